@@ -1,0 +1,1 @@
+"""Place roadblocks, checkpoints and cameras on a road network."""

@@ -1,0 +1,53 @@
+"""Places once they have been found on the network."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from roadblock._types import IntArray
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+Role = Literal["source", "haven", "station"]
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    """One source, haven or station. A place that matches several things gives one of these each."""
+
+    role: Role
+    name: str  # never empty: the user's name, the feature's, or the place as written
+    where: str  # for messages: 'robbery.toml: evaders[1].sources[1] "35.9, 14.5"'
+    weight: float  # sums to 1 over the list it came from; unused for a station
+    nodes: IntArray  # one node; for a polygon haven, all inside it; for `beyond:`, none
+    lat: float | None = None  # where the place itself is; None off a map and for `beyond:`
+    lon: float | None = None
+    distance_m: float = 0.0  # from there to its node
+    area: "Geometry | None" = None  # a polygon haven's outline, in WGS 84
+    beyond_m: float | None = None  # the distance of a `beyond:` haven
+    cars: int | None = None  # a station's cars; None for as many as are needed
+
+
+@dataclass(frozen=True, eq=False)
+class SiteMatch:
+    """The sites that one point, line, polygon, corner or node stands for."""
+
+    name: str | None  # the user's or the feature's
+    where: str
+    arcs: IntArray  # each site that closes one of these arcs is meant
+    efficiency: float | None = None  # from the scenario, or from the layer's own columns
+    cost: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Every place of a scenario, found. It holds plain data, so that it can go to a worker."""
+
+    sources: list[list[Located]]  # one list an evader
+    havens: list[list[Located]]
+    stations: list[Located]
+    fixed: list[SiteMatch]
+    exclude: list[SiteMatch]
+    candidates: list[SiteMatch]
+    by_site: list[SiteMatch]
+    warnings: list[str]

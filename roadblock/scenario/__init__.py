@@ -1,0 +1,1 @@
+"""The scenario file: its schema, its quantities and the grammar of places."""

@@ -1,0 +1,191 @@
+"""What a scenario may say. Once built, durations are seconds, distances metres, speeds km/h."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+
+from roadblock.scenario import _quantities as quantities
+
+FORMAT = 1
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str | Mapping) else value
+
+
+def _lowered(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Seconds = Annotated[float, BeforeValidator(quantities.seconds), Field(ge=0)]
+Metres = Annotated[float, BeforeValidator(quantities.metres), Field(gt=0)]
+Speed = Annotated[float, BeforeValidator(quantities.kph), Field(gt=0, le=400)]
+Share = Annotated[float, BeforeValidator(quantities.share), Field(ge=0, le=1)]
+Detour = Annotated[float, BeforeValidator(quantities.share), Field(gt=0, le=5)]
+Amount = Annotated[float, BeforeValidator(quantities.number), Field(ge=0)]
+Cost = Annotated[float, BeforeValidator(quantities.number), Field(gt=0)]
+OneOrMore = BeforeValidator(_listed)
+Word = BeforeValidator(_lowered)
+
+
+class Section(BaseModel):
+    """A table of the scenario file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class At(Section):
+    """A place, written alone or as a table with `at`."""
+
+    at: str
+    name: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, value: object) -> object:
+        return {"at": value} if isinstance(value, str) else value
+
+
+class Place(At):
+    """A source or a haven."""
+
+    weight: Amount = 1
+
+
+class Station(At):
+    """Where cars set out from. With no `cars`, it has as many as are needed."""
+
+    cars: int | None = Field(None, ge=0)
+
+
+class SitePlace(At):
+    """A place that stands for one or more sites."""
+
+    efficiency: Share | None = None
+    cost: Cost | None = None
+
+
+class Columns(Section):
+    """Which columns of a line layer hold what."""
+
+    speed: str | None = None
+    speed_unit: Annotated[Literal["km/h", "kph", "mph"], Word] | None = None
+    oneway: str | None = None
+    name: str | None = None
+    highway: str | None = None
+
+
+class NetworkSettings(Section):
+    """Where the streets come from. With `file`, `around` or `bbox` cuts it."""
+
+    file: str | None = None
+    place: str | None = None
+    around: str | None = None
+    radius: Metres | None = None
+    bbox: tuple[float, float, float, float] | None = None  # west, south, east, north
+    layer: str | None = None
+    crs: str | None = None
+    encoding: str | None = None
+    columns: Columns = Field(default_factory=Columns)
+    speeds: dict[str, Speed] = Field(default_factory=dict)
+    service_roads: bool = False
+    overpass_url: str | None = None
+    nominatim_url: str | None = None
+    timeout: Seconds = Field(180, gt=0)
+
+
+class Evader(Section):
+    """One kind of driver, with where he may start and where he may be going."""
+
+    name: str | None = None
+    weight: Amount = 1
+    sources: Annotated[list[Place], OneOrMore] = Field(min_length=1)
+    havens: Annotated[list[Place], OneOrMore] = Field(min_length=1)
+    haven_choice: Annotated[Literal["weighted", "nearest"], Word] = "weighted"
+    model: Annotated[Literal["direct", "wandering"], Word] = "direct"
+    lambda_: Amount | None = Field(None, alias="lambda")
+    detour: Detour | None = None
+    u_turns: bool = False
+    against_one_way: Seconds | None = None
+    invert: bool = False
+
+
+class Terms(Section):
+    """What a roadblock achieves and costs on one class of road."""
+
+    efficiency: Share | None = None
+    cost: Cost | None = None
+
+
+class Device(Section):
+    """One kind of roadblock to choose from."""
+
+    name: str
+    efficiency: Share
+    cost: Cost = 1
+
+
+class RoadblockSettings(Section):
+    """What a roadblock closes, and where one may stand."""
+
+    on: Annotated[Literal["street", "direction", "junction"], Word] = "street"
+    efficiency: Share = 0.8
+    cost: Cost = 1
+    fixed: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
+    exclude: Annotated[list[At], OneOrMore] = Field(default_factory=list)
+    candidates: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
+    by_site: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
+    by_highway: dict[str, Terms] = Field(default_factory=dict)
+    devices: Annotated[list[Device], OneOrMore] = Field(default_factory=list)
+
+
+class Response(Section):
+    """The clock: how long it takes to have a roadblock ready."""
+
+    delay: Seconds = 0
+    setup: Seconds = 0
+    stations: Annotated[list[Station], OneOrMore] = Field(default_factory=list)
+
+
+class Scenario(Section):
+    """Everything a planner says about one case. Build it with `from_file` or `from_dict`."""
+
+    format: int = FORMAT
+    name: str = "plan"
+    budget: Amount | None = None
+    target: Share | None = None
+    network: NetworkSettings = Field(default_factory=NetworkSettings)
+    evaders: Annotated[list[Evader], OneOrMore] = Field(min_length=1)
+    roadblocks: RoadblockSettings = Field(default_factory=RoadblockSettings)
+    response: Response | None = None
+
+    # Relative paths start at `_folder`; messages start with `_origin`, such as "robbery.toml".
+    _folder: Path = PrivateAttr(default_factory=Path.cwd)
+    _origin: str = PrivateAttr("scenario")
+
+    @classmethod
+    def from_file(cls, path: str | PathLike[str]) -> "Scenario":
+        """Read a scenario file. Raises `InputError` for any mistake in it."""
+        from roadblock.scenario._read import scenario_from_file
+
+        return scenario_from_file(Path(path))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], *, folder: str | PathLike[str] = ".") -> "Scenario":
+        """Build a scenario from the keys of a scenario file, with paths relative to `folder`."""
+        from roadblock.scenario._read import scenario_from_dict
+
+        return scenario_from_dict(data, folder=Path(folder), origin="scenario")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the scenario with its defaults filled in, in a form that `from_dict` reads."""
+        return self.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _has_weight(self) -> Self:
+        if not any(evader.weight for evader in self.evaders):
+            raise ValueError("every evader has a weight of 0. Give one a weight above 0.")
+        return self

@@ -1,0 +1,1 @@
+"""The objective and the searches over it. Nothing here knows geography."""
