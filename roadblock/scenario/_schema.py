@@ -20,6 +20,16 @@ def _lowered(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _edges(value: object) -> object:
+    edges = value.split(",") if isinstance(value, str) else value
+    if not isinstance(edges, list | tuple) or len(edges) != 4:
+        raise ValueError(f"{value} is not a box. Write [west, south, east, north] in degrees.")
+    return [quantities.number(edge) for edge in edges]
+
+
+Text = Annotated[str, Field(min_length=1)]
+Count = Annotated[int, BeforeValidator(quantities.number), Field(ge=0)]
+Box = Annotated[tuple[float, float, float, float], BeforeValidator(_edges)]
 Seconds = Annotated[float, BeforeValidator(quantities.seconds), Field(ge=0)]
 Metres = Annotated[float, BeforeValidator(quantities.metres), Field(gt=0)]
 Speed = Annotated[float, BeforeValidator(quantities.kph), Field(gt=0, le=400)]
@@ -34,7 +44,13 @@ Word = BeforeValidator(_lowered)
 class Section(BaseModel):
     """A table of the scenario file."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        defer_build=True,
+        str_strip_whitespace=True,
+        coerce_numbers_to_str=True,
+    )
 
 
 class At(Section):
@@ -46,7 +62,7 @@ class At(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_text(cls, value: object) -> object:
-        return {"at": value} if isinstance(value, str) else value
+        return {"at": value} if isinstance(value, str | int | float) else value
 
 
 class Place(At):
@@ -58,7 +74,7 @@ class Place(At):
 class Station(At):
     """Where cars set out from. With no `cars`, it has as many as are needed."""
 
-    cars: int | None = Field(None, ge=0)
+    cars: Count | None = None
 
 
 class SitePlace(At):
@@ -81,11 +97,11 @@ class Columns(Section):
 class NetworkSettings(Section):
     """Where the streets come from. With `file`, `around` or `bbox` cuts it."""
 
-    file: str | None = None
-    place: str | None = None
-    around: str | None = None
+    file: Text | None = None
+    place: Text | None = None
+    around: Text | None = None
     radius: Metres | None = None
-    bbox: tuple[float, float, float, float] | None = None  # west, south, east, north
+    bbox: Box | None = None  # west, south, east, north
     layer: str | None = None
     crs: str | None = None
     encoding: str | None = None
@@ -94,7 +110,7 @@ class NetworkSettings(Section):
     service_roads: bool = False
     overpass_url: str | None = None
     nominatim_url: str | None = None
-    timeout: Seconds = Field(180, gt=0)
+    timeout: Seconds = Field(180, gt=0, le=86_400)
 
 
 class Evader(Section):
@@ -123,7 +139,7 @@ class Terms(Section):
 class Device(Section):
     """One kind of roadblock to choose from."""
 
-    name: str
+    name: Text
     efficiency: Share
     cost: Cost = 1
 
@@ -153,8 +169,8 @@ class Response(Section):
 class Scenario(Section):
     """Everything a planner says about one case. Build it with `from_file` or `from_dict`."""
 
-    format: int = FORMAT
-    name: str = "plan"
+    format: Count = Field(FORMAT, ge=1, le=FORMAT)
+    name: Text = "plan"
     budget: Amount | None = None
     target: Share | None = None
     network: NetworkSettings = Field(default_factory=NetworkSettings)
@@ -165,6 +181,7 @@ class Scenario(Section):
     # Relative paths start at `_folder`; messages start with `_origin`, such as "robbery.toml".
     _folder: Path = PrivateAttr(default_factory=Path.cwd)
     _origin: str = PrivateAttr("scenario")
+    _flags: dict[str, str] = PrivateAttr(default_factory=dict)  # the flag that set each key
 
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> "Scenario":

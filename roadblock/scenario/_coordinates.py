@@ -1,0 +1,100 @@
+"""Latitude and longitude, as web maps, GPS units and people write them."""
+
+import re
+import unicodedata
+
+_LOOK_ALIKES = str.maketrans(
+    dict.fromkeys("−–—‐‑", "-")
+    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("′’‘´`", "'")
+    | dict.fromkeys("″”“", '"')
+    | dict.fromkeys("\u200b\u200e\u200f\u202a\u202b\u202c\ufeff", "")
+)
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"(?P<before>[NSEW])?\s*(?P<sign>[+-])?\s*(?P<degrees>{_NUMBER})"
+    rf"(?:(?:\s*[°:]\s*|\s+)(?P<minutes>{_NUMBER})"
+    rf"(?:(?:\s*[':]\s*|\s+)(?P<seconds>{_NUMBER})\s*\"?|\s*')?|\s*°)?"
+    r"\s*(?P<after>[NSEW])?"
+)
+_IN_LINK = [
+    re.compile(r"!3d(-?[\d.]+)!4d(-?[\d.]+)"),
+    re.compile(r"mlat=(-?[\d.]+)&mlon=(-?[\d.]+)"),
+    re.compile(r"(?:^geo:|[?&](?:q|query|ll)=|/@)(-?[\d.]+)(?:,|%2C)(-?[\d.]+)"),
+    re.compile(r"#map=[\d.]+/(-?[\d.]+)/(-?[\d.]+)"),
+]
+_LONGEST = 80
+
+
+def parse_coordinates(text: str) -> tuple[float, float] | None:
+    """Return (latitude, longitude), or None if the text is not a pair of angles.
+
+    Raises `ValueError` for a pair that is nowhere on Earth.
+    """
+    text = text.strip()
+    if text.startswith(("http://", "https://", "geo:")):
+        link = next(filter(None, (pattern.search(text) for pattern in _IN_LINK)), None)
+        text = f"{link[1]}, {link[2]}" if link else ""
+    pair = _pair(_plain(text).strip("()[] "))
+    if pair is None:
+        return None
+    lat, lon = pair
+    if abs(lat) <= 90 and abs(lon) <= 180:
+        return pair
+    if abs(lon) <= 90 and abs(lat) <= 180:
+        raise ValueError(f'has a latitude past 90. Write latitude first: "{lon}, {lat}".')
+    raise ValueError('is not in degrees. Write latitude, longitude, such as "35.8989, 14.5146".')
+
+
+def parse_angle(text: str) -> float | None:
+    """Return one latitude or longitude in degrees, or None if the text is not one."""
+    angle = _angle(_plain(text))
+    return angle[0] if angle else None
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.translate(_LOOK_ALIKES))
+    return " ".join(text.replace("''", '"').upper().split())
+
+
+def _pair(text: str) -> tuple[float, float] | None:
+    """Try each place where the text could divide, the plainest separators first."""
+    if len(text) > _LONGEST or re.fullmatch(r"[+-]?\d+,\d{3,}", text):
+        return None
+    for separator in (r"[;/]", r", ", r",", r" ", r"(?<=[NSEW])|(?=[NSEW])"):
+        pairs = set()
+        for cut in re.finditer(separator, text):
+            first, second = _angle(text[: cut.start()]), _angle(text[cut.end() :])
+            if first and second and (pair := _ordered(first, second)):
+                pairs.add(pair)
+        if pairs:
+            return pairs.pop() if len(pairs) == 1 else None
+    return None
+
+
+def _ordered(first: tuple[float, str], second: tuple[float, str]) -> tuple[float, float] | None:
+    if first[1] and first[1] == second[1]:
+        return None
+    if first[1] == "lon" or second[1] == "lat":
+        return second[0], first[0]
+    return first[0], second[0]
+
+
+def _angle(text: str) -> tuple[float, str] | None:
+    """Return an angle, and "lat" or "lon" if a compass letter says which it is."""
+    match = _ANGLE.fullmatch(text.strip())
+    if match is None or (match["before"] and match["after"]):
+        return None
+    letter = match["before"] or match["after"] or ""
+    written = [part for part in match.group("degrees", "minutes", "seconds") if part]
+    parts = [float(part.replace(",", ".")) for part in written]
+    if not all(part.isdigit() for part in written[:-1]) or any(part >= 60 for part in parts[1:]):
+        return None
+    if len(parts) > 1 and not letter and not re.search("[°:]", text):
+        return None
+    if match["sign"] == "-" and letter in ("N", "E"):
+        return None
+    degrees = sum(part / 60**power for power, part in enumerate(parts))
+    negative = match["sign"] == "-" or letter in ("S", "W")
+    axis = {"": "", "N": "lat", "S": "lat", "E": "lon", "W": "lon"}[letter]
+    return -degrees if negative else degrees, axis

@@ -1,0 +1,216 @@
+"""Flags of the command line, laid over a scenario file."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, get_args, get_origin
+
+from roadblock._errors import InputError
+from roadblock.scenario import _keys as keys
+from roadblock.scenario._read import read_scenario_data, scenario_from_dict
+from roadblock.scenario._schema import Scenario
+from roadblock.scenario._text import resolve_path
+from roadblock.scenario._toml import parse_toml
+
+# Setting one of these keys drops those that it cannot stand beside.
+_REPLACES = {
+    ("budget",): ["target"],
+    ("target",): ["budget"],
+    ("network", "file"): ["place"],
+    ("network", "place"): ["file", "around", "radius", "bbox"],
+    ("network", "around"): ["place", "bbox"],
+    ("network", "bbox"): ["place", "around", "radius"],
+}
+_ONLY_FOR = {"detour": "wandering", "u_turns": "wandering", "invert": "direct"}
+
+
+def scenario_from_flags(
+    path: Path | None,
+    *,
+    network: Path | None,
+    place: str | None,
+    sources: list[str],
+    havens: list[str],
+    budget: str | None,
+    target: str | None,
+    settings: list[str],
+) -> Scenario:
+    """Return the scenario that a file and the flags make together. The flags win."""
+    if network is not None and place is not None:
+        raise InputError("--network and --place both say where the streets come from. Keep one.")
+    if budget is not None and target is not None:
+        raise InputError("--budget and --target both say when to stop. Keep one.")
+    data = read_scenario_data(path) if path else {}
+    flags = {}
+    for flag, key, value in [
+        ("--network", "network.file", network and str(network)),
+        ("--place", "network.place", place),
+        ("--source", "evaders.sources", [_place(text, "--source") for text in sources] or None),
+        ("--haven", "evaders.havens", [_place(text, "--haven") for text in havens] or None),
+        ("--budget", "budget", budget),
+        ("--target", "target", target),
+    ]:
+        if value is not None:
+            data = _with_value(data, key.split("."), value, flag)
+            flags[key] = flag
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f'--set "{setting}" has no value. Write KEY=VALUE, such as budget=6.')
+        data = with_setting(data, key, text)
+        flags = {**flags, keys.key_path(_steps(key)): "--set"}
+    if path is None:
+        _require_pieces(data)
+        data.setdefault("name", _name_of(data["network"]))
+    folder, origin = (path.parent, path.name) if path else (Path.cwd(), "command line")
+    return scenario_from_dict(data, folder=folder, origin=origin, flags=flags)
+
+
+def with_setting(data: dict[str, Any], key: str, value: str) -> dict[str, Any]:
+    """Return a copy of scenario data with one key set, or removed if the value is empty.
+
+    `evaders[2].lambda` is that of the second evader, and `evaders.lambda` that of each.
+    Paths in the value are relative to the working directory.
+    """
+    steps = _steps(key)
+    return _with_value(data, steps, _parsed(value.strip(), _kind(steps), key), key.strip())
+
+
+def _steps(key: str) -> list[str | int]:
+    steps: list[str | int] = []
+    for part in key.split("."):
+        match = re.fullmatch(r"([^\[\]]+)(?:\[([1-9]\d{0,8})\])?", part.strip())
+        if match is None:
+            raise InputError(
+                f'"{key}" is not a key. Write one such as response.delay or evaders[1].lambda; '
+                "lists count from 1."
+            )
+        is_class = steps[-1:] in (["speeds"], ["by_highway"])
+        steps.append(match[1] if is_class else keys.spelled(match[1]))
+        if match[2]:
+            steps.append(int(match[2]) - 1)
+    return steps
+
+
+def _kind(steps: keys.Steps) -> Any:
+    """Return the type of a key, which may leave out positions in lists."""
+    full: list[str | int] = []
+    for step in steps:
+        is_list = get_origin(keys.kind_at(full)) is list
+        if isinstance(step, int) and not is_list:
+            raise InputError(f"{keys.key_path(full)} is not a list. Leave out [{step + 1}].")
+        full += [0, step] if is_list and isinstance(step, str) else [step]
+        if keys.kind_at(full) is None:
+            remedy = keys.unknown_key_remedy(full)
+            raise InputError(f"{keys.key_path(steps)} is not a known key. {remedy}")
+    return keys.kind_at(full)
+
+
+def _parsed(text: str, kind: Any, key: str) -> Any:
+    if not text:
+        return None
+    is_text = kind is str or set(get_args(kind)) == {str, type(None)}
+    if is_text and text[0] not in "\"'":
+        return text
+    try:
+        return parse_toml(f"{'file' if key.endswith('file') else 'value'} = {text}").popitem()[1]
+    except ValueError:
+        if text[0] in "[{":
+            raise InputError(
+                f"{key} {text} cannot be read. Put quotes round the text inside it, "
+                'as in { at = "35.9, 14.5", weight = 2 }, and single quotes round the whole.'
+            ) from None
+        return text
+
+
+def _place(text: str, flag: str) -> Any:
+    return _parsed(text.strip(), None, flag) if text.lstrip().startswith("{") else text
+
+
+def _with_value(data: dict[str, Any], steps: keys.Steps, value: Any, label: str) -> dict[str, Any]:
+    try:
+        result: dict[str, Any] = keys.normalised(data)
+        _assign(result, steps, _anchored(value, steps[-1]), ())
+        for other in _REPLACES.get(tuple(steps), []) if value is not None else []:
+            (result["network"] if steps[0] == "network" else result).pop(other, None)
+        result = keys.normalised(result)
+    except ValueError as error:
+        raise InputError(f"{label}: {error}") from None
+    return result
+
+
+def _assign(holder: Any, steps: keys.Steps, value: Any, done: keys.Steps) -> None:
+    step, rest = steps[0], steps[1:]
+    if isinstance(holder, list):
+        for index in _positions(holder, step, done):
+            remaining = rest if isinstance(step, int) else steps
+            if not remaining:
+                holder[index : index + 1] = [] if value is None else [value]
+                continue
+            if isinstance(holder[index], str):
+                holder[index] = {"at": holder[index]}
+            _assign(holder[index], remaining, value, (*done, index))
+    elif not isinstance(holder, dict):
+        raise ValueError(f"{keys.key_path(done)} is not a table in the scenario. Mend it there.")
+    elif rest:
+        is_list = get_origin(keys.kind_at((*done, step))) is list
+        empty: Any = [{}] if step == "evaders" else [] if is_list else {}
+        _assign(holder.setdefault(step, empty), rest, value, (*done, step))
+    else:
+        holder[step] = value
+        if step == "model":
+            for key, model in _ONLY_FOR.items():
+                if str(value).lower() != model:
+                    holder.pop(key, None)
+
+
+def _positions(items: list[Any], step: str | int, done: keys.Steps) -> list[int]:
+    """Return which items of a list a key reaches."""
+    if not items or (isinstance(step, int) and step >= len(items)):
+        raise ValueError(f"the scenario has {len(items)} in {keys.key_path(done)}. Add one first.")
+    if isinstance(step, int):
+        return [step]
+    # In a mixture of drivers, `evaders.detour` is meant for those who have a detour.
+    suited = [
+        index
+        for index, item in enumerate(items)
+        if isinstance(item, dict)
+        and str(item.get("model", "direct")).lower() == _ONLY_FOR.get(step)
+    ]
+    return suited or list(range(len(items)))
+
+
+def _anchored(value: Any, key: object) -> Any:
+    """Make the paths in a flag's value absolute, so that the scenario's folder does not apply."""
+    if isinstance(value, list):
+        return [_anchored(item, key) for item in value]
+    if isinstance(value, dict):
+        return {inner: _anchored(item, inner) for inner, item in value.items()}
+    if isinstance(value, str) and key == "file":
+        return str(resolve_path(Path.cwd(), value))
+    if isinstance(value, str) and (match := re.match(r"(?i)\s*file\s*:\s*([^|]+)(.*)", value)):
+        return f"file:{resolve_path(Path.cwd(), match[1])}{match[2]}"
+    return value
+
+
+def _require_pieces(data: dict[str, Any]) -> None:
+    missing = []
+    if not data.get("network"):
+        missing.append("--network FILE or --place NAME for the streets")
+    with suppress(AttributeError, IndexError):  # the schema explains evaders that are no tables
+        evader = data.get("evaders", [{}])[0]
+        if not evader.get("sources"):
+            missing.append("--source PLACE for where the evader starts")
+        if not evader.get("havens"):
+            missing.append("--haven PLACE for where he is going")
+    if missing:
+        raise InputError(f"Name a scenario file, or add {'; and '.join(missing)}.")
+
+
+def _name_of(network: Any) -> str:
+    if not isinstance(network, dict):
+        return "plan"
+    if "file" in network:
+        name = Path(str(network["file"])).name
+        return re.sub(r"(?i)(\.osm)?\.\w+$", "", re.sub(r"(?i)\.(gz|bz2)$", "", name)) or "plan"
+    return str(network.get("place", "")).split(",")[0].strip() or "plan"
