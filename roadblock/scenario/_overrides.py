@@ -13,7 +13,7 @@ from roadblock.scenario._text import resolve_path
 from roadblock.scenario._toml import parse_toml
 
 # Setting one of these keys drops those that it cannot stand beside.
-_REPLACES = {
+_REPLACES: dict[tuple[str | int, ...], list[str]] = {
     ("budget",): ["target"],
     ("target",): ["budget"],
     ("network", "file"): ["place"],

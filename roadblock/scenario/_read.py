@@ -59,7 +59,7 @@ def read_scenario_data(path: Path) -> dict[str, Any]:
 def scenario_from_dict(
     data: Mapping[str, Any], *, folder: Path, origin: str, flags: Mapping[str, str] | None = None
 ) -> Scenario:
-    """Check a scenario's keys. Messages start with `origin`, or the flag that `flags` gives a key."""
+    """Check the keys. A message starts with `origin`, or with the flag in `flags` that set one."""
     flags = dict(flags or {})
     if not isinstance(data, Mapping):
         raise InputError(f"{origin} is a {type(data).__name__}. Give a dict of a scenario's keys.")
