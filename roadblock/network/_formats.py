@@ -1,0 +1,110 @@
+"""Tell what a file is from its content, since names mislead."""
+
+import bz2
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from roadblock.network._faults import Unreadable, damaged
+
+EXTRACTS = ("pbf", "o5m", "osm", "osm.gz", "osm.bz2")  # as osmium names them
+
+_HEAD_BYTES = 1 << 16
+_PACKINGS = {b"\x1f\x8b": ".gz", b"BZh": ".bz2"}
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
+_XML_ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
+_TEXT_LAYERS = {".mif", ".mid", ".tab", ".dxf", ".gmt"}
+_SIDECARS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".dbf": (".shp", ".shx", ".prj", ".cpg"),
+    ".shx": (".shp", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gml": (".xsd",),
+    ".csv": (".csvt", ".prj"),
+}
+
+
+@contextmanager
+def open_unpacked(path: Path) -> Iterator[io.BufferedIOBase]:
+    """Open a file for reading, through gzip or bzip2 if it is packed."""
+    packing = _packing(path)
+    if not packing:
+        with path.open("rb") as plain:
+            yield plain
+        return
+    try:
+        with gzip.GzipFile(path) if packing == ".gz" else bz2.BZ2File(path) as packed:
+            yield packed
+    except (OSError, EOFError, zlib.error) as error:
+        raise damaged("a compressed file", error) from error
+
+
+def format_of(path: Path) -> str:
+    """Return one of `EXTRACTS`, "overpass", "graphml", "edge list", "vrt" or "layer"."""
+    if path.is_dir():
+        return "layer"
+    with open_unpacked(path) as file:
+        head = file.read(_HEAD_BYTES)
+    packing = _packing(path)
+    text = head.decode("utf-16" if head.startswith(_UTF16_MARKS) else "utf-8-sig", "replace")
+    text = text.lstrip()
+    if not text:
+        raise Unreadable("is empty. Download or export it again.")
+    if text.startswith("<"):
+        return _xml_format(text, packing)
+    if text.startswith("{") and re.search(r'"elements"\s*:\s*\[', text):
+        return "overpass"
+    if packing:
+        raise Unreadable("is compressed, and is not OpenStreetMap XML or GraphML. Unpack it.")
+    if b"OSMHeader" in head[:32]:
+        return "pbf"
+    if head.startswith(b"\xff\xe0\x04o5m2"):
+        return "o5m"
+    if text.startswith("version https://git-lfs"):
+        raise Unreadable("is a Git LFS pointer, not the data. Fetch it with `git lfs pull`.")
+    return "edge list" if _is_table(text, path.suffix.lower()) else "layer"
+
+
+def files_of(path: Path) -> list[Path]:
+    """Return every file whose content decides what is read from `path`."""
+    if path.is_dir():
+        return sorted(file for file in path.iterdir() if file.is_file() and file.suffix != ".lock")
+    sidecars = [
+        path.with_suffix(spelling)
+        for suffix in _SIDECARS.get(path.suffix.lower(), ())
+        for spelling in (suffix, suffix.upper())
+    ]
+    # While QGIS has a GeoPackage open, saved edits sit in its write-ahead log.
+    sidecars.append(path.with_name(path.name + "-wal"))
+    return [path, *(file for file in sidecars if file.is_file() and file.stat().st_size)]
+
+
+def _packing(path: Path) -> str:
+    with path.open("rb") as file:
+        magic = file.read(3)
+    return next((name for mark, name in _PACKINGS.items() if magic.startswith(mark)), "")
+
+
+def _xml_format(text: str, packing: str) -> str:
+    found = _XML_ROOT.search(re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
+    root = found[1].lower() if found else ""
+    if root == "osmchange":
+        raise Unreadable("is a list of changes to OpenStreetMap, not a map. Use an extract.")
+    if root == "html":
+        raise Unreadable("is a web page, not street data. Download the file itself.")
+    return {"osm": "osm" + packing, "graphml": "graphml", "ogrvrtdatasource": "vrt"}.get(
+        root, "layer"
+    )
+
+
+def _is_table(text: str, suffix: str) -> bool:
+    if text.startswith(("{", "\x1e")) or suffix in _TEXT_LAYERS:
+        return False
+    if "LINESTRING" in text.upper():
+        return "seconds" in text.partition("\n")[0].lower()
+    return suffix in (".csv", ".tsv", ".txt") or "\0" not in text

@@ -1,0 +1,113 @@
+"""Many lines held end to end in two arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadblock._types import BoolArray, FloatArray, IntArray
+
+EARTH_RADIUS_M = 6_371_009.0  # the sphere that OSMnx measures on
+
+
+def great_circle_m(a: FloatArray, b: FloatArray) -> FloatArray:
+    """Return the distances between (lon, lat) rows."""
+    a, b = np.radians(a), np.radians(b)
+    half = np.sin((b - a) / 2) ** 2
+    chord = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
+    return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+
+
+def offsets_from_counts(counts: IntArray) -> IntArray:
+    """Return where each run starts, and last of all where the final one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def runs(first: IntArray, counts: IntArray, step: IntArray | int = 1) -> IntArray:
+    """Return `counts[i]` indices from `first[i]` onwards in steps of `step[i]`, end to end."""
+    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    steps = np.repeat(np.broadcast_to(step, counts.shape), counts)
+    return np.repeat(first, counts) + within * steps
+
+
+def group_numbers(*columns: NDArray[Any]) -> IntArray:
+    """Number the distinct rows of some columns, in sorted order."""
+    order = np.lexsort(columns[::-1])
+    changes = np.zeros(len(order), dtype=bool)
+    for column in columns:
+        changes[1:] |= column[order][1:] != column[order][:-1]
+    numbers = np.empty(len(order), dtype=np.int64)
+    numbers[order] = np.cumsum(changes)
+    return numbers
+
+
+def ranks(group: IntArray, by: NDArray[Any] | None = None) -> IntArray:
+    """Count the members of each group from 0, in the order of `by` and then as they come."""
+    order = np.argsort(group, kind="stable") if by is None else np.lexsort((by, group))
+    rank = np.empty(len(group), dtype=np.int64)
+    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return rank
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Line i is `points[offsets[i]:offsets[i + 1]]`, two points or more."""
+
+    points: FloatArray
+    offsets: IntArray
+
+    @classmethod
+    def from_lines(cls, lines: NDArray[Any]) -> "Shapes":
+        """Take the points of shapely lines."""
+        import shapely
+
+        counts = shapely.get_num_coordinates(lines)
+        return cls(shapely.get_coordinates(lines), offsets_from_counts(counts))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def counts(self) -> IntArray:
+        return np.diff(self.offsets)
+
+    @property
+    def line_of_point(self) -> IntArray:
+        return np.repeat(np.arange(len(self)), self.counts)
+
+    @property
+    def end_points(self) -> IntArray:
+        """Where each line's first and last point are in `points`: rows of two."""
+        return np.column_stack([self.offsets[:-1], self.offsets[1:] - 1])
+
+    def take(self, lines: IntArray, flip: BoolArray | bool = False) -> "Shapes":
+        """Return some of the lines, reversed where `flip` is set."""
+        counts = self.counts[lines]
+        first = np.where(flip, self.offsets[lines + 1] - 1, self.offsets[lines])
+        index = runs(first, counts, np.where(flip, -1, 1))
+        return Shapes(self.points[index], offsets_from_counts(counts))
+
+    def lengths_m(self) -> FloatArray:
+        """Return each line's length, for points in degrees."""
+        steps = np.append(great_circle_m(self.points[:-1], self.points[1:]), 0.0)
+        steps[self.offsets[1:] - 1] = 0
+        return np.bincount(self.line_of_point, steps, len(self)).astype(np.float64)
+
+    def fingerprints(self) -> IntArray:
+        """Return numbers that are equal for lines through the same points, in either direction."""
+        x, y = np.round(self.points * 1e7).astype(np.int64).T
+        mixed = x * 2_654_435_761 + y  # overflow wraps, which serves a hash
+        mixed = (mixed ^ (mixed >> 29)) * 6_364_136_223_846_793_005
+        return np.add.reduceat(mixed ^ (mixed >> 32), self.offsets[:-1])
+
+    def descending(self) -> BoolArray:
+        """Tell the two drawings of a closed line apart: one is True, its reverse False."""
+        second, penultimate = self.points[self.end_points + np.array([1, -1])].transpose(1, 0, 2)
+        step = second - penultimate
+        return np.where(step[:, 0] == 0, step[:, 1], step[:, 0]) > 0
+
+
+def lengths_agree(stated: FloatArray, drawn: FloatArray) -> BoolArray:
+    """Say where a stated length is its line's, allowing for another figure of the Earth."""
+    return np.abs(stated - drawn) <= 0.01 * drawn + 0.05
