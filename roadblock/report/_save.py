@@ -1,20 +1,115 @@
 """Write a result's files into a folder."""
 
-from collections.abc import Sequence
+import json
+import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from roadblock._errors import InputError
 from roadblock._types import Progress, silent
+from roadblock.report import _formats
+from roadblock.report._formats import write_text
 from roadblock.report._json import json_text, plan_document
 from roadblock.report._result import Result
+from roadblock.report._staging import Notice, Stage, staged
+from roadblock.scenario._grammar import File, parse_place
+from roadblock.scenario._schema import Scenario
+from roadblock.scenario._text import resolve_path
 
-FORMATS = ("csv", "geojson", "gpx")
+Writer = Callable[[Path, Result], None]
+
+_EXTRA_WRITERS: dict[str, Writer] = {
+    "csv": _formats.write_posts_csv,
+    "geojson": _formats.write_posts_geojson,
+    "gpx": _formats.write_posts_gpx,
+}
+FORMATS = tuple(_EXTRA_WRITERS)
 
 
 def save(
-    result: Result, folder: Path, *, formats: Sequence[str] = (), progress: Progress = silent
+    result: Result,
+    folder: Path,
+    *,
+    formats: Sequence[str] = (),
+    inputs: Sequence[Path] = (),
+    progress: Progress = silent,
 ) -> list[Path]:
-    """Write plan.json. What the user must know about the files is added to `result.warnings`."""
-    folder.mkdir(parents=True, exist_ok=True)
-    result.seconds["export"] = 0.0
-    (folder / "plan.json").write_text(json_text(plan_document(result)), encoding="utf-8")
-    return [folder / "plan.json"]
+    """Write plan.json, plan.gpkg, map.html and the posts in `formats`. Return their paths.
+
+    Neither a file that the scenario names nor one of `inputs` is replaced. What the user must
+    know about the files, such as one kept under another name, is added to `result.warnings`.
+    """
+    started = time.perf_counter()
+    writers, notices = _writers(result, formats)
+    result.warnings[:] = [text for text in result.warnings if not isinstance(text, Notice)]
+    with staged(folder, inputs=[*inputs, *scenario_files(result.scenario)]) as stage:
+        for name, write in writers.items():
+            progress(f"Writing {name}")
+            write(stage.path(name), result)
+        result.seconds["export"] = time.perf_counter() - started
+        document = plan_document(result)
+        # Written once here so that a full disk shows itself before anything is replaced.
+        write_text(stage.path("plan.json"), json_text(document))
+
+        paths = _publish(stage, list(writers))
+        result.warnings.extend(notices + stage.notices)
+        document |= {"warnings": result.warnings, "files": [path.name for path in paths]}
+        write_text(stage.path("plan.json"), json_text(document))
+        stage.notices.clear()
+        paths.insert(0, stage.publish("plan.json"))
+        result.warnings.extend(stage.notices)
+    return paths
+
+
+def scenario_files(scenario: Scenario) -> list[Path]:
+    """Return the files that a scenario reads: its network, and those of its `file:` places."""
+    sites = scenario.roadblocks
+    places = [*sites.fixed, *sites.exclude, *sites.candidates, *sites.by_site]
+    places += [place for evader in scenario.evaders for place in evader.sources + evader.havens]
+    places += scenario.response.stations if scenario.response else []
+    forms = [parse_place(place.at) for place in places]
+    names = [scenario.network.file, *(form.path for form in forms if isinstance(form, File))]
+    return [resolve_path(scenario._folder, name) for name in names if name]
+
+
+def _writers(result: Result, formats: Sequence[str]) -> tuple[dict[str, Writer], list[Notice]]:
+    """Return the writer of each file but plan.json, and a notice of any that cannot be made."""
+    for name in formats:
+        if name not in FORMATS:
+            raise InputError(f'"{name}" is not a format. Choose from {", ".join(FORMATS)}.')
+    extra = {f"posts.{name}": _EXTRA_WRITERS[name] for name in FORMATS if name in formats}
+    if result.network.geometry is not None:
+        return {"plan.gpkg": _write_geopackage, "map.html": _write_map} | extra, []
+    table = {name: write for name, write in extra.items() if name == "posts.csv"}
+    left_out = [name for name in extra if name not in table]
+    return table, [Notice(f"{name} needs coordinates, so it was not written.") for name in left_out]
+
+
+def _write_geopackage(path: Path, result: Result) -> None:
+    from roadblock.report._geopackage import write_geopackage
+    from roadblock.report._layers import spatial_layers, tables
+
+    write_geopackage(path, spatial_layers(result) + tables(result))
+
+
+def _write_map(path: Path, result: Result) -> None:
+    from roadblock.report._map import folium_map
+
+    folium_map(result).save(path)
+
+
+def _publish(stage: Stage, names: list[str]) -> list[Path]:
+    earlier = _earlier_files(stage.folder)
+    paths = [stage.publish(name) for name in names]
+    for name in sorted(earlier - {*names, *(path.name for path in paths)}):
+        stage.retire(name)
+    return paths
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    """Return what the last run wrote here. Any other file is the user's own."""
+    try:
+        listed = json.loads((folder / "plan.json").read_bytes())["files"]
+        return {path.name for path in folder.iterdir() if path.name in listed}
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()

@@ -1,0 +1,246 @@
+"""A result as GIS layers. docs/outputs.md describes each field."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from roadblock._errors import InputError
+from roadblock._types import IntArray
+from roadblock.network._located import Located
+from roadblock.network._network import Network
+from roadblock.report import _features as features
+from roadblock.report._geopackage import CRS, Layer, typed_columns
+from roadblock.report._json import place_record, plan_document, roadblock_records
+from roadblock.report._result import Result
+from roadblock.report._templates import render
+from roadblock.report._text import printable
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+ROADBLOCK_FIELDS: dict[str, type] = {
+    "rank": int,
+    "label": str,
+    "station": str,
+    "ready_s": float,
+    "margin_s": float,
+    "device": str,
+    "fixed": bool,
+    "efficiency": float,
+    "cost": float,
+    "capture_probability": float,
+    "marginal_gain": float,
+    "cumulative_probability": float,
+    "loss_if_removed": float,
+    "facing_deg": float,
+    "lat": float,
+    "lon": float,
+    "arcs": str,
+}
+_PLACE_FIELDS = {"role": str, "name": str, "weight": float, "distance_m": float, "cars": int}
+_ROUTE_FIELDS = {"source": str, "haven": str} | dict.fromkeys(
+    ("weight", "capture_probability", "seconds", "extra_s"), float
+)
+
+
+def geodataframes(result: Result) -> dict[str, "GeoDataFrame"]:
+    """Return the spatial layers of plan.gpkg, by name."""
+    import geopandas
+    import pandas
+
+    def series(column: NDArray[Any]) -> Any:
+        if not np.ma.is_masked(column):
+            return np.ma.getdata(column)
+        return pandas.array(column.tolist(), dtype="boolean" if column.dtype == bool else "Int64")
+
+    return {
+        layer.name: geopandas.GeoDataFrame(
+            {name: series(column) for name, column in layer.columns.items()},
+            geometry=geopandas.GeoSeries(layer.geometry, crs=CRS),
+        )
+        for layer in spatial_layers(result)
+    }
+
+
+def require_map(result: Result) -> None:
+    """Refuse a result that cannot be drawn."""
+    if result.network.geometry is None:
+        raise InputError(
+            "This network has no coordinates, so the plan has no map and no layers. "
+            "Read its roadblocks from the plan itself."
+        )
+
+
+def spatial_layers(result: Result) -> list[Layer]:
+    """Return the layers that have shapes, from the top of the picture to the bottom."""
+    require_map(result)
+    posts, roadblocks = _roadblock_layers(result)
+    optional = [layer for layer in (_open_routes(result), _areas(result)) if len(layer.geometry)]
+    return [
+        posts,
+        _places(result),
+        roadblocks,
+        *optional,
+        _flows(result),
+        streets_layer(result.network),
+    ]
+
+
+def tables(result: Result) -> list[Layer]:
+    """Return the totals, the havens and the scenario, which have no shapes."""
+    document = plan_document(result)
+    row = {name: value for name, value in document.items() if not isinstance(value, list | dict)}
+    types = dict.fromkeys(row, float) | {"name": str, "method": str, "optimal": bool}
+    types |= dict.fromkeys(("format", "evaluations", "roadblocks"), int)
+    texts = {
+        "assumptions": " ".join(result.assumptions),
+        "warnings": " ".join(result.warnings),
+        "network_sha256": result.network.digest,
+        "credit": result.network.credit,
+    }
+    row |= texts | {"roadblocks": len(result.roadblocks)}
+    havens = typed_columns(
+        {"name": str, "share": float, "capture_probability": float},
+        map(asdict, features.haven_totals(result)),
+    )
+    keys = typed_columns({"key": str, "value": str}, _flattened(document["scenario"]))
+    return [
+        Layer(
+            "totals", "The plan's figures", typed_columns(types | dict.fromkeys(texts, str), [row])
+        ),
+        Layer("havens", "Who makes for each haven, and how many are stopped", havens),
+        Layer("scenario", "Every key of the scenario, with defaults filled in", keys),
+    ]
+
+
+def roadblock_rows(result: Result) -> list[dict[str, Any]]:
+    """Return the roadblocks as flat rows, with `arcs` as JSON text."""
+    return [row | {"arcs": json.dumps(row["arcs"])} for row in roadblock_records(result)]
+
+
+def street_lines(network: Network, streets: IntArray) -> NDArray[Any]:
+    """Return streets as lines, each in the driving direction of its first arc."""
+    points, counts = features.street_points(network, streets)
+    offsets = np.concatenate([[0], np.cumsum(counts)])
+    return shapely.from_ragged_array(shapely.GeometryType.LINESTRING, points, (offsets,))
+
+
+def streets_layer(network: Network) -> Layer:
+    """Return the whole network, in the form that can be edited and read back."""
+    first = network.street_arc
+    last = np.zeros_like(first)
+    np.maximum.at(last, network.street, np.arange(network.arc_count))
+    speed, speed_back = (3.6 * network.length_m / network.seconds[arc] for arc in (first, last))
+    node_ids = np.array([str(node) for node in network.node_ids.tolist()], dtype=object)
+    columns = {
+        "from_node": node_ids[network.tail[first]],
+        "to_node": node_ids[network.head[first]],
+        "name": _texts(network.names)[network.name],
+        "highway": _texts(network.highways)[network.highway],
+        "oneway": first == last,
+        "speed_kph": speed,
+        "speed_back_kph": np.where(np.isclose(speed, speed_back, rtol=1e-12), np.nan, speed_back),
+        "speed_assumed": network.speed_assumed,
+        "length_m": network.length_m,
+    }
+    lines = street_lines(network, np.arange(network.street_count))
+    style = render("streets.qml")
+    return Layer("streets", "The network as it was used", columns, "LineString", lines, style)
+
+
+def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
+    network = result.network
+    columns = typed_columns(ROADBLOCK_FIELDS, roadblock_rows(result))
+    points = shapely.points(columns["lon"], columns["lat"])
+    lines = [
+        shapely.multilinestrings(street_lines(network, np.unique(network.street[arcs])))
+        for arcs in result.roadblock_arcs
+    ]
+    return (
+        Layer(
+            "posts", "Where each roadblock stands", columns, "Point", points, render("posts.qml")
+        ),
+        Layer(
+            "roadblocks",
+            "The streets that each roadblock closes",
+            columns,
+            "MultiLineString",
+            lines,
+            render("roadblocks.qml"),
+        ),
+    )
+
+
+def _places(result: Result) -> Layer:
+    places = features.point_places(result)
+    columns = typed_columns(_PLACE_FIELDS, map(place_record, places))
+    points = [shapely.Point(place.lon, place.lat) for place in places]
+    style = render("places.qml")
+    return Layer("places", "Sources, havens and stations", columns, "Point", points, style)
+
+
+def _areas(result: Result) -> Layer:
+    areas = [(place, place.area) for place in result.places if place.area is not None]
+    areas += [(haven, _circle(source, haven)) for haven, source in features.haven_circles(result)]
+    columns = typed_columns({"name": str, "beyond_m": float}, (place_record(p) for p, _ in areas))
+    shapes = [shapely.multipolygons(shapely.get_parts(shape)) for _, shape in areas]
+    style = render("haven_areas.qml")
+    return Layer("haven_areas", "Havens that are areas", columns, "MultiPolygon", shapes, style)
+
+
+def _circle(source: Located, haven: Located) -> shapely.Polygon:
+    from pyproj import Geod
+
+    bearings = np.linspace(360, 0, 90, endpoint=False)
+    lon, lat, radius = (np.full(90, value) for value in (source.lon, source.lat, haven.beyond_m))
+    return shapely.Polygon(np.column_stack(Geod(ellps="WGS84").fwd(lon, lat, bearings, radius)[:2]))
+
+
+def _open_routes(result: Result) -> Layer:
+    routes = [route for route in result.stress.routes if len(route.arcs)] if result.stress else []
+    return Layer(
+        "open_routes",
+        "The least risky routes left to a driver who knows the plan",
+        typed_columns(_ROUTE_FIELDS, map(vars, routes)),
+        "LineString",
+        [shapely.LineString(features.route_points(result.network, route.arcs)) for route in routes],
+        render("open_routes.qml") if routes else None,
+    )
+
+
+def _flows(result: Result) -> Layer:
+    network, flows = result.network, features.street_flows(result)
+    columns = {
+        "name": _texts(network.names)[network.name[flows.streets]],
+        "passes_before": flows.before,
+        "passes_after": flows.after,
+    }
+    return Layer(
+        "flows",
+        "Expected passes of each street, before and after the plan",
+        columns,
+        "LineString",
+        street_lines(network, flows.streets),
+        render("flows.qml", widest=flows.widest),
+    )
+
+
+def _texts(texts: list[str]) -> NDArray[Any]:
+    return np.array([printable(text) or None for text in texts], dtype=object)
+
+
+def _flattened(value: Any, key: str = "") -> Iterator[dict[str, str]]:
+    """Yield a row for each value in nested tables, keyed as messages name it: evaders[1].model."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _flattened(item, f"{key}.{name}" if key else name)
+    elif isinstance(value, list):
+        for number, item in enumerate(value, 1):
+            yield from _flattened(item, f"{key}[{number}]")
+    else:
+        yield {"key": key, "value": value if isinstance(value, str) else json.dumps(value)}

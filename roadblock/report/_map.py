@@ -1,0 +1,131 @@
+"""map.html: a plan on its streets, with the briefing beside it."""
+
+import re
+from typing import Any
+
+import folium
+import numpy as np
+import shapely
+
+from roadblock._types import FloatArray
+from roadblock.network._located import Located
+from roadblock.report import _features as features
+from roadblock.report._basemap import pack, shown_streets
+from roadblock.report._json import plain
+from roadblock.report._layers import require_map
+from roadblock.report._page import Page
+from roadblock.report._result import HavenResult, OpenRoute, Result
+from roadblock.report._templates import render
+from roadblock.report._text import printable
+from roadblock.report._wording import closeness, percent
+
+_LISTED_HAVENS = 8
+_DRAWN_ROUTES = 5
+_FLOW_STEPS = 1000  # a flow travels as thousandths of the widest
+_LABEL_JOINS = re.compile(r"( between | and | off | near | from node | towards | & )")
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
+
+
+def folium_map(result: Result) -> folium.Map:
+    """Return the plan's page. Its `save()` writes one file that works offline."""
+    require_map(result)
+    network, flows = result.network, features.street_flows(result)
+    before, after = (
+        np.rint(_FLOW_STEPS * flow / flows.widest).clip(max=_FLOW_STEPS).astype(int)
+        for flow in (flows.before, flows.after)
+    )
+    seen = before > 0
+    streets = shown_streets(network, flows.streets[seen])
+    data = {
+        "flows": {
+            "streets": pack(np.searchsorted(streets, flows.streets[seen])),
+            "before": pack(before[seen]),
+            "after": pack(after[seen]),
+            "steps": _FLOW_STEPS,
+            "widest": flows.widest,
+        },
+        "posts": _posts(result),
+        "places": [_place(result, place) for place in features.point_places(result)],
+        "areas": [_area(place) for place in result.places if place.area is not None],
+        "circles": [
+            {"at": [source.lat, source.lon], "radius": haven.beyond_m}
+            for haven, source in features.haven_circles(result)
+        ],
+        "routes": [_path(features.route_points(network, route.arcs)) for route in _routes(result)],
+    }
+    body = render(
+        "plan.html",
+        result=result,
+        data=data,
+        closeness=closeness(result),
+        havens=_listed_havens(result),
+        routes=_routes(result),
+        compass=lambda degrees: _COMPASS[round(degrees / 45) % 8],
+        label_pieces=_LABEL_JOINS.split,
+        cut=len(streets) < network.street_count,
+    )
+    return Page(
+        network,
+        streets,
+        title=result.scenario.name,
+        body=body,
+        data=plain(data),
+        scripts=("spacing.js", "plan.js"),
+        styles=("plan.css",),
+    )
+
+
+def _posts(result: Result) -> list[dict[str, Any]]:
+    return [
+        {
+            "rank": post.rank,
+            "at": [post.lat, post.lon],
+            "facing": post.facing_deg,
+            "fixed": post.fixed,
+            "cumulative": percent(post.cumulative_probability),
+            "streets": [_path(result.network.shape(arc)) for arc in arcs],
+        }
+        for post, arcs in zip(result.roadblocks, result.roadblock_arcs, strict=True)
+    ]
+
+
+def _place(result: Result, place: Located) -> dict[str, Any]:
+    idle = place.role == "station" and all(p.station != place.name for p in result.roadblocks)
+    at = [place.lat, place.lon]
+    return {"role": place.role, "name": printable(place.name), "at": at, "idle": idle}
+
+
+def _area(place: Located) -> dict[str, Any]:
+    polygons = shapely.get_parts(shapely.simplify(place.area, 1e-5))
+    rings = [[_path(shapely.get_coordinates(r)) for r in shapely.get_rings(p)] for p in polygons]
+    return {"name": printable(place.name), "rings": rings}
+
+
+def _routes(result: Result) -> list[OpenRoute]:
+    routes = result.stress.routes if result.stress else []
+    return [route for route in routes if len(route.arcs)][:_DRAWN_ROUTES]
+
+
+def _listed_havens(result: Result) -> list[HavenResult]:
+    """Return the likeliest havens, and all the others as one."""
+    havens = features.haven_totals(result)
+    if len(havens) <= _LISTED_HAVENS:
+        return havens
+    listed, rest = havens[: _LISTED_HAVENS - 1], havens[_LISTED_HAVENS - 1 :]
+    share = sum(haven.share for haven in rest)
+    stopped = sum(haven.share * haven.capture_probability for haven in rest)
+    return [*listed, HavenResult(f"{len(rest):,} other havens", share, stopped / share)]
+
+
+def _path(points: FloatArray) -> FloatArray:
+    """Return (lon, lat) points as Leaflet's (lat, lon), to a tenth of a metre."""
+    return points[:, ::-1].round(6)

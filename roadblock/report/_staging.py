@@ -1,0 +1,141 @@
+"""Replace a folder's outputs so that no file is ever half written and nothing is lost."""
+
+import itertools
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from roadblock._errors import InputError, RoadblockError
+
+_SIDECARS = ("-wal", "-shm", "-journal")
+
+
+class Notice(str):
+    """A warning about the files of one folder, rather than about the plan."""
+
+
+class Stage:
+    """Files are built at `path(name)`, then moved into the folder by `publish(name)`."""
+
+    def __init__(self, folder: Path, aside: Path, inputs: Iterable[Path]) -> None:
+        self.folder = folder
+        self.notices: list[Notice] = []
+        self._aside = aside
+        self._inputs = [path for path in inputs if path.exists()]
+
+    def path(self, name: str) -> Path:
+        """Return where to build a file."""
+        return self._aside / name
+
+    def publish(self, name: str) -> Path:
+        """Put a finished file in place, or beside a file that must stay. Return where it is."""
+        target = self.folder / name
+        obstacle = self._obstacle(target)
+        if obstacle is None:
+            try:
+                self._replace(self.path(name), target)
+                return target
+            except PermissionError:  # How Windows says that a file is open.
+                obstacle = "is open in another program, or read-only"
+        spare = _unused(target, "new")
+        self.path(name).replace(spare)
+        self.notices.append(
+            Notice(
+                f"{target} {obstacle}, so it was left as it is. "
+                f"This run's result is in {spare.name}, beside it."
+            )
+        )
+        return spare
+
+    def retire(self, name: str) -> None:
+        """Rename an earlier run's file that this run did not replace, lest it pass for new."""
+        path = self.folder / name
+        if not path.is_file() or self._is_input(path):
+            return
+        try:
+            if not _in_use(path):
+                self._set_aside(path, "is from an earlier run")
+                return
+        except PermissionError:
+            pass
+        self.notices.append(Notice(f"{path} is from an earlier run, and is still open."))
+
+    def _obstacle(self, target: Path) -> str | None:
+        if target.is_dir():
+            return "is a folder"
+        if self._is_input(target):
+            return "is an input of this run"
+        return "is open in QGIS or another program" if _in_use(target) else None
+
+    def _is_input(self, path: Path) -> bool:
+        return path.exists() and any(path.samefile(given) for given in self._inputs)
+
+    def _replace(self, built: Path, target: Path) -> None:
+        if target.suffix == ".gpkg":
+            if _was_edited(target):
+                self._set_aside(target, "had been edited")
+            # SQLite would replay a log that a crash left behind into the new file.
+            for suffix in _SIDECARS:
+                Path(f"{target}{suffix}").unlink(missing_ok=True)
+        built.replace(target)
+
+    def _set_aside(self, path: Path, reason: str) -> None:
+        kept = path.rename(_unused(path, "old"))
+        self.notices.append(Notice(f"{path} {reason}, and is now named {kept.name}."))
+
+
+@contextmanager
+def staged(folder: Path, *, inputs: Iterable[Path] = ()) -> Iterator[Stage]:
+    """Give a stage for `folder` that never replaces one of `inputs`, and clear it up afterwards."""
+    if any(path.is_file() for path in (folder, *folder.parents)):
+        raise InputError(f"{folder} cannot be a folder: a file has that name. Choose another.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        # Inside the folder, because a rename is atomic only within one file system.
+        aside = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        try:
+            yield Stage(folder, aside, inputs)
+        finally:
+            shutil.rmtree(aside, ignore_errors=True)
+    except OSError as error:
+        raise RoadblockError(
+            f"Cannot write to {folder}: {error.strerror or error}. "
+            "Check the disk's space and the folder's permissions, or choose another folder."
+        ) from error
+
+
+def _unused(path: Path, word: str) -> Path:
+    """Return the first free name of plan.new.gpkg, plan.new2.gpkg and so on."""
+    marks = itertools.chain([word], (f"{word}{number}" for number in itertools.count(2)))
+    names = (path.with_stem(f"{path.stem}.{mark}") for mark in marks)
+    return next(name for name in names if not name.exists())
+
+
+def _in_use(path: Path) -> bool:
+    """Say whether another connection holds a GeoPackage."""
+    if path.suffix != ".gpkg" or not path.is_file():
+        return False
+    # A -wal file proves nothing, as a crash leaves one too. Only a live reader denies this lock.
+    try:
+        with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as database:
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            database.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        return error.sqlite_errorname.startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
+    return False
+
+
+def _was_edited(path: Path) -> bool:
+    """Say whether a layer has changed since the styles, which are written last."""
+    if not path.is_file():
+        return False
+    query = """SELECT 1 FROM gpkg_contents WHERE last_change >
+               (SELECT last_change FROM gpkg_contents WHERE table_name = 'layer_styles')"""
+    try:
+        with closing(sqlite3.connect(path, timeout=0)) as database:
+            return database.execute(query).fetchone() is not None
+    except sqlite3.Error:
+        return False

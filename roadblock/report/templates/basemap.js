@@ -1,0 +1,189 @@
+// The base map: streets, their names, the scale and credit, online tiles on request, and printing.
+// It leaves `data` and `base` to the page's own scripts, which must call `base.frame`.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+
+// An element whose content is text, whatever the text holds. Leaflet would read a string as HTML.
+function textElement(tag, text, className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+const base = (() => {
+  const MARGIN = 0.3; // of the view, drawn beyond each edge so that a drag uncovers streets
+  const ROADS = [ // by rank: colour, and width in pixels at zoom 14
+    { colour: "#a9aeb5", width: 2.4 },
+    { colour: "#b9bdc2", width: 1.8 },
+    { colour: "#c6c9cc", width: 1.35 },
+    { colour: "#d4d6d7", width: 0.9 },
+  ];
+  const streets = new Streets(data.streets);
+  const buttons = L.DomUtil.create("div", "switches");
+  const attribution = map.attributionControl.setPrefix(false);
+  let printing = false;
+  let frame = null;
+
+  // A canvas that Leaflet slides and scales like a picture. It is repainted only once the view
+  // has zoomed or nears its edge, so that panning costs nothing.
+  function canvasLayer(name, zIndex, paint) {
+    Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
+    const canvas = document.createElement("canvas");
+    const overlay = L.svgOverlay(canvas, [[0, 0], [0, 0]], { pane: name }).addTo(map);
+    let paintedZoom = null;
+
+    function repaint() {
+      const pixels = map.getPixelBounds(), zoom = (paintedZoom = map.getZoom());
+      const margin = map.getSize().multiplyBy(printing ? 0 : MARGIN).round();
+      const min = pixels.min.subtract(margin), max = pixels.max.add(margin), size = max.subtract(min);
+      const sharpness = printing ? 3 : Math.min(devicePixelRatio, 2);
+      canvas.width = size.x * sharpness;
+      canvas.height = size.y * sharpness;
+      overlay.setBounds(L.latLngBounds(map.unproject(min), map.unproject(max)));
+      const context = canvas.getContext("2d");
+      context.scale(sharpness, sharpness);
+      context.lineCap = context.lineJoin = "round";
+      const scale = 2 ** (zoom - streets.zoom);
+      const [left, top, right, bottom] = [min.x, min.y, max.x, max.y].map((edge) => edge / scale);
+      paint(context, { left, top, right, bottom, scale, zoom });
+    }
+
+    map.on("moveend", () => {
+      const covered = overlay.getBounds().contains(map.getBounds().pad(MARGIN / 3));
+      if (printing || paintedZoom !== map.getZoom() || !covered) repaint();
+    });
+    return repaint;
+  }
+
+  function paintStreets(context, view) {
+    const byRank = ROADS.map(() => []);
+    for (const street of streets.within(view)) byRank[streets.ranks[street]].push(street);
+    const growth = Math.min(Math.max(1.45 ** (view.zoom - 14), 0.45), 5);
+    // Round ends cost time, and show only on wide lines.
+    if (growth < 1.5) [context.lineCap, context.lineJoin] = ["butt", "bevel"];
+    for (let rank = ROADS.length - 1; rank >= 0; rank--) {
+      context.strokeStyle = ROADS[rank].colour;
+      context.lineWidth = ROADS[rank].width * growth;
+      streets.stroke(context, byRank[rank], view);
+    }
+    paintNames(context, view, byRank);
+  }
+
+  // Name straight stretches, main roads first, wherever the name is clear of the others.
+  function paintNames(context, view, byRank) {
+    const placed = [];
+    context.font = `10.5px ${getComputedStyle(document.body).fontFamily}`;
+    Object.assign(context, { textAlign: "center", lineJoin: "round", lineWidth: 3 });
+    Object.assign(context, { fillStyle: "#6b7480", strokeStyle: "#f6f6f3" });
+    const stretches = byRank
+      .slice(0, Math.max(Math.floor(view.zoom) - 11, 0))
+      .flatMap((ranked) => ranked
+        .filter((street) => streets.names[street])
+        .map((street) => ({ name: streets.names[street], ...streets.chord(street, view) }))
+        .filter((stretch) => stretch.length > 24)
+        .sort((a, b) => b.length - a.length));
+    for (const { name, x, y, angle, length } of stretches) {
+      const half = context.measureText(name).width / 2;
+      const clashes = (other) =>
+        Math.hypot(other.x - x, other.y - y) < (other.name === name ? 420 : other.half + half + 24);
+      if (half > 1.2 * length || half > 120 || placed.some(clashes)) continue;
+      placed.push({ name, x, y, half });
+      context.save();
+      context.translate(x, y);
+      context.rotate(angle);
+      context.strokeText(name, 0, -7);
+      context.fillText(name, 0, -7);
+      context.restore();
+    }
+  }
+
+  function nameStreetsOnHover() {
+    const tip = L.tooltip({ direction: "top", offset: [0, -6], className: "street-name" });
+    map.on("mousemove click", ({ latlng, originalEvent: event }) => {
+      const free = !event.buttons && !event.target.closest(".leaflet-marker-icon, .leaflet-popup, .leaflet-control");
+      const reach = 8 * 2 ** (streets.zoom - map.getZoom());
+      const street = free ? streets.nearest(map.project(latlng, streets.zoom), reach) : -1;
+      if (street < 0) tip.remove();
+      else tip.setLatLng(latlng).setContent(textElement("bdi", streets.names[street])).addTo(map);
+    });
+    map.on("mouseout movestart", () => tip.remove());
+  }
+
+  function addControl(element, position) {
+    L.DomEvent.disableClickPropagation(element);
+    return Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
+  }
+
+  function button(text, title, action) {
+    const element = Object.assign(textElement("button", text), { type: "button", title, onclick: action });
+    buttons.prepend(element);
+    return element;
+  }
+
+  function offerTiles() {
+    const tiles = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
+      maxZoom: 19,
+      attribution: 'Tiles © <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+    });
+    const failure = textElement("p", "Online tiles did not load. The streets are all here without them.", "tiles-failed");
+    const toggle = button("Online tiles", "Fetches map tiles of this area from openstreetmap.org", () => {
+      const on = !map.hasLayer(tiles);
+      toggle.setAttribute("aria-pressed", on);
+      failure.hidden = true;
+      if (on) tiles.addTo(map);
+      else tiles.remove();
+    });
+    toggle.setAttribute("aria-pressed", false);
+    failure.hidden = true;
+    tiles.on("tileerror", () => (failure.hidden = !map.hasLayer(tiles)));
+    addControl(buttons, "topright");
+    addControl(failure, "topright");
+  }
+
+  // Paper shows what the screen did: the page's own framing, unless the reader has moved the map.
+  function resizeForPrinting() {
+    let before = null;
+    const resize = (on) => {
+      document.body.classList.toggle("printing", (printing = on));
+      map.invalidateSize({ animate: false });
+    };
+    addEventListener("beforeprint", () => {
+      before = { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds(), frame };
+      map.closePopup();
+      resize(true);
+      if (before.frame) fit(before.frame);
+      else map.fitBounds(before.bounds, { animate: false });
+    });
+    addEventListener("afterprint", () => {
+      resize(false);
+      if (before.frame) fit(before.frame);
+      else map.setView(before.centre, before.zoom, { animate: false });
+    });
+    map.on("dragstart zoomstart popupopen", () => (frame = null));
+  }
+
+  // Show `bounds`, clear of the edges and of a legend that lies over the map.
+  function fit(bounds) {
+    const size = map.getSize(), edge = Math.min(size.x, size.y) * 0.06 + 18;
+    const legend = document.querySelector("figcaption");
+    const over = !printing && legend && getComputedStyle(legend).position === "absolute";
+    const corners = over ? [[legend.offsetWidth, 0], [0, legend.offsetHeight]] : [[0, 0]];
+    const zoom = ([x, y]) => map.getBoundsZoom(bounds, false, L.point(2 * edge + x, 2 * edge + y));
+    const [left, bottom] = corners.reduce((a, b) => (zoom(b) > zoom(a) ? b : a));
+    map.fitBounds(bounds, {
+      paddingTopLeft: [edge + left, edge + 12],
+      paddingBottomRight: [edge, edge + bottom - 12],
+      maxZoom: 17,
+      animate: false,
+    });
+    frame = bounds;
+  }
+
+  document.documentElement.lang = "en";
+  if (data.credit) attribution.addAttribution(textElement("span", data.credit).innerHTML);
+  L.control.zoom().addTo(map);
+  L.control.scale({ position: "bottomright" }).addTo(map);
+  canvasLayer("streets", 250, paintStreets);
+  nameStreetsOnHover();
+  offerTiles();
+  resizeForPrinting();
+  return { streets, canvasLayer, button, frame: fit };
+})();

@@ -1,0 +1,187 @@
+// One plan on the base map: flows, places, posts, and the list and slider that go with them.
+
+const CROWD = 12; // more places of a kind than this are drawn small, and named only close up
+const byId = (id) => document.getElementById(id);
+const rows = [...document.querySelectorAll("#posts tbody tr")];
+const whole = { with: [...byId("with").childNodes], closeness: byId("closeness").textContent };
+const wholePlanLayers = L.layerGroup().addTo(map);
+let shown = data.posts.length;
+
+const flows = Object.fromEntries(["streets", "before", "after"].map((key) => [key, unpack(data.flows[key])]));
+
+function paintFlows(context, view) {
+  const widest = Math.min(Math.max(2.2 * (view.zoom - 9), 6), 15) * (map.getSize().x < 500 ? 0.8 : 1);
+  // The flow that is left is known for the whole plan only.
+  const complete = shown > 0 && shown === data.posts.length;
+  for (const kind of complete ? ["before", "after"] : ["before"]) {
+    const byWidth = new Map();
+    flows.streets.forEach((street, i) => {
+      const width = Math.round((8 * widest * flows[kind][i]) / data.flows.steps) / 8;
+      if (!width || !base.streets.meets(street, view)) return;
+      if (!byWidth.has(width)) byWidth.set(width, []);
+      byWidth.get(width).push(street);
+    });
+    context.strokeStyle = data.colours[kind];
+    for (const [width, streets] of byWidth) {
+      context.lineWidth = width + (kind === "before" ? 0.8 : 0);
+      base.streets.stroke(context, streets, view);
+    }
+  }
+}
+
+function addAreas() {
+  const style = { color: data.colours.haven, weight: 1.5 };
+  const faint = data.circles.length > 3 ? { weight: 1, opacity: 0.3 } : {};
+  const circles = data.circles.map(({ at, radius }) =>
+    L.circle(at, { ...style, ...faint, radius, dashArray: "3 5", fill: false, interactive: false }));
+  const areas = data.areas.map(({ rings }) => L.polygon(rings, { ...style, fillOpacity: 0.1, interactive: false }));
+  L.layerGroup([...circles, ...areas]).addTo(map);
+}
+
+function addOpenRoutes() {
+  for (const style of [{ color: "#fff", weight: 5 }, { color: data.colours.open, weight: 2.5, dashArray: "5 6" }]) {
+    L.polyline(data.routes, { ...style, interactive: false, className: "open-route" }).addTo(wholePlanLayers);
+  }
+}
+
+function markerOf(at, className, children, options) {
+  const html = document.createElement("div");
+  html.className = className;
+  html.append(...children);
+  return L.marker(at, { icon: L.divIcon({ html, className: "", iconSize: [0, 0] }), ...options });
+}
+
+function addPlace(place) {
+  const busy = data.places.filter((other) => other.role === place.role && !other.idle);
+  const small = place.idle || busy.length > CROWD;
+  const symbol = document.querySelector(`.legend .${place.role} svg`).cloneNode(true);
+  const name = textElement("bdi", place.name);
+  const classes = ["place", place.role, small ? "small" : "", place.idle ? "idle" : ""].join(" ");
+  const zIndexOffset = { source: 2000, haven: 1000, station: 0 }[place.role];
+  markerOf(place.at, classes, [symbol, name], { keyboard: false, zIndexOffset })
+    .bindTooltip(() => textElement("bdi", place.name), { direction: "top", offset: [0, -10] })
+    .addTo(map);
+  return { ...place, small, name };
+}
+
+function addPost(post, index) {
+  const row = rows[index];
+  const leader = textElement("i", "", "leader");
+  const badge = textElement("div", "", "badge");
+  const pointer = post.facing === null ? "" : `<path d="M0-21 7.5-10h-15z" transform="rotate(${post.facing})"/>`;
+  badge.innerHTML = `<svg viewBox="-24 -24 48 48"><circle r="13"/>${pointer}</svg>`;
+  badge.append(textElement("span", post.rank, "rank"));
+  const marker = markerOf(post.at, post.fixed ? "post fixed" : "post", [leader, textElement("i", "", "spot"), badge], {
+    zIndexOffset: 1e6 - 1000 * index,
+    keyboard: false, // the list is the way in by keyboard
+  });
+  const card = row.querySelector("template").content.firstElementChild.cloneNode(true);
+  marker.bindPopup(card, { minWidth: 230, maxWidth: 270, offset: [0, -10] });
+  marker.on("popupopen popupclose", ({ type }) => {
+    for (const element of [row, badge.parentNode]) element.classList.toggle("chosen", type === "popupopen");
+  });
+  const color = data.colours[post.fixed ? "fixed" : "post"];
+  const closed = L.polyline(post.streets, { color, weight: 4, lineCap: "butt", interactive: false });
+  row.addEventListener("click", () => find(index));
+  return { ...post, marker, badge, leader, layer: L.layerGroup([closed, marker]).addTo(map) };
+}
+
+function find(index) {
+  if (index >= shown) show(index + 1);
+  map.setView(posts[index].at, Math.max(map.getZoom(), 15.5), { animate: false });
+  posts[index].marker.openPopup();
+  if (getComputedStyle(document.querySelector("figure")).position !== "fixed") {
+    byId("map").scrollIntoView({ block: "nearest" });
+  }
+}
+
+// Move badges off each other and off the sources, then name the places that have room.
+function arrange() {
+  const spacing = new Spacing();
+  const pointOf = (thing) => map.latLngToContainerPoint(thing.at);
+  const visible = posts.slice(0, shown);
+  const middle = L.bounds([map.latLngToContainerPoint(map.getCenter()), ...visible.map(pointOf)]).getCenter();
+  for (const place of places) if (!place.small) spacing.take(Spacing.box(pointOf(place), 16));
+  // Badges that fit on their own spot go first, so that a moved one never displaces them.
+  const crowded = visible.filter((post) => !moveBadge(post, spacing.claim(pointOf(post), [L.point(0, 0)], 30)));
+  for (const post of crowded) spacing.take(Spacing.box(pointOf(post), 6));
+  for (const post of crowded) {
+    const point = pointOf(post), outward = Math.atan2(point.y - middle.y, point.x - middle.x);
+    moveBadge(post, spacing.claim(point, Spacing.rings(outward), 32));
+  }
+  namePlaces(spacing, pointOf);
+}
+
+function moveBadge({ badge, leader }, offset) {
+  const { x, y } = offset ?? L.point(0, 0);
+  badge.style.transform = `translate(${x}px, ${y}px)`;
+  Object.assign(leader.style, { width: `${Math.hypot(x, y)}px`, transform: `rotate(${Math.atan2(y, x)}rad)` });
+  return offset;
+}
+
+function namePlaces(spacing, pointOf) {
+  const screen = L.bounds([0, 0], map.getSize());
+  const named = places.filter((place) => screen.contains(pointOf(place)) && (!place.small || map.getZoom() >= 16));
+  for (const place of places) place.name.hidden = !named.includes(place);
+  const widths = named.map((place) => place.name.offsetWidth);
+  named.forEach((place, i) => {
+    const point = pointOf(place), aside = widths[i] / 2 + 10;
+    const sides = [[aside, 0], [-aside, 0], [0, 19], [0, -19], [aside - 8, 18], [8 - aside, 18], [aside - 8, -18], [8 - aside, -18]]
+      .map((side) => L.point(side))
+      .filter((side) => screen.contains(Spacing.box(point.add(side), widths[i], 16)));
+    const offset = spacing.claim(point, sides, widths[i], 16);
+    place.name.hidden = !offset;
+    if (offset) place.name.style.transform = `translate(${offset.x - widths[i] / 2}px, ${offset.y - 8}px)`;
+  });
+}
+
+// Show the plan with only its first `count` roadblocks.
+function show(count) {
+  shown = byId("slider").value = count;
+  const partial = count < posts.length;
+  const toggle = (layer, on) => (on ? layer.addTo(map) : layer.remove());
+  posts.forEach((post, index) => {
+    toggle(post.layer, index < count);
+    rows[index].classList.toggle("off", index >= count);
+  });
+  toggle(wholePlanLayers, !partial);
+  document.body.classList.toggle("partial", partial);
+  byId("hint").hidden = partial;
+  byId("partial").hidden = !partial;
+  byId("figure").textContent = count ? posts[count - 1].cumulative : "0%";
+  const fewer = count ? `the first ${count === 1 ? "roadblock" : `${count} roadblocks`}` : "no roadblocks";
+  byId("with").replaceChildren(...(partial ? ["with ", textElement("b", fewer)] : whole.with));
+  byId("closeness").textContent = partial ? `The whole plan has ${posts.length}, and gives ${posts.at(-1).cumulative}` : whole.closeness;
+  const { x, y } = document.querySelector("#curve polyline").points[count];
+  byId("cursor").setAttribute("transform", `translate(${x} ${y})`);
+  repaintFlows();
+  arrange();
+}
+
+// Open on the whole getaway, unless the posts would then be a speck in it.
+function frameViews() {
+  const at = (things) => things.map((thing) => thing.at);
+  const near = L.latLngBounds(at([...data.posts, ...data.places.filter((place) => place.role === "source")]));
+  const all = L.latLngBounds(at([...data.posts, ...data.places.filter((place) => !place.idle)]));
+  for (const { at, radius } of data.circles) all.extend(L.latLng(at).toBounds(2 * radius));
+  for (const { rings } of data.areas) all.extend(rings.flat(2));
+  const span = (bounds) => bounds.getSouthWest().distanceTo(bounds.getNorthEast());
+  base.button("Whole area", "Show every source and haven", () => base.frame(all));
+  if (data.posts.length) base.button("Roadblocks", "Show the roadblocks", () => base.frame(near.pad(0.15)));
+  base.frame(data.posts.length > 1 && span(near) < span(all) / 5 ? near.pad(0.6) : all);
+}
+
+const repaintFlows = base.canvasLayer("flows", 350, paintFlows);
+frameViews();
+addAreas();
+addOpenRoutes();
+const roleOrder = ["source", "haven", "station"];
+const places = data.places.map(addPlace).sort((a, b) => roleOrder.indexOf(a.role) - roleOrder.indexOf(b.role));
+const posts = data.posts.map(addPost);
+map.on("moveend", arrange);
+if (posts.length) {
+  byId("slider").addEventListener("input", ({ target }) => show(Number(target.value)));
+  show(posts.length);
+} else {
+  arrange();
+}
