@@ -40,6 +40,14 @@ def flattened(points: FloatArray, lat: float, lon: float) -> FloatArray:
     return np.column_stack([east, points[:, 1] - lat]) * METRES_PER_DEGREE
 
 
+def segment_distances(start: FloatArray, end: FloatArray) -> FloatArray:
+    """Return the distance from the origin to each straight piece, given in metres."""
+    step = end - start
+    share = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-12)
+    distances: FloatArray = np.hypot(*(start + np.clip(share, 0, 1)[:, None] * step).T)
+    return distances
+
+
 def street_segments(network: Network, streets: IntArray) -> tuple[IntArray, IntArray]:
     """Return each straight piece of some streets: its first point, and its place in `streets`."""
     offsets = geometry_of(network).offsets

@@ -1,0 +1,154 @@
+"""What lies near a point, and which nodes a car can get to and from.
+
+Everything is worked out on first use: most scenarios need little of it.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.network import _spatial as spatial
+from roadblock.network._network import Network
+
+# A part of the network is a town of its own, and no stray fragment, from this size on.
+_MAIN_NODES = 100
+_MAIN_SHARE = 0.1
+
+
+class Nearby:
+    """Nodes and streets by position. Sorting by latitude costs far less than building a tree."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.geometry = spatial.geometry_of(network)
+
+    def nodes(self, lat: float, lon: float, reach_m: float) -> tuple[IntArray, FloatArray]:
+        """Return the nodes within reach and their distances, the nearest first."""
+        order, lats, lons = self._by_latitude
+        up, across = _degrees(lat, reach_m)
+        band = slice(*np.searchsorted(lats, [lat - up, lat + up]))
+        nodes = order[band][np.abs((lons[band] - lon + 180) % 360 - 180) <= across]
+        metres = spatial.metres_between(
+            lat, lon, self.geometry.lat[nodes], self.geometry.lon[nodes]
+        )
+        ranked = np.lexsort((nodes, metres))[: np.count_nonzero(metres <= reach_m)]
+        return nodes[ranked], metres[ranked]
+
+    def nodes_in_box(self, bounds: tuple[float, ...]) -> IntArray:
+        """Return the nodes within west, south, east, north."""
+        order, lats, lons = self._by_latitude
+        band = slice(np.searchsorted(lats, bounds[1]), np.searchsorted(lats, bounds[3], "right"))
+        return np.sort(order[band][(lons[band] >= bounds[0]) & (lons[band] <= bounds[2])])
+
+    def streets_in_box(self, bounds: tuple[float, ...], margin_m: float = 0) -> IntArray:
+        """Return the streets whose own box comes within a margin of west, south, east, north."""
+        west, south, east, north = self._street_boxes
+        up, across = _degrees(max(abs(bounds[1]), abs(bounds[3])), margin_m)
+        band = np.flatnonzero((south <= bounds[3] + up) & (north >= bounds[1] - up))
+        return band[(west[band] <= bounds[2] + across) & (east[band] >= bounds[0] - across)]
+
+    def nearest_street(self, lat: float, lon: float, reach_m: float) -> tuple[int, float] | None:
+        """Return the nearest street within reach, and the distance to it."""
+        for reach in (reach_m / 16, reach_m):
+            streets = self.streets_in_box((lon, lat, lon, lat), reach)
+            first, owner = spatial.street_segments(self.network, streets)
+            start = spatial.flattened(self.geometry.points[first], lat, lon)
+            end = spatial.flattened(self.geometry.points[first + 1], lat, lon)
+            metres = spatial.segment_distances(start, end).round(3)
+            if metres.min(initial=np.inf) <= reach:
+                return int(streets[owner[metres.argmin()]]), float(metres.min())
+        return None
+
+    def is_within_outline(self, lat: float, lon: float) -> bool:
+        """Say whether a point is inside the convex outline of the nodes, near enough."""
+        directions, furthest = self._outline
+        return bool((directions @ [lon, lat] <= furthest).all())
+
+    @cached_property
+    def _by_latitude(self) -> tuple[IntArray, FloatArray, FloatArray]:
+        order = np.argsort(self.geometry.lat)
+        return order, self.geometry.lat[order], self.geometry.lon[order]
+
+    @cached_property
+    def _street_boxes(self) -> list[FloatArray]:
+        columns, first = self.geometry.points.T, self.geometry.offsets[:-1]
+        return [edge.reduceat(axis, first) for edge in (np.minimum, np.maximum) for axis in columns]
+
+    @cached_property
+    def _outline(self) -> tuple[FloatArray, FloatArray]:
+        angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+        shrink = np.cos(np.radians(self.geometry.lat[0]))
+        directions = np.column_stack([np.cos(angles) * shrink, np.sin(angles)])
+        lon, lat = self.geometry.lon, self.geometry.lat
+        return directions, np.array(
+            [(east * lon + north * lat).max() for east, north in directions]
+        )
+
+
+class Reach:
+    """Who can drive where, answered on the small graph of strongly connected parts."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def from_nodes(self, nodes: IntArray) -> Callable[[IntArray], BoolArray]:
+        """Return a test of whether other nodes can be reached from one of these."""
+        parts = self._spread(self._part[nodes], self._links)
+        return lambda others: parts[self._part[others]]
+
+    def to_nodes(self, nodes: IntArray) -> Callable[[IntArray], BoolArray]:
+        """Return a test of whether other nodes have a route to one of these."""
+        parts = self._spread(self._part[nodes], self._links.T)
+        return lambda others: parts[self._part[others]]
+
+    @cached_property
+    def leaves(self) -> BoolArray:
+        """From which nodes a car can drive into a town."""
+        return self._joined(self._links.T, self.network.tail)
+
+    @cached_property
+    def arrives(self) -> BoolArray:
+        """At which nodes a car can arrive from a town."""
+        return self._joined(self._links, self.network.head)
+
+    def _joined(self, links: csr_array, ends: IntArray) -> BoolArray:
+        sizes = np.bincount(self._part)
+        main = np.flatnonzero(sizes >= min(_MAIN_NODES, _MAIN_SHARE * sizes.max()))
+        # Where most streets are one-way, single nodes would otherwise pass for towns.
+        main = main[sizes[main] >= min(4, sizes.max())]
+        has_arc = np.zeros(self.network.node_count, dtype=bool)
+        has_arc[ends] = True
+        joined: BoolArray = self._spread(main, links)[self._part] & has_arc
+        return joined
+
+    @staticmethod
+    def _spread(parts: IntArray, links: csr_array) -> BoolArray:
+        steps = csgraph.dijkstra(links, indices=np.unique(parts), unweighted=True, min_only=True)
+        reached: BoolArray = np.isfinite(steps)
+        return reached
+
+    @cached_property
+    def _part(self) -> IntArray:
+        graph = _graph(self.network.tail, self.network.head, self.network.node_count)
+        part: IntArray = csgraph.connected_components(graph, connection="strong")[1]
+        return part
+
+    @cached_property
+    def _links(self) -> csr_array:
+        tail, head = self._part[self.network.tail], self._part[self.network.head]
+        between = tail != head
+        return _graph(tail[between], head[between], int(self._part.max()) + 1)
+
+
+def _graph(tail: IntArray, head: IntArray, size: int) -> csr_array:
+    ends = tail.astype(np.int32, copy=False), head.astype(np.int32, copy=False)
+    return csr_array((np.ones(len(tail)), ends), shape=(size, size))
+
+
+def _degrees(lat: float, metres: float) -> tuple[float, float]:
+    """Return how many degrees of latitude and of longitude surely span a distance."""
+    up = metres / spatial.METRES_PER_DEGREE
+    return up, up / np.cos(np.radians(min(abs(lat) + up, 89.999)))

@@ -1,0 +1,227 @@
+"""From points, lines and polygons to the streets and junctions where roadblocks stand."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from roadblock._errors import InputError
+from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.network import _spatial as spatial
+from roadblock.network._locate_forms import Match, centre_of, parts_of
+from roadblock.network._network import Network
+from roadblock.network._snap import REFUSE_M, OffMap, Snapper
+
+# A line runs along a street if it keeps this close to it, and this nearly parallel, for most of
+# its way. A short stroke must keep closer, or one across a street would run along the next.
+_ALONG_M = 15.0
+_ALONG_SHORT_M = 3.0
+_ALONG_COSINE = np.cos(np.radians(30))
+_ALONG_SHARE = 2 / 3
+_STEP_M = 4.0
+_MOST_STEPS = 50_000
+
+
+class SiteFinder:
+    """Says which arcs a shape stands for, given what a roadblock closes (`roadblocks.on`)."""
+
+    def __init__(self, network: Network, on: str, snapper: Snapper | None = None) -> None:
+        self.network, self.on, self._snapper = network, on, snapper
+
+    @cached_property
+    def snapper(self) -> Snapper:
+        return self._snapper or Snapper(self.network)
+
+    def arcs_of(self, geometry: shapely.Geometry, where: str) -> tuple[IntArray, float]:
+        """Return the arcs for a shape in WGS 84, and the metres from it to them.
+
+        Raises `InputError`, starting with `where`, for a shape that is off the map.
+        """
+        try:
+            return self.match(Match(where, geometry))
+        except OffMap as fault:
+            raise self.snapper.explain(fault) from None
+
+    def match(self, match: Match) -> tuple[IntArray, float]:
+        """As `arcs_of`, for any form of place. Raises `OffMap`."""
+        if match.arcs is not None:
+            return (self._both_ways(match.arcs) if self.on == "street" else match.arcs), 0.0
+        if match.nodes is not None:
+            return self._at_nodes(match.nodes, match.where), 0.0
+        found = [self._of_shape(part, match) for part in parts_of(match.geometry)]
+        return np.unique(np.concatenate([arcs for arcs, _ in found])), max(m for _, m in found)
+
+    def of_streets(self, streets: IntArray) -> IntArray:
+        """Return the arcs of the sites on whole streets."""
+        if self.on == "junction":
+            return self._into(self._ends(streets))
+        return self._both_ways(self.network.street_arc[streets])
+
+    def nodes_inside(self, polygon: shapely.Geometry) -> IntArray:
+        """Return the nodes inside a polygon or on its edge."""
+        nodes, geometry = self.snapper.nearby.nodes_in_box(polygon.bounds), self.network.geometry
+        assert geometry is not None
+        return nodes[_inside(polygon, geometry.lon[nodes], geometry.lat[nodes])]
+
+    def nodes_of_line(self, line: shapely.Geometry) -> IntArray:
+        """Return the junctions along a line, or else the nearer end of each street it crosses."""
+        trace = _Trace(self.snapper, line)
+        streets, _ = trace.along()
+        is_along = len(streets) > 0
+        streets = streets if is_along else trace.crossed()
+        arcs = self.network.street_arc[streets]
+        ends = np.stack([self.network.tail[arcs], self.network.head[arcs]])
+        metres = trace.metres_to(ends.ravel()).reshape(2, -1)
+        if is_along and (metres <= _ALONG_M).any():
+            return np.unique(ends[metres <= _ALONG_M])
+        return np.unique(np.where(metres[0] < metres[1], *ends))
+
+    def _of_shape(self, shape: shapely.Geometry, match: Match) -> tuple[IntArray, float]:
+        dimensions, centre = shapely.get_dimensions(shape), centre_of(shape)
+        arcs = np.empty(0, dtype=np.int64)
+        if dimensions == 2:
+            arcs = self._of_polygon(shape)
+            if not len(arcs) and not match.is_building:
+                post = "junction" if self.on == "junction" else "street's middle"
+                raise OffMap(match.where, centre, f"has no {post} inside it. Draw it larger.")
+        elif dimensions == 1:
+            arcs = self._of_line(shape, match.where)
+        if len(arcs):
+            return arcs, 0.0
+        if self.on == "junction":
+            found = self.snapper.junction(*centre, on_road=True)
+        else:
+            found = self.snapper.nearby.nearest_street(*centre, REFUSE_M)
+        if found is None:
+            raise OffMap(match.where, centre)
+        nearest = np.array([found[0]])
+        if self.on == "junction":
+            return self._at_nodes(nearest, match.where), found[1]
+        return self.of_streets(nearest), found[1]
+
+    def _of_polygon(self, polygon: shapely.Geometry) -> IntArray:
+        if self.on == "junction":
+            return self._into(self.nodes_inside(polygon))
+        streets = self.snapper.nearby.streets_in_box(polygon.bounds)
+        posts = spatial.post_points(self.network, self.network.street_arc[streets])
+        return self.of_streets(streets[_inside(polygon, *posts.T)])
+
+    def _of_line(self, line: shapely.Geometry, where: str) -> IntArray:
+        if self.on == "junction":
+            return self._into(self.nodes_of_line(line))
+        trace = _Trace(self.snapper, line)
+        streets, backward = trace.along()
+        if not len(streets):
+            return self.of_streets(trace.crossed())
+        arcs = self.of_streets(streets)
+        if self.on == "direction":
+            drawn = 2 * streets + backward
+            arcs = arcs[np.isin(2 * self.network.street[arcs] + self.network.backward[arcs], drawn)]
+            if not len(arcs):
+                problem = "is drawn against a one-way street. Reverse the line."
+                raise OffMap(where, centre_of(line), problem)
+        return arcs
+
+    def _at_nodes(self, nodes: IntArray, where: str) -> IntArray:
+        arcs = self._into(nodes)
+        if self.on == "street":
+            arcs = self._both_ways(np.concatenate([arcs, _rows(self.network.tail, nodes)]))
+        if not len(arcs):
+            raise InputError(f"{where} has no street that leads into it. Choose another junction.")
+        return arcs
+
+    def _into(self, nodes: IntArray) -> IntArray:
+        return _rows(self.network.head, nodes)
+
+    def _both_ways(self, arcs: IntArray) -> IntArray:
+        return _rows(self.network.street, self.network.street[arcs])
+
+    def _ends(self, streets: IntArray) -> IntArray:
+        arcs = self.network.street_arc[streets]
+        return np.union1d(self.network.tail[arcs], self.network.head[arcs])
+
+
+class _Trace:
+    """A drawn line, and the straight pieces of the streets round it, in metres."""
+
+    def __init__(self, snapper: Snapper, line: shapely.Geometry) -> None:
+        self.geometry, self.origin = snapper.nearby.geometry, centre_of(line)
+        self.line = shapely.transform(line, self._flat)
+        self.network = snapper.network
+        streets = snapper.nearby.streets_in_box(line.bounds, _ALONG_M)
+        first, owner = spatial.street_segments(self.network, streets)
+        self.street = streets[owner]
+        self.start, self.end = (self._flat(self.geometry.points[at]) for at in (first, first + 1))
+        self.tree = shapely.STRtree(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
+
+    def crossed(self) -> IntArray:
+        """Return the streets that the line crosses or touches."""
+        return np.unique(self.street[self.tree.query(self.line, predicate="intersects")])
+
+    def along(self) -> tuple[IntArray, BoolArray]:
+        """Return the streets that the line follows, and whether it runs against each one's shape."""
+        middles, steps = self._steps()
+        lengths = np.hypot(*steps.T)
+        reach = np.clip(self.line.length / 10, _ALONG_SHORT_M, _ALONG_M)
+        step, piece = self.tree.query(shapely.points(middles), "dwithin", distance=reach)
+        heading = self.end[piece] - self.start[piece]
+        cosine = (heading * steps[step]).sum(axis=1)
+        cosine /= np.maximum(np.hypot(*heading.T) * lengths[step], 1e-12)
+        offset = spatial.segment_distances(
+            self.start[piece] - middles[step], self.end[piece] - middles[step]
+        )
+        # Each step follows the nearest parallel piece; of two as near, the one drawn its way.
+        ranked = np.lexsort((piece, cosine < 0, offset.round(2), step))
+        ranked = ranked[np.abs(cosine[ranked]) >= _ALONG_COSINE]
+        best = ranked[np.unique(step[ranked], return_index=True)[1]]
+        ways, way = np.unique(
+            2 * self.street[piece[best]] + (cosine[best] < 0), return_inverse=True
+        )
+        followed = np.bincount(way, lengths[step[best]], len(ways))
+        kept = followed >= np.minimum(self._lengths(ways // 2), self.line.length) * 0.4
+        if followed.sum() < _ALONG_SHARE * lengths[self._on_map(middles)].sum():
+            kept[:] = False
+        return ways[kept] // 2, ways[kept] % 2 == 1
+
+    def metres_to(self, nodes: IntArray) -> FloatArray:
+        """Return how far each node is from the line."""
+        points = self._flat(np.column_stack([self.geometry.lon[nodes], self.geometry.lat[nodes]]))
+        metres: FloatArray = shapely.distance(self.line, shapely.points(points))
+        return metres
+
+    def _steps(self) -> tuple[FloatArray, FloatArray]:
+        """Cut the line into short steps, and return their middles and their vectors."""
+        longest = max(min(_STEP_M, self.line.length / 8), self.line.length / _MOST_STEPS, 0.01)
+        parts = shapely.get_parts(shapely.segmentize(self.line, longest))
+        points, part = shapely.get_coordinates(parts, return_index=True)
+        joined = np.flatnonzero(part[1:] == part[:-1])
+        return (points[joined] + points[joined + 1]) / 2, points[joined + 1] - points[joined]
+
+    def _on_map(self, points: FloatArray) -> BoolArray:
+        """Leave out the part of a long road that goes on past the edge of the map."""
+        ends = np.concatenate([self.start, self.end])
+        low, high = ends.min(axis=0, initial=np.inf), ends.max(axis=0, initial=-np.inf)
+        margin = 20 * _ALONG_M
+        inside: BoolArray = ((points >= low - margin) & (points <= high + margin)).all(axis=1)
+        return inside
+
+    def _lengths(self, streets: IntArray) -> FloatArray:
+        drawn, position = np.unique(self.street, return_inverse=True)
+        lengths = np.bincount(position, np.hypot(*(self.end - self.start).T), len(drawn))
+        return lengths[np.searchsorted(drawn, streets)].astype(float)
+
+    def _flat(self, points: FloatArray) -> FloatArray:
+        return spatial.flattened(points, *self.origin)
+
+
+def _inside(polygon: shapely.Geometry, lon: FloatArray, lat: FloatArray) -> BoolArray:
+    # A hand-drawn outline may cross itself, or have parts that overlap.
+    inside = np.zeros(len(lon), dtype=bool)
+    for part in shapely.get_parts(polygon):
+        shapely.prepare(part)
+        inside |= shapely.intersects_xy(part, lon, lat)
+    return inside
+
+
+def _rows(column: IntArray, values: IntArray) -> IntArray:
+    return np.flatnonzero(np.isin(column, values))

@@ -1,0 +1,130 @@
+"""The features of an OpenStreetMap extract that carry a tag."""
+
+import difflib
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import osmium
+import shapely
+
+from roadblock._errors import InputError
+from roadblock.network._extract import _deleted, _new_nodes
+from roadblock.network._features import MAX_FEATURES
+from roadblock.scenario._grammar import Tag
+
+Named = tuple[str | None, shapely.Geometry]
+Points = list[tuple[float, float]]
+
+# A closed way with one of these keys is a loop, such as a roundabout, and not an area.
+_LINEAR = ("highway", "railway", "barrier")
+
+
+def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
+    """Return the name and shape of each node, way and relation with a tag.
+
+    Raises `ValueError`, with the rest of a message, if there is none.
+    """
+    try:
+        extract = _Extract(path, kind, tag)
+        found = extract.nodes() + extract.ways_and_relations()
+    except (RuntimeError, OSError) as error:
+        raise InputError(f"{path.name} cannot be read: {error}. Download it again.") from error
+    if found:
+        return found
+    values = [value for value, _ in extract.values.most_common()]
+    near = difflib.get_close_matches(tag.value.lower(), values, 3) or values[:5]
+    listed = ", ".join(f"{tag.key}={value}" for value in near)
+    remedy = f"It has {listed}." if near else "Check the tag; some extracts hold only roads."
+    raise ValueError(f"matches nothing in {path.name}. {remedy}")
+
+
+class _Extract:
+    """One pass for each kind of object, as an edited file may have them in any order."""
+
+    def __init__(self, path: Path, kind: str, tag: Tag) -> None:
+        self.source, self.tag = osmium.io.File(str(path.absolute()), kind), tag
+        self.deleted = _deleted(path) if kind.startswith("osm") else {}
+        self.locations = osmium.index.create_map("flex_mem")
+        self.remember = osmium.NodeLocationsForWays(self.locations)
+        self.remember.ignore_errors()
+        self.new_nodes: dict[int, tuple[float, float]] | None = None
+        self.values: Counter[str] = Counter()
+        self.matched = 0
+
+    def nodes(self) -> list[Named]:
+        """Return the tagged nodes, and note where every node is."""
+        return [
+            (_name(node), shapely.Point(node.lon, node.lat))
+            for node in self._tagged("node", self.remember)
+            if node.location.valid()
+        ]
+
+    def ways_and_relations(self) -> list[Named]:
+        found: list[tuple[str | None, shapely.Geometry | None]] = []
+        for way in self._tagged("way", self.remember):
+            is_loop = any(key in way.tags for key in _LINEAR) and way.tags.get("area") != "yes"
+            found.append((_name(way), _shape([self._points(way)], is_area=not is_loop)))
+        relations = [
+            (
+                _name(relation),
+                relation.tags.get("type") in ("multipolygon", "boundary"),
+                [member.ref for member in relation.members if member.type == "w"],
+            )
+            for relation in self._tagged("relation")
+        ]
+        members = self._members({ref for _, _, refs in relations for ref in refs})
+        for name, is_area, refs in relations:
+            found.append((name, _shape([members.get(ref, []) for ref in refs], is_area=is_area)))
+        return [(name, shape) for name, shape in found if shape is not None]
+
+    def _tagged(self, kind: str, *handlers: Any) -> Any:
+        wanted = self.tag.value.casefold()
+        for item in self._each(kind, *handlers, osmium.filter.KeyFilter(self.tag.key)):
+            value = item.tags[self.tag.key].casefold()
+            self.values[value] += 1
+            if wanted in ("*", value, *map(str.strip, value.split(";"))):
+                self.matched += 1
+                if self.matched > MAX_FEATURES:
+                    raise ValueError(f"matches more than {MAX_FEATURES:,} things. Narrow it.")
+                yield item
+
+    def _each(self, kind: str, *handlers: Any) -> Any:
+        deleted = self.deleted.get(kind, set())
+        with osmium.io.Reader(self.source, getattr(osmium.osm, kind.upper())) as reader:
+            for item in osmium.OsmFileIterator(reader, *handlers):
+                if item.id not in deleted:
+                    yield item
+
+    def _members(self, refs: set[int]) -> dict[int, Points]:
+        if not refs:
+            return {}
+        # osmium's filter cannot hold the negative ids that editors give.
+        only = [osmium.filter.IdFilter(refs)] if min(refs) > 0 else []
+        ways = self._each("way", *only, self.remember)
+        return {way.id: self._points(way) for way in ways if way.id in refs}
+
+    def _points(self, way: Any) -> Points:
+        points = []
+        for node in way.nodes:
+            if node.ref < 0:
+                if self.new_nodes is None:
+                    self.new_nodes = _new_nodes(self.source)
+                points += [self.new_nodes[node.ref]] if node.ref in self.new_nodes else []
+            elif node.location.valid():
+                points.append((node.lon, node.lat))
+        return points
+
+
+def _name(item: Any) -> str | None:
+    return next((item.tags[key] for key in ("name", "brand", "operator") if key in item.tags), None)
+
+
+def _shape(ways: list[Points], *, is_area: bool) -> shapely.Geometry | None:
+    """Return what is there of a feature, which the edge of the extract may have cut."""
+    lines = [points for points in ways if len(points) > 1]
+    if not lines:
+        return next((shapely.Point(points[0]) for points in ways if points), None)
+    outline = shapely.MultiLineString(lines)
+    area = shapely.build_area(outline) if is_area else None
+    return outline if area is None or area.is_empty else area
