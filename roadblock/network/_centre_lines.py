@@ -74,11 +74,14 @@ def _noded(
     _, end = np.unique(node, return_index=True)
     vertex = shapes.end_points.ravel()[end]
     found = touches(flat, flat.points[vertex])
-    found = found.where(level[found.line] == level[end // 2][found.point])
+    lands = (level[found.line] == 0) & (degree[found.point] == 1)  # as a bridge does on a street
+    found = found.where(lands | (level[found.line] == level[end // 2][found.point]))
     shared = _shared_vertices(flat, level, distinct)
     # A layer that is split at its junctions leaves a line whole only where it passes over another.
     midway = len(np.unique(np.round(flat.points[shared]), axis=0))
     if max(midway, len(np.unique(found.point))) < np.count_nonzero(degree >= 3) / 2:
+        if over := np.count_nonzero(degree[found.point] > 1):
+            remarks.notes.append(f"Took {counted(int(over), 'line')} to pass over a junction.")
         found, shared = found.where(degree[found.point] == 1), np.zeros_like(shared)
     pieces, line = split(shapes, shared, found, shapes.points[vertex])
     outer = np.column_stack([np.diff(line, prepend=-1), np.diff(line, append=-1)]) != 0
@@ -94,7 +97,7 @@ def _junctions(flat: Shapes, end_level: FloatArray) -> IntArray:
 
 
 def _shared_vertices(flat: Shapes, level: IntArray, distinct: BoolArray) -> BoolArray:
-    """Mark the vertices midway along a line that a line on its level has too, or that one ends at."""
+    """Mark the vertices midway along a line where another ends, or passes on the same level."""
     line = flat.line_of_point
     spot = group_numbers(*np.round(flat.points, 2).T)
     is_end = np.zeros(len(spot), dtype=bool)
@@ -120,5 +123,5 @@ def _note_gaps(pieces: Shapes, flat: Shapes, ends: IntArray, remarks: Remarks) -
         )
     if crossings := tree.query(tree.geometries, "crosses").shape[1] // 2:
         remarks.notes.append(
-            f"Took {counted(crossings, 'crossing')} of lines with no junction as bridges or tunnels."
+            f"Took {counted(crossings, 'crossing')} with no junction as bridges or tunnels."
         )

@@ -46,7 +46,7 @@ class Rows:
     kph: FloatArray  # (forward, backward); NaN for a direction that is closed
     assumed: BoolArray
     seconds: FloatArray  # NaN unless the layer has travel times
-    level: IntArray  # differs between a bridge or tunnel and what it crosses
+    level: IntArray  # 0 on the ground; another number for each level of bridges or tunnels
     end_levels: FloatArray  # (start, end), for layers that are split even where they pass over
 
 
@@ -206,6 +206,11 @@ def _directions(
     if strays:
         remarks.warnings.append(
             f'{counted(stray_rows, "row")} with {listed} in "{column}" were read as two-way.'
+        )
+    if {"t", "f"} <= {value.lower() for value in counts} and -1 not in meaning.values():
+        remarks.warnings.append(
+            f'"T" and "F" in "{column}" were read as true and false. If they mean towards the '
+            "To and From ends, recode them as 1 (as drawn) and -1 (against)."
         )
     read = [
         f'"{value}" {MEANINGS[meaning[value] or 0]} ({count:,})'

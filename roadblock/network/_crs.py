@@ -49,7 +49,8 @@ def to_degrees(
         if crs is None:
             x, y = points[np.abs(points).max(axis=1).argmax()]
             raise Unreadable(
-                f"has coordinates such as {x:.0f}, {y:.0f}, which are not degrees, {label}. {_REMEDY}"
+                f"has coordinates such as {x:.0f}, {y:.0f}, which are not degrees, {label}. "
+                + _REMEDY
             )
         remarks.warnings.append(
             f"The streets' coordinates, {label}, are not degrees. They were read as {crs.name}, "

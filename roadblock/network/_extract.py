@@ -47,13 +47,19 @@ def read_extract(path: Path, kind: str, rules: Rules, area: Area | None) -> Ways
     except Unreadable:
         raise
     except (RuntimeError, ValueError, EOFError, expat.ExpatError, osmium.InvalidLocationError) as e:
+        if "Write failed" in str(e):
+            raise _no_room(path, e) from e
         raise damaged("an OpenStreetMap extract", e) from e
     except OSError as error:
-        raise RoadblockError(
-            f"{path.name} could not be unpacked in {tempfile.gettempdir()}: {error}. "
-            "Make room there, or set TMPDIR to another folder."
-        ) from error
+        raise _no_room(path, error) from error
     return replace(_concatenated(batches), barriers=barriers)
+
+
+def _no_room(path: Path, error: Exception) -> RoadblockError:
+    return RoadblockError(
+        f"{path.name} could not be unpacked in the temporary folder ({error}). "
+        "Make room there, or set TMPDIR to another folder."
+    )
 
 
 def _write_roads(source: Any, target: Path) -> IntArray:

@@ -57,8 +57,10 @@ def format_of(path: Path) -> str:
         raise Unreadable("is empty. Download or export it again.")
     if text.startswith("<"):
         return _xml_format(text, packing)
-    if text.startswith("{") and re.search(r'"elements"\s*:\s*\[', text):
+    if re.match(r'\{[^\[]*"elements"\s*:\s*\[', text):
         return "overpass"
+    if text.startswith("{") and not packing:
+        _check_whole_export(path, head)
     if packing:
         raise Unreadable("is compressed, and is not OpenStreetMap XML or GraphML. Unpack it.")
     if b"OSMHeader" in head[:32]:
@@ -102,8 +104,19 @@ def _xml_format(text: str, packing: str) -> str:
     )
 
 
+def _check_whole_export(path: Path, head: bytes) -> None:
+    """An ArcGIS server sends only its first thousand rows or so, and says so at either end."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 1000))
+        if re.search(rb'"exceededTransferLimit"\s*:\s*true', head + file.read()):
+            raise Unreadable(
+                "holds only the first rows of its layer: the server stopped at its transfer limit. "
+                "Download the whole layer, or export it from QGIS."
+            )
+
+
 def _is_table(text: str, suffix: str) -> bool:
-    if text.startswith(("{", "\x1e")) or suffix in _TEXT_LAYERS:
+    if text.startswith(("{", "[{", "\x1e", "SQLite format")) or suffix in _TEXT_LAYERS:
         return False
     if "LINESTRING" in text.upper():
         return "seconds" in text.partition("\n")[0].lower()

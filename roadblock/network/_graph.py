@@ -24,6 +24,7 @@ from roadblock.network._streets import (
 from roadblock.network._values import numbers, parts, text
 
 _READ_KEYS = (*RULE_KEYS, "speed_kph", "reversed")
+_WRONG_WAY = "against the traffic of a motorway or roundabout"
 _IMPORTANCE = {highway: place for place, highway in enumerate(DEFAULT_KPH)}
 
 
@@ -78,11 +79,7 @@ def streets_from_graph(graph: Graph, rules: Rules, crs: str | None, remarks: Rem
     edges, driven = _drivable(graph.edges, rules, directed=graph.directed)
     rules.report(len(edges), "edge", remarks)
     one_way = np.array([road.one_way for road in driven])
-    if rules.left_out["not for cars"] > len(edges) / 20 and not one_way.any():
-        remarks.warnings.append(
-            "The graph has paths and no one-way street, as OSMnx's network for walking has. "
-            'If it is one, cars may be sent the wrong way: use network_type="drive".'
-        )
+    _doubt_directions(one_way, rules, remarks)
     if not graph.directed:
         edges, one_way = _oriented(edges, one_way, remarks)
     arcs = _arcs(graph, edges, driven, rules, crs, remarks)
@@ -121,10 +118,23 @@ def _verdict(tags: dict[str, tuple[str, ...]], rules: Rules, directed: bool) -> 
             return why
     if not one_way and all(direction(way) for way in ways) and directed and against_way:
         # OSMnx draws both directions of a motorway or a circular junction that has no tag.
-        return "against the traffic of a motorway or roundabout"
+        return _WRONG_WAY
     classes = sorted({road_class(way) for way in ways}, key=lambda c: (_IMPORTANCE.get(c, 99), c))
     speeds, assumed = zip(*(rules.speed(c, limit or posted) for c in classes), strict=True)
     return _Driven(classes[0], mean_speed(speeds), any(assumed), one_way)
+
+
+def _doubt_directions(one_way: IntArray, rules: Rules, remarks: Remarks) -> None:
+    if rules.left_out["not for cars"] > len(one_way) / 20 and not one_way.any():
+        remarks.warnings.append(
+            "The graph has paths and no one-way street, as OSMnx's network for walking has. "
+            'If it is one, cars may be sent the wrong way: use network_type="drive".'
+        )
+    if wrong_way := rules.left_out[_WRONG_WAY]:
+        remarks.warnings.append(
+            f"Made {counted(wrong_way, 'two-way street')} on motorways or roundabouts one-way, as "
+            "a graph does not record oneway=no. If they are two-way, use an extract or a download."
+        )
 
 
 def _with_units(limits: tuple[str, ...]) -> list[str]:

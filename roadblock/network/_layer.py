@@ -2,10 +2,11 @@
 
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ class Layer:
 def layer_types(path: Path) -> dict[str, str]:
     """Return the geometry type of each layer that has one."""
     with _gdal(path):
-        return {name: kind for name, kind in pyogrio.list_layers(path.absolute()) if kind}
+        return {name: kind for name, kind in pyogrio.list_layers(_source(path)) if kind}
 
 
 def street_layer(types: dict[str, str], wanted: str | None) -> str:
@@ -77,11 +78,12 @@ def read_layer(path: Path, name: str, settings: NetworkSettings) -> Layer:
     """Return every row of a layer."""
     _check_shapefile(path)
     with _gdal(path):
-        info = pyogrio.read_info(path.absolute(), layer=name, encoding=settings.encoding)
+        info = pyogrio.read_info(_source(path), layer=name, encoding=settings.encoding)
         check_size(arcs=info["features"])
         meta, _, shapes, fields = pyogrio.raw.read(
-            path.absolute(), layer=name, encoding=settings.encoding, force_2d=True
+            _source(path), layer=name, encoding=settings.encoding, force_2d=True
         )
+    _check_last_line(path, info["driver"])
     if len(shapes) < info["features"]:
         raise damaged("a GIS file", f"{len(shapes):,} of its {info['features']:,} rows were read")
     if not settings.encoding and meta["encoding"].upper() == "ISO-8859-1":
@@ -94,7 +96,7 @@ def read_layer(path: Path, name: str, settings: NetworkSettings) -> Layer:
 def plan_credit(path: Path) -> str:
     """Return whose streets a plan's GeoPackage says they are, if it still has its totals."""
     with suppress(Unreadable, IndexError), _gdal(path):
-        return text(pyogrio.raw.read(path.absolute(), layer="totals", columns=["credit"])[3][0][0])
+        return text(pyogrio.raw.read(_source(path), layer="totals", columns=["credit"])[3][0][0])
     return ""
 
 
@@ -108,8 +110,24 @@ def lines_of(layer: Layer, remarks: Remarks) -> tuple[Shapes, IntArray]:
     if not is_line.any():
         raise _no_lines([part.geom_type for part in parts[:100]])
     if skipped := len(layer) - len(np.unique(row[is_line])):
-        remarks.notes.append(f"Left out {counted(skipped, 'row')} with no line.")
+        remarks.warnings.append(f"Left out {counted(skipped, 'row')} with no line.")
     return Shapes.from_lines(parts[is_line]), row[is_line]
+
+
+def _source(path: Path) -> str:
+    """Return what GDAL is to open: in a zip archive, the data may be some folders down."""
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
+        held = {m.parent for m in members if m.suffix.lower() in (".shp", ".gdbtable")}
+        held |= {m for m in members if m.suffix.lower() in (".gpkg", ".geojson", ".fgb", ".tab")}
+        if len(held) > 1:
+            raise Unreadable("holds several data sets. Unpack it, and name the one with streets.")
+        if held:
+            return f"/vsizip/{{{path.absolute()}}}/{held.pop()}".removesuffix("/.")
+    # pyogrio takes "!" and ";" as parts of a URL, except in a path that is already GDAL's own.
+    plain = str(path.absolute())
+    return f"/vsisubfile/0,{plain}" if "!" in plain or ";" in path.name else plain
 
 
 def _no_lines(kinds: list[str]) -> Unreadable:
@@ -123,11 +141,17 @@ def _gdal(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
+    except Unreadable:
+        raise
     except UnicodeError as error:
         raise Unreadable(
             'has text in another encoding than it says. Name it, as in network.encoding = "cp1252".'
         ) from error
-    except (RuntimeError, ValueError) as error:  # pyogrio's own are RuntimeErrors
+    except (
+        RuntimeError,
+        ValueError,
+        zipfile.BadZipFile,
+    ) as error:  # pyogrio's own are RuntimeErrors
         if "not recognized as" in str(error):
             raise Unreadable(
                 f"is cut short, or in no format that can be read. Use {_FORMATS}."
@@ -148,6 +172,15 @@ def _check_shapefile(path: Path) -> None:
         promised = 2 * int.from_bytes(file.read(28)[24:], "big")
     if path.stat().st_size < promised:
         raise damaged("a shapefile", f"{path.stat().st_size:,} of {promised:,} bytes")
+
+
+def _check_last_line(path: Path, driver: str) -> None:
+    """GDAL reads a file that has a row on each line as far as it goes, without complaint."""
+    if driver not in ("CSV", "GeoJSONSeq") or not path.is_file():
+        return
+    content = path.read_bytes().rstrip()
+    if content.count(b'"') % 2 if driver == "CSV" else content.count(b"{") > content.count(b"}"):
+        raise damaged("a GIS file", "its last row is not closed")
 
 
 def _undeclared_utf8(field: NDArray[Any]) -> NDArray[Any]:

@@ -33,11 +33,13 @@ def streets_from_layer(
 
 
 def _is_graph(layer: Layer) -> bool:
-    """Rows that were drawn later have no node ids, and then only the lines say what meets."""
+    """Rows that were drawn or split later lack their own ids; then only lines say what meets."""
+    names = set(zip(*map(layer.texts, ("u", "v", "from", "to", "key", "length")), strict=True))
     return (
         layer.has("osmid")
         and (layer.has("u", "v") or layer.has("from", "to"))
         and len(layer) > 0
+        and (len(names) == len(layer) or not layer.has("key"))
         and all(all(layer.texts(column)) for column in _end_columns(layer))
         and bool((shapely.get_num_coordinates(layer.geometries) >= 2).all())
     )

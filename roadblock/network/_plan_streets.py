@@ -148,6 +148,9 @@ def _junctions(flat: Shapes, label: IntArray, is_loose: BoolArray) -> IntArray:
 def _node_ids(ends: IntArray, label: IntArray, ids: list[str]) -> list[str]:
     """Give each id to the junction where it is most at home, and new numbers to the rest."""
     votes = Counter(zip(ends.ravel().tolist(), label.ravel().tolist(), strict=True))
+    # A line that was reversed carries each junction's id at its other end.
+    crossed = zip(ends.ravel().tolist(), label[:, ::-1].ravel().tolist(), strict=True)
+    votes.update(dict.fromkeys(crossed, 0))
     degree = np.bincount(ends.ravel()).tolist()
     named: dict[int, str] = {}
     taken = {0}

@@ -48,7 +48,7 @@ def tagged_features(
     if area.km2() > _BOX_ALLOWANCE * _limits.MAX_DOWNLOAD_KM2:
         raise InputError(
             f'"{key}={value}" cannot be downloaded for {area.km2():,.0f} km²; the limit is '
-            f"{_BOX_ALLOWANCE * _limits.MAX_DOWNLOAD_KM2:,} km². Use an extract, or a file of places."
+            f"{_BOX_ALLOWANCE * _limits.MAX_DOWNLOAD_KM2:,} km². Use an extract or a table."
         )
     question = ["features", key, value, area.bounds, settings.overpass_url]
     features = cached_reply(question, lambda: _features(key, value, area, settings))
@@ -102,7 +102,7 @@ def _features(key: str, value: str, area: Area, settings: NetworkSettings) -> li
     def download() -> list[list[Any]]:
         try:
             # OSMnx quotes and escapes the key and the value in its query.
-            found = osmnx.features_from_polygon(area.polygon(), {key: value})
+            found = osmnx.features_from_polygon(area.polygon(), {key: value == "*" or value})
         except osmnx._errors.InsufficientResponseError:
             return []
         names = found["name"] if "name" in found else [None] * len(found)

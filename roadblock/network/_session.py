@@ -114,6 +114,9 @@ def _configured(key: str, url: str, timeout_s: float, deadline: float) -> Iterat
 
 def _check(response: requests.Response, deadline: float, timeout_s: float) -> None:
     """Raise for a bad reply before OSMnx sees it, as it would retry a busy one for ever."""
+    if time.monotonic() > deadline:  # a large place takes several requests
+        response.close()
+        raise _Failure(_late(timeout_s))
     if not response.ok:
         response.close()
         if response.status_code in _BUSY:

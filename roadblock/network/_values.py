@@ -12,6 +12,8 @@ from roadblock._types import FloatArray
 
 def text(value: object) -> str:
     """Return a value as plain text: "" for a missing one, "7" for 7.0."""
+    if isinstance(value, np.ndarray):
+        return str(value.tolist())
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return ""

@@ -149,7 +149,7 @@ def _unbarred(
     length_m = great_circle_m(points[touching], points[touching + 1])
     if len(at):
         remarks.notes.append(
-            f"Closed roads at {counted(len(at) // 2, 'barrier')}, such as bollards or private gates."
+            f"Closed roads at {counted(len(at) // 2, 'barrier')}, like bollards or private gates."
         )
     return np.setdiff1d(segments, touching[np.lexsort((length_m, at))][::2], assume_unique=True)
 
