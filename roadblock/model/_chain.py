@@ -1,0 +1,48 @@
+"""A Markov chain as arrays: how evaders move, and where they begin and escape."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roadblock._types import FloatArray, IntArray
+
+NO_ARC = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Evaders who enter a chain, and for whom the same roadblocks are in time."""
+
+    states: IntArray  # distinct
+    weights: FloatArray  # shares of all evaders, over all chains
+    deadline: FloatArray | None = None  # per arc: a roadblock ready after this does not count
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """An absorbing Markov chain as a list of moves, sorted by the state they leave.
+
+    All moves along one arc end in the same state. Number the states so that moves lead upwards:
+    a chain where all do is solved in one pass, and any other is solved faster the more do.
+    """
+
+    size: int
+    tail: IntArray
+    head: IntArray
+    probability: FloatArray
+    arc: IntArray  # that the move drives along, or NO_ARC
+    targets: IntArray  # states with no moves, where the evader has escaped
+    starts: Sequence[Start]
+
+    @cached_property
+    def acyclic(self) -> bool:
+        return bool((self.tail < self.head).all())
+
+    def entering(self, starts: Sequence[Start]) -> FloatArray:
+        """Return how many evaders begin in each state."""
+        vector = np.zeros(self.size)
+        for start in starts:
+            vector[start.states] += start.weights
+        return vector

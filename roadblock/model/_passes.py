@@ -1,0 +1,121 @@
+"""Expected visits and escape probabilities, in one pass over a chain whose moves lead upwards."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, eye_array
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.model._chain import Chain
+from roadblock.model._sparse import row_starts
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import SuperLU
+
+_MOST_WAVES = 400
+
+Kernel = Callable[[IntArray, IntArray, FloatArray, FloatArray], None]
+
+
+class Passes:
+    """Solves with `I - M`, for an `M` whose moves all lead to a higher state."""
+
+    def __init__(self, size: int, tail: IntArray, head: IntArray) -> None:
+        self._size = size
+        self._head = head.astype(np.int32, copy=False)
+        self._first = row_starts(tail, size)
+
+    @cached_property
+    def _mirrored(self) -> tuple[IntArray, IntArray]:
+        return len(self._head) - self._first[::-1], self._size - 1 - self._head[::-1]
+
+    def forward(self, probability: FloatArray, entering: FloatArray) -> FloatArray:
+        """Return the expected visits to each state."""
+        visits = entering.copy()
+        _kernels()[0](self._first, self._head, probability, visits)
+        return visits
+
+    def backward(self, probability: FloatArray, reward: FloatArray) -> FloatArray:
+        """Return the expected reward that is still to come from each state."""
+        expected = reward[::-1].copy()
+        _kernels()[1](*self._mirrored, probability[::-1].copy(), expected)
+        return expected[::-1]
+
+
+class Waves:
+    """Expected visits in any chain: one pass for each move that an evader makes downwards."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._up = np.flatnonzero(chain.tail < chain.head)
+        self._down = np.flatnonzero(chain.tail >= chain.head)
+        self._passes = Passes(chain.size, chain.tail[self._up], chain.head[self._up])
+
+    def visits(self, probability: FloatArray, entering: FloatArray, *, error: float) -> FloatArray:
+        """Return the expected visits, leaving out at most the share `error` of the evaders."""
+        chain, up, down = self._chain, probability[self._up], self._down
+        fall = csc_array(
+            (probability[down], (chain.head[down], chain.tail[down])), shape=(chain.size,) * 2
+        )
+        visits, still_moving, enough = np.zeros(chain.size), entering, error * entering.sum()
+        for _ in range(_MOST_WAVES):
+            wave = self._passes.forward(up, still_moving)
+            visits += wave
+            still_moving = fall @ wave
+            if still_moving.sum() <= enough:
+                return visits
+        return factorise(chain, probability).solve(entering, trans="T")
+
+
+def factorise(chain: Chain, probability: FloatArray) -> "SuperLU":
+    """Return the sparse LU factors of `I - M`."""
+    from scipy.sparse.linalg import splu
+
+    moves = csc_array((probability, (chain.tail, chain.head)), shape=(chain.size,) * 2)
+    return splu(eye_array(chain.size, format="csc") - moves)
+
+
+@cache
+def _kernels() -> tuple[Kernel, Kernel]:
+    """Return the fastest pair of substitutions that this version of SciPy gets right."""
+    try:
+        first, value = np.array([0, 1, 2, 2], dtype=np.int32), np.array([0.5, 0.5])
+        pushed, pulled = np.array([1.0, 0, 0]), np.array([1.0, 0, 0])
+        _push_in_place(first, np.array([1, 2], dtype=np.int32), value, pushed)
+        _pull_in_place(2 - first[::-1], np.array([0, 1], dtype=np.int32), value, pulled)
+        if pushed[2] == pulled[2] == 0.25:
+            return _push_in_place, _pull_in_place
+    except (ImportError, AttributeError, TypeError, ValueError):
+        pass
+    return _push_by_solver, _pull_by_solver
+
+
+# SciPy's product `y += A x` works through the states in order. With one array as both x and y it
+# is a triangular solve, with none of the set-up that dominates `spsolve_triangular` and none of a
+# compiler's import time. It is private to SciPy, hence the trial above and the public fallback.
+def _push_in_place(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    from scipy.sparse._sparsetools import csc_matvec
+
+    csc_matvec(len(x), len(x), first, other, value, x, x)
+
+
+def _pull_in_place(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    from scipy.sparse._sparsetools import csr_matvec
+
+    csr_matvec(len(x), len(x), first, other, value, x, x)
+
+
+def _push_by_solver(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    _substitute(csc_array((value, other, first), shape=(len(x), len(x))), x)
+
+
+def _pull_by_solver(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    _substitute(csr_array((value, other, first), shape=(len(x), len(x))), x)
+
+
+def _substitute(lower: csr_array | csc_array, x: FloatArray) -> None:
+    from scipy.sparse.linalg import spsolve_triangular
+
+    x[:] = spsolve_triangular(eye_array(len(x), format="csr") - lower.copy().tocsr(), x)

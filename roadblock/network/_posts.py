@@ -1,0 +1,234 @@
+"""The roadblocks of a saved plan, or of one drawn in QGIS, found on the network."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from roadblock._errors import InputError
+from roadblock._limits import MAX_ROADBLOCKS
+from roadblock._types import IntArray, silent
+from roadblock.network import _spatial as spatial
+from roadblock.network._features import Feature, features_from_file, layers_of
+from roadblock.network._locate_forms import Forms, parts_of
+from roadblock.network._locate_sites import SiteFinder
+from roadblock.network._network import Network
+from roadblock.network._snap import WARN_M, OffMap
+from roadblock.scenario._grammar import ArcId
+from roadblock.scenario._schema import Scenario
+from roadblock.scenario._text import read_text
+
+_NEWEST_FORMAT = 1
+_UNMOVED_M = 1.0
+_OUR_LAYERS = ("posts", "roadblocks")
+
+
+@dataclass(frozen=True, eq=False)
+class Post:
+    """One row of a plan. A line or an area may stand for several roadblocks."""
+
+    where: str
+    arcs: IntArray
+    is_one: bool  # a point: one roadblock, even where its arcs are those of two sites
+    unmoved: bool  # it stands where its own `arcs` field says
+    station: str | None
+    device: str | None
+    efficiency: float | None  # only for a row that the user wrote
+    saved_efficiency: float | None  # only for a row that we wrote
+
+
+class PostReader:
+    """Reads plans for one scenario, and gathers warnings about them."""
+
+    def __init__(self, scenario: Scenario, network: Network) -> None:
+        self._network, self._on = network, scenario.roadblocks.on
+        self._forms = Forms(scenario, network, silent)
+        self._finder = SiteFinder(network, self._on)
+        self.warnings: list[str] = []
+
+    def from_file(self, path: Path, layer: str | None) -> list[Post]:
+        """Read plan.json, plan.gpkg, or any table or layer."""
+        if not path.is_file():
+            raise InputError(
+                f"{path} is not a file. Name plan.gpkg, plan.json or a layer of posts."
+            )
+        if path.suffix.lower() == ".json":
+            try:
+                document = json.loads(read_text(path))
+            except (json.JSONDecodeError, RecursionError) as error:
+                raise InputError(f"{path.name} is not JSON: {error}. Save it again.") from None
+            if not (isinstance(document, dict) and "type" in document):  # else it is GeoJSON
+                return self.from_document(document, path.name)
+        if path.suffix.lower() == ".gpkg" and layer is None:
+            layers = layers_of(path)
+            ours = [name for name in _OUR_LAYERS if name in layers]
+            if ours:
+                return self._from_our_layers(path, ours)
+            if len(layers) > 1:
+                raise InputError(
+                    f"{path.name} has the layers {', '.join(layers)}. Name one with --layer."
+                )
+        return self._posts(features_from_file(path, layer=layer), path.name)
+
+    def from_document(self, document: object, origin: str) -> list[Post]:
+        """Read the content of plan.json."""
+        rows = document.get("roadblocks") if isinstance(document, Mapping) else None
+        if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
+            raise InputError(f'{origin} has no list of "roadblocks". Name a plan that was saved.')
+        assert isinstance(document, Mapping)
+        if document.get("format", 1) not in range(1, _NEWEST_FORMAT + 1):
+            raise InputError(
+                f"{origin} has format {document['format']}, and this version reads up to "
+                f"{_NEWEST_FORMAT}. Upgrade roadblock."
+            )
+        features = [
+            Feature(
+                _point(row, f"{origin}: roadblocks[{number}]"),
+                {key: value for key, value in row.items() if value is not None},
+                f"{origin}: roadblocks[{number}]",
+            )
+            for number, row in enumerate(rows, start=1)
+        ]
+        return self._posts(features, origin)
+
+    def _from_our_layers(self, path: Path, names: list[str]) -> list[Post]:
+        """`posts` and `roadblocks` show one plan twice: read the one that was edited."""
+        from pyogrio import read_info
+
+        layers = {}
+        for name in names:
+            is_empty = read_info(path, layer=name)["features"] == 0
+            features = [] if is_empty else features_from_file(path, layer=name)
+            layers[name] = self._posts(features, path.name, layer=name)
+        most = max(
+            sum(post.saved_efficiency is not None for post in own) for own in layers.values()
+        )
+        edited = [
+            name
+            for name, posts in layers.items()
+            if len(posts) != most or not all(post.unmoved for post in posts)
+        ]
+        plans = {
+            tuple((p.arcs.tobytes(), p.station, p.device) for p in own) for own in layers.values()
+        }
+        if len(plans) > 1 and len(edited) == len(names):
+            raise InputError(
+                f"{path.name}: the layers posts and roadblocks were both edited, and they differ. "
+                "Say which to score: --layer posts or --layer roadblocks."
+            )
+        if len(plans) > 1 and not edited:
+            self.warnings.append(
+                f"{path.name}: the fields of posts and roadblocks differ; those of posts were used."
+            )
+        return layers[(edited or names)[0]]
+
+    def _posts(self, features: list[Feature], origin: str, layer: str | None = None) -> list[Post]:
+        if len(features) > 2 * MAX_ROADBLOCKS:
+            raise InputError(
+                f"{origin} has {len(features):,} features, and a plan at most {MAX_ROADBLOCKS} "
+                "roadblocks besides the fixed ones. Name the layer that holds the posts."
+            )
+        prefix = f"{origin}: layer {layer}, " if layer else f"{origin}: "
+        return [
+            post
+            for feature in sorted(features, key=_rank)
+            for post in self._of_feature(
+                feature, prefix + feature.where.removeprefix(f"{origin}: ")
+            )
+        ]
+
+    def _of_feature(self, feature: Feature, where: str) -> list[Post]:
+        fields, is_ours = feature.attributes, "arcs" in feature.attributes
+        saved, efficiency = self._saved_arcs(feature), feature.number("efficiency")
+        unmoved = saved is not None and self._is_at(feature.geometry, saved)
+        if saved is not None and unmoved:
+            found = [(saved, True)]
+        elif is_ours and feature.geometry is None:
+            raise InputError(
+                f"{where} closes {fields['arcs']}, which is not one {self._on} of this network. "
+                "Check that the scenario has the network and the roadblocks.on of the plan."
+            )
+        else:
+            found = self._by_position(Feature(feature.geometry, fields, where))
+        # The station of a post that was dragged elsewhere is no longer the one to send.
+        station = fields.get("station") if unmoved or not is_ours else None
+        return [
+            Post(
+                where=where,
+                arcs=arcs,
+                is_one=is_one,
+                unmoved=unmoved,
+                station=None if station is None else str(station),
+                device=str(fields["device"]) if "device" in fields else None,
+                efficiency=None if is_ours else efficiency,
+                saved_efficiency=efficiency if is_ours else None,
+            )
+            for arcs, is_one in found
+        ]
+
+    def _by_position(self, feature: Feature) -> list[tuple[IntArray, bool]]:
+        shapes = [None] if feature.geometry is None else parts_of(feature.geometry)
+        found = []
+        for shape in shapes:
+            for match in self._forms.of_feature(Feature(shape, feature.attributes, feature.where)):
+                try:
+                    arcs, metres = self._finder.match(match)
+                except OffMap as fault:
+                    raise self._finder.snapper.explain(fault) from None
+                if metres > WARN_M:
+                    far = spatial.written_distance(metres)
+                    self.warnings.append(f"{match.where} is {far} from the road it was put on.")
+                found.append((arcs, isinstance(shape, shapely.Point)))
+        return found
+
+    def _saved_arcs(self, feature: Feature) -> IntArray | None:
+        """Return the arcs that a row names, if they are those of one site of this network."""
+        try:
+            named = feature.attributes["arcs"]
+            named = json.loads(named) if isinstance(named, str) else named
+            forms = [ArcId(str(tail), str(head), int(key)) for tail, head, key in named]
+            matches = [match for form in forms for match in self._forms.matches(form, "")]
+            arcs = np.unique(np.concatenate([np.asarray(match.arcs) for match in matches]))
+        except (KeyError, TypeError, ValueError):
+            return None
+        site = {"street": self._network.street[arcs], "junction": self._network.head[arcs]}
+        return arcs if len(np.unique(site.get(self._on, arcs))) == 1 else None
+
+    def _is_at(self, shape: shapely.Geometry | None, arcs: IntArray) -> bool:
+        if shape is None or self._network.geometry is None:
+            return True
+        points = shapely.get_coordinates(shape)
+        own = [spatial.flattened(self._network.shape(arc), *points[0, ::-1]) for arc in arcs]
+        drawn = spatial.flattened(points, *points[0, ::-1])
+        if self._on == "junction" and isinstance(shape, shapely.Point):
+            return bool(np.hypot(*own[0][-1]) <= _UNMOVED_M)
+        if (
+            self._on == "direction"
+            and len(drawn) > 1
+            and (drawn[-1] - drawn[0]) @ (own[0][-1] - own[0][0]) < 0
+        ):
+            return False  # reversed, to face the other way
+        away = shapely.distance(shapely.MultiLineString(own), shapely.points(drawn))
+        return bool(away.max() <= _UNMOVED_M)
+
+
+def _point(row: Mapping[str, Any], where: str) -> shapely.Point | None:
+    lat, lon = row.get("lat"), row.get("lon")
+    if lat is None and lon is None:
+        return None
+    if not (isinstance(lat, int | float) and isinstance(lon, int | float)) or not (
+        abs(lat) <= 90 and abs(lon) <= 180
+    ):
+        raise InputError(f"{where} has lat {lat} and lon {lon}. Write both as numbers of degrees.")
+    return shapely.Point(lon, lat)
+
+
+def _rank(feature: Feature) -> float:
+    try:
+        return float(feature.attributes["rank"])
+    except (KeyError, TypeError, ValueError):
+        return np.inf
