@@ -1,0 +1,174 @@
+"""Better plans and tighter bounds, by swaps and cutting planes."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from roadblock._types import FloatArray, Progress
+from roadblock.model._options import COST_SLACK, TIE, Chosen
+from roadblock.solve._cuts import Cutter
+from roadblock.solve._greedy import Scored, extend
+from roadblock.solve._master import Master, Relaxation
+from roadblock.solve._objective import Objective
+from roadblock.solve._swaps import swapped
+
+PROVEN = 1e-9  # a plan this near to its bound is optimal but for rounding
+
+# Cuts at whole plans are the tightest, so each fractional plan is rounded at one of these.
+_THRESHOLDS = (0.5, 0.25, 0.75, 0.1, 0.99)
+_PATIENCE = 6  # rounds in which the bound must close this share of the gap
+_PROGRESS = 0.03
+_ROUND_EVERY = 4
+
+
+class Improver:
+    """The best plan so far and the least bound so far. Both hold at every moment."""
+
+    def __init__(
+        self,
+        objective: Objective,
+        budget: float,
+        plan: Scored,
+        bound: float,
+        *,
+        gap: float,
+        may_go_on: Callable[[], bool],
+        progress: Progress,
+    ) -> None:
+        self.plan, self.bound = plan, bound
+        self._objective, self._budget, self._gap = objective, budget, gap
+        self._may_go_on, self._progress = may_go_on, progress
+        self._relaxation: Relaxation | None = None
+        self._swapped: set[frozenset[int]] = set()
+        self._cut_at: set[frozenset[int]] = set()
+
+    @property
+    def done(self) -> bool:
+        return self.bound <= self._good_enough
+
+    def swap(self, plan: Scored) -> None:
+        """Improve a plan by swaps, and keep it if it is then the best."""
+        if frozenset(plan.chosen) in self._swapped:
+            return
+        better = swapped(self._objective, plan, self._budget, self._may_go_on)
+        self._swapped |= {frozenset(plan.chosen), frozenset(better.chosen)}
+        if plan is self.plan or better.value > self.plan.value + TIE:
+            self.plan = better
+            self._report()
+
+    def tighten(self, rounds: int) -> None:
+        """Cut the linear program down at its own fractional plans, and round those to plans."""
+        bounds: list[float] = []
+        for turn in range(rounds):
+            if not self._worth_going_on:
+                return
+            self._cut_plan(self.plan.chosen)
+            relaxation = self._master.relax()
+            if relaxation is None:
+                return
+            if self._relaxation is None or relaxation.bound < self._relaxation.bound:
+                self._relaxation = relaxation
+            self._lower_bound_to(relaxation.bound)
+            bounds.append(self._relaxation.bound)
+            left = bounds[-1] - self.plan.value
+            stalled = turn >= _PATIENCE and bounds[-_PATIENCE - 1] - bounds[-1] < _PROGRESS * left
+            if self.done:
+                return
+            amounts = np.zeros(len(self._objective.options))
+            amounts[relaxation.options] = relaxation.amounts.clip(max=1)
+            if stalled or turn % _ROUND_EVERY == _ROUND_EVERY - 1:
+                self._round(amounts)
+            if stalled:
+                return
+            self._cut(amounts**2)
+            self._cut(1.0 * (amounts > _THRESHOLDS[turn % len(_THRESHOLDS)]))
+
+    def prove(self, *, rounds: float, most_options: int, limits: Callable[[], dict]) -> None:
+        """Find the best whole plan by the cuts, and cut it down to its true worth, until done."""
+        if not self._worth_going_on:
+            return
+        objective, options = self._objective, self._objective.options
+        useful = options.free & (options.cost <= self._budget + COST_SLACK)
+        useful &= objective.gains(options.fixed.tolist()) > 0
+        # The most that a plan with each option could capture: this alone rules most of them out.
+        reach = np.where(useful, np.inf, -np.inf)
+        if self._relaxation is not None:
+            reach[useful] = self._relaxation.bound - self._relaxation.penalty[useful]
+        self._cut_at.clear()  # the master may have dropped those cuts; from here on it drops none
+        while rounds and self._worth_going_on:
+            rounds -= 1
+            self._cut_plan(self.plan.chosen)
+            hopeful = np.flatnonzero(reach + objective.lost > self._good_enough)
+            hopeful = hopeful[np.argsort(-reach[hopeful], kind="stable")[:most_options]]
+            columns = np.union1d(hopeful, self._master.columns)
+            plans, answer = self._master.search(
+                columns, self.plan.chosen, share=self._gap / 2, **limits()
+            )
+            self._lower_bound_to(np.delete(reach, columns).max(initial=answer.bound))
+            if answer.interrupted:
+                raise KeyboardInterrupt
+            if not self._learn_from(plans):
+                return  # the cuts are exact at its best plan, so the bound can fall no further
+
+    @property
+    def _good_enough(self) -> float:
+        """The bound at which the plan in hand is within the gap."""
+        return max(self.plan.value / (1 - self._gap), self.plan.value + PROVEN)
+
+    @property
+    def _worth_going_on(self) -> bool:
+        return not self.done and self._may_go_on()
+
+    @cached_property
+    def _cutter(self) -> Cutter:
+        return Cutter(self._objective)
+
+    @cached_property
+    def _master(self) -> Master:
+        options = self._objective.options
+        master = Master(options, self._budget, self._cutter.ceilings())
+        master.add(self._cutter.at(options.fixed, np.ones(len(options.fixed))))
+        return master
+
+    def _cut(self, amounts: FloatArray) -> None:
+        amounts[self._objective.options.fixed] = 1
+        support = np.flatnonzero(amounts > 0.02)
+        self._master.add(self._cutter.at(support, amounts[support]))
+
+    def _cut_plan(self, chosen: Chosen) -> bool:
+        """Add the cuts that are exact at a plan. Return whether they are new."""
+        if frozenset(chosen) in self._cut_at:
+            return False
+        self._cut_at.add(frozenset(chosen))
+        amounts = np.zeros(len(self._objective.options))
+        amounts[list(chosen)] = 1
+        self._cut(amounts)
+        self._master.consider(chosen)
+        return True
+
+    def _learn_from(self, plans: list[list[int]]) -> bool:
+        """Cut at the master's plans and swap from the best. Return whether any was new."""
+        options = self._objective.options
+        new = [p for p in plans[-4:] if options.permits(p, self._budget) and self._cut_plan(p)]
+        scored = [Scored(plan, self._objective.capture(plan)) for plan in new]
+        if scored:
+            self.swap(max(scored, key=lambda plan: plan.value))
+        return bool(new)
+
+    def _round(self, amounts: FloatArray) -> None:
+        """Take the options with the largest amounts, fill up greedily, and swap."""
+        options = self._objective.options
+        chosen = options.fixed.tolist()
+        wanted = np.flatnonzero(amounts > 0.3)
+        for option in wanted[np.argsort(-amounts[wanted], kind="stable")].tolist():
+            if options.permits([*chosen, option], self._budget):
+                chosen.append(option)
+        self.swap(extend(self._objective, chosen, self._budget))
+
+    def _lower_bound_to(self, bound: float) -> None:
+        self.bound = min(self.bound, bound + self._objective.lost)
+        self._report()
+
+    def _report(self) -> None:
+        self._progress(f"Improving the plan: {self.plan.value:.2%}, and at most {self.bound:.2%}")
