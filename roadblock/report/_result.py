@@ -36,7 +36,7 @@ class Roadblock:
 
 @dataclass(frozen=True)
 class HavenResult:
-    """How many of all evaders make for one haven, and how many of those are stopped."""
+    """The share of all evaders who make for one haven, and the share of those who are stopped."""
 
     name: str
     share: float
@@ -74,7 +74,7 @@ class OpenRoute:
 class Stress:
     """The plan's capture probability when an assumption fails."""
 
-    errs_more: float
+    errs_more: float | None  # None if that needs more chains than the limit
     errs_more_detour: float  # the detour of those drivers, as a weighted mean
     alarm_later: float | None  # a minute later; None with no clock
     informed: float  # against a driver who knows the roadblocks

@@ -1,0 +1,6 @@
+"""`python -m roadblock` is the `roadblock` command."""
+
+from roadblock.cli._app import main
+
+if __name__ == "__main__":
+    main()

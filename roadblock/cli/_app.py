@@ -1,0 +1,61 @@
+"""The `roadblock` command. Commands import what they need, so that `--help` is quick."""
+
+import os
+import sys
+
+import typer
+
+from roadblock._errors import InputError, RoadblockError
+from roadblock.cli import _commands, _console
+
+app = typer.Typer(
+    help="Place roadblocks, checkpoints and cameras on a road network.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    _commands.demo,
+    _commands.init,
+    _commands.check,
+    _commands.plan,
+    _commands.evaluate,
+):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"roadblock {version('roadblock')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run a command. Exit 0 on success, 2 for a mistake in the input and 1 for anything else."""
+    # The dense systems here are tiny: more threads only compete with a sweep's other workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _console.never_fail_to_print()
+    try:
+        app(prog_name="roadblock")
+    except RoadblockError as error:
+        _console.fail(str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        _console.fail("Out of memory. Cut the network with network.bbox, or use fewer havens.")
+        sys.exit(1)
+    except OSError as error:
+        _console.fail(f"{error.filename or 'A file'} cannot be used: {error.strerror or error}.")
+        sys.exit(1)

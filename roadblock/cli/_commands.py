@@ -1,0 +1,191 @@
+"""The commands that work on one scenario."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from roadblock._errors import InputError
+from roadblock.cli import _console as console
+from roadblock.cli import _options as flags
+from roadblock.solve._methods import Search
+
+if TYPE_CHECKING:
+    from roadblock.report._result import Result
+    from roadblock.scenario._schema import Scenario
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def demo(
+    budget: flags.Budget = None,
+    target: flags.Target = None,
+    method: flags.Method = "best",
+    gap: flags.Gap = None,
+    time_limit: flags.TimeLimit = None,
+    settings: flags.Settings = None,
+    out: flags.Out = None,
+    formats: flags.Formats = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Plan an invented robbery in the bundled city. Needs no network."""
+    search = flags.search_from_flags(method, gap, time_limit)
+    scenario = _scenario(_demo_file(), budget=budget, target=target, settings=settings)
+    _plan(scenario, search, out, formats, as_json)
+
+
+def init(
+    file: Annotated[Path, Argument(help="The file to write.")] = Path("scenario.toml"),
+) -> None:
+    """Write a commented scenario to edit."""
+    if file.exists():
+        raise InputError(f"{file} is there already. Name another file, or delete this one first.")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes(Path(__file__).with_name("template.toml").read_bytes())
+    console.say(f"Wrote {file}. Edit it, then run: roadblock check {file}")
+
+
+def check(
+    file: flags.MaybeScenarioFile = None,
+    network: flags.NetworkFile = None,
+    place: flags.PlaceName = None,
+    sources: flags.Sources = None,
+    havens: flags.Havens = None,
+    settings: flags.Settings = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Show what was read and assumed, and where each place landed."""
+    scenario = _scenario(file, network, place, sources, havens, settings=settings)
+    from roadblock.model._model import build_model
+    from roadblock.planner import _load
+    from roadblock.report._check import check_document, check_text
+
+    with console.working() as progress:
+        model = build_model(scenario, *_load(scenario, None, progress), progress)
+    document = check_document(model)
+    if as_json:
+        console.show_json(document)
+    else:
+        console.show(check_text(document))
+    console.warn(model.warnings)
+
+
+def plan(
+    file: flags.MaybeScenarioFile = None,
+    network: flags.NetworkFile = None,
+    place: flags.PlaceName = None,
+    sources: flags.Sources = None,
+    havens: flags.Havens = None,
+    budget: flags.Budget = None,
+    target: flags.Target = None,
+    method: flags.Method = "best",
+    gap: flags.Gap = None,
+    time_limit: flags.TimeLimit = None,
+    settings: flags.Settings = None,
+    out: flags.Out = None,
+    formats: flags.Formats = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Place the roadblocks, and write plan.json, plan.gpkg and map.html."""
+    search = flags.search_from_flags(method, gap, time_limit)
+    scenario = _scenario(file, network, place, sources, havens, budget, target, settings)
+    _plan(scenario, search, out, formats, as_json)
+
+
+def evaluate(
+    file: flags.ScenarioFile,
+    posts: Annotated[
+        Path,
+        Argument(metavar="PLAN", help="plan.gpkg, plan.json, or any file of points or lines."),
+    ],
+    simulate: Annotated[
+        int, Option(metavar="N", help="Also drive this many getaways with a true clock.")
+    ] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the simulation.")] = 0,
+    layer: Annotated[str | None, Option(metavar="NAME", help="The layer of PLAN to read.")] = None,
+    settings: flags.Settings = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where to write.  [default: maps/<scenario's name>/evaluation]"),
+    ] = None,
+    formats: flags.Formats = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Score a plan, ours or one drawn in QGIS, and stress it."""
+    scenario = _scenario(file, settings=settings)
+    extra = flags.formats_from_flags(formats)
+    from roadblock import _evaluator
+
+    with console.working() as progress:
+        scored = _evaluator.evaluate(
+            scenario, posts, layer=layer, simulate=simulate, seed=seed, progress=progress
+        )
+    folder = out or flags.default_folder(scenario.name) / "evaluation"
+    _deliver(scored._result, folder, extra, as_json, inputs=[posts])
+
+
+def _demo_file() -> Path:
+    installed = _PACKAGE / "_demo" / "demo.toml"
+    return installed if installed.exists() else _PACKAGE.parent / "scenarios" / "demo.toml"
+
+
+def _scenario(
+    file: Path | None,
+    network: Path | None = None,
+    place: str | None = None,
+    sources: list[str] | None = None,
+    havens: list[str] | None = None,
+    budget: str | None = None,
+    target: str | None = None,
+    settings: list[str] | None = None,
+) -> "Scenario":
+    from roadblock.scenario._overrides import scenario_from_flags
+
+    return scenario_from_flags(
+        file,
+        network=network,
+        place=place,
+        sources=sources or [],
+        havens=havens or [],
+        budget=budget,
+        target=target,
+        settings=settings or [],
+    )
+
+
+def _plan(
+    scenario: "Scenario", search: Search, out: Path | None, formats: list[str] | None, as_json: bool
+) -> None:
+    extra = flags.formats_from_flags(formats)
+    from roadblock import planner
+
+    with console.working() as progress:
+        planned = planner.plan(
+            scenario,
+            method=search.method,
+            gap=search.gap,
+            time_limit=search.time_limit,
+            progress=progress,
+        )
+    _deliver(planned._result, out or flags.default_folder(scenario.name), extra, as_json, inputs=[])
+
+
+def _deliver(
+    result: "Result", folder: Path, formats: list[str], as_json: bool, *, inputs: list[Path]
+) -> None:
+    from roadblock.report._json import plan_document
+    from roadblock.report._save import save
+
+    with console.working() as progress:
+        paths = save(result, folder, formats=formats, inputs=inputs, progress=progress)
+    if as_json:
+        console.show_json(plan_document(result))
+    else:
+        from roadblock.report._terminal import plan_text
+
+        console.show(plan_text(result))
+    console.warn(result.warnings)
+    tell = console.note if as_json else console.say
+    tell(f"Wrote {', '.join(path.name for path in paths)} to {folder}")
+    if result.network.geometry is None:
+        tell("The network has no coordinates, so there is no map and no GeoPackage.")

@@ -1,0 +1,76 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+import io
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from roadblock.report._text import printable
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from roadblock._types import Progress
+
+_QUIET_SECONDS = 3  # between lines of progress, where they cannot replace each other
+_PIPE_WIDTH = 160
+
+
+def never_fail_to_print() -> None:
+    """Let a street's name through on a terminal whose encoding lacks some of its letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def show(renderable: "RenderableType") -> None:
+    from rich.console import Console
+
+    width = None if sys.stdout.isatty() else _PIPE_WIDTH
+    Console(markup=False, emoji=False, highlight=False, width=width).print(renderable)
+
+
+def say(text: str) -> None:
+    print(printable(text))
+
+
+def show_json(document: object) -> None:
+    # ASCII reads the same in every encoding that a pipe may have.
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def note(text: str) -> None:
+    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+
+def fail(message: str) -> None:
+    note(f"Error: {message}")
+
+
+@contextmanager
+def working() -> Iterator["Progress"]:
+    """Show what long work is doing: a spinner on a terminal, else a line now and then."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("Starting") as status:
+            yield lambda message: status.update(Text(printable(message)))
+        return
+    last = time.monotonic()
+
+    def now_and_then(message: str) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _QUIET_SECONDS:
+            last = time.monotonic()
+            note(message)
+
+    yield now_and_then

@@ -1,0 +1,106 @@
+"""The flags that several commands share, and what they mean."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from roadblock._errors import InputError
+from roadblock.scenario import _quantities as quantities
+from roadblock.solve._methods import DEFAULT_TIME_LIMIT, METHODS, Search
+
+ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file.")]
+MaybeScenarioFile = Annotated[
+    Path | None, Argument(metavar="[SCENARIO]", help="A scenario file. Flags override it.")
+]
+NetworkFile = Annotated[
+    Path | None,
+    Option("--network", metavar="FILE", help="An extract, saved graph, line layer or edge list."),
+]
+PlaceName = Annotated[
+    str | None, Option("--place", metavar="NAME", help="Download the streets of this place.")
+]
+Sources = Annotated[
+    list[str] | None,
+    Option("--source", metavar="PLACE", help='Where the getaway may start, such as "35.9, 14.5".'),
+]
+Havens = Annotated[
+    list[str] | None,
+    Option("--haven", metavar="PLACE", help='Where it may end: a place, exits or "beyond:3 km".'),
+]
+Budget = Annotated[
+    str | None, Option("--budget", metavar="B", help="How many roadblocks, or their total cost.")
+]
+Target = Annotated[
+    str | None,
+    Option("--target", metavar="90%", help="Find the cheapest plan that captures this share."),
+]
+Method = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
+Gap = Annotated[
+    str | None,
+    Option("--gap", metavar="1%", help="Stop `exact` this near to the optimum.  [default: 0]"),
+]
+TimeLimit = Annotated[
+    str | None,
+    Option(
+        "--time-limit",
+        metavar="TIME",
+        help=f"Stop `exact` after this long.  [default: {DEFAULT_TIME_LIMIT:g} s]",
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help='Override any key, such as "response.delay=3 min".'),
+]
+Out = Annotated[
+    Path | None,
+    Option("--out", metavar="DIR", help="Where to write.  [default: maps/<scenario's name>]"),
+]
+Formats = Annotated[
+    list[str] | None,
+    Option("--format", metavar="F", help="Also write the posts as csv, geojson or gpx."),
+]
+Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
+
+_NOT_FOR_FOLDERS = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]+')
+_WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+
+
+def search_from_flags(method: str, gap: str | None, time_limit: str | None) -> Search:
+    search = Search(
+        method.strip().lower(),
+        _read("--gap", gap, quantities.share, 0.0),
+        _read("--time-limit", time_limit, quantities.seconds, DEFAULT_TIME_LIMIT),
+    )
+    if not search.proves and (gap, time_limit) != (None, None):
+        raise InputError(
+            f"--gap and --time-limit say when `exact` stops, but the method is {search.method}. "
+            "Add --method exact, or leave them out."
+        )
+    return search
+
+
+def _read(flag: str, text: str | None, read: Callable[[object], float], default: float) -> float:
+    try:
+        return default if text is None else read(text)
+    except ValueError as error:
+        raise InputError(f"{flag} {error}") from None
+
+
+def formats_from_flags(flags: list[str] | None) -> list[str]:
+    """Return the formats asked for, checked before any long work."""
+    from roadblock.report._save import FORMATS
+
+    names = [name.strip().lower() for flag in flags or [] for name in flag.split(",")]
+    for name in names:
+        if name not in FORMATS:
+            raise InputError(f'--format "{name}" is not known. Choose from {", ".join(FORMATS)}.')
+    return names
+
+
+def default_folder(name: str) -> Path:
+    """Return `maps/<name>`, with a name that is one folder's on any system."""
+    safe = _NOT_FOR_FOLDERS.sub("-", name).encode()[:120].decode(errors="ignore").strip(". ")
+    return Path("maps") / (f"_{safe}" if _WINDOWS_DEVICES.fullmatch(safe) else safe or "plan")

@@ -1,0 +1,83 @@
+"""What was read, dropped and assumed, and where each place landed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from rich.console import Group, RenderableType
+
+from roadblock.model._model import Model
+from roadblock.network._labels import junction_label
+from roadblock.network._located import Located
+from roadblock.report._json import _network_record, place_record, plain
+from roadblock.report._summary import assumptions
+from roadblock.report._terminal import line, table
+from roadblock.report._wording import counted, percent
+
+
+def check_document(model: Model) -> dict[str, Any]:
+    """Return the findings as plain values."""
+    network, places = model.network, model.places
+    document = {
+        "name": model.scenario.name,
+        "network": _network_record(network)
+        | {"speeds_assumed": np.mean(network.speed_assumed), "notes": network.notes},
+        "places": [
+            *_landings(model),
+            *(_landing(model, station, None) for station in places.stations),
+        ],
+        "sites": {"allowed": model.sites.allowed.sum(), "fixed": len(model.sites.fixed)},
+        "chains": len(model.chains),
+        "stranded_probability": model.stranded,
+        "assumptions": assumptions(model),
+        "warnings": model.warnings,
+    }
+    result: dict[str, Any] = plain(document)
+    return result
+
+
+def _landings(model: Model) -> Iterator[dict[str, Any]]:
+    lists = zip(model.places.sources, model.places.havens, strict=True)
+    for number, (sources, havens) in enumerate(lists, start=1):
+        yield from (_landing(model, place, number) for place in (*sources, *havens))
+
+
+def _landing(model: Model, place: Located, evader: int | None) -> dict[str, Any]:
+    node = None
+    if place.beyond_m is not None:
+        label = f"the roads that cross {place.beyond_m / 1000:g} km from each source"
+    elif len(place.nodes) > 1:
+        label = f"any of {len(place.nodes):,} junctions"
+    else:
+        label = junction_label(model.network, int(place.nodes[0]))
+        node = model.network.node_id(place.nodes[0])
+    return place_record(place) | {"evader": evader, "node": node, "landed": label}
+
+
+def check_text(document: dict[str, Any]) -> RenderableType:
+    """Return the findings for the terminal."""
+    network, sites = document["network"], document["sites"]
+    size = f"{counted(network['nodes'], 'junction')}, {counted(network['streets'], 'street')}"
+    rows = (
+        [
+            place["role"],
+            str(place["evader"] or ""),
+            place["name"],
+            "" if place["weight"] is None else percent(place["weight"]),
+            place["landed"],
+            "" if place["node"] is None else str(place["node"]),
+            "" if place["lat"] is None else f"{place['distance_m']:,.0f} m",
+        ]
+        for place in document["places"]
+    )
+    headings = ["Role", "Evader", "Place", "Weight", "Landed on", "Node", "Moved"]
+    return Group(
+        line(f"{document['name']}: {size}, {counted(network['arcs'], 'arc')}", "bold"),
+        *(line(f"- {note}") for note in network["notes"]),
+        table(headings, rows, words={"Role", "Place", "Landed on"}),
+        line(
+            f"{counted(sites['allowed'], 'site')} to choose from, {sites['fixed']:,} fixed; "
+            f"{counted(document['chains'], 'chain')}."
+        ),
+        *(line(assumption, "dim") for assumption in document["assumptions"]),
+    )

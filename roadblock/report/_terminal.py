@@ -1,0 +1,113 @@
+"""A plan in the terminal. Every string goes in as `Text`, so that none is read as markup."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from roadblock.report._result import Result, Roadblock
+from roadblock.report._text import printable
+from roadblock.report._wording import closeness, counted, duration, percent
+
+
+def line(text: str, style: str = "") -> Text:
+    return Text(printable(text), style=style)
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, words: set[str]) -> Table:
+    """Return a table whose columns are figures, except those headed by one of `words`."""
+    result = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        if heading in words:
+            result.add_column(line(heading), overflow="fold")
+        else:
+            result.add_column(line(heading), justify="right", no_wrap=True)
+    for row in rows:
+        result.add_row(*map(line, row))
+    return result
+
+
+def plan_text(result: Result) -> RenderableType:
+    """Return the headline, the ranked roadblocks, the stress tests and the assumptions."""
+    headline = (
+        f"{result.scenario.name}: {percent(result.capture_probability)} capture probability with "
+        f"{counted(len(result.roadblocks), 'roadblock')}"
+    )
+    parts: list[RenderableType] = [line(headline, "bold"), *map(line, _standing(result))]
+    if result.roadblocks:
+        parts.append(_ranked(result))
+    parts += map(line, _trials(result))
+    parts += (line(assumption, "dim") for assumption in result.assumptions)
+    return Group(*parts)
+
+
+def _standing(result: Result) -> Iterator[str]:
+    proof = f"This is {closeness(result)}"
+    if not result.optimal:
+        proof += f" (no allowed plan exceeds {percent(result.upper_bound)})"
+    if result.greedy_probability is not None:
+        proof += f". The greedy plan gives {percent(result.greedy_probability)}"
+    yield f"{proof}."
+    if result.unstoppable_probability > 0:
+        when = "" if result.scenario.response is None else " in time"
+        yield (
+            f"{percent(result.unstoppable_probability)} of evaders cannot be stopped{when}, "
+            "whatever the budget."
+        )
+
+
+def _ranked(result: Result) -> Table:
+    roadblocks = result.roadblocks
+    columns: dict[str, Callable[[Roadblock], str]] = {
+        "#": lambda r: str(r.rank),
+        "Roadblock": lambda r: r.label + (" (already in place)" if r.fixed else ""),
+    }
+    if any(r.device for r in roadblocks):
+        columns["Device"] = lambda r: r.device or ""
+    if any(r.cost != 1 and not r.fixed for r in roadblocks):
+        columns["Cost"] = lambda r: f"{r.cost:g}"
+    if any(r.station for r in roadblocks):
+        columns["From"] = lambda r: r.station or ""
+    if result.scenario.response is not None:
+        columns["Ready"] = lambda r: _time(r.ready_s)
+        columns["Margin"] = lambda r: _time(r.margin_s)
+    columns["Stops"] = lambda r: percent(r.capture_probability)
+    columns["Adds"] = lambda r: percent(r.marginal_gain)
+    columns["Total"] = lambda r: percent(r.cumulative_probability)
+    rows = ([cell(r) for cell in columns.values()] for r in roadblocks)
+    return table(list(columns), rows, words={"Roadblock", "Device", "From"})
+
+
+def _time(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    return f"{'-' if seconds < 0 else ''}{minutes}:{rest:02}"
+
+
+def _trials(result: Result) -> Iterator[str]:
+    stress, simulation = result.stress, result.simulation
+    if stress is not None:
+        yield (
+            f"Against drivers who err more (a detour of {stress.errs_more_detour:.0%}): "
+            + (
+                "too many chains to work out"
+                if stress.errs_more is None
+                else percent(stress.errs_more)
+            )
+        )
+        if stress.alarm_later is not None:
+            yield f"With the alarm a minute later: {percent(stress.alarm_later)}"
+        yield (
+            f"Against a driver who knows the plan: {percent(stress.informed)}; "
+            f"the least risky route costs him {duration(stress.informed_extra_s)} on average"
+        )
+    if simulation is not None:
+        yield (
+            f"In {simulation.runs:,} simulated getaways: {percent(simulation.capture_probability)} "
+            f"(standard error {100 * simulation.standard_error:.2f} points)"
+        )
+    if stress is not None:
+        yield ""
