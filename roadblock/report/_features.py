@@ -1,5 +1,6 @@
 """What is drawn, worked out once for both the map and the layers."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from roadblock.report._result import HavenResult, Result
 
 # A wandering driver reaches every street with some chance; below this, one is left out.
 MIN_PASSES = 1e-4
+_CROWD = 12
+FEW_CIRCLES = 3  # more `beyond:` circles than this would bury the routes
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +74,12 @@ def point_places(result: Result) -> list[Located]:
                 for node in place.nodes
             ]
     return points
+
+
+def crowded_roles(places: list[Located]) -> list[str]:
+    """Return the roles with so many places that they are drawn small, and named only close up."""
+    counts = Counter(place.role for place in places)
+    return [role for role, count in counts.items() if count > _CROWD]
 
 
 def haven_circles(result: Result) -> list[tuple[Located, Located]]:

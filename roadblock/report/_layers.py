@@ -180,16 +180,17 @@ def _places(result: Result) -> Layer:
     places = features.point_places(result)
     columns = typed_columns(_PLACE_FIELDS, map(place_record, places))
     points = [shapely.Point(place.lon, place.lat) for place in places]
-    style = render("places.qml")
+    style = render("places.qml", crowded=features.crowded_roles(places))
     return Layer("places", "Sources, havens and stations", columns, "Point", points, style)
 
 
 def _areas(result: Result) -> Layer:
     areas = [(place, place.area) for place in result.places if place.area is not None]
-    areas += [(haven, _circle(source, haven)) for haven, source in features.haven_circles(result)]
+    circles = features.haven_circles(result)
+    areas += [(haven, _circle(source, haven)) for haven, source in circles]
     columns = typed_columns({"name": str, "beyond_m": float}, (place_record(p) for p, _ in areas))
     shapes = [shapely.multipolygons(shapely.get_parts(shape)) for _, shape in areas]
-    style = render("haven_areas.qml")
+    style = render("haven_areas.qml", many=len(circles) > features.FEW_CIRCLES)
     return Layer("haven_areas", "Havens that are areas", columns, "MultiPolygon", shapes, style)
 
 

@@ -22,7 +22,7 @@ from roadblock.report._wording import closeness, percent
 _LISTED_HAVENS = 8
 _DRAWN_ROUTES = 5
 _FLOW_STEPS = 1000  # a flow travels as thousandths of the widest
-_LABEL_JOINS = re.compile(r"( between | and | off | near | from node | towards | & )")
+_LABEL_JOINS = re.compile(r"( between | and | off | near | from node )")
 _COMPASS = (
     "north",
     "north-east",
@@ -45,6 +45,7 @@ def folium_map(result: Result) -> folium.Map:
     )
     seen = before > 0
     streets = shown_streets(network, flows.streets[seen])
+    circles = features.haven_circles(result)
     data = {
         "flows": {
             "streets": pack(np.searchsorted(streets, flows.streets[seen])),
@@ -54,12 +55,12 @@ def folium_map(result: Result) -> folium.Map:
             "widest": flows.widest,
         },
         "posts": _posts(result),
-        "places": [_place(result, place) for place in features.point_places(result)],
+        "places": _places(result),
         "areas": [_area(place) for place in result.places if place.area is not None],
         "circles": [
-            {"at": [source.lat, source.lon], "radius": haven.beyond_m}
-            for haven, source in features.haven_circles(result)
+            {"at": [source.lat, source.lon], "radius": haven.beyond_m} for haven, source in circles
         ],
+        "manyCircles": len(circles) > features.FEW_CIRCLES,
         "routes": [_path(features.route_points(network, route.arcs)) for route in _routes(result)],
     }
     body = render(
@@ -67,6 +68,7 @@ def folium_map(result: Result) -> folium.Map:
         result=result,
         data=data,
         closeness=closeness(result),
+        ceiling=_ceiling(result),
         havens=_listed_havens(result),
         routes=_routes(result),
         compass=lambda degrees: _COMPASS[round(degrees / 45) % 8],
@@ -98,16 +100,33 @@ def _posts(result: Result) -> list[dict[str, Any]]:
     ]
 
 
-def _place(result: Result, place: Located) -> dict[str, Any]:
-    idle = place.role == "station" and all(p.station != place.name for p in result.roadblocks)
-    at = [place.lat, place.lon]
-    return {"role": place.role, "name": printable(place.name), "at": at, "idle": idle}
+def _places(result: Result) -> list[dict[str, Any]]:
+    places = features.point_places(result)
+    sending = {post.station for post in result.roadblocks}
+    idle = {place for place in places if place.role == "station" and place.name not in sending}
+    crowded = features.crowded_roles([place for place in places if place not in idle])
+    return [
+        {
+            "role": place.role,
+            "name": printable(place.name),
+            "at": [place.lat, place.lon],
+            "idle": place in idle,
+            "small": place in idle or place.role in crowded,
+        }
+        for place in places
+    ]
 
 
 def _area(place: Located) -> dict[str, Any]:
     polygons = shapely.get_parts(shapely.simplify(place.area, 1e-5))
     rings = [[_path(shapely.get_coordinates(r)) for r in shapely.get_rings(p)] for p in polygons]
     return {"name": printable(place.name), "rings": rings}
+
+
+def _ceiling(result: Result) -> float | None:
+    """Return the share that can be stopped at all, where that is a limit worth showing."""
+    stoppable = 1 - result.unstoppable_probability - result.stranded_probability
+    return stoppable if result.capture_probability - 1e-9 <= stoppable < 0.995 else None
 
 
 def _routes(result: Result) -> list[OpenRoute]:

@@ -45,7 +45,7 @@ class Page(folium.Map):
         scripts: Sequence[str],
         styles: Sequence[str] = (),
     ) -> None:
-        super().__init__(tiles=None, zoom_control=False, zoomSnap=0.25, maxZoom=19)
+        super().__init__(tiles=None, zoom_control=False, zoomSnap=0.125, maxZoom=19)
         self.default_js, self.default_css = [], []
         shared = {
             "streets": packed_streets(network, streets),

@@ -17,7 +17,7 @@ COLOURS = {
     "ink": "#1b2430",
     "post": "#0b4a8f",
     "fixed": "#5b6675",
-    "before": "#f4c98e",
+    "before": "#f3bd72",
     "after": "#d55e00",
     "open": "#8e2a80",
     "haven": "#00785a",

@@ -11,9 +11,9 @@ function textElement(tag, text, className = "") {
 const base = (() => {
   const MARGIN = 0.3; // of the view, drawn beyond each edge so that a drag uncovers streets
   const ROADS = [ // by rank: colour, and width in pixels at zoom 14
-    { colour: "#a9aeb5", width: 2.4 },
-    { colour: "#b9bdc2", width: 1.8 },
-    { colour: "#c6c9cc", width: 1.35 },
+    { colour: "#b0b5bb", width: 2.4 },
+    { colour: "#bec2c6", width: 1.8 },
+    { colour: "#c9ccce", width: 1.35 },
     { colour: "#d4d6d7", width: 0.9 },
   ];
   const streets = new Streets(data.streets);
@@ -44,6 +44,9 @@ const base = (() => {
       const scale = 2 ** (zoom - streets.zoom);
       const [left, top, right, bottom] = [min.x, min.y, max.x, max.y].map((edge) => edge / scale);
       paint(context, { left, top, right, bottom, scale, zoom });
+      // Rewriting a pixel makes Chromium print the picture. It would otherwise replay the
+      // drawing, with a clearing step that PDF readers show as a blank over the page.
+      if (printing) context.putImageData(context.getImageData(0, 0, 1, 1), 0, 0);
     }
 
     map.on("moveend", () => {
@@ -56,7 +59,7 @@ const base = (() => {
   function paintStreets(context, view) {
     const byRank = ROADS.map(() => []);
     for (const street of streets.within(view)) byRank[streets.ranks[street]].push(street);
-    const growth = Math.min(Math.max(1.45 ** (view.zoom - 14), 0.45), 5);
+    const growth = Math.min(Math.max(1.45 ** (view.zoom - 14), 0.45), 4);
     // Round ends cost time, and show only on wide lines.
     if (growth < 1.5) [context.lineCap, context.lineJoin] = ["butt", "bevel"];
     for (let rank = ROADS.length - 1; rank >= 0; rank--) {
@@ -160,20 +163,9 @@ const base = (() => {
     map.on("dragstart zoomstart popupopen", () => (frame = null));
   }
 
-  // Show `bounds`, clear of the edges and of a legend that lies over the map.
   function fit(bounds) {
-    const size = map.getSize(), edge = Math.min(size.x, size.y) * 0.06 + 18;
-    const legend = document.querySelector("figcaption");
-    const over = !printing && legend && getComputedStyle(legend).position === "absolute";
-    const corners = over ? [[legend.offsetWidth, 0], [0, legend.offsetHeight]] : [[0, 0]];
-    const zoom = ([x, y]) => map.getBoundsZoom(bounds, false, L.point(2 * edge + x, 2 * edge + y));
-    const [left, bottom] = corners.reduce((a, b) => (zoom(b) > zoom(a) ? b : a));
-    map.fitBounds(bounds, {
-      paddingTopLeft: [edge + left, edge + 12],
-      paddingBottomRight: [edge, edge + bottom - 12],
-      maxZoom: 17,
-      animate: false,
-    });
+    const size = map.getSize(), edge = Math.min(size.x, size.y) * 0.04 + 22;
+    map.fitBounds(bounds, { padding: [edge, edge], maxZoom: 17, animate: false });
     frame = bounds;
   }
 

@@ -1,6 +1,5 @@
 // One plan on the base map: flows, places, posts, and the list and slider that go with them.
 
-const CROWD = 12; // more places of a kind than this are drawn small, and named only close up
 const byId = (id) => document.getElementById(id);
 const rows = [...document.querySelectorAll("#posts tbody tr")];
 const whole = { with: [...byId("with").childNodes], closeness: byId("closeness").textContent };
@@ -10,7 +9,7 @@ let shown = data.posts.length;
 const flows = Object.fromEntries(["streets", "before", "after"].map((key) => [key, unpack(data.flows[key])]));
 
 function paintFlows(context, view) {
-  const widest = Math.min(Math.max(2.2 * (view.zoom - 9), 6), 15) * (map.getSize().x < 500 ? 0.8 : 1);
+  const widest = Math.min(Math.max(2.6 * (view.zoom - 9), 7), 18) * (map.getSize().x < 500 ? 0.8 : 1);
   // The flow that is left is known for the whole plan only.
   const complete = shown > 0 && shown === data.posts.length;
   for (const kind of complete ? ["before", "after"] : ["before"]) {
@@ -29,13 +28,14 @@ function paintFlows(context, view) {
   }
 }
 
+function circleOf({ at, radius }) {
+  return L.circle(at, { color: data.colours.haven, weight: 1.5, radius, dashArray: "3 5", fill: false, interactive: false });
+}
+
 function addAreas() {
-  const style = { color: data.colours.haven, weight: 1.5 };
-  const faint = data.circles.length > 3 ? { weight: 1, opacity: 0.3 } : {};
-  const circles = data.circles.map(({ at, radius }) =>
-    L.circle(at, { ...style, ...faint, radius, dashArray: "3 5", fill: false, interactive: false }));
-  const areas = data.areas.map(({ rings }) => L.polygon(rings, { ...style, fillOpacity: 0.1, interactive: false }));
-  L.layerGroup([...circles, ...areas]).addTo(map);
+  const style = { color: data.colours.haven, weight: 1.5, fillOpacity: 0.1, interactive: false };
+  for (const { rings } of data.areas) L.polygon(rings, style).addTo(map);
+  if (!data.manyCircles) for (const circle of data.circles) circleOf(circle).addTo(map);
 }
 
 function addOpenRoutes() {
@@ -52,31 +52,34 @@ function markerOf(at, className, children, options) {
 }
 
 function addPlace(place) {
-  const busy = data.places.filter((other) => other.role === place.role && !other.idle);
-  const small = place.idle || busy.length > CROWD;
   const symbol = document.querySelector(`.legend .${place.role} svg`).cloneNode(true);
   const name = textElement("bdi", place.name);
-  const classes = ["place", place.role, small ? "small" : "", place.idle ? "idle" : ""].join(" ");
+  const classes = ["place", place.role, place.small ? "small" : "", place.idle ? "idle" : ""].join(" ");
   const zIndexOffset = { source: 2000, haven: 1000, station: 0 }[place.role];
+  const own = data.manyCircles ? data.circles.filter(({ at }) => L.latLng(at).equals(place.at)) : [];
+  const circles = L.layerGroup(own.map(circleOf));
   markerOf(place.at, classes, [symbol, name], { keyboard: false, zIndexOffset })
     .bindTooltip(() => textElement("bdi", place.name), { direction: "top", offset: [0, -10] })
+    .on({ tooltipopen: () => circles.addTo(map), tooltipclose: () => circles.remove() })
     .addTo(map);
-  return { ...place, small, name };
+  return { ...place, name };
 }
 
 function addPost(post, index) {
   const row = rows[index];
   const leader = textElement("i", "", "leader");
   const badge = textElement("div", "", "badge");
-  const pointer = post.facing === null ? "" : `<path d="M0-21 7.5-10h-15z" transform="rotate(${post.facing})"/>`;
-  badge.innerHTML = `<svg viewBox="-24 -24 48 48"><circle r="13"/>${pointer}</svg>`;
+  // A chevron, well clear of the disc: joined to it, the two would read as a pin with its tip.
+  const chevron = `d="M-6.5-17.5 0-23l6.5 5.5" transform="rotate(${post.facing})"`;
+  const pointer = post.facing === null ? "" : `<path class="casing" ${chevron}/><path ${chevron}/>`;
+  badge.innerHTML = `<svg viewBox="-28 -28 56 56">${pointer}</svg>`;
   badge.append(textElement("span", post.rank, "rank"));
   const marker = markerOf(post.at, post.fixed ? "post fixed" : "post", [leader, textElement("i", "", "spot"), badge], {
     zIndexOffset: 1e6 - 1000 * index,
     keyboard: false, // the list is the way in by keyboard
   });
   const card = row.querySelector("template").content.firstElementChild.cloneNode(true);
-  marker.bindPopup(card, { minWidth: 230, maxWidth: 270, offset: [0, -10] });
+  marker.bindPopup(card, { minWidth: 230, maxWidth: 270, maxHeight: 230, offset: [0, -10] });
   marker.on("popupopen popupclose", ({ type }) => {
     for (const element of [row, badge.parentNode]) element.classList.toggle("chosen", type === "popupopen");
   });
@@ -100,20 +103,21 @@ function arrange() {
   const spacing = new Spacing();
   const pointOf = (thing) => map.latLngToContainerPoint(thing.at);
   const visible = posts.slice(0, shown);
-  const middle = L.bounds([map.latLngToContainerPoint(map.getCenter()), ...visible.map(pointOf)]).getCenter();
   for (const place of places) if (!place.small) spacing.take(Spacing.box(pointOf(place), 16));
   // Badges that fit on their own spot go first, so that a moved one never displaces them.
-  const crowded = visible.filter((post) => !moveBadge(post, spacing.claim(pointOf(post), [L.point(0, 0)], 30)));
+  const alone = (post) => visible.every((other) => other === post || pointOf(other).distanceTo(pointOf(post)) > 22);
+  const crowded = visible.filter((post) => !moveBadge(post, alone(post) && spacing.claim(pointOf(post), [L.point(0, 0)], 28)));
   for (const post of crowded) spacing.take(Spacing.box(pointOf(post), 6));
   for (const post of crowded) {
-    const point = pointOf(post), outward = Math.atan2(point.y - middle.y, point.x - middle.x);
-    moveBadge(post, spacing.claim(point, Spacing.rings(outward), 32));
+    // A bearing read as a screen angle points across the road, which keeps the route in view.
+    const across = ((post.facing ?? 0) * Math.PI) / 180;
+    moveBadge(post, spacing.claim(pointOf(post), Spacing.rings(across), 34));
   }
   namePlaces(spacing, pointOf);
 }
 
 function moveBadge({ badge, leader }, offset) {
-  const { x, y } = offset ?? L.point(0, 0);
+  const { x, y } = offset || L.point(0, 0);
   badge.style.transform = `translate(${x}px, ${y}px)`;
   Object.assign(leader.style, { width: `${Math.hypot(x, y)}px`, transform: `rotate(${Math.atan2(y, x)}rad)` });
   return offset;
@@ -154,6 +158,9 @@ function show(count) {
   byId("closeness").textContent = partial ? `The whole plan has ${posts.length}, and gives ${posts.at(-1).cumulative}` : whole.closeness;
   const { x, y } = document.querySelector("#curve polyline").points[count];
   byId("cursor").setAttribute("transform", `translate(${x} ${y})`);
+  const reading = byId("cursor").querySelector("text");
+  reading.textContent = count ? byId("figure").textContent : "";
+  reading.setAttribute("y", y > 60 ? -11 : 20);
   repaintFlows();
   arrange();
 }

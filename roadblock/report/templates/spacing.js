@@ -24,13 +24,14 @@ class Spacing {
     return found;
   }
 
-  // No offset, then ever wider rings, each starting in the direction `angle` and fanning out.
+  // Offsets on ever wider rings. Each starts along `angle`, either way, and fans out from there.
   static rings(angle) {
-    const offsets = [L.point(0, 0)];
-    for (const radius of [30, 44, 62, 84, 110]) {
-      for (let step = 0; step < 16; step++) {
-        const turn = angle + ((step % 2 ? 1 : -1) * Math.ceil(step / 2) * Math.PI) / 8;
-        offsets.push(L.point(Math.cos(turn), Math.sin(turn)).multiplyBy(radius).round());
+    const offsets = [];
+    for (const radius of [32, 46, 62, 84, 110]) {
+      for (const step of [0, 1, -1, 2, -2, 3, -3, 4]) {
+        const turn = angle + (step * Math.PI) / 8;
+        const offset = L.point(Math.cos(turn), Math.sin(turn)).multiplyBy(radius).round();
+        offsets.push(offset, offset.multiplyBy(-1));
       }
     }
     return offsets;
