@@ -23,18 +23,14 @@ _LETTERS = str.maketrans(
     {"ħ": "h", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
     | dict.fromkeys("'’‘`", "")
 )
-_SHORT = {
-    word: words[0]
-    for line in (
-        "st street saint str strasse|rd road|av ave avda avenue avenida|ln lane|dr drive|"
-        "blvd bd boulevard|pl place|ct court|sq square|ter terrace|hwy highway|pkwy parkway|"
-        "cres crescent|cir circle|mt mount|n north|s south|e east|w west|ne northeast|"
-        "nw northwest|se southeast|sw southwest|r rua|ул улица|1st first|2nd second|3rd third|"
-        "4th fourth|5th fifth|6th sixth|7th seventh|8th eighth|9th ninth|10th tenth"
-    ).split("|")
-    for words in [line.split()]
-    for word in words
-}
+_SPELLINGS = (
+    "st street saint str strasse|rd road|av ave avda avenue avenida|ln lane|dr drive|"
+    "blvd bd boulevard|pl place|ct court|sq square|ter terrace|hwy highway|pkwy parkway|"
+    "cres crescent|cir circle|mt mount|n north|s south|e east|w west|ne northeast|"
+    "nw northwest|se southeast|sw southwest|r rua|ул улица|1st first|2nd second|3rd third|"
+    "4th fourth|5th fifth|6th sixth|7th seventh|8th eighth|9th ninth|10th tenth"
+)
+_SHORT = {word: same.split()[0] for same in _SPELLINGS.split("|") for word in same.split()}
 
 
 class StreetNames:
@@ -45,49 +41,45 @@ class StreetNames:
 
     def streets(self, name: str) -> IntArray:
         """Return every street of that name."""
-        exact, *looser = self._readings(name)
-        found = next(filter(None, [exact, *looser]), None)
-        if found is None:
+        whole, partial = self._readings(name)
+        found = whole or partial
+        if not found:
             raise ValueError(self._unknown(name))
-        if not exact and len({self._words[each][0] for each in found}) > 1:
+        if not whole and len({self._words[each][0] for each in found}) > 1:
             raise ValueError(f"may mean {self._listed(found, ' or ')}. Write one in full.")
         return self._streets(found)
 
     def corner(self, text: str) -> IntArray:
         """Return the nodes of the one corner that "Main Street & Mill Lane" means."""
         splits = [(text[: cut.start()], text[cut.end() :]) for cut in re.finditer("&", text)]
-        parts = text.split("&")
-        if len(parts) == 3:  # three streets that meet
-            splits.append((parts[0], parts[1]))
         known = [pair for pair in splits if all(any(self._readings(name)) for name in pair)]
         for first, second in known:
             for nodes in self._meetings(first, second):
                 if len(nodes):
                     return self._one_corner(nodes)
+        if not known and len(splits) > 1:
+            raise ValueError('names more than two streets. Write two: "Main Street & Mill Lane".')
         if not known:
             unknown = next(name for name in splits[0] if not any(self._readings(name)))
             raise ValueError(self._unknown(unknown.strip()))
         raise ValueError(self._apart(*known[0]))
 
-    def _readings(self, name: str) -> list[set[int]]:
-        """Return the names that match in full; once abbreviated; and with words left out."""
-        plain = _plain(name)
-        short = _short(plain)
-        readings: list[set[int]] = [set(), set(), set()]
-        for index in self._with_word.get(max(short, key=len, default=""), ()):
-            for its in self._words[index]:
-                its_short = _short(its)
-                remaining = iter(its_short)
-                matches = its == plain, its_short == short, all(w in remaining for w in short)
-                for reading, match in zip(readings, matches, strict=True):
-                    if match:
-                        reading.add(index)
-        return readings
+    def _readings(self, name: str) -> tuple[set[int], set[int]]:
+        """Return the names that have just these words, and those that have them among others."""
+        words = _words(name)
+        whole, partial = set(), set()
+        for index in self._with_word.get(max(words, key=len, default=""), ()):
+            remaining = iter(self._words[index][0])
+            if all(word in remaining for word in words):
+                partial.add(index)
+            if words in self._words[index]:
+                whole.add(index)
+        return whole, partial
 
     def _meetings(self, first: str, second: str) -> Iterator[IntArray]:
         """Yield where two streets meet, from the strictest reading of their names."""
         firsts, seconds = self._readings(first), self._readings(second)
-        for strictness in (0, 0), (1, 1), (1, 2), (2, 1), (2, 2):
+        for strictness in (0, 0), (0, 1), (1, 0), (1, 1):
             # A name that both could mean goes to the one with fewer meanings.
             few, many = sorted([firsts[strictness[0]], seconds[strictness[1]]], key=len)
             ones, others = self._nodes(few), self._nodes(many - few)
@@ -136,13 +128,13 @@ class StreetNames:
         if len(self.network.names) == 1:
             return "cannot be found: the network has no street names. Write coordinates or a node."
         spelled = {" ".join(words[0]): index for index, words in enumerate(self._words) if index}
-        near = difflib.get_close_matches(" ".join(_plain(name)), spelled, 3, 0.4)
+        near = difflib.get_close_matches(" ".join(_words(name)), spelled, 3, 0.4)
         names = ", ".join(f'"{self.network.names[spelled[each]]}"' for each in near)
         remedy = f"The nearest names are {names}." if near else "Check it, or write coordinates."
         return f'cannot be found: no street is named "{name}". {remedy}'
 
     def _apart(self, first: str, second: str) -> str:
-        names = next(filter(None, self._readings(first)))
+        names = self._readings(first)[1]
         crossing = sorted(self._names_at(self._nodes(names).tolist()) - names)
         crossing.sort(
             key=lambda n: -difflib.SequenceMatcher(None, self.network.names[n], second).ratio()
@@ -174,7 +166,7 @@ class StreetNames:
     def _words(self) -> list[list[tuple[str, ...]]]:
         """Each name's words; then those of its parts, where it joins several names."""
         return [
-            [_plain(each) for each in dict.fromkeys([name, *re.split(r";|/| - ", name)])]
+            [_words(each) for each in dict.fromkeys([name, *re.split(r";|/| - ", name)])]
             for name in self.network.names
         ]
 
@@ -182,19 +174,17 @@ class StreetNames:
     def _with_word(self) -> dict[str, list[int]]:
         names: dict[str, list[int]] = {}
         for index, spellings in enumerate(self._words):
-            for word in set(_short(spellings[0])):
+            for word in set(spellings[0]):
                 names.setdefault(word, []).append(index)
         return names
 
 
-def _plain(name: str) -> tuple[str, ...]:
-    """Return a name's words, without case, accents or punctuation."""
-    text = name.casefold().translate(_LETTERS)
+def _words(name: str) -> tuple[str, ...]:
+    """Return a name's words, abbreviated, and without case, accents or punctuation."""
+    text = name.casefold()
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text)
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return tuple(re.findall(r"\w+", text))
-
-
-def _short(words: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(_SHORT.get(word, word.replace("strasse", "str")) for word in words)
+    # German joins the word on: Hauptstraße, Hauptstr. and Haupt Straße are one street.
+    text = re.sub(r"(?<=\w)str(asse)?\b", " str", text.translate(_LETTERS))
+    return tuple(_SHORT.get(word, word) for word in re.findall(r"\w+", text))

@@ -1,8 +1,9 @@
 """Points, lines and polygons from a user's table or GIS file."""
 
 import math
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,32 +15,21 @@ from roadblock._errors import InputError
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._coordinates import parse_angle, parse_coordinates
 from roadblock.scenario._table import Table, known_columns, read_table, table_from_rows
+from roadblock.scenario._text import read_text
 
 MAX_FEATURES = 200_000
 
-_COLUMNS = {
-    "lat": ["latitude", "latitud", "latitudine", "breite", "breitengrad", "lat_dd", "y", "point_y"]
-    + ["ycoord", "northing"],
-    "lon": ["longitude", "long", "lng", "longitud", "longitudine", "länge", "längengrad", "lon_dd"]
-    + ["long_dd", "x", "point_x", "xcoord", "easting"],
-    "wkt": ["geometry", "geom", "the_geom", "wkt_geom"],
-    "at": [
-        "coordinates",
-        "coords",
-        "lat_lon",
-        "lat_long",
-        "lat_lng",
-        "place",
-        "corner",
-        "location",
-    ],
-    "node": ["node_id"],
-    "name": ["label", "title", "nombre", "nom", "nome", "naam"],
-    "weight": [],
-    "efficiency": [],
-    "cost": [],
-    "cars": [],
+_HEADINGS = {
+    "lat": "latitude latitud latitudine breite breitengrad lat_dd y point_y ycoord northing",
+    "lon": "longitude long lng longitud longitudine länge längengrad lon_dd long_dd x point_x "
+    "xcoord easting",
+    "wkt": "geometry geom the_geom wkt_geom",
+    "at": "coordinates coords lat_lon lat_long lat_lng latitude_longitude corner place location",
+    "node": "node_id",
+    "name": "label title nombre nom nome naam",
+    **dict.fromkeys(["weight", "efficiency", "cost", "cars"], ""),
 }
+_COLUMNS = {column: others.split() for column, others in _HEADINGS.items()}
 _REQUIRED = [["lat", "lon"], ["wkt"], ["at"], ["node"]]
 _NUMBERS = {
     "weight": (lambda value: value >= 0, "0 or more"),
@@ -49,6 +39,7 @@ _NUMBERS = {
 }
 _TABLES = (".csv", ".tsv", ".txt", "")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+_JSON = (".geojson", ".json")
 _SET_THE_CRS = "Set the layer's CRS in QGIS, and export it as a GeoPackage."
 
 
@@ -121,6 +112,11 @@ def _from_table(table: Table) -> Iterator[Feature]:
 
 
 def _row_geometry(lat: str, lon: str, wkt: str, at: str, where: str) -> shapely.Geometry | None:
+    if wkt:
+        with np.errstate(invalid="ignore"):
+            geometry = shapely.from_wkt(wkt.removeprefix("SRID=4326;"), on_invalid="ignore")
+        if geometry is not None:
+            return _in_degrees(geometry, where)
     if lat or lon:
         north, east = parse_angle(lat), parse_angle(lon)
         if north is None or east is None:
@@ -130,10 +126,7 @@ def _row_geometry(lat: str, lon: str, wkt: str, at: str, where: str) -> shapely.
             raise InputError(f"{where}: latitude {lat} is past 90. Swap the two headings.")
         return _in_degrees(shapely.Point(east, north), where)
     if wkt:
-        geometry = shapely.from_wkt(wkt.removeprefix("SRID=4326;"), on_invalid="ignore")
-        if geometry is None:
-            raise InputError(f'{where}: "{wkt[:40]}" is not WKT. Write it as in POINT (14.5 35.9).')
-        return _in_degrees(geometry, where)
+        raise InputError(f'{where}: "{wkt[:40]}" is not WKT. Write it as in POINT (14.5 35.9).')
     try:
         point = parse_coordinates(at)
     except ValueError as error:
@@ -171,7 +164,9 @@ def _worksheet(path: Path, sheet: str | None) -> Table:
     return tables.popitem()[1]
 
 
-def _chosen(path: Path, layer: str | None) -> list[str]:
+def _chosen(path: Path, layer: str | None) -> Sequence[str | None]:
+    if path.suffix.lower() in _JSON:
+        return [None]
     names = layers_of(path)
     if layer:
         return [_named(path, layer, names)]
@@ -197,11 +192,9 @@ def _which_layer(path: Path, names: list[str]) -> InputError:
     )
 
 
-def _from_layer(path: Path, layer: str) -> Iterator[Feature]:
-    meta, ids, shapes, fields = _gdal(
-        "read", path, layer=layer, force_2d=True, return_fids=True, max_features=MAX_FEATURES + 1
-    )
-    _check_size(path.name, len(ids))
+def _from_layer(path: Path, layer: str | None) -> Iterator[Feature]:
+    meta, _, shapes, fields = _gdal("read", path, layer=layer, max_features=MAX_FEATURES + 1)
+    _check_size(path.name, len(shapes))
     geometries = _reprojected(shapely.from_wkb(shapes, on_invalid="ignore"), meta["crs"], path)
     headings = [str(heading) for heading in meta["fields"]]
     columns = {key.lower(): field.tolist() for key, field in zip(headings, fields, strict=True)}
@@ -211,7 +204,7 @@ def _from_layer(path: Path, layer: str) -> Iterator[Feature]:
     for row, geometry in enumerate(geometries):
         attributes = _filled({key: column[row] for key, column in columns.items()})
         if "name" in attributes:
-            attributes["name"] = str(attributes["name"]).strip()
+            attributes["name"] = _repaired(str(attributes["name"]).strip())
         where = f"{path.name}: feature {row + 1}"
         yield Feature(_in_degrees(geometry, where), attributes, where)
 
@@ -235,14 +228,25 @@ def _gdal(action: str, path: Path, **options: Any) -> Any:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     call = pyogrio.raw.read if action == "read" else pyogrio.list_layers
+    # GDAL reads JSON in UTF-8 alone.
+    source = read_text(path).encode() if path.suffix.lower() in _JSON else path.absolute()
     try:
         with warnings.catch_warnings(action="ignore"):
-            return call(path.absolute(), **options)
+            return call(source, **options)
     except (DataSourceError, DataLayerError, UnicodeError) as error:
-        cause = str(error).split(";")[0].replace(str(path.absolute()), path.name).rstrip(". ")
+        cause = re.sub(r"/vsimem/[\w/.]+", path.name, str(error).split(";")[0])
+        cause = cause.replace(str(path.absolute()), path.name).rstrip(". ")
         raise InputError(
             f"{path.name} cannot be read as a table or a layer: {cause}. Export it again."
         ) from None
+
+
+def _repaired(name: str) -> str:
+    """Undo reading UTF-8 as Latin-1, as happens to a shapefile that has lost its .cpg."""
+    try:
+        return name.encode("latin-1").decode()
+    except UnicodeError:
+        return name
 
 
 def _filled(attributes: dict[str, Any]) -> dict[str, Any]:

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadblock._errors import InputError
-from roadblock._limits import MAX_PLACES
 from roadblock._types import IntArray, Progress, silent
-from roadblock.network._locate_ends import Lander, distinctly_named
+from roadblock.network._locate_ends import Lander, check_count, distinctly_named
 from roadblock.network._locate_forms import Forms, Match
 from roadblock.network._locate_sites import SiteFinder
 from roadblock.network._located import Located, Places, Role, SiteMatch
@@ -42,8 +41,9 @@ def locate(scenario: Scenario, network: Network, *, progress: Progress = silent)
     for number, evader in enumerate(scenario.evaders, 1):
         starts = locator.entries(f"evaders[{number}].sources", evader.sources)
         ends = locator.entries(f"evaders[{number}].havens", evader.havens)
-        sources.append(locator.ends("source", starts, ends))
-        havens.append(locator.ends("haven", ends, starts, sources[-1]))
+        sources.append(locator.ends("source", starts, [m for entry in ends for m in entry.matches]))
+        landed = [Match(source.where, nodes=source.nodes) for source in sources[-1]]
+        havens.append(locator.ends("haven", ends, landed))
     stations = scenario.response.stations if scenario.response else []
     return Places(
         sources=sources,
@@ -73,22 +73,15 @@ class _Locator:
             entries.append(_Entry(place, form, at, self.forms.matches(form, at)))
         return entries
 
-    def ends(
-        self,
-        role: Role,
-        entries: list[_Entry],
-        other_ends: list[_Entry],
-        sources: Sequence[Located] = (),
-    ) -> list[Located]:
+    def ends(self, role: Role, entries: list[_Entry], other_ends: list[Match]) -> list[Located]:
         """Land one list of sources, havens or stations."""
-        usable = self.lander.usable(role, [each for entry in other_ends for each in entry.matches])
+        usable = self.lander.usable(role, other_ends)
         places: list[Located] = []
         for entry in entries:
-            self._check_count(entry, role, len(places) + len(entry.matches))
-            found = self._end(role, entry, usable, sources)
+            found = self._end(role, entry, usable, other_ends)
             weight = getattr(entry.place, "weight", 1)
             places += _shared(found, weight, entry.where)
-            self._check_count(entry, role, len(places))
+            check_count(entry.where, role, len(places))
         return distinctly_named(_shared(places, 1, ""), self.network)
 
     def sites(self, key: str) -> list[SiteMatch]:
@@ -108,7 +101,7 @@ class _Locator:
         return found
 
     def _end(
-        self, role: Role, entry: _Entry, usable: Usable, sources: Sequence[Located]
+        self, role: Role, entry: _Entry, usable: Usable, other_ends: list[Match]
     ) -> list[Located]:
         place, form = entry.place, entry.form
         if isinstance(form, grammar.Beyond | grammar.Exits):
@@ -117,8 +110,16 @@ class _Locator:
             name, none = place.name or place.at, np.empty(0, dtype=np.int64)
             return [Located(role, name, entry.where, 1, none, beyond_m=form.metres)]
         if isinstance(form, grammar.Exits):
-            return self.lander.exits(place.name, entry.where, sources)
+            if self.network.exits is None:
+                self.warnings["exits", "guessed"] = (
+                    "The street data does not say where it was cut, so exits are the main roads "
+                    "that end at its edge. One that ends at a coast may be among them: check them."
+                )
+            return self.lander.exits(place.name, entry.where, other_ends)
+        return self._landed(role, entry, usable)
 
+    def _landed(self, role: Role, entry: _Entry, usable: Usable) -> list[Located]:
+        place, form = entry.place, entry.form
         found, missed = [], []
         for match in entry.matches:
             try:
@@ -138,6 +139,7 @@ class _Locator:
             cars = getattr(place, "cars", None) if cars is None else int(cars)
             scale = 1 if weight is None else weight
             found += [replace(each, weight=each.weight * scale, cars=cars) for each in landed]
+            check_count(entry.where, role, len(found))
         self._report_missed(entry, missed)
         self._report_far(entry, [(each.distance_m, each.name) for each in found], "junction")
         if role != "station":
@@ -181,13 +183,6 @@ class _Locator:
 
     def _where(self, key: str, number: int, place: At) -> str:
         return f'{where(self.scenario, f"{key}[{number}]")} "{place.at}"'
-
-    def _check_count(self, entry: _Entry, role: Role, count: int) -> None:
-        if count > MAX_PLACES:
-            raise InputError(
-                f"{entry.where} makes {count:,} {role}s, and the limit is {MAX_PLACES:,}. "
-                "Use fewer places, or a smaller area."
-            )
 
     def _report_missed(self, entry: _Entry, missed: list[OffMap]) -> None:
         if not missed:

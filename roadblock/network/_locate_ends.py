@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from roadblock._errors import InputError
+from roadblock._limits import MAX_PLACES
 from roadblock._types import BoolArray, IntArray
 from roadblock.network._labels import street_name_at
 from roadblock.network._locate_exits import exit_nodes
@@ -73,10 +74,10 @@ class Lander:
             for place in self._of_shape(part, match, blank, usable)
         ]
 
-    def exits(self, name: str | None, where: str, sources: Sequence[Located]) -> list[Located]:
+    def exits(self, name: str | None, where: str, sources: Sequence[Match]) -> list[Located]:
         """Return each road by which a driver from one of the sources could leave the map."""
         nodes = self._exit_nodes
-        starts = np.array([source.nodes[0] for source in sources])
+        starts = self._nearest_nodes(sources)
         reached = nodes[self.reach.from_nodes(starts)(nodes)]
         if not len(reached):
             cause = "can be reached from the sources" if len(nodes) else "leaves the mapped area"
@@ -109,6 +110,7 @@ class Lander:
                 return [replace(blank, nodes=nodes, lat=inside.y, lon=inside.x, area=area)]
             if len(nodes):
                 starts = self.sites.snapper.starts(nodes, usable)
+                check_count(match.where, blank.role, len(starts))
                 share = replace(blank, weight=1 / len(starts))
                 return [self._at_node(share, node) for node in starts]
         snapper = self.sites.snapper
@@ -122,7 +124,7 @@ class Lander:
         if place.distance_m <= WARN_M or place.lat is None or place.lon is None:
             return False
         nearby = self.sites.snapper.nearby
-        is_inside = nearby.is_within_outline(place.lat, place.lon)
+        is_inside = nearby.within_outline(np.array([[place.lon, place.lat]]))[0]
         return not is_inside and nearby.nearest_street(place.lat, place.lon, WARN_M) is None
 
     def _at_node(self, place: Located, node: int) -> Located:
@@ -144,6 +146,15 @@ class Lander:
     @cached_property
     def _exit_nodes(self) -> IntArray:
         return exit_nodes(self.network)
+
+
+def check_count(where: str, role: Role, count: int) -> None:
+    """Refuse a list of places that has grown past the limit."""
+    if count > MAX_PLACES:
+        raise InputError(
+            f"{where} makes more than {MAX_PLACES:,} {role}s, which is the limit. "
+            "Use fewer places, or a smaller area."
+        )
 
 
 def distinctly_named(places: list[Located], network: Network) -> list[Located]:

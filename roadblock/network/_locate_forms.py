@@ -3,19 +3,24 @@
 import difflib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import shapely
 
 from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress
+from roadblock.network._cache import cached_reply, digest_of
 from roadblock.network._corners import StreetNames
 from roadblock.network._features import Feature, features_from_file
+from roadblock.network._formats import EXTRACTS, format_of
 from roadblock.network._network import Network
 from roadblock.network._spatial import geometry_of
 from roadblock.scenario import _grammar as grammar
 from roadblock.scenario._schema import Scenario
 from roadblock.scenario._text import resolve_path
+
+Named = tuple[str | None, shapely.Geometry]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +45,7 @@ class Forms:
     def __init__(self, scenario: Scenario, network: Network, progress: Progress) -> None:
         self.scenario, self.network, self.progress = scenario, network, progress
         self.names = StreetNames(network)
-        self._tagged: dict[grammar.Tag, list[tuple[str | None, shapely.Geometry]]] = {}
+        self._tagged: dict[grammar.Tag, list[Named]] = {}
 
     def matches(self, form: grammar.Form, where: str) -> list[Match]:
         """Return everything that a form stands for."""
@@ -145,16 +150,12 @@ class Forms:
             raise ValueError(f"is not an arc. Write the key {keys}, or leave it out.")
         return chosen
 
-    def _find_tagged(self, tag: grammar.Tag) -> list[tuple[str | None, shapely.Geometry]]:
-        from roadblock.network._formats import EXTRACTS, format_of
-
+    def _find_tagged(self, tag: grammar.Tag) -> list[Named]:
         settings = self.scenario.network
         path = resolve_path(self.scenario._folder, settings.file) if settings.file else None
         if path and path.is_file() and (kind := format_of(path)) in EXTRACTS:
-            from roadblock.network._locate_tags import tagged_in_extract
-
             try:
-                return tagged_in_extract(path, kind, tag)
+                return _tagged_in_extract(path, kind, tag)
             except ValueError:
                 if not settings.overpass_url:
                     raise
@@ -173,6 +174,16 @@ class Forms:
         if not found:
             raise ValueError("matches nothing in the mapped area. Check the tag's spelling.")
         return found
+
+
+def _tagged_in_extract(path: Path, kind: str, tag: grammar.Tag) -> list[Named]:
+    def read() -> list[tuple[str | None, str]]:
+        from roadblock.network._locate_tags import tagged_in_extract
+
+        return [(name, shape.wkb_hex) for name, shape in tagged_in_extract(path, kind, tag)]
+
+    found = cached_reply(digest_of(["tagged", tag.key, tag.value], [path]), read)
+    return [(name, shapely.from_wkb(shape)) for name, shape in found]
 
 
 def parts_of(geometry: shapely.Geometry) -> list[shapely.Geometry]:

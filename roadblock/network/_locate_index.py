@@ -14,8 +14,9 @@ from roadblock.network import _spatial as spatial
 from roadblock.network._network import Network
 
 # A part of the network is a town of its own, and no stray fragment, from this size on.
-_MAIN_NODES = 100
-_MAIN_SHARE = 0.1
+_TOWN_NODES = 100
+_TOWN_SHARE = 0.1
+_FEWEST_NODES = 4
 
 
 class Nearby:
@@ -45,32 +46,44 @@ class Nearby:
 
     def streets_in_box(self, bounds: tuple[float, ...], margin_m: float = 0) -> IntArray:
         """Return the streets whose own box comes within a margin of west, south, east, north."""
-        west, south, east, north = self._street_boxes
         up, across = _degrees(max(abs(bounds[1]), abs(bounds[3])), margin_m)
-        band = np.flatnonzero((south <= bounds[3] + up) & (north >= bounds[1] - up))
-        return band[(west[band] <= bounds[2] + across) & (east[band] >= bounds[0] - across)]
+        low = bounds[0] - across, bounds[1] - up
+        high = bounds[2] + across, bounds[3] + up
+        if (low > self._extent[2:]).any() or (high < self._extent[:2]).any():
+            return np.empty(0, dtype=np.int64)
+        west, south, east, north = self._street_boxes
+        band = np.flatnonzero((south <= high[1]) & (north >= low[1]))
+        return band[(west[band] <= high[0]) & (east[band] >= low[0])]
 
     def nearest_street(self, lat: float, lon: float, reach_m: float) -> tuple[int, float] | None:
         """Return the nearest street within reach, and the distance to it."""
         for reach in (reach_m / 16, reach_m):
             streets = self.streets_in_box((lon, lat, lon, lat), reach)
+            if not len(streets):
+                continue
             first, owner = spatial.street_segments(self.network, streets)
             start = spatial.flattened(self.geometry.points[first], lat, lon)
             end = spatial.flattened(self.geometry.points[first + 1], lat, lon)
             metres = spatial.segment_distances(start, end).round(3)
-            if metres.min(initial=np.inf) <= reach:
+            if metres.min() <= reach:
                 return int(streets[owner[metres.argmin()]]), float(metres.min())
         return None
 
-    def is_within_outline(self, lat: float, lon: float) -> bool:
-        """Say whether a point is inside the convex outline of the nodes, near enough."""
+    def within_outline(self, points: FloatArray) -> BoolArray:
+        """Say which (lon, lat) rows are inside the convex outline of the nodes, near enough."""
         directions, furthest = self._outline
-        return bool((directions @ [lon, lat] <= furthest).all())
+        inside: BoolArray = (points @ directions.T <= furthest).all(axis=1)
+        return inside
 
     @cached_property
     def _by_latitude(self) -> tuple[IntArray, FloatArray, FloatArray]:
         order = np.argsort(self.geometry.lat)
         return order, self.geometry.lat[order], self.geometry.lon[order]
+
+    @cached_property
+    def _extent(self) -> FloatArray:
+        lon, lat = self.geometry.points.T
+        return np.array([lon.min(), lat.min(), lon.max(), lat.max()])
 
     @cached_property
     def _street_boxes(self) -> list[FloatArray]:
@@ -115,14 +128,20 @@ class Reach:
         return self._joined(self._links, self.network.head)
 
     def _joined(self, links: csr_array, ends: IntArray) -> BoolArray:
-        sizes = np.bincount(self._part)
-        main = np.flatnonzero(sizes >= min(_MAIN_NODES, _MAIN_SHARE * sizes.max()))
-        # Where most streets are one-way, single nodes would otherwise pass for towns.
-        main = main[sizes[main] >= min(4, sizes.max())]
         has_arc = np.zeros(self.network.node_count, dtype=bool)
         has_arc[ends] = True
-        joined: BoolArray = self._spread(main, links)[self._part] & has_arc
+        joined: BoolArray = self._spread(self._towns, links)[self._part] & has_arc
         return joined
+
+    @cached_property
+    def _towns(self) -> IntArray:
+        """The parts that are large, or the largest of a fair-sized island."""
+        sizes = np.bincount(self._part)
+        _, island = csgraph.connected_components(self._links, connection="weak")
+        largest = np.zeros(island.max() + 1, dtype=sizes.dtype)
+        np.maximum.at(largest, island, sizes)
+        is_fair = sizes >= max(_TOWN_SHARE * sizes.max(), min(_FEWEST_NODES, sizes.max()))
+        return np.flatnonzero((sizes >= _TOWN_NODES) | (is_fair & (sizes == largest[island])))
 
     @staticmethod
     def _spread(parts: IntArray, links: csr_array) -> BoolArray:

@@ -25,18 +25,21 @@ _MOST_STEPS = 50_000
 class SiteFinder:
     """Says which arcs a shape stands for, given what a roadblock closes (`roadblocks.on`)."""
 
-    def __init__(self, network: Network, on: str, snapper: Snapper | None = None) -> None:
-        self.network, self.on, self._snapper = network, on, snapper
+    def __init__(self, network: Network, on: str) -> None:
+        self.network, self.on = network, on
+        self._indexes: dict[str, tuple[IntArray, IntArray]] = {}
 
     @cached_property
     def snapper(self) -> Snapper:
-        return self._snapper or Snapper(self.network)
+        return Snapper(self.network)
 
     def arcs_of(self, geometry: shapely.Geometry, where: str) -> tuple[IntArray, float]:
         """Return the arcs for a shape in WGS 84, and the metres from it to them.
 
         Raises `InputError`, starting with `where`, for a shape that is off the map.
         """
+        if self.network.geometry is None:
+            raise InputError(f"{where} needs a map, and this network has no coordinates.")
         try:
             return self.match(Match(where, geometry))
         except OffMap as fault:
@@ -89,7 +92,7 @@ class SiteFinder:
         if len(arcs):
             return arcs, 0.0
         if self.on == "junction":
-            found = self.snapper.junction(*centre, on_road=True)
+            found = self.snapper.junction(*centre)
         else:
             found = self.snapper.nearby.nearest_street(*centre, REFUSE_M)
         if found is None:
@@ -125,16 +128,29 @@ class SiteFinder:
     def _at_nodes(self, nodes: IntArray, where: str) -> IntArray:
         arcs = self._into(nodes)
         if self.on == "street":
-            arcs = self._both_ways(np.concatenate([arcs, _rows(self.network.tail, nodes)]))
+            arcs = self._both_ways(np.concatenate([arcs, self._arcs_with("tail", nodes)]))
         if not len(arcs):
             raise InputError(f"{where} has no street that leads into it. Choose another junction.")
         return arcs
 
     def _into(self, nodes: IntArray) -> IntArray:
-        return _rows(self.network.head, nodes)
+        return self._arcs_with("head", nodes)
 
     def _both_ways(self, arcs: IntArray) -> IntArray:
-        return _rows(self.network.street, self.network.street[arcs])
+        return self._arcs_with("street", self.network.street[arcs])
+
+    def _arcs_with(self, column: str, values: IntArray) -> IntArray:
+        """Return the arcs whose tail, head or street is among `values`, without a scan of all."""
+        if column not in self._indexes:
+            own = getattr(self.network, column)
+            order = np.argsort(own, kind="stable")
+            self._indexes[column] = order, own[order]
+        order, ordered = self._indexes[column]
+        values = np.unique(values).astype(ordered.dtype)
+        first = np.searchsorted(ordered, values)
+        counts = np.searchsorted(ordered, values, "right") - first
+        shift = np.repeat(first - np.cumsum(counts) + counts, counts)
+        return np.sort(order[np.arange(len(shift)) + shift])
 
     def _ends(self, streets: IntArray) -> IntArray:
         arcs = self.network.street_arc[streets]
@@ -147,7 +163,7 @@ class _Trace:
     def __init__(self, snapper: Snapper, line: shapely.Geometry) -> None:
         self.geometry, self.origin = snapper.nearby.geometry, centre_of(line)
         self.line = shapely.transform(line, self._flat)
-        self.network = snapper.network
+        self.network, self.nearby = snapper.network, snapper.nearby
         streets = snapper.nearby.streets_in_box(line.bounds, _ALONG_M)
         first, owner = spatial.street_segments(self.network, streets)
         self.street = streets[owner]
@@ -159,7 +175,7 @@ class _Trace:
         return np.unique(self.street[self.tree.query(self.line, predicate="intersects")])
 
     def along(self) -> tuple[IntArray, BoolArray]:
-        """Return the streets that the line follows, and whether it runs against each one's shape."""
+        """Return the streets that the line follows, and whether it runs against each shape."""
         middles, steps = self._steps()
         lengths = np.hypot(*steps.T)
         reach = np.clip(self.line.length / 10, _ALONG_SHORT_M, _ALONG_M)
@@ -179,7 +195,10 @@ class _Trace:
         )
         followed = np.bincount(way, lengths[step[best]], len(ways))
         kept = followed >= np.minimum(self._lengths(ways // 2), self.line.length) * 0.4
-        if followed.sum() < _ALONG_SHARE * lengths[self._on_map(middles)].sum():
+        astray = np.delete(np.arange(len(steps)), step[best])
+        # The part of a long road that goes on past the edge of the map does not count against it.
+        astray = astray[self.nearby.within_outline(self._degrees(middles[astray]))]
+        if followed.sum() < _ALONG_SHARE * (followed.sum() + lengths[astray].sum()):
             kept[:] = False
         return ways[kept] // 2, ways[kept] % 2 == 1
 
@@ -197,14 +216,6 @@ class _Trace:
         joined = np.flatnonzero(part[1:] == part[:-1])
         return (points[joined] + points[joined + 1]) / 2, points[joined + 1] - points[joined]
 
-    def _on_map(self, points: FloatArray) -> BoolArray:
-        """Leave out the part of a long road that goes on past the edge of the map."""
-        ends = np.concatenate([self.start, self.end])
-        low, high = ends.min(axis=0, initial=np.inf), ends.max(axis=0, initial=-np.inf)
-        margin = 20 * _ALONG_M
-        inside: BoolArray = ((points >= low - margin) & (points <= high + margin)).all(axis=1)
-        return inside
-
     def _lengths(self, streets: IntArray) -> FloatArray:
         drawn, position = np.unique(self.street, return_inverse=True)
         lengths = np.bincount(position, np.hypot(*(self.end - self.start).T), len(drawn))
@@ -212,6 +223,11 @@ class _Trace:
 
     def _flat(self, points: FloatArray) -> FloatArray:
         return spatial.flattened(points, *self.origin)
+
+    def _degrees(self, points: FloatArray) -> FloatArray:
+        lat, lon = self.origin
+        degrees: FloatArray = points / spatial.METRES_PER_DEGREE / [np.cos(np.radians(lat)), 1]
+        return degrees + np.array([lon, lat])
 
 
 def _inside(polygon: shapely.Geometry, lon: FloatArray, lat: FloatArray) -> BoolArray:
@@ -221,7 +237,3 @@ def _inside(polygon: shapely.Geometry, lon: FloatArray, lat: FloatArray) -> Bool
         shapely.prepare(part)
         inside |= shapely.intersects_xy(part, lon, lat)
     return inside
-
-
-def _rows(column: IntArray, values: IntArray) -> IntArray:
-    return np.flatnonzero(np.isin(column, values))

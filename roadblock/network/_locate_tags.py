@@ -11,9 +11,9 @@ import shapely
 from roadblock._errors import InputError
 from roadblock.network._extract import _deleted, _new_nodes
 from roadblock.network._features import MAX_FEATURES
+from roadblock.network._locate_forms import Named
 from roadblock.scenario._grammar import Tag
 
-Named = tuple[str | None, shapely.Geometry]
 Points = list[tuple[float, float]]
 
 # A closed way with one of these keys is a loop, such as a roundabout, and not an area.

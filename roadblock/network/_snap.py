@@ -7,7 +7,6 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network._labels import street_name_at
 from roadblock.network._locate_index import Nearby
 from roadblock.network._network import Network
 from roadblock.network._spatial import metres_between, metres_from, written_distance
@@ -55,12 +54,12 @@ class Snapper:
             if usable is None:
                 return int(nodes[0]), float(metres[0])
             good = usable(nodes)
-            if good.any() and metres[good.argmax()] > metres[0] + _MOVE_M:
+            if good.any() and metres[good].min() > metres.min() + _MOVE_M:
                 good = np.zeros_like(good)
-            best = good
-            if good.any() and not self._has_frontage[nodes[good.argmax()]]:
-                if not (on_road and (metres[0] <= _ON_THE_ROAD_M or self._on_motorway(lat, lon))):
-                    best = good & self._has_frontage[nodes]
+            needs_frontage = not self._has_frontage[nodes[good.argmax()]] and not (
+                on_road and self._on_motorway(lat, lon)
+            )
+            best = good & self._has_frontage[nodes] if needs_frontage else good
             if best.any() or reach == REFUSE_M:
                 choice = (best if best.any() else good).argmax()
                 return int(nodes[choice]), float(metres[choice])
@@ -98,15 +97,10 @@ class Snapper:
             f"{geometry.lon.max():.4f}. Move the place, or use a network that covers it."
         )
 
-    def describe(self, node: int) -> str:
-        """Return "a junction on Mill Lane", for a warning."""
-        street = street_name_at(self.network, node)
-        return f"a junction on {street}" if street else f"node:{self.network.node_id(node)}"
-
     def _own_street_first(
         self, lat: float, lon: float, nodes: IntArray, metres: FloatArray
     ) -> tuple[IntArray, FloatArray]:
-        """Put first the ends of a long road that a point is on: nearer junctions are over fields."""
+        """Put first the ends of a long road that a point is on: other junctions are over fields."""
         if len(nodes) and metres[0] <= WARN_M:
             return nodes, metres
         found = self.nearby.nearest_street(lat, lon, WARN_M if len(nodes) else REFUSE_M)

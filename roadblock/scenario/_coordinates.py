@@ -23,6 +23,10 @@ _IN_LINK = [
     re.compile(r"(?:^geo:|[?&](?:q|query|ll)=|/@)(-?[\d.]+)(?:,|%2C)(-?[\d.]+)"),
     re.compile(r"#map=[\d.]+/(-?[\d.]+)/(-?[\d.]+)"),
 ]
+_NAMED = [
+    re.compile(r"LAT[A-Z]*[ :=]+(?P<lat>.+?)[,; ]+L(?:ON|NG)[A-Z]*[ :=]+(?P<lon>.+)"),
+    re.compile(r"POINT ?\((?P<lon>\S+) (?P<lat>\S+)\)"),
+]
 _LONGEST = 80
 
 
@@ -35,7 +39,10 @@ def parse_coordinates(text: str) -> tuple[float, float] | None:
     if text.startswith(("http://", "https://", "geo:")):
         link = next(filter(None, (pattern.search(text) for pattern in _IN_LINK)), None)
         text = f"{link[1]}, {link[2]}" if link else ""
-    pair = _pair(_plain(text).strip("()[] "))
+    text = _plain(text[: 2 * _LONGEST])
+    if named := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
+        text = f"{named['lat']}; {named['lon']}"
+    pair = _pair(text.strip("()[] "))
     if pair is None:
         return None
     lat, lon = pair

@@ -136,6 +136,8 @@ def _remedy(text: str) -> str:
     start = re.match(r"(\w+)\s*[: ]\s*(.+)", text)
     if start and (near := difflib.get_close_matches(start[1].lower(), _PREFIXES, 1, 0.75)):
         return f'Did you mean "{near[0]}:{start[2]}"?'
+    if len(streets := re.split(r" (?:and|at|[@/x]) ", text)) == 2:
+        return f'For a corner, write "{streets[0]} & {streets[1]}".'
     other = f"node:{text or 123}" if " " not in text else f"address:{text}"
     return (
         'Write latitude, longitude ("35.8989, 14.5146"), a corner ("Main Street & Mill Lane"), '

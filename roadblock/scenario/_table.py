@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 from roadblock._errors import InputError
@@ -87,13 +87,14 @@ def read_table(
     if not text.strip():
         raise InputError(f"{path.name} is empty. It needs {_wanted(required)}.")
     top = [line.rstrip("\n") for line in islice(io.StringIO(text[:200_000]), _TITLE_LINES)]
-    declared = re.match(r'"?sep=(.)', top[0], re.IGNORECASE)
-    for skipped, line in enumerate(top):
-        for separator in declared[1] if declared else _SEPARATORS:
-            header = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
-            if _is_header(header, columns, required):
-                rows, lines = _rows(text, separator, skipped, path.name)
-                return _table(path.name, rows, lines, columns, separator)
+    declared = re.match(r'"?sep=([^"])', top[0], re.IGNORECASE)
+    separators = declared[1] if declared else _SEPARATORS
+    # A title such as "Location" must not pass for a header when a fuller one follows.
+    for names, (skipped, line), separator in product(required, enumerate(top), separators):
+        header = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
+        if _is_header(header, columns, names):
+            rows, lines = _rows(text, separator, skipped, path.name)
+            return _table(path.name, rows, lines, columns, separator)
     raise _no_header(path.name, next((line for line in top if line.strip()), ""), required)
 
 
@@ -101,8 +102,8 @@ def table_from_rows(
     origin: str, rows: list[list[str]], *, columns: Names, required: Sequence[Sequence[str]]
 ) -> Table:
     """Find the table among the rows of a worksheet, as `read_table` does in a CSV file."""
-    for skipped, row in enumerate(rows[:_TITLE_LINES]):
-        if _is_header(row, columns, required):
+    for names, (skipped, row) in product(required, enumerate(rows[:_TITLE_LINES])):
+        if _is_header(row, columns, names):
             return _table(origin, rows[skipped:], range(skipped + 1, len(rows) + 1), columns, "")
     raise _no_header(origin, ", ".join(rows[0]) if rows else "", required)
 
@@ -123,10 +124,10 @@ def _plain(heading: str) -> str:
     return "".join(filter(str.isalnum, bare.casefold()))
 
 
-def _is_header(row: Sequence[str], columns: Names, required: Sequence[Sequence[str]]) -> bool:
+def _is_header(row: Sequence[str], columns: Names, names: Sequence[str]) -> bool:
     # A cell that still holds a separator was split at the wrong one.
     known = known_columns(["" if re.search(r"[;\t|]", c.strip()) else c for c in row], columns)
-    return any(all(column in known for column in names) for names in required)
+    return all(column in known for column in names)
 
 
 def _wanted(required: Sequence[Sequence[str]]) -> str:
@@ -178,7 +179,9 @@ def _table(
             continue
         if row[0].startswith("#") and not "".join(row[1:]).strip():
             continue
-        if len(row) != width:
+        if width == 1:  # a plain list, whose items may hold commas
+            row = [(separator + " ").join(cell for cell in row if cell)]
+        elif len(row) != width:
             if "".join(row[width:]).strip():
                 raise InputError(
                     f"{origin}: line {line} has {len(row)} cells, and the header has {width}. "
