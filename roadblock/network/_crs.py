@@ -34,7 +34,7 @@ def to_degrees(
     stated = setting or labelled
     if str(stated).lower() == "epsg:4326" and _in_range(points):
         return np.asarray
-    crs = _parsed(stated) if stated else None
+    crs: Any = _parsed(stated) if stated else None
     if setting and crs is None:
         raise Unreadable(
             f'cannot be read with network.crs = "{setting}", which is unknown. {_REMEDY}'

@@ -85,7 +85,7 @@ def _ways_carry_locations(source: Any) -> bool:
     """Overpass's `out geom` and osmium's `add-locations-to-ways` leave most nodes out."""
     with osmium.io.Reader(source, osmium.osm.WAY) as reader:
         for way in osmium.OsmFileIterator(reader):
-            if len(way.nodes):
+            if isinstance(way, osmium.osm.Way) and len(way.nodes):
                 return any(node.location.valid() for node in way.nodes)
     return False
 
@@ -189,7 +189,7 @@ def _concatenated(batches: list[Ways]) -> Ways:
 
 def _new_nodes(source: Any) -> dict[int, tuple[float, float]]:
     """Return the nodes that an editor gave negative ids, which osmium's index leaves out."""
-    nodes = osmium.FileProcessor(source, osmium.osm.NODE)
+    nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE)
     return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
 
 

@@ -55,6 +55,9 @@ def format_of(path: Path) -> str:
     text = text.lstrip()
     if not text:
         raise Unreadable("is empty. Download or export it again.")
+    if head.startswith(_UTF16_MARKS) and text.startswith(("<", "{")):
+        # Its readers would go by the encoding that it declares, which re-saving leaves wrong.
+        raise Unreadable("was saved as UTF-16. Save it as UTF-8, as its format expects.")
     if text.startswith("<"):
         return _xml_format(text, packing)
     if re.match(r'\{[^\[]*"elements"\s*:\s*\[', text):

@@ -64,7 +64,8 @@ def _lines(geometries: list[Any]) -> Any:
     written = [row for row, geometry in enumerate(geometries) if isinstance(geometry, str)]
     texts = np.array([geometries[row] for row in written], dtype=object)
     lines[written] = shapely.from_wkt(texts, on_invalid="ignore")
-    return np.where(shapely.get_num_coordinates(lines) >= 2, lines, None)
+    lines[shapely.get_num_coordinates(lines) < 2] = None
+    return lines
 
 
 def _between(ends: FloatArray, lines: Any) -> Shapes:

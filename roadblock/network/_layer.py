@@ -127,7 +127,7 @@ def _source(path: Path) -> str:
             return f"/vsizip/{{{path.absolute()}}}/{held.pop()}".removesuffix("/.")
     # pyogrio takes "!" and ";" as parts of a URL, except in a path that is already GDAL's own.
     plain = str(path.absolute())
-    return f"/vsisubfile/0,{plain}" if "!" in plain or ";" in path.name else plain
+    return f"/vsisubfile/0,{plain}" if "!" in plain or ";" in plain else plain
 
 
 def _no_lines(kinds: list[str]) -> Unreadable:

@@ -66,7 +66,7 @@ def streets_from_plan(layer: Layer, rules: Rules, crs: str | None, remarks: Rema
         )
     unusable = np.isnan(streets.seconds).all(axis=1)
     unusable |= is_sliver(ends, length_m) & (loose[line] | ~whole)
-    rules.report(np.count_nonzero(~unusable), "row", remarks)
+    rules.report(int((~unusable).sum()), "row", remarks)
     return streets.take(np.flatnonzero(~unusable))
 
 
