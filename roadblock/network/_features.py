@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -99,7 +100,7 @@ def _from_table(table: Table) -> Iterator[Feature]:
         zip(map(str.lower, table.header), table.cells, strict=True)
     )
     columns |= {key: table.numbers(key) for key in _NUMBERS if key in table}
-    columns["name"] = table.texts("name")
+    columns["name"] = list(map(_repaired, table.texts("name")))
     nodes = [node and f"node:{node}" for node in table.texts("node")]
     columns["at"] = [node or at for node, at in zip(nodes, table.texts("at"), strict=True)]
     cells = zip(table.texts("lat"), table.texts("lon"), table.texts("wkt"), strict=True)
@@ -123,7 +124,7 @@ def _row_geometry(lat: str, lon: str, wkt: str, at: str, where: str) -> shapely.
             heading, cell = ("latitude", lat) if north is None else ("longitude", lon)
             raise InputError(f'{where}: {heading} "{cell}" is not degrees. Write it as in 35.8989.')
         if abs(north) > 90 >= abs(east) and abs(north) <= 180:
-            raise InputError(f"{where}: latitude {lat} is past 90. Swap the two headings.")
+            raise InputError(f"{where}: latitude {lat} is past 90. Are the columns swapped?")
         return _in_degrees(shapely.Point(east, north), where)
     if wkt:
         raise InputError(f'{where}: "{wkt[:40]}" is not WKT. Write it as in POINT (14.5 35.9).')
@@ -204,7 +205,7 @@ def _from_layer(path: Path, layer: str | None) -> Iterator[Feature]:
     for row, geometry in enumerate(geometries):
         attributes = _filled({key: column[row] for key, column in columns.items()})
         if "name" in attributes:
-            attributes["name"] = _repaired(str(attributes["name"]).strip())
+            attributes["name"] = _repaired(attributes["name"])
         where = f"{path.name}: feature {row + 1}"
         yield Feature(_in_degrees(geometry, where), attributes, where)
 
@@ -241,12 +242,12 @@ def _gdal(action: str, path: Path, **options: Any) -> Any:
         ) from None
 
 
-def _repaired(name: str) -> str:
-    """Undo reading UTF-8 as Latin-1, as happens to a shapefile that has lost its .cpg."""
-    try:
-        return name.encode("latin-1").decode()
-    except UnicodeError:
-        return name
+def _repaired(value: object) -> str:
+    """Return a name on one line, undoing UTF-8 read as Latin-1 (a shapefile with no .cpg)."""
+    name = str(value)
+    with suppress(UnicodeError):
+        name = name.encode("latin-1").decode()
+    return " ".join(name.split())
 
 
 def _filled(attributes: dict[str, Any]) -> dict[str, Any]:

@@ -191,9 +191,13 @@ class _Locator:
             error = self.finder.snapper.explain(missed[0])
             if len(missed) == 1:
                 raise error
-            raise InputError(f"{entry.where}: none of its {len(missed):,} is on the map. {error}")
-        text = f"{len(missed):,} of its {len(entry.matches):,} matches are off the map; left out"
-        if isinstance(entry.form, grammar.File):
+            raise InputError(
+                f"{entry.where}: none of its {len(missed):,} matches can be used. {error}"
+            )
+        is_file = isinstance(entry.form, grammar.File)
+        state = "fit no site" if is_file and any(f.problem for f in missed) else "are off the map"
+        text = f"{len(missed):,} of its {len(entry.matches):,} matches {state}; left out"
+        if is_file:
             text += ": " + _some([fault.where.partition(": ")[2] for fault in missed])
         self.warnings.setdefault((entry.place.at, "missed"), f"{entry.where}: {text}.")
 

@@ -72,8 +72,7 @@ class Nearby:
     def within_outline(self, points: FloatArray) -> BoolArray:
         """Say which (lon, lat) rows are inside the convex outline of the nodes, near enough."""
         directions, furthest = self._outline
-        inside: BoolArray = (points @ directions.T <= furthest).all(axis=1)
-        return inside
+        return np.asarray((points @ directions.T <= furthest).all(axis=1))
 
     @cached_property
     def _by_latitude(self) -> tuple[IntArray, FloatArray, FloatArray]:

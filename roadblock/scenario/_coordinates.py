@@ -55,6 +55,8 @@ def parse_coordinates(text: str) -> tuple[float, float] | None:
 
 def parse_angle(text: str) -> float | None:
     """Return one latitude or longitude in degrees, or None if the text is not one."""
+    if re.fullmatch(r"-?\d(?:[.,]\d+)?[Ee][+-]?0?\d", text):  # a cell in scientific format
+        return float(text.replace(",", "."))
     angle = _angle(_plain(text))
     return angle[0] if angle else None
 

@@ -26,6 +26,7 @@ _NOT_TEXT = {
 }
 # Western European words never have four accented letters in a row; other alphabets always do.
 _OTHER_ALPHABET = re.compile(rb"[\xa1-\xff]{4}")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -120,10 +121,19 @@ def _decoded(data: bytes, encoding: str | None, path: Path) -> str:
         ) from None
 
 
+def _as_western(stray: str) -> str:
+    return stray.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
 def _western(data: bytes, path: Path) -> str:
     """Decode as Windows does in Western Europe and the Americas, unless that gives nonsense."""
     if b"\x00" in data:
         raise InputError(f"{path.name} is not a text file. Save it as UTF-8 text.")
+    # UTF-8 with a few bytes pasted in from elsewhere would come out garbled throughout.
+    mixed = data.decode("utf-8", "surrogateescape")
+    strays = _STRAY_BYTE.findall(mixed)
+    if len(re.findall(r"[^\x00-\x7f]", mixed)) > 2 * len(strays):
+        return _STRAY_BYTE.sub(lambda stray: _as_western(stray[0]), mixed)
     if other := _OTHER_ALPHABET.search(data):
         position = other.start()
     else:

@@ -32,6 +32,7 @@ def sources(folder, place):
         ("Location\n;;;\n" + SEMICOLONS.replace("\n", "\r\n;;;\r\n"), "utf-8"),
         (CLEAN.replace("lat,lon", "LATITUDE,Long"), "utf-8"),
         (CLEAN.replace("lat,lon", "y,x"), "utf-8"),
+        (CLEAN.replace(LAT, f"{float(LAT):.8E}"), "utf-8"),
         (f'Name,Coordinates,Weight\nCafé,"{LAT}, {LON}",3\nBank,Row 2 & Column 2,1', "utf-8"),
         (
             f"name,WKT,weight\nCafé,POINT ({LON} {LAT}),3\nBank,POINT Z ({EAST} {NORTH} 9),1",

@@ -15,6 +15,11 @@ def test_text_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end):
     assert read_text(tmp_path / "a.csv") == TEXT
 
 
+def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "a.csv").write_bytes(TEXT.encode() + "Zoë".encode("cp1252"))
+    assert read_text(tmp_path / "a.csv") == TEXT + "Zoë"
+
+
 def test_another_alphabet_is_read_when_its_encoding_is_named_and_never_guessed(tmp_path):
     (tmp_path / "a.csv").write_bytes("name\nСбербанк\n".encode("cp1251"))
     assert read_text(tmp_path / "a.csv", encoding="cp1251") == "name\nСбербанк\n"
