@@ -140,7 +140,7 @@ class _Locator:
             scale = 1 if weight is None else weight
             found += [replace(each, weight=each.weight * scale, cars=cars) for each in landed]
             check_count(entry.where, role, len(found))
-        self._report_missed(entry, missed)
+        self._report_missed(entry, missed, "are off the map")
         self._report_far(entry, [(each.distance_m, each.name) for each in found], "junction")
         if role != "station":
             self._report_blank_weights(entry)
@@ -160,8 +160,8 @@ class _Locator:
             terms = efficiency if own is None else own, match.number("cost") or cost
             name = _name(entry, match) if entry.place.name or match.name else None
             found.append(SiteMatch(name, match.where, arcs, *terms))
-            distances.append((metres, name or match.where))
-        self._report_missed(entry, missed)
+            distances.append((metres, _name(entry, match)))
+        self._report_missed(entry, missed, "fit no site on the network")
         self._report_far(entry, distances, "junction" if self.finder.on == "junction" else "street")
         return found
 
@@ -184,7 +184,7 @@ class _Locator:
     def _where(self, key: str, number: int, place: At) -> str:
         return f'{where(self.scenario, f"{key}[{number}]")} "{place.at}"'
 
-    def _report_missed(self, entry: _Entry, missed: list[OffMap]) -> None:
+    def _report_missed(self, entry: _Entry, missed: list[OffMap], state: str) -> None:
         if not missed:
             return
         if len(missed) == len(entry.matches):
@@ -194,10 +194,8 @@ class _Locator:
             raise InputError(
                 f"{entry.where}: none of its {len(missed):,} matches can be used. {error}"
             )
-        is_file = isinstance(entry.form, grammar.File)
-        state = "fit no site" if is_file and any(f.problem for f in missed) else "are off the map"
         text = f"{len(missed):,} of its {len(entry.matches):,} matches {state}; left out"
-        if is_file:
+        if isinstance(entry.form, grammar.File):
             text += ": " + _some([fault.where.partition(": ")[2] for fault in missed])
         self.warnings.setdefault((entry.place.at, "missed"), f"{entry.where}: {text}.")
 

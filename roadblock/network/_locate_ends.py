@@ -67,7 +67,7 @@ class Lander:
             choice = usable(match.nodes).argmax() if len(match.nodes) > 1 else 0
             return [self._at_node(blank, match.nodes[choice])]
         assert match.geometry is not None
-        parts = [match.geometry] if match.is_building else parts_of(match.geometry)
+        parts = [match.geometry] if match.is_tagged else parts_of(match.geometry)
         return [
             replace(place, weight=place.weight / len(parts))
             for part in parts
@@ -101,7 +101,7 @@ class Lander:
     ) -> list[Located]:
         lat, lon = centre_of(shape)
         dimensions = shapely.get_dimensions(shape)
-        if dimensions and not match.is_building and blank.role != "station":
+        if dimensions and not match.is_tagged and blank.role != "station":
             find = self.sites.nodes_inside if dimensions == 2 else self.sites.nodes_of_line
             nodes = find(shape)
             if len(nodes) and blank.role == "haven":
@@ -114,7 +114,7 @@ class Lander:
                 share = replace(blank, weight=1 / len(starts))
                 return [self._at_node(share, node) for node in starts]
         snapper = self.sites.snapper
-        found = snapper.junction(lat, lon, usable, on_road=not match.is_building)
+        found = snapper.junction(lat, lon, usable, on_road=not match.is_tagged)
         if found is None:
             raise OffMap(match.where, (lat, lon))
         return [replace(blank, nodes=np.array([found[0]]), lat=lat, lon=lon, distance_m=found[1])]

@@ -33,7 +33,8 @@ class Match:
     arcs: IntArray | None = None
     name: str | None = None
     feature: Feature | None = None  # the row or feature of a file
-    is_building: bool = False  # it stands beside a road, and an outline is only its footprint
+    is_tagged: bool = False  # from OpenStreetMap, and so not drawn for this purpose
+    is_border: bool = False  # a tagged line that means the streets it crosses, such as a river
 
     def number(self, column: str) -> float | None:
         return self.feature.number(column) if self.feature else None
@@ -83,13 +84,14 @@ class Forms:
 
                 self.progress(f"Looking up {query}")
                 point = shapely.Point(geocode(query, self.scenario)[::-1])
-                yield Match(where, point, is_building=True)
+                yield Match(where, point, is_tagged=True)
             case grammar.Tag():
                 if form not in self._tagged:
                     self.progress(f"Finding {form.key}={form.value}")
                     self._tagged[form] = self._find_tagged(form)
+                is_border = form.key in ("waterway", "railway", "boundary")
                 for title, shape in self._tagged[form]:
-                    yield Match(where, shape, name=title or None, is_building=True)
+                    yield Match(where, shape, name=title, is_tagged=True, is_border=is_border)
             case grammar.File(written, layer):
                 path = resolve_path(self.scenario._folder, written)
                 try:

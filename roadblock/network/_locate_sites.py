@@ -10,7 +10,7 @@ from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network import _spatial as spatial
 from roadblock.network._locate_forms import Match, centre_of, parts_of
 from roadblock.network._network import Network
-from roadblock.network._snap import REFUSE_M, OffMap, Snapper
+from roadblock.network._snap import REFUSE_M, WARN_M, OffMap, Snapper
 
 # A line runs along a street if it keeps this close to it, and this nearly parallel, for most of
 # its way. A short stroke must keep closer, or one across a street would run along the next.
@@ -84,19 +84,22 @@ class SiteFinder:
         arcs = np.empty(0, dtype=np.int64)
         if dimensions == 2:
             arcs = self._of_polygon(shape)
-            if not len(arcs) and not match.is_building:
+            if not len(arcs) and not match.is_tagged:
                 post = "junction" if self.on == "junction" else "street's middle"
                 raise OffMap(match.where, centre, f"has no {post} inside it. Draw it larger.")
         elif dimensions == 1:
-            arcs = self._of_line(shape, match.where)
-        if len(arcs):
-            return arcs, 0.0
-        if self.on == "junction":
-            found = self.snapper.junction(*centre)
-        else:
-            found = self.snapper.nearby.nearest_street(*centre, REFUSE_M)
+            arcs = self._of_line(shape, match)
+            if not len(arcs):
+                problem = "neither runs along a street nor crosses one. Draw it on the street."
+                raise OffMap(match.where, centre, problem)
+        return (arcs, 0.0) if len(arcs) else self._of_point(centre, match)
+
+    def _of_point(self, point: tuple[float, float], match: Match) -> tuple[IntArray, float]:
+        # A school beyond the edge of the map says nothing about the last street on it.
+        street = self.snapper.nearby.nearest_street(*point, WARN_M if match.is_tagged else REFUSE_M)
+        found = self.snapper.junction(*point) if street and self.on == "junction" else street
         if found is None:
-            raise OffMap(match.where, centre)
+            raise OffMap(match.where, point, "is not by any street of the network. Remove it.")
         nearest = np.array([found[0]])
         if self.on == "junction":
             return self._at_nodes(nearest, match.where), found[1]
@@ -109,20 +112,23 @@ class SiteFinder:
         posts = spatial.post_points(self.network, self.network.street_arc[streets])
         return self.of_streets(streets[_inside(polygon, *posts.T)])
 
-    def _of_line(self, line: shapely.Geometry, where: str) -> IntArray:
-        if self.on == "junction":
-            return self._into(self.nodes_of_line(line))
+    def _of_line(self, line: shapely.Geometry, match: Match) -> IntArray:
         trace = _Trace(self.snapper, line)
         streets, backward = trace.along()
+        # A footbridge tagged `bridge=yes` does not make a bridge of the street below it.
+        if not len(streets) and match.is_tagged and not match.is_border:
+            return streets
+        if self.on == "junction":
+            return self._into(self.nodes_of_line(line))
         if not len(streets):
             return self.of_streets(trace.crossed())
         arcs = self.of_streets(streets)
-        if self.on == "direction":
+        if self.on == "direction" and not match.is_tagged:
             drawn = 2 * streets + backward
             arcs = arcs[np.isin(2 * self.network.street[arcs] + self.network.backward[arcs], drawn)]
             if not len(arcs):
                 problem = "is drawn against a one-way street. Reverse the line."
-                raise OffMap(where, centre_of(line), problem)
+                raise OffMap(match.where, centre_of(line), problem)
         return arcs
 
     def _at_nodes(self, nodes: IntArray, where: str) -> IntArray:

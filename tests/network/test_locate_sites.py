@@ -52,6 +52,7 @@ def test_a_shape_stands_for_the_sites_a_planner_would_mean(on, wkt, arcs):
         ("street", "POINT (-3000 0)", "here is 3.0 km"),
         ("street", "LINESTRING (-3000 0, -3000 100)", "here is 3.0 km"),
         ("street", "POLYGON ((20 20, 40 20, 40 40, 20 20))", "Draw it larger"),
+        ("street", "LINESTRING (50 50, 150 150)", "neither runs along"),
         ("direction", "LINESTRING (1400 0, 1250 0)", "against a one-way street"),
     ],
 )

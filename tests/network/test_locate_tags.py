@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from roadblock._errors import InputError
@@ -5,7 +7,7 @@ from roadblock.network._load import load_network
 from roadblock.network._locate import locate
 from roadblock.scenario._schema import Scenario
 from tests import services
-from tests.network.street_data import node, way
+from tests.network.street_data import load, node, way
 from tests.network.town import block, refusal, town
 
 
@@ -28,6 +30,12 @@ EXTRACT = [
     building(54, [20, 21, 22, 20], {"amenity": "bank"}, 'action="delete"'),
     *(node(i + 1, 2 * i, 0) for i in range(5)),
     *(way(i + 1, [i + 1, i + 2], {"name": f"Street {i + 1}"}) for i in range(4)),
+    way(6, [5, 6], {"bridge": "yes"}),
+    way(7, [7, 8], {"highway": "footway", "bridge": "yes"}),
+    building(8, [7, 8], {"waterway": "river"}),
+    node(6, 8, -2),
+    node(7, 3, -1),
+    node(8, 3, 1),
     node(10, 0, 0.2, {"amenity": "bank", "name": "HSBC"}),
     node(11, 90, 90, {"amenity": "bank", "name": "Far"}),
     node(12, 18, 0, {"amenity": "bank", "name": "Next town"}),
@@ -66,8 +74,16 @@ def test_banks_are_found_as_points_buildings_and_relations(extract):
 def test_a_tag_that_matches_nothing_offers_what_is_there(extract):
     with pytest.raises(InputError, match=r"nothing in a\.osm\. It has amenity=bank"):
         located(extract, "amenity=banks")
-    with pytest.raises(InputError, match="from the nearest street"):
+    with pytest.raises(InputError, match="km from the nearest street"):
         located(extract, "name=Far")
+
+
+@pytest.mark.parametrize(("tag", "ends"), [("bridge=yes", [5, 6]), ("waterway=river", [2, 3])])
+def test_a_tagged_line_means_the_streets_it_follows_or_for_a_river_crosses(extract, tag, ends):
+    places, _ = located(extract, "node:1", roadblocks={"on": "direction", "exclude": tag})
+    network = load(Path(extract["file"]))
+    (site,) = places.exclude
+    assert sorted(network.arc_id(arc)[0] for arc in site.arcs) == ends
 
 
 def test_a_network_of_streets_alone_has_no_tags():
