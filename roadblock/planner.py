@@ -63,7 +63,7 @@ def _plan_on(
     _require_goal(scenario)
     start = perf_counter()
     model = build_model(scenario, network, places, progress)
-    menu = build_menu(model, scenario.budget)
+    menu = build_menu(model, scenario.budget, idle_sites=search.method == "paper-basic")
     objective = Objective(model.chains, menu.options)
     modelled = perf_counter()
     if scenario.budget is not None:

@@ -24,8 +24,8 @@ class Start:
 class Chain:
     """An absorbing Markov chain as a list of moves, sorted by the state they leave.
 
-    All moves along one arc end in the same state. Number the states so that moves lead upwards:
-    a chain where all do is solved in one pass, and any other is solved faster the more do.
+    All moves along one arc end in the same state. If every move leads to a higher state, the
+    chain is solved in one pass.
     """
 
     size: int

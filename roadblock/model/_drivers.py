@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from roadblock._errors import InputError
-from roadblock._types import Progress, silent
+from roadblock._types import FloatArray, Progress, silent
 from roadblock.model._chain import Chain
-from roadblock.model._detour import calibrate, detour_at
+from roadblock.model._detour import calibrate, detour_of
 from roadblock.model._roads import Arcs, Roads
 from roadblock.model._trips import (
     Journey,
@@ -16,7 +16,7 @@ from roadblock.model._trips import (
     refuse_too_many,
     trips,
 )
-from roadblock.model._walk import direct_walk, inverted_chain, wandering_walk
+from roadblock.model._walk import Walk, direct_walk, inverted_chain, wandering_walk
 from roadblock.network._located import Located, Places
 from roadblock.network._network import Network
 from roadblock.scenario._schema import Evader, Scenario
@@ -59,9 +59,9 @@ def build_drivers(
             for trip in trips(evader, weight, journey, mishaps):
                 found.append(trip)
                 progress(f"Finding the routes of {name}: chain {len(found)}")
-        lambda_, detour, chains, havens = _chains(evader, found, progress)
+        own, seconds = roads[evader.against_one_way], arcs.seconds(network, evader.against_one_way)
+        lambda_, detour, chains, havens = _chains(evader, found, seconds, progress)
         stranded = sum(share for *_, share in mishaps.stranded[before:])
-        own = roads[evader.against_one_way]
         drivers.append(
             Driver(evader, name, weight, own, lambda_, detour, stranded, found, chains, havens)
         )
@@ -96,25 +96,25 @@ def _is_calibrated(evader: Evader) -> bool:
 
 
 def _chains(
-    evader: Evader, found: list[Trip], progress: Progress
+    evader: Evader, found: list[Trip], seconds: FloatArray, progress: Progress
 ) -> tuple[float, float, list[Chain], list[list[str]]]:
     """Return lambda, the detour, the chains and the havens at their targets."""
-    lambda_ = DEFAULT_LAMBDA if evader.lambda_ is None else evader.lambda_
+    lambda_, detour = DEFAULT_LAMBDA if evader.lambda_ is None else evader.lambda_, None
     if evader.invert:
-        built = [inverted_chain(trip, lambda_) for trip in found]
-        fastest = sum(trip.fastest for trip in found)
-        detour = max(sum(seconds for _, seconds in built) / fastest - 1, 0) if fastest else 0.0
-        return lambda_, detour, [chain for chain, _ in built], [t.target_names for t in found]
-
-    if evader.model == "direct":
-        walks = [direct_walk(trip) for trip in found]
+        chains = [inverted_chain(trip, lambda_) for trip in found]
+        havens = [trip.target_names for trip in found]
     else:
-        walks = [wandering_walk(trip, u_turns=evader.u_turns) for trip in found]
-    if _is_calibrated(evader):
-        lambda_, detour = calibrate(walks, evader.detour or DEFAULT_DETOUR, progress)
-    else:
-        detour = detour_at(walks, lambda_)
-    return lambda_, detour, [w.chain(lambda_) for w in walks], [w.target_names for w in walks]
+        walks: list[Walk] = []
+        for trip in found:
+            progress(f"Building chain {len(walks) + 1:,} of {len(found):,}")
+            is_direct = evader.model == "direct"
+            walks.append(
+                direct_walk(trip) if is_direct else wandering_walk(trip, u_turns=evader.u_turns)
+            )
+        if _is_calibrated(evader):
+            lambda_, detour = calibrate(walks, evader.detour or DEFAULT_DETOUR, seconds, progress)
+        chains, havens = [w.chain(lambda_) for w in walks], [w.target_names for w in walks]
+    return lambda_, detour_of(chains, found, seconds) if detour is None else detour, chains, havens
 
 
 def _told(mishaps: Mishaps, any_trip: bool) -> list[str]:

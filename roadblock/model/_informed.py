@@ -18,21 +18,21 @@ _CERTAIN = 1e4  # stands for the infinite risk of a roadblock that never fails
 
 
 @dataclass(frozen=True, eq=False)
-class Route:
-    """One informed getaway."""
+class OpenRoute:
+    """The least risky route left to a driver who knows the plan."""
 
     source: str
     haven: str
-    weight: float
+    weight: float  # the share of all evaders who make this trip
     capture_probability: float
     seconds: float
-    extra_s: float
-    arcs: IntArray
+    extra_s: float  # over the fastest route
+    arcs: IntArray  # into the network, in driving order; left out of plan.json
 
 
-def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list[Route]:
+def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list[OpenRoute]:
     """Return the route for each source and haven, past roadblocks that are given per arc."""
-    routes: list[Route] = []
+    routes: list[OpenRoute] = []
     for driver in model.drivers:
         searches: dict[tuple[Roads, int], _Search] = {}
         for trip in driver.trips:
@@ -45,11 +45,11 @@ def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list
                     searches[trip.roads, source] = _Search(
                         trip.roads, source, stops[trip.roads.arc]
                     )
-                routes += _routes(trip, index, searches[trip.roads, source])
+                routes += _routes(trip, index, searches[trip.roads, source], model.arcs.legal)
     return sorted(routes, key=lambda route: -route.weight)
 
 
-def _routes(trip: Trip, index: int, search: "_Search") -> Iterator[Route]:
+def _routes(trip: Trip, index: int, search: "_Search", legal: IntArray) -> Iterator[OpenRoute]:
     if trip.target_shares is None:
         ends = [(int(search.cost[trip.targets].argmin()), 1.0, trip.time[trip.sources[index]])]
     else:
@@ -58,14 +58,14 @@ def _routes(trip: Trip, index: int, search: "_Search") -> Iterator[Route]:
     for target, share, least in ends:
         road = search.roads_to(trip.targets[target])
         seconds = float(trip.roads.seconds[road].sum())
-        yield Route(
+        yield OpenRoute(
             source=trip.source_names[index],
             haven=trip.target_names[target],
             weight=float(trip.weights[index] * share),
             capture_probability=float(1 - np.prod(1 - search.stops[road])),
             seconds=seconds,
             extra_s=round(max(seconds - float(least), 0.0), 6),
-            arcs=trip.roads.arc[road],
+            arcs=legal[trip.roads.arc[road]],
         )
 
 

@@ -22,16 +22,19 @@ class Menu:
     station: IntArray  # into the located stations, or NO_STATION
 
 
-def build_menu(model: Model, budget: float | None) -> Menu:
-    """Return every option that some best plan within the budget may need."""
-    site = np.flatnonzero(model.sites.allowed)
+def build_menu(model: Model, budget: float | None, *, idle_sites: bool = False) -> Menu:
+    """Return every option that some best plan within the budget may need.
+
+    `idle_sites` adds those that no evader can pass, which the paper's basic greedy evaluates too.
+    """
+    driven = np.full(len(model.sites), idle_sites)
+    for chain in model.chains:
+        driven[model.sites.of_arc[chain.arc]] = True
+    site = np.flatnonzero(model.sites.allowed & driven)
     station = np.full(len(site), NO_STATION)
     ready: FloatArray = np.zeros(len(site))
     if model.clock is not None:
-        driven = np.zeros(len(model.sites), dtype=bool)
-        for chain in model.chains:
-            driven[model.sites.of_arc[chain.arc]] = True
-        site, station, ready = _dispatches(model.clock, site[driven[site]], _most(model, budget))
+        site, station, ready = _dispatches(model.clock, site, _most(model, budget))
 
     devices = len(model.scenario.roadblocks.devices)
     device = np.tile(np.arange(devices), len(site)) if devices else np.full(len(site), NO_DEVICE)
@@ -52,7 +55,7 @@ def menu_of(
     sites, settings = model.sites, model.scenario.roadblocks
     fixed = len(sites.fixed)
 
-    def after_fixed(theirs: float, column: IntArray | FloatArray) -> "np.ndarray":
+    def after_fixed(theirs: float, column: IntArray | FloatArray) -> np.ndarray:
         return np.concatenate([np.full(fixed, theirs, dtype=column.dtype), column])
 
     site = np.concatenate([sites.fixed, site])

@@ -65,6 +65,14 @@ class Options:
     def spent(self, chosen: Chosen) -> float:
         return float(self.cost[list(chosen)].sum())
 
+    def on_arcs(self, chosen: Chosen) -> tuple[FloatArray, FloatArray]:
+        """Return the efficiency and the ready time of a plan's roadblock on each arc."""
+        closes = self.closes[np.array(chosen, dtype=np.int64)]
+        efficiency, ready = np.zeros((2, closes.shape[1]))
+        efficiency[closes.indices] = closes.data
+        ready[closes.indices] = np.repeat(self.ready[list(chosen)], np.diff(closes.indptr))
+        return efficiency, ready
+
     def with_option(self, chosen: Chosen, option: int) -> list[int]:
         """Return a plan with `option` added, in place of whatever it had at that site."""
         return [*(held for held in chosen if self.site[held] != self.site[option]), option]

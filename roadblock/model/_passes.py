@@ -1,6 +1,6 @@
-"""Expected visits and escape probabilities, in one pass over a chain whose moves lead upwards."""
+"""Expected visits and escape probabilities: in one pass where moves lead upwards, else by LU."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
@@ -8,13 +8,11 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 
 from roadblock._types import FloatArray, IntArray
-from roadblock.model._chain import Chain
+from roadblock.model._chain import Chain, Start
 from roadblock.model._sparse import row_starts
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import SuperLU
-
-_MOST_WAVES = 400
 
 Kernel = Callable[[IntArray, IntArray, FloatArray, FloatArray], None]
 
@@ -44,29 +42,12 @@ class Passes:
         return expected[::-1]
 
 
-class Waves:
-    """Expected visits in any chain: one pass for each move that an evader makes downwards."""
-
-    def __init__(self, chain: Chain) -> None:
-        self._chain = chain
-        self._up = np.flatnonzero(chain.tail < chain.head)
-        self._down = np.flatnonzero(chain.tail >= chain.head)
-        self._passes = Passes(chain.size, chain.tail[self._up], chain.head[self._up])
-
-    def visits(self, probability: FloatArray, entering: FloatArray, *, error: float) -> FloatArray:
-        """Return the expected visits, leaving out at most the share `error` of the evaders."""
-        chain, up, down = self._chain, probability[self._up], self._down
-        fall = csc_array(
-            (probability[down], (chain.head[down], chain.tail[down])), shape=(chain.size,) * 2
-        )
-        visits, still_moving, enough = np.zeros(chain.size), entering, error * entering.sum()
-        for _ in range(_MOST_WAVES):
-            wave = self._passes.forward(up, still_moving)
-            visits += wave
-            still_moving = fall @ wave
-            if still_moving.sum() <= enough:
-                return visits
-        return factorise(chain, probability).solve(entering, trans="T")
+def expected_visits(chain: Chain, starts: Sequence[Start]) -> FloatArray:
+    """Return the expected visits to each state of any chain, with no roadblocks."""
+    entering = chain.entering(starts)
+    if chain.acyclic:
+        return Passes(chain.size, chain.tail, chain.head).forward(chain.probability, entering)
+    return factorise(chain, chain.probability).solve(entering, trans="T").clip(min=0)
 
 
 def factorise(chain: Chain, probability: FloatArray) -> "SuperLU":
@@ -74,7 +55,9 @@ def factorise(chain: Chain, probability: FloatArray) -> "SuperLU":
     from scipy.sparse.linalg import splu
 
     moves = csc_array((probability, (chain.tail, chain.head)), shape=(chain.size,) * 2)
-    return splu(eye_array(chain.size, format="csc") - moves)
+    # With two or three moves a state there are no dense blocks to find, and not looking for them
+    # halves the time of the factorisation and of each solve.
+    return splu(eye_array(chain.size, format="csc") - moves, relax=1, panel_size=1)
 
 
 @cache

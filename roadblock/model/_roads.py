@@ -35,12 +35,20 @@ class Arcs:
     def __len__(self) -> int:
         return len(self.tail)
 
+    def seconds(self, network: Network, penalty: float | None) -> FloatArray:
+        """Return the time of each arc that a driver may use: with no penalty, the legal ones."""
+        if penalty is None:
+            return network.seconds
+        against = network.seconds[self.legal[network.arc_count :]] + penalty
+        return np.concatenate([network.seconds, against])
+
 
 @dataclass(frozen=True, eq=False)
 class Roads:
     """A directed multigraph with its own numbering, its roads sorted by the node they leave."""
 
     node: IntArray  # the network's node for each of these
+    first: IntArray  # the roads that leave node `i` are `first[i] : first[i + 1]`
     tail: IntArray
     head: IntArray
     seconds: FloatArray
@@ -50,23 +58,18 @@ class Roads:
     @classmethod
     def of(cls, network: Network, arcs: Arcs, *, penalty: float | None = None) -> "Roads":
         """Return the legal roads and, given a penalty in seconds, those against one-way streets."""
-        usable = network.arc_count if penalty is None else len(arcs)
-        arc = grouped(arcs.tail[:usable], network.node_count).indices
-        legal = arcs.legal[arc]
-        seconds = network.seconds[legal]
-        if penalty:
-            seconds[arc != legal] += penalty
-        nodes = np.arange(network.node_count)
-        return cls(nodes, arcs.tail[arc], arcs.head[arc], seconds, network.street[legal], arc)
+        seconds = arcs.seconds(network, penalty)
+        leaving = grouped(arcs.tail[: len(seconds)], network.node_count)
+        nodes, arc = np.arange(network.node_count, dtype=np.int32), leaving.indices
+        tail, street = (
+            np.repeat(nodes, np.diff(leaving.indptr)),
+            network.street.take(arcs.legal.take(arc)),
+        )
+        return cls(nodes, leaving.indptr, tail, arcs.head.take(arc), seconds.take(arc), street, arc)
 
     @property
     def size(self) -> int:
         return len(self.node)
-
-    @cached_property
-    def first(self) -> IntArray:
-        """The roads that leave node `i` are `first[i] : first[i + 1]`."""
-        return row_starts(self.tail, self.size)
 
     @cached_property
     def graph(self) -> csr_array:
@@ -103,7 +106,8 @@ class Roads:
         head = np.searchsorted(nodes, ends)
         head[out] = len(nodes) + np.arange(len(out))
         node = self.node[np.concatenate([nodes, ends[out]])]
-        return Roads(node, tail, head, self.seconds[kept], self.street[kept], self.arc[kept]), out
+        own = self.seconds[kept], self.street[kept], self.arc[kept]
+        return Roads(node, row_starts(tail, len(node)), tail, head, *own), out
 
 
 def reachable(first: IntArray, head: IntArray, starts: IntArray) -> IntArray:

@@ -49,12 +49,13 @@ def build_sites(
     members = grouped(of_arc, count)
 
     efficiency, cost, warnings = _by_class_and_row(scenario, network)
-    efficiency = efficiency[arcs.legal]
-    site_cost = np.full(count, np.nan)
-    given = np.flatnonzero(~np.isnan(cost))
-    if len(given):
-        np.fmax.at(site_cost, of_arc[: network.arc_count], np.nan_to_num(cost, nan=settings.cost))
-    site_cost[np.isnan(site_cost)] = settings.cost
+    efficiency = np.append(efficiency, efficiency[arcs.legal[network.arc_count :]])
+    site_cost = np.full(count, float(settings.cost))
+    if not np.isnan(cost).all():
+        site_cost[of_arc[: network.arc_count]] = 0
+        np.maximum.at(
+            site_cost, of_arc[: network.arc_count], np.nan_to_num(cost, nan=settings.cost)
+        )
     for match in (*places.candidates, *places.by_site, *places.fixed):
         sites = np.unique(of_arc[match.arcs])
         if match.efficiency is not None:
@@ -94,7 +95,11 @@ def _by_class_and_row(
 
     values = []
     for by_index, own in zip(table, (network.efficiency, network.cost), strict=True):
-        value = by_index[network.highway][network.street]
+        value = (
+            by_index.take(network.highway).take(network.street)
+            if by_class
+            else np.broadcast_to(np.nan, network.arc_count)
+        )
         values.append(value if own is None else np.where(np.isnan(own), value, own))
 
     warnings = []

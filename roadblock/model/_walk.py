@@ -7,7 +7,7 @@ import numpy as np
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._chain import NO_ARC, Chain, Start
-from roadblock.model._passes import Passes, Waves
+from roadblock.model._passes import Passes
 from roadblock.model._roads import reachable
 from roadblock.model._sparse import grouped, members, row_starts
 from roadblock.model._trips import Trip
@@ -49,24 +49,13 @@ class Walk:
             starts=[Start(self.sources, self.trip.weights)],
         )
 
-    def expected_seconds(self, chain: Chain, *, error: float = 1e-7) -> float:
-        """Return the time driven in one of this walk's chains, weighted by its evaders."""
-        entering = chain.entering(chain.starts)
-        if chain.acyclic:
-            visits = Passes(chain.size, chain.tail, chain.head).forward(chain.probability, entering)
-        else:
-            visits = Waves(chain).visits(chain.probability, entering, error=error)
-        return float(
-            (visits[chain.tail] * chain.probability * self.trip.roads.seconds[self.road]).sum()
-        )
-
 
 def direct_walk(trip: Trip) -> Walk:
     """Return the paper's non-retreating evader: every move brings the target nearer."""
     roads, time = trip.roads, trip.time
-    road = np.flatnonzero(time[roads.head] + SAME_TIME < np.repeat(time, np.diff(roads.first)))
+    road = np.flatnonzero(time.take(roads.head) < np.repeat(time - SAME_TIME, np.diff(roads.first)))
     # Some move from each node lies on a fastest route, so the regrets already start at 0.
-    return _walk(trip, roads.tail[road], roads.head[road], road, None, trip.sources)
+    return _walk(trip, roads.tail.take(road), roads.head.take(road), road, None, trip.sources)
 
 
 def wandering_walk(trip: Trip, *, u_turns: bool) -> Walk:
@@ -121,8 +110,8 @@ def _walk(
     return Walk(trip, at, new_tail, new_head, road, regret, number[sources])
 
 
-def inverted_chain(trip: Trip, lambda_: float) -> tuple[Chain, float]:
-    """Return one chain from a source to all its havens, and the time driven in it.
+def inverted_chain(trip: Trip, lambda_: float) -> Chain:
+    """Return one chain from a source to all its havens.
 
     The non-retreating evader is run backwards, from the havens to the source. Its flows, read
     forwards, are a Markov chain again. The last states stand for the havens, in the trip's order.
@@ -145,7 +134,6 @@ def inverted_chain(trip: Trip, lambda_: float) -> tuple[Chain, float]:
     entering = np.bincount(size - 1 - ends, trip.target_shares, size).astype(float)
     visits = Passes(size, size - 1 - head, size - 1 - tail).forward(backwards, entering)[::-1]
     flow = visits[head] * backwards
-    seconds = float(trip.weights[0] * (flow @ roads.seconds[road]))
 
     havens = size + np.arange(len(ends))
     tail, head = np.concatenate([tail, ends]), np.concatenate([head, havens])
@@ -155,10 +143,9 @@ def inverted_chain(trip: Trip, lambda_: float) -> tuple[Chain, float]:
     moves = moves[np.argsort(tail[moves], kind="stable")]
     probability = _normalised(tail[moves], flow[moves])
     start = Start(number[trip.sources], trip.weights)
-    chain = Chain(
+    return Chain(
         size + len(ends), tail[moves], head[moves], probability, arc[moves], havens, [start]
     )
-    return chain, seconds
 
 
 def _normalised(state: IntArray, weight: FloatArray) -> FloatArray:

@@ -158,11 +158,11 @@ def _places(model: Model) -> list[Located]:
     """Return each place once, though several evaders may name it."""
     places = model.places
     lists = (*places.sources, *places.havens, places.stations)
-    once = {}
+    once: dict[object, Located] = {}
     for place in (place for own in lists for place in own):
         once.setdefault((place.role, place.name, place.nodes.tobytes(), place.beyond_m), place)
     return list(once.values())
 
 
 def _on_legal_arcs(model: Model, flow: FloatArray) -> FloatArray:
-    return np.bincount(model.arcs.legal, flow, model.network.arc_count)
+    return np.bincount(model.arcs.legal, flow, model.network.arc_count).astype(float)

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from roadblock._errors import InputError
-from roadblock._types import FloatArray, Progress
+from roadblock._types import Progress
 from roadblock.model._informed import open_routes
 from roadblock.model._model import Model, build_model
 from roadblock.model._options import Chosen, Options
 from roadblock.model._simulate import simulate
-from roadblock.report._result import OpenRoute, Simulation, Stress
+from roadblock.report._result import Simulation, Stress
 from roadblock.solve._objective import Objective
 
 _MORE_DETOUR = 0.2
@@ -25,7 +25,7 @@ def stressed(model: Model, options: Options, chosen: Chosen, progress: Progress)
         delayed = replace(options, ready=options.ready + _LATER_S * options.free)
         later = Objective(model.chains, delayed).capture(chosen)
     progress("Finding the routes that the plan leaves open")
-    routes = open_routes(model, *_by_arc(options, chosen))
+    routes = open_routes(model, *options.on_arcs(chosen))
     weights = np.array([route.weight for route in routes])
     return Stress(
         errs_more=errs_more,
@@ -33,16 +33,14 @@ def stressed(model: Model, options: Options, chosen: Chosen, progress: Progress)
         alarm_later=later,
         informed=min(float(weights @ [route.capture_probability for route in routes]), 1.0),
         informed_extra_s=float(np.average([route.extra_s for route in routes], weights=weights)),
-        routes=[
-            OpenRoute(**vars(route) | {"arcs": model.arcs.legal[route.arcs]}) for route in routes
-        ],
+        routes=routes,
     )
 
 
 def simulated(
     model: Model, options: Options, chosen: Chosen, *, runs: int, seed: int, progress: Progress
 ) -> Simulation:
-    tally = simulate(model, *_by_arc(options, chosen), runs=runs, seed=seed, progress=progress)
+    tally = simulate(model, *options.on_arcs(chosen), runs=runs, seed=seed, progress=progress)
     return Simulation(tally.capture_probability, tally.standard_error, runs, seed)
 
 
@@ -67,12 +65,3 @@ def _against_erring(
         return None, sum(driver.weight * driver.detour for driver in model.drivers) + _MORE_DETOUR
     capture = Objective(erring.chains, options).capture(chosen)
     return min(capture, 1.0), sum(driver.weight * driver.detour for driver in erring.drivers)
-
-
-def _by_arc(options: Options, chosen: Chosen) -> tuple[FloatArray, FloatArray]:
-    """Return the efficiency and the ready time of the plan's roadblock on each arc."""
-    closes = options.closes[np.array(chosen, dtype=np.int64)]
-    efficiency, ready = np.zeros((2, closes.shape[1]))
-    efficiency[closes.indices] = closes.data
-    ready[closes.indices] = np.repeat(options.ready[list(chosen)], np.diff(closes.indptr))
-    return efficiency, ready

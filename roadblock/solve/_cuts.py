@@ -84,7 +84,7 @@ class Cutter:
     def _pairs(self, objective: Objective) -> None:
         """Number the pairs of a group and an option that acts on it: the entries of a cut."""
         count = len(objective.options)
-        self._sums, codes = [], []
+        sums, codes = [], []
         for block, group in zip(objective.blocks, self._gate_group, strict=True):
             by_gate = block.by_gate
             low = group.min(initial=self.groups)
@@ -99,11 +99,11 @@ class Cutter:
             summing = csr_array(
                 (by_gate.data, pair, by_gate.indptr), shape=(len(group), len(row))
             ).T
-            self._sums.append((summing, pair))
+            sums.append((summing, pair))
         known = np.unique(np.concatenate(codes))
         self._sums = [
-            (*sums, np.searchsorted(known, own))
-            for sums, own in zip(self._sums, codes, strict=True)
+            (summing, pair, np.searchsorted(known, own))
+            for (summing, pair), own in zip(sums, codes, strict=True)
         ]
         self._option = (known % max(count, 1)).astype(np.int32)
         self._first = row_starts(known // max(count, 1), self.groups)

@@ -7,14 +7,13 @@ The passes with the plan in place are then `F = phi - G' (s F)`: a system with o
 
 from collections import OrderedDict
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._chain import NO_ARC, Chain
-from roadblock.model._passes import Waves, factorise
+from roadblock.model._passes import factorise
 from roadblock.solve._block import Block, Stops
 
 _MOST_RANK = 120  # past this many closed arcs, solving afresh is cheaper
@@ -79,10 +78,10 @@ class CyclicBlock(Block):
             return self._open
         if len(arcs) > _MOST_RANK:
             visits = [
-                self._waves.visits(self._passing(arcs, row), entering, error=1e-15)
+                factorise(self._chain, self._passing(arcs, row)).solve(entering, trans="T")
                 for row, entering in zip(share, self._entering, strict=True)
             ]
-            return self._observed(np.array(visits).T).T
+            return self._observed(np.array(visits).T).T.clip(min=0)
         stopped = share * self._closed_flow(arcs, share)
         return (self._open - stopped @ np.array([self._after(arc) for arc in arcs])).clip(min=0)
 
@@ -119,10 +118,6 @@ class CyclicBlock(Block):
         onto, row = np.zeros(self._chain.size), slice(*self._onto.indptr[arc : arc + 2])
         onto[self._onto.indices[row]] = self._onto.data[row]
         return self._factors.solve(onto)[self._end]
-
-    @cached_property
-    def _waves(self) -> Waves:
-        return Waves(self._chain)
 
 
 def _solve_each(between: FloatArray, share: FloatArray, open_value: FloatArray) -> FloatArray:

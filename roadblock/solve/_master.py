@@ -97,7 +97,7 @@ class Master:
         """Return whole plans over these options, the best by the cuts last, and the answer."""
         x = np.isin(columns, start).astype(float)
         point = np.concatenate([x, SCALE * self.allowance(columns, x)])
-        answer = integral(self._program(columns), len(columns), start=point, **limits)
+        answer = integral(self._program(columns), len(columns), start=point, lean=True, **limits)
         fixed = self._options.fixed.tolist()
         return [fixed + columns[p[: len(columns)] > 0.5].tolist() for p in answer.points], answer
 

@@ -10,12 +10,12 @@ from scipy.sparse import csr_array
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._chain import Chain
 from roadblock.model._options import Chosen, Options
-from roadblock.model._passes import Passes, Waves
+from roadblock.model._passes import Passes, expected_visits
 from roadblock.model._sparse import entries
+from roadblock.model._trim import trimmed
 from roadblock.solve._acyclic import AcyclicBlock
 from roadblock.solve._block import Block, Stops
 from roadblock.solve._cyclic import CyclicBlock
-from roadblock.solve._trim import trimmed
 
 NEGLIGIBLE = 1e-16  # a move this rare is below what a float can add to a probability
 _NOTICEABLE = 1e-3  # a stream this much thinner than a roadblock's main one does not set its margin
@@ -34,16 +34,14 @@ class Outcome:
 class Objective:
     """Scores plans, and gives the gain of every option at once."""
 
-    def __init__(
-        self, chains: Sequence[Chain], options: Options, *, negligible: float = NEGLIGIBLE
-    ) -> None:
+    def __init__(self, chains: Sequence[Chain], options: Options) -> None:
         self.chains, self.options = chains, options
         self.evaluations = 0  # one for each chain, each time the objective is solved
         self.lost = 0.0  # evaders dropped with the negligible moves: every bound must add them
         self.blocks: list[Block] = []
 
         by_arc = options_by_arc(options)
-        for block, parts in self._blocks(negligible):
+        for block, parts in self._blocks():
             block.cover(by_arc, options.ready, _deadlines(block, parts))
             self.blocks.append(block)
         self.forget()
@@ -83,7 +81,8 @@ class Objective:
 
     def first_arrival(self, option: int) -> float:
         """Return the earliest deadline at which an option counts; infinite if it never does."""
-        deadlines, flows = [np.zeros(0)], [np.zeros(0)]
+        deadlines: list[FloatArray] = [np.zeros(0)]
+        flows = deadlines.copy()
         for block in self.blocks:
             gates = entries(block.by_option, block.rows_of(np.array([option])))[1]
             if block.deadline is not None and len(gates):
@@ -109,22 +108,21 @@ class Objective:
             state.move_to(options)
         return self._states
 
-    def _blocks(self, negligible: float) -> Iterator[tuple[Block, list[Chain]]]:
+    def _blocks(self) -> Iterator[tuple[Block, list[Chain]]]:
         waiting: list[Chain] = []
         indices: list[int] = []
         moves = 0
         for index, chain in enumerate(self.chains):
             if not chain.acyclic:
-                entering = chain.entering(chain.starts)
-                visits = Waves(chain).visits(chain.probability, entering, error=negligible)
-                part, lost = trimmed(chain, chain.starts, visits, least=negligible)
-                self.lost += lost + negligible * entering.sum()
+                visits = expected_visits(chain, chain.starts)
+                part, lost = trimmed(chain, chain.starts, visits, least=NEGLIGIBLE)
+                self.lost += lost
                 yield CyclicBlock(part, index), [part]
                 continue
             passes = Passes(chain.size, chain.tail, chain.head)
             for start in chain.starts:
                 visits = passes.forward(chain.probability, chain.entering([start]))
-                part, lost = trimmed(chain, [start], visits, least=negligible)
+                part, lost = trimmed(chain, [start], visits, least=NEGLIGIBLE)
                 self.lost += lost
                 waiting.append(part)
                 indices.append(index)

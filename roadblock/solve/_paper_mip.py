@@ -13,12 +13,12 @@ from roadblock._limits import MAX_PAPER_MIP_MOVES
 from roadblock._types import FloatArray
 from roadblock.model._chain import Chain, Start
 from roadblock.model._options import COST_SLACK, Options
-from roadblock.model._passes import Waves
+from roadblock.model._passes import expected_visits
 from roadblock.model._sparse import entries
+from roadblock.model._trim import trimmed
 from roadblock.solve._bounds import spendable
 from roadblock.solve._objective import NEGLIGIBLE, Objective, options_by_arc
 from roadblock.solve._program import SCALE, Answer, Program, constraint_rows, integral
-from roadblock.solve._trim import trimmed
 
 
 def paper_mip(
@@ -63,12 +63,8 @@ def _part(
     """Return one start's rows over the options and over its own variables, their limits, and the
     evaders who escape for each unit of a variable. The variables are the visits, then the moves.
     """
-
-    def visits_in(part: Chain, starts: list[Start]) -> FloatArray:
-        return Waves(part).visits(part.probability, part.entering(starts), error=NEGLIGIBLE)
-
-    chain = trimmed(chain, [start], visits_in(chain, [start]), least=NEGLIGIBLE)[0]
-    visits = visits_in(chain, list(chain.starts)).clip(min=1e-300)
+    chain = trimmed(chain, [start], expected_visits(chain, [start]), least=NEGLIGIBLE)[0]
+    visits = expected_visits(chain, chain.starts).clip(min=1e-300)
     size, moves = chain.size, np.arange(len(chain.arc))
     share_of_head = visits[chain.tail] * chain.probability / visits[chain.head]
     arriving = csr_array((share_of_head, (chain.head, moves)), shape=(size, len(moves)))

@@ -1,7 +1,7 @@
 """Linear and mixed-integer programs on HiGHS."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
@@ -9,10 +9,16 @@ from scipy.sparse import csc_array, csr_array, vstack
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._options import ANY_CAR, Options
 
-if TYPE_CHECKING:
-    import highspy
-
 SCALE = 1e3  # probabilities are multiplied by this, to stand clear of the solver's tolerances
+_LEAN = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +62,12 @@ def integral(
     seconds: float = np.inf,
     nodes: int | None = None,
     share: float = 0.0,
+    lean: bool = False,
 ) -> Answer:
-    """Solve with the first `whole` variables 0 or 1, to within a `share` of the best."""
+    """Solve with the first `whole` variables 0 or 1, to within a `share` of the best.
+
+    `lean` is for a small program with a good `start`, where only the proof is left to do.
+    """
     import highspy
 
     highs = _loaded(
@@ -68,6 +78,7 @@ def integral(
         mip_improving_solution_save=True,
         time_limit=max(seconds, 0.0),
         mip_max_nodes=2**31 - 1 if nodes is None else nodes,
+        **(_LEAN if lean else {}),
     )
     kind = np.full(whole, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
     highs.changeColsIntegrality(whole, np.arange(whole, dtype=np.int32), kind)
@@ -111,7 +122,7 @@ def cost_unit(options: Options) -> float:
     return float(options.cost[options.free].min()) if options.free.any() else 1.0
 
 
-def _loaded(program: Program, **settings: Any) -> "highspy.Highs":
+def _loaded(program: Program, **settings: Any) -> Any:
     import highspy
 
     highs = highspy.Highs()
@@ -124,7 +135,7 @@ def _loaded(program: Program, **settings: Any) -> "highspy.Highs":
     }.items():
         highs.setOptionValue(name, value)
     matrix = csc_array(program.rows)
-    lp = highspy.HighsLp()
+    lp: Any = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.sense_, lp.col_cost_ = highspy.ObjSense.kMaximize, program.gain
     lp.offset_ = program.constant
@@ -136,7 +147,7 @@ def _loaded(program: Program, **settings: Any) -> "highspy.Highs":
     return highs
 
 
-def _run_until_interrupted(highs: "highspy.Highs") -> bool:
+def _run_until_interrupted(highs: Any) -> bool:
     """Solve in another thread, so that Ctrl-C is heard. Return whether it was."""
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()

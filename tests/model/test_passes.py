@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from roadblock.model import _passes
-from roadblock.model._chain import Chain
-from roadblock.model._passes import Passes, Waves
+from roadblock.model._passes import Passes
 
 FALLBACK = (_passes._push_by_solver, _passes._pull_by_solver)
 
@@ -22,13 +21,3 @@ def test_both_passes_equal_a_dense_solve(kernels, monkeypatch):
 def test_a_product_that_does_not_substitute_is_not_used(monkeypatch):
     monkeypatch.setattr(_passes, "_push_in_place", lambda *arrays: None)
     assert _passes._kernels.__wrapped__() == FALLBACK
-
-
-@pytest.mark.parametrize("staying", [0.5, 0.9999])
-def test_waves_give_the_visits_of_a_chain_with_cycles_however_slowly_it_empties(staying):
-    m = np.random.default_rng(1).random((12, 12))
-    m *= staying / m.sum(axis=1, keepdims=True)
-    tail, head = np.nonzero(m)
-    chain = Chain(12, tail, head, m[tail, head], tail, np.array([], dtype=int), [])
-    visits = Waves(chain).visits(chain.probability, np.eye(12)[3], error=1e-14)
-    assert visits == pytest.approx(np.linalg.inv(np.eye(12) - m)[3])
