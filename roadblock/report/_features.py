@@ -76,6 +76,13 @@ def point_places(result: Result) -> list[Located]:
     return points
 
 
+def cars_sent(result: Result, place: Located) -> int | None:
+    """Return how many roadblocks a station sends cars to; None for any other place."""
+    if place.role != "station":
+        return None
+    return sum(post.station == place.name for post in result.roadblocks)
+
+
 def crowded_roles(places: list[Located]) -> list[str]:
     """Return the roles with so many places that they are drawn small, and named only close up."""
     counts = Counter(place.role for place in places)

@@ -37,7 +37,7 @@ def _column(values: list[Any], kind: type) -> NDArray[Any]:
         return np.array([value and printable(value) for value in values], dtype=object)
     if kind is float:
         return np.array(values, dtype=float)
-    data = np.array([value or 0 for value in values], dtype=kind)
+    data: NDArray[Any] = np.array([value or 0 for value in values], dtype=kind)
     return np.ma.masked_array(data, [value is None for value in values])
 
 

@@ -42,7 +42,14 @@ ROADBLOCK_FIELDS: dict[str, type] = {
     "lon": float,
     "arcs": str,
 }
-_PLACE_FIELDS = {"role": str, "name": str, "weight": float, "distance_m": float, "cars": int}
+_PLACE_FIELDS = {
+    "role": str,
+    "name": str,
+    "weight": float,
+    "distance_m": float,
+    "cars": int,
+    "sends": int,
+}
 _ROUTE_FIELDS = {"source": str, "haven": str} | dict.fromkeys(
     ("weight", "capture_probability", "seconds", "extra_s"), float
 )
@@ -80,7 +87,7 @@ def spatial_layers(result: Result) -> list[Layer]:
     """Return the layers that have shapes, from the top of the picture to the bottom."""
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
-    optional = [layer for layer in (_open_routes(result), _areas(result)) if len(layer.geometry)]
+    optional = [layer for layer in (_open_routes(result), _areas(result)) if layer.geometry]
     return [
         posts,
         _places(result),
@@ -178,7 +185,8 @@ def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
 
 def _places(result: Result) -> Layer:
     places = features.point_places(result)
-    columns = typed_columns(_PLACE_FIELDS, map(place_record, places))
+    rows = [place_record(place) | {"sends": features.cars_sent(result, place)} for place in places]
+    columns = typed_columns(_PLACE_FIELDS, rows)
     points = [shapely.Point(place.lon, place.lat) for place in places]
     style = render("places.qml", crowded=features.crowded_roles(places))
     return Layer("places", "Sources, havens and stations", columns, "Point", points, style)

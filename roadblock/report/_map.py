@@ -87,6 +87,8 @@ def folium_map(result: Result) -> folium.Map:
 
 
 def _posts(result: Result) -> list[dict[str, Any]]:
+    # A post at a junction needs no line: all the streets into it would only crowd the routes.
+    on_street = result.scenario.roadblocks.on != "junction"
     return [
         {
             "rank": post.rank,
@@ -94,7 +96,7 @@ def _posts(result: Result) -> list[dict[str, Any]]:
             "facing": post.facing_deg,
             "fixed": post.fixed,
             "cumulative": percent(post.cumulative_probability),
-            "streets": [_path(result.network.shape(arc)) for arc in arcs],
+            "streets": [_path(result.network.shape(arc)) for arc in arcs[:1] if on_street],
         }
         for post, arcs in zip(result.roadblocks, result.roadblock_arcs, strict=True)
     ]
@@ -102,8 +104,7 @@ def _posts(result: Result) -> list[dict[str, Any]]:
 
 def _places(result: Result) -> list[dict[str, Any]]:
     places = features.point_places(result)
-    sending = {post.station for post in result.roadblocks}
-    idle = {place for place in places if place.role == "station" and place.name not in sending}
+    idle = {place for place in places if features.cars_sent(result, place) == 0}
     crowded = features.crowded_roles([place for place in places if place not in idle])
     return [
         {
@@ -130,8 +131,10 @@ def _ceiling(result: Result) -> float | None:
 
 
 def _routes(result: Result) -> list[OpenRoute]:
+    """Return the likeliest open routes. Evaders who make the same trip share one."""
     routes = result.stress.routes if result.stress else []
-    return [route for route in routes if len(route.arcs)][:_DRAWN_ROUTES]
+    distinct = {route.arcs.tobytes(): route for route in routes if len(route.arcs)}
+    return list(distinct.values())[:_DRAWN_ROUTES]
 
 
 def _listed_havens(result: Result) -> list[HavenResult]:

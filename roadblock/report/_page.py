@@ -65,7 +65,7 @@ class Page(folium.Map):
         """Return the map's name in JavaScript. folium's own is random, and so differs by run."""
         return "map"
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]  # as in folium.Map
         """Put the page's parts into folium's figure."""
         figure = self.get_root()
         assert isinstance(figure, folium.Figure)

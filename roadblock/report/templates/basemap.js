@@ -19,6 +19,7 @@ const base = (() => {
   const streets = new Streets(data.streets);
   const buttons = L.DomUtil.create("div", "switches");
   const attribution = map.attributionControl.setPrefix(false);
+  const keptClear = []; // markers, each { at, half } its width, that street names stay away from
   let printing = false;
   let frame = null;
 
@@ -56,9 +57,14 @@ const base = (() => {
     return repaint;
   }
 
-  function paintStreets(context, view) {
+  function streetsByRank(view) {
     const byRank = ROADS.map(() => []);
     for (const street of streets.within(view)) byRank[streets.ranks[street]].push(street);
+    return byRank;
+  }
+
+  function paintStreets(context, view) {
+    const byRank = streetsByRank(view);
     const growth = Math.min(Math.max(1.45 ** (view.zoom - 14), 0.45), 4);
     // Round ends cost time, and show only on wide lines.
     if (growth < 1.5) [context.lineCap, context.lineJoin] = ["butt", "bevel"];
@@ -67,16 +73,19 @@ const base = (() => {
       context.lineWidth = ROADS[rank].width * growth;
       streets.stroke(context, byRank[rank], view);
     }
-    paintNames(context, view, byRank);
   }
 
   // Name straight stretches, main roads first, wherever the name is clear of the others.
-  function paintNames(context, view, byRank) {
-    const placed = [];
+  function paintNames(context, view) {
+    const placed = keptClear.map(({ at, half }) => {
+      const { x, y } = map.project(at, streets.zoom);
+      return { x: (x - view.left) * view.scale, y: (y - view.top) * view.scale, half };
+    });
     context.font = `10.5px ${getComputedStyle(document.body).fontFamily}`;
     Object.assign(context, { textAlign: "center", lineJoin: "round", lineWidth: 3 });
     Object.assign(context, { fillStyle: "#6b7480", strokeStyle: "#f6f6f3" });
-    const stretches = byRank
+    const lift = Math.max(7, 1.5 * view.zoom - 12); // clear of the road, which widens with zoom
+    const stretches = streetsByRank(view)
       .slice(0, Math.max(Math.floor(view.zoom) - 11, 0))
       .flatMap((ranked) => ranked
         .filter((street) => streets.names[street])
@@ -92,8 +101,8 @@ const base = (() => {
       context.save();
       context.translate(x, y);
       context.rotate(angle);
-      context.strokeText(name, 0, -7);
-      context.fillText(name, 0, -7);
+      context.strokeText(name, 0, -lift);
+      context.fillText(name, 0, -lift);
       context.restore();
     }
   }
@@ -174,8 +183,9 @@ const base = (() => {
   L.control.zoom().addTo(map);
   L.control.scale({ position: "bottomright" }).addTo(map);
   canvasLayer("streets", 250, paintStreets);
+  canvasLayer("names", 380, paintNames);
   nameStreetsOnHover();
   offerTiles();
   resizeForPrinting();
-  return { streets, canvasLayer, button, frame: fit };
+  return { streets, canvasLayer, keptClear, button, frame: fit };
 })();

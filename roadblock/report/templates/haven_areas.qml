@@ -4,7 +4,7 @@
   {{ q.rules("fill", [
     ("Haven", "beyond_m IS NULL",
       q.part("SimpleFill", dict(outline, color=colours.haven | replace("#", "#22")))),
-    ("Escaped beyond this line", "beyond_m IS NOT NULL" ~ (" AND @map_scale < 20000" if many else ""),
+    ("Escaped past this line", "beyond_m IS NOT NULL" ~ (" AND @map_scale < 20000" if many else ""),
       q.part("SimpleFill", dict(outline, style="no", outline_style="dash", outline_width=0.15))),
   ]) }}
 </qgis>

@@ -1,5 +1,5 @@
 {% import "qgis.xml" as q %}
-{% set many = "role IN ('%s')" % crowded | join("', '") %}
+{% set many = "role IN ('%s') AND coalesce(sends, 0) = 0" % crowded | join("', '") %}
 {% set size = {"size": "@value * if(%s, 0.6, 1)" % many} %}
 <qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
   {{ q.rules("marker", [

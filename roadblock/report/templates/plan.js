@@ -39,9 +39,8 @@ function addAreas() {
 }
 
 function addOpenRoutes() {
-  for (const style of [{ color: "#fff", weight: 5 }, { color: data.colours.open, weight: 2.5, dashArray: "5 6" }]) {
-    L.polyline(data.routes, { ...style, interactive: false, className: "open-route" }).addTo(wholePlanLayers);
-  }
+  const style = { color: data.colours.open, weight: 3, dashArray: "6 7", lineCap: "butt", interactive: false };
+  for (const route of data.routes) L.polyline(route, { ...style, className: "open-route" }).addTo(wholePlanLayers);
 }
 
 function markerOf(at, className, children, options) {
@@ -98,9 +97,10 @@ function find(index) {
   }
 }
 
-// Move badges off each other and off the sources, then name the places that have room.
+// Move badges off each other and off the sources, then name the places that have room. A badge
+// with no room leaves only its dot until the reader zooms in; the first dozen may move further.
 function arrange() {
-  const spacing = new Spacing();
+  const spacing = new Spacing(map.getSize());
   const pointOf = (thing) => map.latLngToContainerPoint(thing.at);
   const visible = posts.slice(0, shown);
   for (const place of places) if (!place.small) spacing.take(Spacing.box(pointOf(place), 16));
@@ -111,29 +111,25 @@ function arrange() {
   for (const post of crowded) {
     // A bearing read as a screen angle points across the road, which keeps the route in view.
     const across = ((post.facing ?? 0) * Math.PI) / 180;
-    moveBadge(post, spacing.claim(pointOf(post), Spacing.rings(across), 34));
+    moveBadge(post, spacing.claim(pointOf(post), Spacing.rings(across, post.rank <= 12 ? 5 : 2), 37));
   }
   namePlaces(spacing, pointOf);
 }
 
 function moveBadge({ badge, leader }, offset) {
   const { x, y } = offset || L.point(0, 0);
+  badge.classList.toggle("no-room", !offset);
   badge.style.transform = `translate(${x}px, ${y}px)`;
   Object.assign(leader.style, { width: `${Math.hypot(x, y)}px`, transform: `rotate(${Math.atan2(y, x)}rad)` });
   return offset;
 }
 
 function namePlaces(spacing, pointOf) {
-  const screen = L.bounds([0, 0], map.getSize());
-  const named = places.filter((place) => screen.contains(pointOf(place)) && (!place.small || map.getZoom() >= 16));
+  const named = places.filter((place) => spacing.screen.contains(pointOf(place)) && (!place.small || map.getZoom() >= 16));
   for (const place of places) place.name.hidden = !named.includes(place);
   const widths = named.map((place) => place.name.offsetWidth);
   named.forEach((place, i) => {
-    const point = pointOf(place), aside = widths[i] / 2 + 10;
-    const sides = [[aside, 0], [-aside, 0], [0, 19], [0, -19], [aside - 8, 18], [8 - aside, 18], [aside - 8, -18], [8 - aside, -18]]
-      .map((side) => L.point(side))
-      .filter((side) => screen.contains(Spacing.box(point.add(side), widths[i], 16)));
-    const offset = spacing.claim(point, sides, widths[i], 16);
+    const offset = spacing.claim(pointOf(place), Spacing.sides(widths[i]), widths[i], 16);
     place.name.hidden = !offset;
     if (offset) place.name.style.transform = `translate(${offset.x - widths[i] / 2}px, ${offset.y - 8}px)`;
   });
@@ -175,10 +171,12 @@ function frameViews() {
   const span = (bounds) => bounds.getSouthWest().distanceTo(bounds.getNorthEast());
   base.button("Whole area", "Show every source and haven", () => base.frame(all));
   if (data.posts.length) base.button("Roadblocks", "Show the roadblocks", () => base.frame(near.pad(0.15)));
-  base.frame(data.posts.length > 1 && span(near) < span(all) / 5 ? near.pad(0.6) : all);
+  base.frame(data.posts.length > 1 && span(near) < span(all) / 3 ? near.pad(0.3) : all);
 }
 
 const repaintFlows = base.canvasLayer("flows", 350, paintFlows);
+for (const { at } of data.posts) base.keptClear.push({ at, half: 24 });
+for (const { at, small } of data.places) if (!small) base.keptClear.push({ at, half: 70 });
 frameViews();
 addAreas();
 addOpenRoutes();

@@ -16,7 +16,7 @@
     ("Roadblock, facing the traffic", "NOT coalesce(fixed, false)", post(colours.post)),
     ("Already in place", "coalesce(fixed, false)", post(colours.fixed)),
   ]) }}
-  <labeling type="simple"><settings>
+  <labeling type="simple"><settings calloutType="simple">
     {{ q.text("char(160) || char(160) || coalesce(rank, '+') || char(160) || char(160)", "#ffffff", 9.5, weight=75, background=disc) }}
     <placement placement="0" dist="3" distUnits="MM" priority="10"/>
     <rendering drawLabels="1" displayAll="0" obstacle="1" obstacleFactor="2" zIndex="10"/>

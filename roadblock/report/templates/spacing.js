@@ -1,7 +1,10 @@
 // Finds room on the screen for badges and names, so that none hides another.
 
 class Spacing {
-  taken = [];
+  constructor(size) {
+    this.screen = L.bounds([0, 0], size);
+    this.taken = [];
+  }
 
   // A box of `width` by `height` around a point.
   static box(centre, width, height = width) {
@@ -18,16 +21,24 @@ class Spacing {
     const boxAt = (offset) => Spacing.box(point.add(offset), width, height);
     const found = offsets.find((offset) => {
       const box = boxAt(offset);
-      return !this.taken.some((other) => other.overlaps(box));
+      const cutOff = this.screen.contains(point) && !this.screen.contains(box);
+      return !cutOff && !this.taken.some((other) => other.overlaps(box));
     });
     if (found) this.take(boxAt(found));
     return found;
   }
 
+  // Offsets for a name of some width: beside its place, then below or above it.
+  static sides(width) {
+    const aside = width / 2 + 10;
+    const stacked = [19, -19, 32, -32].flatMap((y) => [0, aside - 22, 22 - aside].map((x) => [x, y]));
+    return [[aside, 0], [-aside, 0], ...stacked].map((offset) => L.point(offset));
+  }
+
   // Offsets on ever wider rings. Each starts along `angle`, either way, and fans out from there.
-  static rings(angle) {
+  static rings(angle, count) {
     const offsets = [];
-    for (const radius of [32, 46, 62, 84, 110]) {
+    for (const radius of [33, 47, 62, 84, 110].slice(0, count)) {
       for (const step of [0, 1, -1, 2, -2, 3, -3, 4]) {
         const turn = angle + (step * Math.PI) / 8;
         const offset = L.point(Math.cos(turn), Math.sin(turn)).multiplyBy(radius).round();
