@@ -6,7 +6,7 @@ import sys
 import typer
 
 from roadblock._errors import InputError, RoadblockError
-from roadblock.cli import _commands, _console
+from roadblock.cli import _commands, _console, _sweep
 
 app = typer.Typer(
     help="Place roadblocks, checkpoints and cameras on a road network.",
@@ -22,6 +22,7 @@ for _command in (
     _commands.check,
     _commands.plan,
     _commands.evaluate,
+    _sweep.sweep,
 ):
     app.command()(_command)
 

@@ -1,0 +1,1 @@
+"""Many plans at once: list the runs, hand them to workers, and keep what has finished."""

@@ -1,0 +1,46 @@
+"""What goes to a worker, and what comes back."""
+
+from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import dataclass
+
+from roadblock._errors import InputError, RoadblockError
+from roadblock.network._located import Places
+from roadblock.network._network import Network
+from roadblock.planner import _plan_on
+from roadblock.report._sweep_result import Failure, Findings, findings_of
+from roadblock.scenario._schema import Scenario
+from roadblock.solve._methods import Search
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that one plan needs but its network, which travels apart. It reads no file."""
+
+    scenario: Scenario
+    digest: str  # of the network
+    places: Places
+    search: Search
+
+
+Answer = Findings | Failure
+Answers = Generator[tuple[str, Answer], None, None]
+Workers = Callable[[Mapping[str, Job], Sequence[Network]], Answers]
+"""Runs jobs, and yields each one's key and answer as it ends. Closing it stops the work."""
+
+
+def answer(job: Job, network: Network) -> Answer:
+    """Plan one job."""
+    try:
+        return findings_of(_plan_on(job.scenario, network, job.places, job.search))
+    except Exception as error:  # whatever ends one run, the others go on
+        return failure_of(error)
+
+
+def failure_of(error: Exception) -> Failure:
+    """Return an error as a run reports it."""
+    if isinstance(error, RoadblockError):
+        # Varied values are laid over a scenario as `--set` is, but the user typed no such flag.
+        return Failure(str(error).removeprefix("--set "), isinstance(error, InputError))
+    if isinstance(error, MemoryError):
+        return Failure("Out of memory. Use fewer --jobs, or cut the network with network.bbox.")
+    return Failure(f"Unexpected {type(error).__name__}: {error}")
