@@ -1,5 +1,7 @@
 """The stated limits on size. Input past one is refused before the work starts."""
 
+MAX_FILE_GB = 4
+MAX_FEATURES = 200_000
 MAX_NODES = 5_000_000
 MAX_ARCS = 20_000_000
 MAX_DOWNLOAD_KM2 = 2_500

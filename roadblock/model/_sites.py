@@ -74,6 +74,11 @@ def build_sites(
     fixed, excluded = matched(places.fixed), matched(places.exclude)
     candidates = matched(places.candidates) if settings.candidates else exists
     _refuse_conflicts(scenario, places, of_arc, fixed, excluded, candidates)
+    for match in places.fixed:
+        if (sites_there := len(np.unique(of_arc[match.arcs]))) > 1:
+            warnings.append(
+                f"{match.where} covers {sites_there} sites: each has a fixed roadblock."
+            )
     allowed = candidates & ~excluded & ~fixed
     sites_ = Sites(
         settings.on, of_arc, members, efficiency, site_cost, allowed, np.flatnonzero(fixed)

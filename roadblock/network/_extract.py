@@ -39,7 +39,7 @@ def read_extract(path: Path, kind: str, rules: Rules, area: Area | None) -> Ways
     """Return the ways that a car may use. `kind` is osmium's name for the file's format."""
     source = osmium.io.File(str(path.absolute()), kind)
     try:
-        deleted = _deleted(path) if kind.startswith("osm") else {"node": set(), "way": set()}
+        deleted = deleted_objects(path) if kind.startswith("osm") else {"node": set(), "way": set()}
         with tempfile.TemporaryDirectory(prefix="roadblock-") as folder:
             roads = Path(folder) / "roads.opl"
             barriers = _write_roads(source, roads)
@@ -100,7 +100,7 @@ def _batches(
         while lines := file.readlines(_BATCH_BYTES):
             ways = _parsed(lines, rules, verdicts, deleted["way"])
             if len(new := np.flatnonzero(ways.refs < 0)):
-                new_nodes = _new_nodes(source) if new_nodes is None else new_nodes
+                new_nodes = unsaved_nodes(source) if new_nodes is None else new_nodes
                 for at, ref in zip(new, ways.refs[new].tolist(), strict=True):
                     ways.points[at] = new_nodes.get(ref, ways.points[at])
             ways.points[np.isin(ways.refs, list(deleted["node"]))] = np.nan
@@ -187,13 +187,13 @@ def _concatenated(batches: list[Ways]) -> Ways:
     )
 
 
-def _new_nodes(source: Any) -> dict[int, tuple[float, float]]:
+def unsaved_nodes(source: Any) -> dict[int, tuple[float, float]]:
     """Return the nodes that an editor gave negative ids, which osmium's index leaves out."""
     nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE)
     return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
 
 
-def _deleted(path: Path) -> Deleted:
+def deleted_objects(path: Path) -> Deleted:
     """Return what an editor marked as deleted, which osmium would read as if it were there."""
     deleted: Deleted = {"node": set(), "way": set()}
     if not _mentions(path, re.compile(rb"""action=["']delete|visible=["']false|<remark""")):

@@ -13,12 +13,11 @@ import numpy as np
 import shapely
 
 from roadblock._errors import InputError
+from roadblock._limits import MAX_FEATURES
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._coordinates import parse_angle, parse_coordinates
 from roadblock.scenario._table import Table, known_columns, read_table, table_from_rows
 from roadblock.scenario._text import read_text
-
-MAX_FEATURES = 200_000
 
 _HEADINGS = {
     "lat": "latitude latitud latitudine breite breitengrad lat_dd y point_y ycoord northing",

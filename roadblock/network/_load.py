@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from roadblock._errors import InputError
+from roadblock._limits import MAX_FILE_GB
 from roadblock._types import Progress, silent
 from roadblock.network._area import Area
 from roadblock.network._cache import cached_network, digest_of, digest_of_network
@@ -14,8 +15,6 @@ from roadblock.scenario._grammar import Address, Coordinates, parse_place
 from roadblock.scenario._read import where
 from roadblock.scenario._schema import NetworkSettings, Scenario
 from roadblock.scenario._text import resolve_path
-
-MAX_FILE_GB = 4
 
 _READING_KEYS = {"layer", "crs", "encoding", "columns", "speeds", "service_roads"}
 

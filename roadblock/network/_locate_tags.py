@@ -9,7 +9,7 @@ import osmium
 import shapely
 
 from roadblock._errors import InputError
-from roadblock.network._extract import _deleted, _new_nodes
+from roadblock.network._extract import deleted_objects, unsaved_nodes
 from roadblock.network._features import MAX_FEATURES
 from roadblock.network._locate_forms import Named
 from roadblock.scenario._grammar import Tag
@@ -44,7 +44,7 @@ class _Extract:
 
     def __init__(self, path: Path, kind: str, tag: Tag) -> None:
         self.source, self.tag = osmium.io.File(str(path.absolute()), kind), tag
-        self.deleted = _deleted(path) if kind.startswith("osm") else {}
+        self.deleted = deleted_objects(path) if kind.startswith("osm") else {}
         self.locations = osmium.index.create_map("flex_mem")
         self.remember = osmium.NodeLocationsForWays(self.locations)
         self.remember.ignore_errors()
@@ -109,7 +109,7 @@ class _Extract:
         for node in way.nodes:
             if node.ref < 0:
                 if self.new_nodes is None:
-                    self.new_nodes = _new_nodes(self.source)
+                    self.new_nodes = unsaved_nodes(self.source)
                 points += [self.new_nodes[node.ref]] if node.ref in self.new_nodes else []
             elif node.location.valid():
                 points.append((node.lon, node.lat))
