@@ -1,0 +1,193 @@
+import json
+from pathlib import Path
+
+import geopandas
+import pytest
+from shapely import LineString, Point
+
+import roadblock
+from roadblock.report._geopackage import write_geopackage
+from roadblock.report._layers import streets_layer
+from tests.builders import grid_network
+
+TOWN = grid_network(7)
+SCENARIO = """
+name = "town"
+budget = 3
+network.file = "town.gpkg"
+[[evaders]]
+sources = ["node:0"]
+havens = ["node:48", "node:27"]
+lambda = 0.1
+[response]
+delay = 10
+stations = [
+    { at = "node:34", name = "East", cars = 1 },
+    { at = "node:45", name = "North", cars = 2 },
+]
+"""
+
+
+def middle(a, b):
+    return Point(TOWN.geometry.lon[[a, b]].mean(), TOWN.geometry.lat[[a, b]].mean())
+
+
+def drawn(*shapes, crs=4326, **fields):
+    geopandas.GeoDataFrame(fields, geometry=list(shapes), crs=4326).to_crs(crs).to_file("own.gpkg")
+    return "own.gpkg"
+
+
+def edit(layer, change):
+    rows = geopandas.read_file("maps/town/plan.gpkg", layer=layer)
+    change(rows).to_file("maps/town/plan.gpkg", layer=layer)
+
+
+def streets(plan):
+    return [{int(end) for end in r["arcs"][0][:2]} for r in plan["roadblocks"]]
+
+
+@pytest.fixture(autouse=True)
+def town(run):
+    write_geopackage(Path("town.gpkg"), [streets_layer(TOWN)])
+    Path("town.toml").write_text(SCENARIO)
+
+
+@pytest.mark.parametrize("on", ["street", "direction", "junction"])
+def test_an_unmoved_plan_gives_its_own_figures_from_every_file(run, on):
+    flags = [f"--set=roadblocks.on={on}", "--json"]
+    plan = run("plan", "town.toml", "--format=csv,geojson", *flags).json
+    for saved in (
+        "plan.json",
+        "plan.gpkg",
+        "posts.csv",
+        "posts.geojson",
+        "plan.gpkg --layer=roadblocks",
+    ):
+        scored = run("evaluate", "town.toml", *f"maps/town/{saved}".split(), *flags).json
+        assert scored["capture_probability"] == pytest.approx(
+            plan["capture_probability"], abs=1e-12
+        )
+        for ours, theirs in zip(plan["roadblocks"], scored["roadblocks"], strict=True):
+            assert theirs.pop("arcs") == ours["arcs"]
+            assert theirs == pytest.approx({key: ours[key] for key in theirs}, abs=1e-9)
+        assert scored["warnings"] == plan["warnings"]
+
+
+def test_a_moved_post_is_scored_where_it_now_stands(run):
+    plan = run("plan", "town.toml", "--json").json
+    edit("posts", lambda rows: rows.set_geometry([middle(35, 42), *rows.geometry[1:]], crs=4326))
+    scored = run("evaluate", "town.toml", "maps/town/plan.gpkg", "--json").json
+    assert streets(scored) == [{35, 42}, *streets(plan)[1:]]
+    lost = plan["roadblocks"][0]["loss_if_removed"]
+    assert scored["capture_probability"] == pytest.approx(
+        plan["capture_probability"] - lost, abs=1e-3
+    )
+    assert not scored["optimal"]
+    assert json.loads(Path("maps/town/plan.json").read_text())["method"] == "best"
+
+
+@pytest.mark.parametrize("layer", ["posts", "roadblocks"])
+def test_whichever_layer_was_edited_is_the_one_scored(run, layer):
+    plan = run("plan", "town.toml", "--json").json
+    edit(layer, lambda rows: rows[:2])
+    scored = run("evaluate", "town.toml", "maps/town/plan.gpkg", "--json").json
+    assert scored["capture_probability"] == pytest.approx(
+        plan["roadblocks"][1]["cumulative_probability"]
+    )
+
+
+def test_two_layers_edited_differently_need_a_choice(run):
+    run("plan", "town.toml")
+    edit("posts", lambda rows: rows[1:])
+    line = LineString([middle(0, 0), middle(1, 1)])
+    edit("roadblocks", lambda rows: rows.set_geometry([line, *rows.geometry[1:]], crs=4326))
+    done = run("evaluate", "town.toml", "maps/town/plan.gpkg")
+    assert done.status == 2
+    assert "--layer posts" in done.err
+
+
+def test_points_and_lines_drawn_in_any_crs_close_their_streets(run):
+    post = middle(20, 27)
+    across = LineString([(post.x - 3e-4, post.y), (post.x + 3e-4, post.y)])
+    own = drawn(middle(26, 27), across, crs=32632)
+    scored = run("evaluate", "town.toml", own, "--json").json
+    assert streets(scored) == [{26, 27}, {20, 27}]
+    assert {r["station"] for r in scored["roadblocks"]} == {"East", "North"}
+
+
+def test_a_post_with_no_car_or_no_time_stops_nobody_and_the_plan_says_so(run):
+    ends = [(26, 27), (20, 27), (41, 48), (47, 48)]
+    scored = run("evaluate", "town.toml", drawn(*(middle(*e) for e in ends)), "--json").json
+    (idle,) = [r for r in scored["roadblocks"] if r["station"] is None]
+    assert idle["capture_probability"] == 0
+    assert any("no car is left" in warning for warning in scored["warnings"])
+    assert any("over the budget" in warning for warning in scored["warnings"])
+
+    Path("own.gpkg").unlink()
+    (late,) = run("evaluate", "town.toml", drawn(middle(0, 1)), "--json").json["roadblocks"]
+    assert late["margin_s"] < 0 == late["capture_probability"]
+
+
+def test_the_stress_tests_equal_the_scenarios_that_they_stand_for(run):
+    run("plan", "town.toml")
+
+    def scored(*settings):
+        flags = [f"--set={setting}" for setting in settings]
+        return run("evaluate", "town.toml", "maps/town/plan.json", *flags, "--json").json
+
+    stress = scored()["stress"]
+    erring = scored(
+        "evaders.lambda=", "evaders.model=wandering", f"evaders.detour={stress['errs_more_detour']}"
+    )
+    assert stress["errs_more"] == pytest.approx(erring["capture_probability"], abs=1e-3)
+    assert stress["alarm_later"] == pytest.approx(
+        scored("response.delay=70")["capture_probability"]
+    )
+
+
+def test_a_driver_who_knows_the_plan_takes_the_least_risk_and_then_the_least_time(run):
+    Path("net.csv").write_text("from,to,seconds\ns,a,10\na,t,10\ns,t,50\ns,t,90\ns,t,70\n")
+    scenario = roadblock.Scenario.from_dict(
+        {"network": {"file": "net.csv"}, "evaders": [{"sources": "node:s", "havens": "node:t"}]}
+    )
+    closed = [["s", "a", 0], ["a", "t", 0], ["s", "t", 0], ["s", "t", 2], ["s", "t", 1]]
+    for count, risk, extra in [(1, 0, 30), (3, 0, 50), (5, 0.8, 30)]:
+        Path("own.json").write_text(
+            json.dumps({"roadblocks": [{"arcs": [a]} for a in closed[:count]]})
+        )
+        stress = roadblock.evaluate(scenario, "own.json").to_dict()["stress"]
+        assert (stress["informed"], stress["informed_extra_s"]) == pytest.approx((risk, extra))
+
+
+def test_a_simulation_repeats_with_its_seed(run):
+    run("plan", "town.toml")
+    command = ["evaluate", "town.toml", "maps/town/plan.gpkg", "--simulate=4000", "--json"]
+    first, again, other = (run(*command, f"--seed={seed}").json["simulation"] for seed in (1, 1, 2))
+    assert first == again
+    assert first["capture_probability"] != other["capture_probability"]
+
+
+def test_an_empty_plan_is_scored_and_fixed_roadblocks_come_from_the_scenario(run):
+    run("plan", "town.toml", "--budget=0")
+    command = ["evaluate", "town.toml", "maps/town/plan.gpkg", "--json"]
+    assert run(*command).json["capture_probability"] == 0
+    fixed = run(*command, "--set=roadblocks.fixed=node:0").json
+    assert fixed["capture_probability"] == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("", "empty|not JSON"),
+        ("[1]", 'no list of "roadblocks"'),
+        ('{"format": 2, "roadblocks": []}', "Upgrade"),
+        ('{"roadblocks": [{"arcs": [[0, 48, 0]]}]}', "not one street of this network"),
+        ('{"roadblocks": [{"lat": 11.0, "lon": 48.0}]}', "km from"),
+        ('{"roadblocks": [{"lat": "x"}]}', "numbers of degrees"),
+        ('{"roadblocks": [{}]}', "no position"),
+    ],
+)
+def test_a_plan_that_cannot_be_read_gets_a_message(content, said):
+    Path("own.json").write_text(content)
+    with pytest.raises(roadblock.InputError, match=said):
+        roadblock.evaluate(roadblock.Scenario.from_file("town.toml"), "own.json")
