@@ -39,6 +39,12 @@ def median_seconds(*works: Callable[[], object], repeats: int = 5) -> list[float
     return [statistics.median(taken) for taken in times]
 
 
+def peak_bytes() -> int:
+    """Return the most memory this process has held. Unlike `getrusage`, it forgets its parent's."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(1024 * int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
+
+
 def show(figures: Iterable[Figure]) -> None:
     """Print figures as the rows of a Markdown table."""
     for figure in figures:

@@ -1,0 +1,35 @@
+"""Run the benchmarks, or those named, and print the table of docs/benchmarks.md."""
+
+import os
+import sys
+from importlib import import_module
+
+from benchmarks._figures import show
+
+NAMES = (
+    "simulation",
+    "travel_times",
+    "streets",
+    "paper",
+    "inversion",
+    "first_read",
+    "cached_plan",
+    "solver_speed",
+    "region",
+    "sweep_jobs",
+)
+
+
+def main() -> None:
+    names = sys.argv[1:] or NAMES
+    if not set(names) <= set(NAMES):
+        raise SystemExit(f"Name any of: {', '.join(NAMES)}.")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+    print("| What | Measured | Target | Met |\n|---|---|---|---|")
+    for name in names:
+        print(f"| **`{name}`** | | | |")
+        show(import_module(f"benchmarks.{name}").run())
+
+
+if __name__ == "__main__":
+    main()
