@@ -1,5 +1,7 @@
 """The `roadblock` command. Commands import what they need, so that `--help` is quick."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -48,6 +50,10 @@ def main() -> None:
     """Run a command. Exit 0 on success, 2 for a mistake in the input and 1 for anything else."""
     # The dense systems here are tiny: more threads only compete with a sweep's other workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A run makes little cyclic garbage. Looking for it among the libraries' objects, on import and
+    # again on exit, takes a sixth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     _console.never_fail_to_print()
     try:
         app(prog_name="roadblock")

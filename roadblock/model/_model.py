@@ -55,5 +55,5 @@ def build_model(
         progress("Timing the drivers")
         clock = Clock(scenario.response, network, arcs, sites, places.stations)
         chains = [chain for driver in drivers for chain in clock.timed(driver)]
-    warnings = [*network.warnings, *places.warnings, *trip_warnings, *site_warnings]
+    warnings = [*trip_warnings, *places.warnings, *site_warnings, *network.warnings]
     return Model(scenario, network, places, arcs, drivers, chains, sites, clock, warnings)

@@ -14,6 +14,7 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FEATURES
+from roadblock.network._gdal import readable
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._coordinates import parse_angle, parse_coordinates
 from roadblock.scenario._table import Table, known_columns, read_table, table_from_rows
@@ -229,13 +230,13 @@ def _gdal(action: str, path: Path, **options: Any) -> Any:
 
     call = pyogrio.raw.read if action == "read" else pyogrio.list_layers
     # GDAL reads JSON in UTF-8 alone.
-    source = read_text(path).encode() if path.suffix.lower() in _JSON else path.absolute()
+    source = read_text(path).encode() if path.suffix.lower() in _JSON else readable(path)
     try:
         with warnings.catch_warnings(action="ignore"):
             return call(source, **options)
     except (DataSourceError, DataLayerError, UnicodeError) as error:
         cause = re.sub(r"/vsimem/[\w/.]+", path.name, str(error).split(";")[0])
-        cause = cause.replace(str(path.absolute()), path.name).rstrip(". ")
+        cause = cause.replace(readable(path), path.name).rstrip(". ")
         raise InputError(
             f"{path.name} cannot be read as a table or a layer: {cause}. Export it again."
         ) from None

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from roadblock._types import IntArray
 from roadblock.network._faults import Unreadable, check_size, counted, damaged
 from roadblock.network._formats import files_of
+from roadblock.network._gdal import readable
 from roadblock.network._shapes import Shapes
 from roadblock.network._streets import Remarks
 from roadblock.network._values import text
@@ -125,9 +126,7 @@ def _source(path: Path) -> str:
             raise Unreadable("holds several data sets. Unpack it, and name the one with streets.")
         if held:
             return f"/vsizip/{{{path.absolute()}}}/{held.pop()}".removesuffix("/.")
-    # pyogrio takes "!" and ";" as parts of a URL, except in a path that is already GDAL's own.
-    plain = str(path.absolute())
-    return f"/vsisubfile/0,{plain}" if "!" in plain or ";" in plain else plain
+    return readable(path)
 
 
 def _no_lines(kinds: list[str]) -> Unreadable:

@@ -19,18 +19,7 @@ from roadblock.network._locate_sites import SiteFinder
 from roadblock.network._located import Located, Role
 from roadblock.network._network import Network
 from roadblock.network._snap import WARN_M, OffMap, Usable
-from roadblock.network._spatial import flattened, geometry_of
-
-_COMPASS = [
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-]
+from roadblock.network._spatial import compass_point, flattened, geometry_of
 
 
 class Lander:
@@ -91,7 +80,7 @@ class Lander:
         places = []
         for index in np.argsort(headings, kind="stable"):
             street = street_name_at(self.network, reached[index])
-            title = f"{name or 'Exit'} {_COMPASS[round(headings[index] / 45) % 8]}"
+            title = f"{name or 'Exit'} {compass_point(headings[index])}"
             blank = Located("haven", f"{title} by {street}" if street else title, where, 1, nodes)
             places.append(self._at_node(replace(blank, weight=1 / len(reached)), reached[index]))
         return places

@@ -14,6 +14,7 @@ from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import IntArray, silent
 from roadblock.network import _spatial as spatial
 from roadblock.network._features import Feature, features_from_file, layers_of
+from roadblock.network._gdal import readable
 from roadblock.network._locate_forms import Forms, parts_of
 from roadblock.network._locate_sites import SiteFinder
 from roadblock.network._network import Network
@@ -101,7 +102,7 @@ class PostReader:
 
         layers = {}
         for name in names:
-            is_empty = read_info(path, layer=name)["features"] == 0
+            is_empty = read_info(readable(path), layer=name)["features"] == 0
             features = [] if is_empty else features_from_file(path, layer=name)
             layers[name] = self._posts(features, path.name, layer=name)
         most = max(

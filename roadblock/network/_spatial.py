@@ -89,6 +89,12 @@ def bearing(network: Network, arc: int, *, at: Literal["middle", "end"]) -> floa
     return round(float(np.degrees(heading[0])), 6) % 360
 
 
+def compass_point(degrees: float) -> str:
+    """Return a bearing as one of eight words, such as "north-east"."""
+    points = "north north-east east south-east south south-west west north-west"
+    return points.split()[round(degrees / 45) % 8]
+
+
 def written_distance(metres: float) -> str:
     """Return a distance as a message gives it: "12 m", "2.4 km" or "3,200 km"."""
     if metres < 999.5:

@@ -11,6 +11,7 @@ from roadblock.model._model import Model
 from roadblock.network._labels import junction_label, street_label
 from roadblock.network._located import Located
 from roadblock.network._spatial import bearing, post_points
+from roadblock.report._neighbours import doubled_up, told_apart
 from roadblock.report._result import EvaderResult, HavenResult, Result, Roadblock
 from roadblock.report._summary import assumptions
 from roadblock.solve._objective import Objective, Outcome
@@ -65,14 +66,14 @@ def assemble(
         optimal=solution.optimal,
         greedy_probability=solution.greedy_value and min(solution.greedy_value, capture),
         evaluations=solution.evaluations,
-        roadblocks=roadblocks,
+        roadblocks=told_apart(roadblocks),
         roadblock_arcs=closed,
         evaders=evaders,
         places=_places(model),
         flow_before=_on_legal_arcs(model, before.flow),
         flow_after=_on_legal_arcs(model, after.flow),
-        assumptions=assumptions(model),
-        warnings=[*model.warnings, *warnings],
+        assumptions=assumptions(model) + doubled_up(roadblocks, objective, chosen),
+        warnings=[*warnings, *model.warnings],
     )
 
 

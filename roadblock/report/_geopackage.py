@@ -1,5 +1,7 @@
 """Typed layers, and a GeoPackage of them that carries its QGIS styles."""
 
+import shutil
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roadblock.network._gdal import is_mangled
 from roadblock.report._text import printable
 
 CRS = "EPSG:4326"
@@ -46,8 +49,12 @@ def write_geopackage(path: Path, layers: Sequence[Layer]) -> None:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     try:
-        for layer in (*layers, _styles(layers)):
-            _write_layer(path, layer)
+        with tempfile.TemporaryDirectory() as elsewhere:
+            built = Path(elsewhere, "layers.gpkg") if is_mangled(path) else path
+            for layer in (*layers, _styles(layers)):
+                _write_layer(built, layer)
+            if built != path:
+                shutil.move(built, path)
     except (DataSourceError, DataLayerError) as error:
         raise OSError(str(error)) from error
 

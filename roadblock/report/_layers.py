@@ -165,7 +165,13 @@ def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
     columns = typed_columns(ROADBLOCK_FIELDS, roadblock_rows(result))
     points = shapely.points(columns["lon"], columns["lat"])
     lines = [
-        shapely.multilinestrings(street_lines(network, np.unique(network.street[arcs])))
+        # One arc a street, so that a roadblock on one direction is drawn the way that it closes.
+        shapely.MultiLineString(
+            [
+                network.shape(arc)
+                for arc in arcs[np.unique(network.street[arcs], return_index=True)[1]]
+            ]
+        )
         for arcs in result.roadblock_arcs
     ]
     return (

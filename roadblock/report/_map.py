@@ -9,6 +9,7 @@ import shapely
 
 from roadblock._types import FloatArray
 from roadblock.network._located import Located
+from roadblock.network._spatial import compass_point
 from roadblock.report import _features as features
 from roadblock.report._basemap import pack, shown_streets
 from roadblock.report._json import plain
@@ -23,16 +24,6 @@ _LISTED_HAVENS = 8
 _DRAWN_ROUTES = 5
 _FLOW_STEPS = 1000  # a flow travels as thousandths of the widest
 _LABEL_JOINS = re.compile(r"( between | and | off | near | from node )")
-_COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-)
 
 
 def folium_map(result: Result) -> folium.Map:
@@ -71,7 +62,7 @@ def folium_map(result: Result) -> folium.Map:
         ceiling=_ceiling(result),
         havens=_listed_havens(result),
         routes=_routes(result),
-        compass=lambda degrees: _COMPASS[round(degrees / 45) % 8],
+        compass=compass_point,
         label_pieces=_LABEL_JOINS.split,
         cut=len(streets) < network.street_count,
     )

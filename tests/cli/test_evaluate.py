@@ -73,6 +73,12 @@ def test_an_unmoved_plan_gives_its_own_figures_from_every_file(run, on):
         assert scored["warnings"] == plan["warnings"]
 
 
+def test_a_name_that_looks_like_a_url_to_gdal_makes_the_round_trip(run):
+    plan = run("plan", "town.toml", "--set=name=Stop! a;b", "--json").json
+    scored = run("evaluate", "town.toml", "maps/Stop! a;b/plan.gpkg", "--json").json
+    assert scored["capture_probability"] == pytest.approx(plan["capture_probability"])
+
+
 def test_a_moved_post_is_scored_where_it_now_stands(run):
     plan = run("plan", "town.toml", "--json").json
     edit("posts", lambda rows: rows.set_geometry([middle(35, 42), *rows.geometry[1:]], crs=4326))

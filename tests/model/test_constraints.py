@@ -60,7 +60,22 @@ def test_a_road_class_sets_the_terms_and_one_that_is_absent_is_named():
     data = {"budget": 3, "evaders": [evader([0], [8])], "roadblocks": {"by_highway": classes}}
     result = planned(grid_network(3), data)
     assert [(r.efficiency, r.cost) for r in result.roadblocks] == [(0.5, 2)]
-    assert 'Did you mean "residential"' in result.warnings[0]
+    assert 'Did you mean "residential"' in result.warnings[-1]
+
+
+def test_posts_in_a_row_are_told_apart_and_their_assumption_is_stated():
+    positions = {node: (48 + node / 3000, 11.0) for node in range(5)}
+    rows = [(node, node + 1, 5) for node in range(4)]
+    names = {row[:2]: "Mill Lane" for row in rows}
+    network = network_from_arcs(rows, positions=positions, names=names)
+    sites = {"candidates": ["arc:1,2", "arc:2,3"]}
+    result = planned(network, {"budget": 2, "evaders": [evader([0], [4])], "roadblocks": sites})
+    assert len({r.label for r in result.roadblocks}) == 2
+    assert "Roadblocks 1 and 2 stand one behind the other" in result.assumptions[-1]
+
+    twins = network_from_arcs([("s", "t", 5), ("s", "t", 5)])
+    result = planned(twins, {"budget": 2, "evaders": [evader("s", "t")]})
+    assert len({r.label for r in result.roadblocks}) == 2
 
 
 def test_a_budget_that_buys_nothing_says_so():
