@@ -1,6 +1,5 @@
 """What a sweep's runs are drawn on: their networks as one, and their places."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,7 +20,6 @@ class Ground:
     streets: dict[Run, list[list[int]]]  # that each roadblock of a run closes, into `network`
     places: list[Located]
     places_of: dict[Run, list[int]]  # into `places`; of the stations, those that send a car
-    sends: Counter[int]  # cars that each station sends, over all runs
 
 
 def ground_of(sweep: Sweep) -> Ground:
@@ -43,22 +41,21 @@ def ground_of(sweep: Sweep) -> Ground:
     return Ground(_side_by_side(distinct), streets, *_places(list(mapped)))
 
 
-def _places(runs: list[Run]) -> tuple[list[Located], dict[Run, list[int]], Counter[int]]:
+def _places(runs: list[Run]) -> tuple[list[Located], dict[Run, list[int]]]:
     numbers: dict[object, int] = {}
     places: list[Located] = []
-    places_of, sends = {}, Counter[int]()
+    places_of = {}
     for run in runs:
-        sent, own = Counter(post.get("station") for post in run.roadblocks), set()
+        sending, own = {post.get("station") for post in run.roadblocks}, set()
         for place in _points(run):
-            if place.role == "station" and not sent[place.name]:
+            if place.role == "station" and place.name not in sending:
                 continue
             number = numbers.setdefault((place.role, place.name, place.lat, place.lon), len(places))
             if number == len(places):
                 places.append(place)
             own.add(number)
-            sends[number] += sent[place.name] if place.role == "station" else 0
         places_of[run] = sorted(own)
-    return places, places_of, sends
+    return places, places_of
 
 
 def _points(run: Run) -> Iterator[Located]:

@@ -47,17 +47,13 @@ def _sites(sweep: Sweep) -> Layer:
 
 def _places(ground: Ground) -> Layer:
     places = ground.places
-    rows = [
-        {"role": place.role, "name": place.name, "sends": ground.sends[number] or None}
-        for number, place in enumerate(places)
-    ]
     return Layer(
         "places",
         "Sources, havens, and the stations that send a car",
-        typed_columns({"role": str, "name": str, "sends": int}, rows),
+        typed_columns({"role": str, "name": str}, map(vars, places)),
         "Point",
         [shapely.Point(place.lon, place.lat) for place in places],
-        render("places.qml", crowded=crowded_roles(places)),
+        render("sweep_places.qml", crowded=crowded_roles(places)),
     )
 
 

@@ -55,6 +55,7 @@ def sweep_page(sweep: Sweep, ground: Ground) -> Page:
         middle=median(figures),
         highest=max(figures),
         shared=shared,
+        assumed=_always_assumed(sweep),
         effects=_effects(sweep),
         recurring=[site for site in sweep.sites[:_LISTED_SITES] if site.runs > 1],
         roles={place.role for place in ground.places},
@@ -117,6 +118,11 @@ def _post(post: dict[str, Any], texts: _Texts) -> dict[str, Any]:
 
 def _position(lat: float | None, lon: float | None) -> list[float] | None:
     return None if lat is None or lon is None else [round(lat, 6), round(lon, 6)]
+
+
+def _always_assumed(sweep: Sweep) -> list[str]:
+    first, *others = (findings.assumptions for findings in sweep.planned.values())
+    return [text for text in first if all(text in own for own in others)]
 
 
 def _effects(sweep: Sweep) -> dict[str, dict[str, tuple[int, float]]]:

@@ -153,8 +153,14 @@ class Sweep:
 
     def label(self, run: Run) -> str:
         """Return a run's name, such as "HSBC, Mosta; budget = 6"."""
-        parts = [f"{k} = {v}" if k in self.keys else v for k, v in self.traits(run).items()]
+        short = self._short_keys
+        parts = [f"{short[k]} = {v}" if k in short else v for k, v in self.traits(run).items()]
         return "; ".join(parts) or run.heading.scenario
+
+    @cached_property
+    def _short_keys(self) -> dict[str, str]:
+        last = {key: key.rpartition(".")[2] for key in self.keys}
+        return last if len(set(last.values())) == len(last) else {key: key for key in last}
 
     @cached_property
     def _files(self) -> dict[str, str]:

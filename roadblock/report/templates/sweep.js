@@ -32,7 +32,7 @@ function describe(run) {
   byId("run-name").textContent = data.texts[run.label];
   byId("closeness").textContent = failed
     ? "This run has no plan"
-    : `Stopped by ${count} roadblock${count === 1 ? "" : "s"}: ${data.texts[run.closeness]}`;
+    : `With ${count} roadblock${count === 1 ? "" : "s"}; ${data.texts[run.closeness]}`;
   byId("run-warnings").replaceChildren(...run.warnings.map((text) => textElement("li", data.texts[text])));
   byId("run-assumptions").textContent = run.assumptions.map((text) => data.texts[text]).join(" ");
   document.querySelector("#posts tbody").replaceChildren(...run.posts.map(postRow));
