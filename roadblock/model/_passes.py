@@ -47,17 +47,18 @@ def expected_visits(chain: Chain, starts: Sequence[Start]) -> FloatArray:
     entering = chain.entering(starts)
     if chain.acyclic:
         return Passes(chain.size, chain.tail, chain.head).forward(chain.probability, entering)
-    return factorise(chain, chain.probability).solve(entering, trans="T").clip(min=0)
+    factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
+    return factors.solve(entering, trans="T").clip(min=0)
 
 
-def factorise(chain: Chain, probability: FloatArray) -> "SuperLU":
+def factorise(size: int, tail: IntArray, head: IntArray, probability: FloatArray) -> "SuperLU":
     """Return the sparse LU factors of `I - M`."""
     from scipy.sparse.linalg import splu
 
-    moves = csc_array((probability, (chain.tail, chain.head)), shape=(chain.size,) * 2)
+    moves = csc_array((probability, (tail, head)), shape=(size, size))
     # With two or three moves a state there are no dense blocks to find, and not looking for them
     # halves the time of the factorisation and of each solve.
-    return splu(eye_array(chain.size, format="csc") - moves, relax=1, panel_size=1)
+    return splu(eye_array(size, format="csc") - moves, relax=1, panel_size=1)
 
 
 @cache

@@ -34,7 +34,7 @@ def told_apart(roadblocks: list[Roadblock]) -> list[Roadblock]:
 
 def doubled_up(roadblocks: list[Roadblock], objective: Objective, chosen: Chosen) -> list[str]:
     """Return a sentence on close roadblocks that meet the same drivers, if there are any."""
-    pairs = []
+    pairs: list[str] = []
     for first, second in combinations(roadblocks, 2):
         if len(pairs) <= _PAIRS_NAMED and _offset(first, second)[0] < _CLOSE_M:
             both = [chosen[first.rank - 1], chosen[second.rank - 1]]

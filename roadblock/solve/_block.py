@@ -61,10 +61,12 @@ class Block(ABC):
         strongest = np.diff(gates, prepend=-1) != 0
         return Stops(gates[strongest], share[strongest])
 
-    def all_stops(self) -> Stops:
-        """Return every gate that can be closed, with the best option there."""
+    @cached_property
+    def ceiling(self) -> tuple[IntArray, FloatArray]:
+        """Every gate that can be closed, and its captures when all have their best option."""
         gates = np.flatnonzero(np.diff(self.by_gate.indptr))
-        return Stops(gates, np.maximum.reduceat(self.by_gate.data, self.by_gate.indptr[gates]))
+        stops = Stops(gates, np.maximum.reduceat(self.by_gate.data, self.by_gate.indptr[gates]))
+        return gates, self.captures(stops, self.reaching(stops))
 
     def capture(self, stops: Stops) -> float:
         return float(self.captures(stops, self.reaching(stops)).sum())

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import FloatArray, IntArray
+from roadblock.model._options import Options
 from roadblock.model._sparse import entries, members, row_starts
 from roadblock.solve._block import Block, Stops
 from roadblock.solve._objective import Objective
 
-MOST_GROUPS = 48  # more groups give a tighter bound and a larger program
+_MOST_GROUPS = 48  # more groups give a tighter bound and a larger program
+_TINY = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,90 +26,97 @@ class Cuts:
 
 
 class Cutter:
-    """Makes one cut a group from any plan, whole or fractional, with one pass each way.
+    """Makes cuts for each group from any plan `S`, whole or fractional, with one pass each way.
 
-    Any plan `T` captures at most what `S` does plus the gains of its options, and that holds
-    when `S` closes gates in part. Where every option has the same efficiency `d`, a route that
-    passes `k` roadblocks is stopped with probability `1 - (1 - d)^k`, which lies below its chord
-    from `K` to `K + 1` for every whole `K`. Taking for `K` the count under `S` also charges `T`
-    for the roadblocks of `S` that it gives up.
+    By submodularity, a plan `T` captures at most what `S` does plus the gains of its options, also
+    where `S` closes gates in part. That cut never charges `T` for what it gives up. The chord does:
+    with no efficiency above `d`, a route with `k` roadblocks' worth on it is stopped with at most
+    `1 - (1 - d)^k`, which lies below its chord from `K` to `K + 1` for any whole `K`, such as the
+    count under `S`. Where all efficiencies are `d` the chord is the tighter; else both are made.
     """
 
     def __init__(self, objective: Objective) -> None:
-        self._objective = objective
+        self._objective, options = objective, objective.options
         parts = np.cumsum([0, *(len(block.part_chain) for block in objective.blocks)])
-        self.groups = int(min(parts[-1], MOST_GROUPS))
-        group = np.arange(parts[-1]) * self.groups // parts[-1]
-        self._gate_group = [
-            group[first + block.gate_part]
+        self._groups = int(min(parts[-1], _MOST_GROUPS))
+        group = np.arange(parts[-1], dtype=np.int64) * self._groups // parts[-1]
+        self._terms = [
+            _Terms(block, group[first + block.gate_part], options)
             for first, block in zip(parts, objective.blocks, strict=False)
         ]
-        efficiency = objective.options.closes.data
-        same = len(efficiency) and (efficiency == efficiency[0]).all()
-        self._kept = 1 - efficiency[0] if same else 0.0
-        self._pairs(objective)
+        # The entries of a cut: each pair of a group and an option that acts on it.
+        pairs = np.sort(np.concatenate([terms.pairs for terms in self._terms]))
+        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+        self._places = [np.searchsorted(pairs, terms.pairs) for terms in self._terms]
+        self._option = (pairs % len(options)).astype(np.int32)
+        self._first = row_starts(pairs // len(options), self._groups)
+
+        efficiency = options.closes[np.flatnonzero(options.free)].data
+        self._most = float(efficiency.max(initial=0))
+        self._kinds = [True] if (efficiency == self._most).all() else [True, False]
 
     def ceilings(self) -> Cuts:
         """Return the cuts that no group captures more than with every site closed."""
-        intercept = np.zeros(self.groups)
-        for block, group in zip(self._objective.blocks, self._gate_group, strict=True):
-            stops = block.all_stops()
-            captures = block.captures(stops, block.reaching(stops))
-            intercept += np.bincount(group[stops.gates], captures, self.groups)
-        slope = csr_array((self.groups, len(self._objective.options)))
-        return Cuts(np.arange(self.groups), intercept, slope)
+        intercept = np.zeros(self._groups)
+        for terms in self._terms:
+            gates, captures = terms.block.ceiling
+            intercept += np.bincount(terms.group[gates], captures, self._groups)
+        slope = csr_array((self._groups, len(self._objective.options)))
+        return Cuts(np.arange(self._groups), intercept, slope)
 
-    def at(self, options: IntArray, amounts: FloatArray) -> Cuts:
-        """Return the cuts at the plan that has these amounts of these options, in rising order."""
+    def at(self, options: IntArray, amounts: FloatArray) -> list[Cuts]:
+        """Return the cuts at a plan with these amounts of these options, which include the fixed.
+
+        The options are in rising order. The fixed ones are in the intercept, and have no slope.
+        """
         self._objective.evaluations += len(self._objective.chains)
-        intercept, slope = np.zeros(self.groups), np.zeros(len(self._option))
-        for block, group, (summing, pair, places) in zip(
-            self._objective.blocks, self._gate_group, self._sums, strict=True
-        ):
-            stops = _partly_closed(block, options, amounts)
+        intercepts = np.zeros((len(self._kinds), self._groups))
+        slopes = np.zeros((len(self._kinds), len(self._option)))
+        for terms, places in zip(self._terms, self._places, strict=True):
+            block, stops = terms.block, _partly_closed(terms.block, options, amounts)
             flow = block.flow(stops)
             at_stake = flow * block.onward(stops)
-            slope[places] += summing @ at_stake
+            at_stake[terms.fixed_gates] = 0
+            slopes[:, places] += terms.summing @ at_stake
+
+            captured, stake = block.captures(stops, flow[stops.gates]), at_stake[stops.gates]
             closed, at = members(block.by_gate.indptr, stops.gates)
-            had = np.minimum(block.by_gate.data[at], stops.share[closed]) * (1 - self._kept)
-            np.subtract.at(slope, places[pair[at]], had * at_stake[stops.gates[closed]])
-            given_up = self._kept * stops.share * at_stake[stops.gates]
-            captured = block.captures(stops, flow[stops.gates]) - given_up
-            intercept += np.bincount(group[stops.gates], captured, self.groups)
+            efficiency, share = block.by_gate.data[at], stops.share[closed]
+            for intercept, slope, chord in zip(intercepts, slopes, self._kinds, strict=True):
+                had = efficiency * share if chord else np.minimum(efficiency, share)
+                np.subtract.at(slope, places[terms.pair[at]], had * stake[closed])
+                given_up = (1 - self._most) * stops.share * stake if chord else 0
+                intercept += np.bincount(
+                    terms.group[stops.gates], captured - given_up, self._groups
+                )
+        return [self._cuts(*cut) for cut in zip(intercepts, slopes, strict=True)]
 
-        shape = self.groups, len(self._objective.options)
-        rows = csr_array((slope.clip(min=0), self._option.copy(), self._first.copy()), shape=shape)
-        fixed = self._objective.options.fixed
-        if len(fixed):
-            intercept += rows[:, fixed].sum(axis=1)
-        return Cuts(np.arange(self.groups), intercept, rows)
+    def _cuts(self, intercept: FloatArray, slope: FloatArray) -> Cuts:
+        """Leave out the slopes too small to matter, and add the most they could give."""
+        parts = np.where(slope > _TINY, slope, 0), self._option.copy(), self._first.copy()
+        rows = csr_array(parts, shape=(self._groups, len(self._objective.options)))
+        rows.eliminate_zeros()
+        return Cuts(np.arange(self._groups), intercept + MAX_ROADBLOCKS * _TINY, rows.copy())
 
-    def _pairs(self, objective: Objective) -> None:
-        """Number the pairs of a group and an option that acts on it: the entries of a cut."""
-        count = len(objective.options)
-        sums, codes = [], []
-        for block, group in zip(objective.blocks, self._gate_group, strict=True):
-            by_gate = block.by_gate
-            low = group.min(initial=self.groups)
-            local = (
-                np.repeat(group - low, np.diff(by_gate.indptr)) * len(block.options)
-                + by_gate.indices
-            )
-            present = np.bincount(local) > 0
-            pair = (np.cumsum(present, dtype=np.int32) - 1)[local]
-            in_group, row = np.divmod(np.flatnonzero(present), max(len(block.options), 1))
-            codes.append((in_group + low) * count + block.options[row])
-            summing = csr_array(
-                (by_gate.data, pair, by_gate.indptr), shape=(len(group), len(row))
-            ).T
-            sums.append((summing, pair))
-        known = np.unique(np.concatenate(codes))
-        self._sums = [
-            (summing, pair, np.searchsorted(known, own))
-            for (summing, pair), own in zip(sums, codes, strict=True)
-        ]
-        self._option = (known % max(count, 1)).astype(np.int32)
-        self._first = row_starts(known // max(count, 1), self.groups)
+
+class _Terms:
+    """How the gates of one block add up to entries of a cut."""
+
+    def __init__(self, block: Block, group: IntArray, options: Options) -> None:
+        self.block, self.group = block, group
+        self.fixed_gates = block.stops(block.rows_of(options.fixed)).gates
+        by_gate, rows, low = (
+            block.by_gate,
+            max(len(block.options), 1),
+            group.min(initial=_MOST_GROUPS),
+        )
+        local = np.repeat((group - low) * rows, np.diff(by_gate.indptr)) + by_gate.indices
+        present = np.bincount(local) > 0
+        self.pair = (np.cumsum(present, dtype=np.int32) - 1)[local]  # for each entry of `by_gate`
+        in_group, row = np.divmod(np.flatnonzero(present), rows)
+        self.pairs = (in_group + low) * len(options) + block.options[row]
+        parts = by_gate.data, self.pair, by_gate.indptr
+        self.summing = csr_array(parts, shape=(len(group), len(row))).T
 
 
 def _partly_closed(block: Block, options: IntArray, amounts: FloatArray) -> Stops:

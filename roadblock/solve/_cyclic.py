@@ -17,6 +17,7 @@ from roadblock.model._passes import factorise
 from roadblock.solve._block import Block, Stops
 
 _MOST_RANK = 120  # past this many closed arcs, solving afresh is cheaper
+_UNUSED = 1e-19  # visits; even a million such states change no figure
 _KEPT_VECTORS = 2 * _MOST_RANK
 
 
@@ -25,7 +26,7 @@ class CyclicBlock(Block):
 
     def __init__(self, chain: Chain, index: int) -> None:
         self._chain = chain
-        self._factors = factorise(chain, chain.probability)
+        self._factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
         self._on_arc = np.flatnonzero(chain.arc != NO_ARC)
         arcs, first, self._move_arc = np.unique(
             chain.arc[self._on_arc], return_index=True, return_inverse=True
@@ -39,7 +40,8 @@ class CyclicBlock(Block):
         self._escaped = np.zeros(chain.size)
         self._escaped[chain.targets] = 1
         self._open_escape = self._factors.solve(self._escaped)[self._end]
-        self._open = self._observed(self._factors.solve(self._entering.T, trans="T")).T.copy()
+        self._open_visits = self._factors.solve(self._entering.T, trans="T").T
+        self._open = self._observed(self._open_visits.T).T.copy()
         self._after = _Kept(self._seen_after)
         self._before = _Kept(self._passes_to_come)
 
@@ -47,6 +49,17 @@ class CyclicBlock(Block):
         self.gate_arc = np.tile(arcs, self._parts)
         self.gate_part = np.repeat(np.arange(self._parts, dtype=np.int32), self._arcs)
         self.part_chain = np.full(self._parts, index)
+
+    def drop_gates(self, least: float) -> float:
+        """Let no option act where at most the share `least` of a part's evaders pass.
+
+        The chain is cut to what all its starts use, and each of them uses far less. Returns a bound
+        on the captures that this loses.
+        """
+        flow = self._open[:, : self._arcs]
+        idle = flow <= least * self._entering.sum(axis=1, keepdims=True)
+        self.gate_arc[idle.ravel()] = NO_ARC
+        return float(flow[idle].clip(min=0).sum())
 
     def reaching(self, stops: Stops) -> FloatArray:
         arcs, share, place = self._table(stops)
@@ -65,7 +78,8 @@ class CyclicBlock(Block):
         if not len(arcs):
             return np.tile(self._open_escape, self._parts)
         if len(arcs) > _MOST_RANK:
-            factors = (factorise(self._chain, self._passing(arcs, row)) for row in share)
+            moves = self._chain.size, self._chain.tail, self._chain.head
+            factors = (factorise(*moves, self._passing(arcs, row)) for row in share)
             return np.concatenate([lu.solve(self._escaped)[self._end] for lu in factors])
         escape = _solve_each(self._between(arcs), share, self._open_escape[arcs])
         lost = (share * escape) @ np.array([self._before(arc) for arc in arcs])
@@ -77,13 +91,21 @@ class CyclicBlock(Block):
         if not len(arcs):
             return self._open
         if len(arcs) > _MOST_RANK:
-            visits = [
-                factorise(self._chain, self._passing(arcs, row)).solve(entering, trans="T")
-                for row, entering in zip(share, self._entering, strict=True)
-            ]
-            return self._observed(np.array(visits).T).T.clip(min=0)
+            visits = [self._visits_afresh(part, arcs, row) for part, row in enumerate(share)]
+            return self._observed(np.array(visits).T).T
         stopped = share * self._closed_flow(arcs, share)
         return (self._open - stopped @ np.array([self._after(arc) for arc in arcs])).clip(min=0)
+
+    def _visits_afresh(self, part: int, arcs: IntArray, share: FloatArray) -> FloatArray:
+        """Solve one part on the states that its evaders use, far fewer than the chain's."""
+        chain, used = self._chain, self._open_visits[part] > _UNUSED * self._entering[part].sum()
+        moves = np.flatnonzero(used[chain.tail] & used[chain.head])
+        number = np.cumsum(used) - 1
+        ends = number[chain.tail[moves]], number[chain.head[moves]]
+        factors = factorise(int(used.sum()), *ends, self._passing(arcs, share)[moves])
+        visits = np.zeros(chain.size)
+        visits[used] = factors.solve(self._entering[part, used], trans="T")
+        return visits.clip(min=0)
 
     def _closed_flow(self, arcs: IntArray, share: FloatArray) -> FloatArray:
         return _solve_each(self._between(arcs).T, share, self._open[:, arcs])

@@ -46,14 +46,14 @@ class Master:
         self._cut_idle = np.zeros(self._groups, dtype=np.int64)
         self._column_idle: dict[int, int] = {}
 
-    def add(self, cuts: Cuts) -> None:
-        old = self._cuts
+    def add(self, new: list[Cuts]) -> None:
+        every = [self._cuts, *new]
         self._cuts = Cuts(
-            np.concatenate([old.group, cuts.group]),
-            np.concatenate([old.intercept, cuts.intercept]),
-            vstack([old.slope, cuts.slope], format="csr"),
+            np.concatenate([cuts.group for cuts in every]),
+            np.concatenate([cuts.intercept for cuts in every]),
+            vstack([cuts.slope for cuts in every], format="csr"),
         )
-        self._cut_idle = np.concatenate([self._cut_idle, np.zeros(len(cuts.group), dtype=np.int64)])
+        self._cut_idle = np.pad(self._cut_idle, (0, len(self._cuts.group) - len(self._cut_idle)))
 
     def consider(self, options: Chosen) -> None:
         self._column_idle.update((option, 0) for option in options if self._usable[option])
@@ -61,10 +61,6 @@ class Master:
     @property
     def columns(self) -> IntArray:
         return np.array(sorted(self._column_idle), dtype=np.int64)
-
-    def allowance(self, options: IntArray, amounts: FloatArray) -> FloatArray:
-        """Return the most that the cuts let each group capture under a plan."""
-        return self._least(self._cuts.intercept + self._cuts.slope @ self._spread(options, amounts))
 
     def relax(self) -> Relaxation | None:
         """Solve the linear program, bringing in options for as long as they would raise it."""
@@ -95,22 +91,15 @@ class Master:
         self, columns: IntArray, start: Chosen, **limits: Any
     ) -> tuple[list[list[int]], Answer]:
         """Return whole plans over these options, the best by the cuts last, and the answer."""
-        x = np.isin(columns, start).astype(float)
-        point = np.concatenate([x, SCALE * self.allowance(columns, x)])
-        answer = integral(self._program(columns), len(columns), start=point, lean=True, **limits)
+        program, x = self._program(columns), np.isin(columns, start).astype(float)
+        cuts = len(self._cuts.group)
+        allowed = np.full(self._groups, np.inf)
+        slack = program.limit[:cuts] - program.rows[:cuts, : len(columns)] @ x
+        np.minimum.at(allowed, self._cuts.group, slack)
+        point = np.concatenate([x, allowed.clip(min=0)])
+        answer = integral(program, len(columns), start=point, lean=True, **limits)
         fixed = self._options.fixed.tolist()
         return [fixed + columns[p[: len(columns)] > 0.5].tolist() for p in answer.points], answer
-
-    def _spread(self, options: IntArray, amounts: FloatArray) -> FloatArray:
-        x = np.zeros(len(self._options))
-        x[options] = amounts
-        x[self._options.fixed] = 0  # they are in the intercepts
-        return x
-
-    def _least(self, per_cut: FloatArray) -> FloatArray:
-        least = np.full(self._groups, np.inf)
-        np.minimum.at(least, self._cuts.group, per_cut)
-        return least
 
     def _program(self, columns: IntArray) -> Program:
         cuts, count = self._cuts, len(self._cuts.group)
@@ -122,7 +111,7 @@ class Master:
         return Program(
             gain=np.concatenate([np.zeros(len(columns)), np.ones(self._groups)]),
             rows=vstack([hstack([-SCALE * cuts.slope[:, columns], captures]), rules], format="csr"),
-            limit=np.concatenate([SCALE * cuts.intercept.clip(min=0), limits]),
+            limit=np.concatenate([SCALE * cuts.intercept, limits]),
             upper=np.concatenate([np.ones(len(columns)), np.full(self._groups, np.inf)]),
         )
 

@@ -94,12 +94,12 @@ class Objective:
     @cached_property
     def ceiling(self) -> float:
         """The capture with the best option at every site."""
-        return sum(block.capture(block.all_stops()) for block in self.blocks)
+        return float(sum(block.ceiling[1].sum() for block in self.blocks))
 
     @cached_property
     def stoppable(self) -> float:
         """The share of evaders who pass some option in time."""
-        gates = ((block, block.all_stops().gates) for block in self.blocks)
+        gates = ((block, block.ceiling[0]) for block in self.blocks)
         return sum(block.capture(Stops(at, np.ones(len(at)))) for block, at in gates)
 
     def _with(self, chosen: Chosen) -> list["_State"]:
@@ -117,7 +117,9 @@ class Objective:
                 visits = expected_visits(chain, chain.starts)
                 part, lost = trimmed(chain, chain.starts, visits, least=NEGLIGIBLE)
                 self.lost += lost
-                yield CyclicBlock(part, index), [part]
+                block = CyclicBlock(part, index)
+                self.lost += block.drop_gates(NEGLIGIBLE)
+                yield block, [part]
                 continue
             passes = Passes(chain.size, chain.tail, chain.head)
             for start in chain.starts:
