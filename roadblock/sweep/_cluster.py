@@ -7,6 +7,7 @@ import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import dask
 from dask.utils import parse_timedelta
@@ -47,7 +48,11 @@ def on_cluster(jobs: Mapping[str, Job], networks: Sequence[Network], *, address:
             keys[future] = key
         while keys:
             future = _next(ended, client, address, patience)
-            yield keys.pop(future), _answer_of(future, address)
+            if found := _fetched(future, client, address, patience):
+                yield keys.pop(future), found
+                future.release()
+            else:
+                future.add_done_callback(ended.put)
 
 
 def _answer(job: Job, plugin: str, wanted: str | None) -> Answer:
@@ -110,28 +115,33 @@ def _next(
     while time.monotonic() < deadline:
         with suppress(queue.Empty):
             return ended.get(timeout=_POLL_SECONDS)
-        try:
-            if _ask(client, "ncores", patience):
-                deadline = time.monotonic() + patience
-        except Exception as error:
-            raise _lost(address) from error
+        if _has_workers(client, address, patience):
+            deadline = time.monotonic() + patience
     raise RoadblockError(
         f"The Dask scheduler at {address} has had no worker for {patience:g} s. "
         f"Start some with `dask worker {address}`, and run the same command again."
     )
 
 
-def _answer_of(future: Future, address: str) -> Answer:
+def _has_workers(client: Client, address: str, patience: float) -> bool:
+    try:
+        return bool(_ask(client, "ncores", patience))
+    except Exception as error:
+        raise _lost(address) from error
+
+
+def _fetched(future: Future, client: Client, address: str, patience: float) -> Answer | None:
+    """Return a job's answer; None if it was lost with its worker, and is being worked out again."""
     if future.cancelled():
         raise _lost(address)
     try:
-        found: Answer = future.result()
+        gather = partial(client.gather, future, asynchronous=True)
+        found: Answer = client.sync(gather, callback_timeout=patience)
     except KilledWorker:
         return Failure("Each worker that took this run died. It may need more memory than theirs.")
     except Exception as error:
-        return failure_of(error)
-    finally:
-        future.release()
+        _has_workers(client, address, patience)  # raises if the fault is the scheduler's
+        return None if isinstance(error, TimeoutError) else failure_of(error)
     return found
 
 
