@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from roadblock.report._sweep_result import Sweep
     from roadblock.sweep._runs import Request, Runs
 
-_SOME_FAILED = 3
 _INTERRUPTED = 130
 
 
@@ -93,7 +92,7 @@ def _run(
     tell(f"Wrote {', '.join(path.name for path in paths)} to {folder}")
     if len(paths) == 1:
         tell("The network has no coordinates, so there is no page and no GeoPackage.")
-    return _SOME_FAILED if done.failed else 0
+    return 1 if done.failed else 0
 
 
 def _default_folder(runs: "Runs") -> Path:

@@ -36,7 +36,7 @@ class _Entry:
 
 def locate(scenario: Scenario, network: Network, *, progress: Progress = silent) -> Places:
     """Return the junctions and sites that a scenario's places stand for."""
-    locator = _Locator(scenario, network, progress)
+    locator = Locator(scenario, network, progress)
     sources, havens = [], []
     for number, evader in enumerate(scenario.evaders, 1):
         starts = locator.entries(f"evaders[{number}].sources", evader.sources)
@@ -57,7 +57,7 @@ def locate(scenario: Scenario, network: Network, *, progress: Progress = silent)
     )
 
 
-class _Locator:
+class Locator:
     def __init__(self, scenario: Scenario, network: Network, progress: Progress) -> None:
         self.scenario, self.network = scenario, network
         self.forms = Forms(scenario, network, progress)

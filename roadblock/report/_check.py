@@ -9,7 +9,7 @@ from rich.console import Group, RenderableType
 from roadblock.model._model import Model
 from roadblock.network._labels import junction_label
 from roadblock.network._located import Located
-from roadblock.report._json import _network_record, place_record, plain
+from roadblock.report._json import network_record, place_record, plain
 from roadblock.report._summary import assumptions
 from roadblock.report._terminal import line, table
 from roadblock.report._wording import counted, percent
@@ -20,7 +20,7 @@ def check_document(model: Model) -> dict[str, Any]:
     network, places = model.network, model.places
     document = {
         "name": model.scenario.name,
-        "network": _network_record(network)
+        "network": network_record(network)
         | {"speeds_assumed": np.mean(network.speed_assumed), "notes": network.notes},
         "places": [
             *_landings(model),

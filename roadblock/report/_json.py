@@ -46,11 +46,11 @@ def plan_document(result: Result) -> dict[str, Any]:
     if result.simulation is not None:
         document["simulation"] = result.simulation
     document |= {
-        "network": _network_record(result.network),
+        "network": network_record(result.network),
         "seconds": result.seconds,
         "settings": result.settings,
         "scenario": result.scenario.to_dict(),
-        "versions": _versions(),
+        "versions": library_versions(),
     }
     return plain(document)
 
@@ -98,7 +98,7 @@ def _record(value: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
     return {name.removesuffix("_"): getattr(value, name) for name in names}
 
 
-def _network_record(network: Network) -> dict[str, Any]:
+def network_record(network: Network) -> dict[str, Any]:
     return {
         "nodes": network.node_count,
         "arcs": network.arc_count,
@@ -109,11 +109,13 @@ def _network_record(network: Network) -> dict[str, Any]:
     }
 
 
-def _versions() -> dict[str, str | None]:
-    return {"python": platform.python_version()} | {name: _version(name) for name in _PACKAGES}
+def library_versions() -> dict[str, str | None]:
+    return {"python": platform.python_version()} | {
+        name: installed_version(name) for name in _PACKAGES
+    }
 
 
-def _version(package: str) -> str | None:
+def installed_version(package: str) -> str | None:
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:

@@ -58,7 +58,7 @@ def scenario_from_flags(
         if not equals:
             raise InputError(f'--set "{setting}" has no value. Write KEY=VALUE, such as budget=6.')
         data = with_setting(data, key, text)
-        flags = {**flags, keys.key_path(_steps(key)): "--set"}
+        flags = {**flags, keys.key_path(key_steps(key)): "--set"}
     if path is None:
         _require_pieces(data)
         data.setdefault("name", _name_of(data["network"]))
@@ -72,11 +72,11 @@ def with_setting(data: dict[str, Any], key: str, value: str) -> dict[str, Any]:
     `evaders[2].lambda` is that of the second evader, and `evaders.lambda` that of each.
     Paths in the value are relative to the working directory.
     """
-    steps = _steps(key)
-    return _with_value(data, steps, _parsed(value.strip(), _kind(steps), key), key.strip())
+    steps = key_steps(key)
+    return _with_value(data, steps, _parsed(value.strip(), kind_of_key(steps), key), key.strip())
 
 
-def _steps(key: str) -> list[str | int]:
+def key_steps(key: str) -> list[str | int]:
     steps: list[str | int] = []
     for part in key.split("."):
         match = re.fullmatch(r"([^\[\]]+)(?:\[([1-9]\d{0,8})\])?", part.strip())
@@ -92,7 +92,7 @@ def _steps(key: str) -> list[str | int]:
     return steps
 
 
-def _kind(steps: keys.Steps) -> Any:
+def kind_of_key(steps: keys.Steps) -> Any:
     """Return the type of a key, which may leave out positions in lists."""
     full: list[str | int] = []
     for step in steps:

@@ -15,7 +15,7 @@ from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 
 from roadblock._errors import InputError, RoadblockError
 from roadblock.network._network import Network
-from roadblock.report._json import _version
+from roadblock.report._json import installed_version
 from roadblock.report._sweep_result import Failure
 from roadblock.sweep._job import Answer, Answers, Job, answer, failure_of
 
@@ -37,7 +37,7 @@ class _Networks(WorkerPlugin):
 
 def on_cluster(jobs: Mapping[str, Job], networks: Sequence[Network], *, address: str) -> Answers:
     """Run jobs on a scheduler's workers. Dask gives a dead worker's jobs to the others."""
-    name, ours = f"roadblock-{uuid.uuid4().hex}", _version("roadblock")
+    name, ours = f"roadblock-{uuid.uuid4().hex}", installed_version("roadblock")
     patience = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
     with _connected(address, patience) as client, _sharing(client, name, networks):
@@ -56,7 +56,7 @@ def on_cluster(jobs: Mapping[str, Job], networks: Sequence[Network], *, address:
 
 
 def _answer(job: Job, plugin: str, wanted: str | None) -> Answer:
-    if (found := _version("roadblock")) != wanted:
+    if (found := installed_version("roadblock")) != wanted:
         return Failure(f"A worker has roadblock {found}. Install {wanted} on every worker.")
     networks = get_worker().plugins[plugin]
     assert isinstance(networks, _Networks)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from roadblock._errors import InputError
+from roadblock._limits import MAX_RUNS
 from roadblock._types import Progress, silent
 from roadblock.network._load import load_network
 from roadblock.network._locate import locate
@@ -24,8 +25,6 @@ from roadblock.solve._methods import Search
 from roadblock.sweep._job import Job, failure_of
 from roadblock.sweep._sources import PlacesBySource, distinct_sources, scenario_from
 from roadblock.sweep._vary import METHOD, Variation, known_key, unquoted
-
-MAX_RUNS = 10_000
 
 T = TypeVar("T")
 

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from roadblock._types import silent
-from roadblock.network._locate import _Locator
+from roadblock.network._locate import Locator
 from roadblock.network._locate_forms import Match
 from roadblock.network._located import Located, Places
 from roadblock.network._network import Network
@@ -51,7 +51,7 @@ class PlacesBySource:
     """Lands havens afresh for each source: which exits count depends on where the driver starts."""
 
     def __init__(self, scenario: Scenario, network: Network, places: Places) -> None:
-        self._places, self._locator = places, _Locator(scenario, network, silent)
+        self._places, self._locator = places, Locator(scenario, network, silent)
         self._havens = [
             self._locator.entries(f"evaders[{number}].havens", evader.havens)
             for number, evader in enumerate(scenario.evaders, 1)

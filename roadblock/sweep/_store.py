@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from roadblock.network._cache import digest_of
-from roadblock.report._json import _versions
+from roadblock.report._json import library_versions
 from roadblock.report._sweep_result import Findings
 from roadblock.sweep._job import Job
 
@@ -52,7 +52,7 @@ class Store:
 @cache
 def _program() -> str:
     """Identify the libraries and our own code, which can change while its version number stays."""
-    return digest_of(_versions(), sorted(Path(__file__).parent.parent.rglob("*.py")))
+    return digest_of(library_versions(), sorted(Path(__file__).parent.parent.rglob("*.py")))
 
 
 def _plain(value: Any) -> Any:

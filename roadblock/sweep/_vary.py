@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from roadblock._errors import InputError
 from roadblock.scenario._keys import key_path, spelled
-from roadblock.scenario._overrides import _kind, _steps
+from roadblock.scenario._overrides import key_steps, kind_of_key
 from roadblock.solve._methods import Search
 
 METHOD = "method"
@@ -35,8 +35,8 @@ def variations_from_flags(flags: Sequence[str]) -> list[Variation]:
 def known_key(flag: str, written: str) -> str:
     """Return a scenario's key as the schema spells it."""
     try:
-        steps = _steps(written)
-        _kind(steps)
+        steps = key_steps(written)
+        kind_of_key(steps)
     except InputError as error:
         raise InputError(f"{flag} {error}") from None
     return key_path(steps)

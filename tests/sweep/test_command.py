@@ -28,7 +28,7 @@ def test_the_exit_status_says_whether_some_or_all_runs_failed(tmp_path):
     flags = ROOT / "scenarios" / "packets.toml", "--out", tmp_path
     (tmp_path / "sweep.html").write_text("of an earlier sweep")
     some = roadblock_sweep(*flags, "--vary=budget=1,-1", "--vary=method=best,exact", "--gap=1%")
-    assert some.returncode == 3
+    assert some.returncode == 1
     assert "Error: Runs 3, 4 failed: budget is -1" in some.stderr
     assert "no coordinates" in some.stdout
     assert {path.name for path in tmp_path.glob("sweep*")} == {"sweep.csv", "sweep.old.html"}
