@@ -20,6 +20,8 @@ from roadblock.scenario._coordinates import parse_angle, parse_coordinates
 from roadblock.scenario._table import Table, known_columns, read_table, table_from_rows
 from roadblock.scenario._text import read_text
 
+Named = tuple[str | None, shapely.Geometry]
+
 _HEADINGS = {
     "lat": "latitude latitud latitudine breite breitengrad lat_dd y point_y ycoord northing",
     "lon": "longitude long lng longitud longitudine länge längengrad lon_dd long_dd x point_x "

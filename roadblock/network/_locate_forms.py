@@ -12,15 +12,13 @@ from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress
 from roadblock.network._cache import cached_reply, digest_of
 from roadblock.network._corners import StreetNames
-from roadblock.network._features import Feature, features_from_file
+from roadblock.network._features import Feature, Named, features_from_file
 from roadblock.network._formats import EXTRACTS, format_of
 from roadblock.network._network import Network
 from roadblock.network._spatial import geometry_of
 from roadblock.scenario import _grammar as grammar
 from roadblock.scenario._schema import Scenario
 from roadblock.scenario._text import resolve_path
-
-Named = tuple[str | None, shapely.Geometry]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ import osmium
 import shapely
 
 from roadblock._errors import InputError
+from roadblock._limits import MAX_FEATURES
 from roadblock.network._extract import deleted_objects, unsaved_nodes
-from roadblock.network._features import MAX_FEATURES
-from roadblock.network._locate_forms import Named
+from roadblock.network._features import Named
 from roadblock.scenario._grammar import Tag
 
 Points = list[tuple[float, float]]

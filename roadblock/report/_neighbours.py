@@ -24,7 +24,7 @@ def told_apart(roadblocks: list[Roadblock]) -> list[Roadblock]:
         if namesake is not roadblock:
             metres, degrees = _offset(namesake, roadblock)
             if 1 <= metres < math.inf:
-                how = f"{written_distance(metres)} {compass_point(degrees)} of no. {namesake.rank}"
+                how = f"{written_distance(metres)} further {compass_point(degrees)}"
             else:
                 how = "arc {},{},{}".format(*roadblock.arcs[0])
             roadblock = replace(roadblock, label=f"{roadblock.label} ({how})")
