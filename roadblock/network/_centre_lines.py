@@ -25,6 +25,7 @@ from roadblock.scenario._schema import NetworkSettings
 
 _NEAR_MISS_M = 3.0
 _LEVEL_M = 1000.0  # keeps ends on different levels far beyond the tolerance
+_FASTEST_USUAL_KPH = 250
 _LONGEST_USUAL_M = 100_000
 
 
@@ -47,6 +48,7 @@ def streets_from_centre_lines(
     row, length_m = row[kept][line], pieces.lengths_m()
     share = length_m / np.maximum(np.bincount(row, length_m)[row], 1e-9)
     stated_s = (rows.seconds[row] * share)[:, None]
+    _refuse_other_units(length_m, stated_s[:, 0])
     seconds = 3.6 * length_m[:, None] / rows.kph[row]
     streets = Streets(
         node_ids=np.arange(ends.max() + 1) + 1,
@@ -61,6 +63,16 @@ def streets_from_centre_lines(
     if not len(streets):
         raise Unreadable("holds no line over a metre long. Check network.crs, or the layer.")
     return fold_duplicates(streets)
+
+
+def _refuse_other_units(length_m: FloatArray, stated_s: FloatArray) -> None:
+    timed = stated_s > 0
+    kph = float(np.median(3.6 * length_m[timed] / stated_s[timed])) if timed.any() else 0
+    if kph > _FASTEST_USUAL_KPH:
+        raise Unreadable(
+            f"has travel times that, as seconds, mean driving at {kph:,.0f} km/h. If they are "
+            "minutes or hours, turn them into seconds, or delete that column."
+        )
 
 
 def _noded(

@@ -21,16 +21,19 @@ from roadblock.scenario._schema import NetworkSettings
 # Best first, and without case or punctuation.
 _USUAL = {
     "name": "name fullname stname fullstreetname streetlabel street streetname roadname rdname "
-    "stnamefull label name1 nom nombre nome naam strasse",
+    "stnamefull label name1 nom nomvoie nomvoieg nombre nome naam strasse",
     "highway": "highway fclass roadclass funcclass functionalclass roadtype class classification",
     "speed": "speedkph speedkmh speedmph maxspeed speedlimit speedlimi speedlim spdlimit spdlim "
-    "postedspeed postedspee postedspe postspd postedspeedlimit speed kph kmh mph",
+    "postedspeed postedspee postedspe postspd postedspeedlimit vitmoyvl speed kph kmh mph",
     "oneway": "oneway onewaydir onewaycode dirtravel traveldir trafdir trafficdir trafficdirection "
-    "direction dir flow",
+    "directionality sens direction dir flow",
     "seconds": "traveltime traveltim seconds",
     "from_level": "fzlev fzlevel fromzlev felev fromelev fromlevel flevel",
     "to_level": "tzlev tzlevel tozlev telev toelev tolevel tlevel",
 }
+# Address data keeps "N", "Main" and "St" in columns of their own, in this order round the name.
+_BEFORE_NAME = ("stpredir predir", "stpretyp pretype")
+_AFTER_NAME = ("stpostyp posttype sttype streettype suftype", "stposdir postdir sufdir")
 _OTHER_TAG = re.compile(r'"([\w:]+)"=>"((?:[^"\\]|\\.)*)"')
 _STRAY_SHARE = 0.01
 _NO = {"", "0", "no", "n", "f", "false"}
@@ -82,7 +85,7 @@ def read_rows(layer: Layer, settings: NetworkSettings, rules: Rules, remarks: Re
     end_levels = [numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
     return Rows(
         driven=np.array(driven),
-        name=np.array([" / ".join(parts(name)) for name in layer.texts(column["name"])], object),
+        name=np.array(_names(layer, column["name"], settings), object),
         highway=np.array([road_class(row) for row in tags], dtype=object),
         kph=np.array(kph),
         assumed=np.array(assumed),
@@ -112,6 +115,25 @@ def _column(layer: Layer, role: str, settings: NetworkSettings) -> str | None:
     raise Unreadable(
         f'has no column "{wanted}". Set network.columns.{role} to one that it has: {listed}.'
     )
+
+
+def _names(layer: Layer, column: str | None, settings: NetworkSettings) -> list[str]:
+    names = [" / ".join(parts(name)) for name in layer.texts(column)]
+    if settings.columns.name or _plain(column or "") not in ("stname", "streetname"):
+        return names
+    by_plain = {_plain(name): name for name in layer.columns}
+    pieces = [
+        layer.texts(next((by_plain[name] for name in usual.split() if name in by_plain), None))
+        for usual in (*_BEFORE_NAME, *_AFTER_NAME)
+    ]
+    whole = []
+    for name, *affixes in zip(names, *pieces, strict=True):
+        # A number there is a code for the class of road, and some names have their type already.
+        words = [
+            a if a.isalpha() and a.lower() not in name.lower().split() else "" for a in affixes
+        ]
+        whole.append(name and " ".join(filter(None, [*words[:2], name, *words[2:]])))
+    return whole
 
 
 def _tags(layer: Layer, highway: str | None) -> list[dict[str, str]]:
@@ -163,7 +185,7 @@ def _unit_in_name(column: str) -> str | None:
     name = _plain(column)
     if "mph" in name.replace("kmph", ""):
         return "mph"
-    return "km/h" if re.search("kph|kmh|kmph|^maxspeed$", name) else None
+    return "km/h" if re.search("kph|kmh|kmph|^maxspeed$|^vitmoyvl$", name) else None
 
 
 def _likely_unit(speeds: FloatArray, crs: str) -> str:

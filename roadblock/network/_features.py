@@ -29,8 +29,12 @@ _HEADINGS = {
     "wkt": "geometry geom the_geom wkt_geom",
     "at": "coordinates coords lat_lon lat_long lat_lng latitude_longitude corner place location",
     "node": "node_id",
-    "name": "label title nombre nom nome naam",
-    **dict.fromkeys(["weight", "efficiency", "cost", "cars"], ""),
+    "name": "label title nombre nom nome naam station station_name branch branch_name bank "
+    "bank_name site site_name place_name patrol callsign",
+    "cars": "no_of_cars number_of_cars num_cars n_cars car_count cars_available available_cars "
+    "patrol_cars vehicles no_of_vehicles number_of_vehicles vehicles_available units crews",
+    "weight": "likelihood probability",
+    **dict.fromkeys(["efficiency", "cost"], ""),
 }
 _COLUMNS = {column: others.split() for column, others in _HEADINGS.items()}
 _REQUIRED = [["lat", "lon"], ["wkt"], ["at"], ["node"]]

@@ -52,6 +52,9 @@ class Layer:
 def layer_types(path: Path) -> dict[str, str]:
     """Return the geometry type of each layer that has one."""
     with _gdal(path):
+        if options := _open_options(path):
+            info = pyogrio.read_info(_source(path), **options)
+            return {info["layer_name"]: info["geometry_type"]} if info["geometry_type"] else {}
         return {name: kind for name, kind in pyogrio.list_layers(_source(path)) if kind}
 
 
@@ -79,11 +82,10 @@ def read_layer(path: Path, name: str, settings: NetworkSettings) -> Layer:
     """Return every row of a layer."""
     _check_shapefile(path)
     with _gdal(path):
-        info = pyogrio.read_info(_source(path), layer=name, encoding=settings.encoding)
+        options = {"layer": name, "encoding": settings.encoding, **_open_options(path)}
+        info = pyogrio.read_info(_source(path), **options)
         check_size(arcs=info["features"])
-        meta, _, shapes, fields = pyogrio.raw.read(
-            _source(path), layer=name, encoding=settings.encoding, force_2d=True
-        )
+        meta, _, shapes, fields = pyogrio.raw.read(_source(path), force_2d=True, **options)
     _check_last_line(path, info["driver"])
     if len(shapes) < info["features"]:
         raise damaged("a GIS file", f"{len(shapes):,} of its {info['features']:,} rows were read")
@@ -113,6 +115,12 @@ def lines_of(layer: Layer, remarks: Remarks) -> tuple[Shapes, IntArray]:
     if skipped := len(layer) - len(np.unique(row[is_line])):
         remarks.warnings.append(f"Left out {counted(skipped, 'row')} with no line.")
     return Shapes.from_lines(parts[is_line]), row[is_line]
+
+
+def _open_options(path: Path) -> dict[str, str]:
+    """In a CSV, GDAL looks for shapes only in a column named WKT unless it is told of others."""
+    names = "wkt,the_geom,geom,geometry,shape,wkt_geom"
+    return {"GEOM_POSSIBLE_NAMES": names} if path.suffix.lower() in (".csv", ".tsv") else {}
 
 
 def _source(path: Path) -> str:

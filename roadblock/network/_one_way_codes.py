@@ -15,6 +15,7 @@ _CODES = {
     **dict.fromkeys(["", "0", "no", "n", "false", "b", "both", "bothways", "bothdirections"], 0),
     **dict.fromkeys(["tw", "twoway", "2way", "bi", "bidirectional", "none", "null", "<null>"], 0),
     **dict.fromkeys(["reversible", "alternating", "yes;no", "no;yes", "unknown"], 0),
+    **{"sensdirect": 1, "sensinverse": -1, "doublesens": 0, "sansobjet": CLOSED},
     **dict.fromkeys(["nv", "closed"], CLOSED),
 }
 
