@@ -1,7 +1,7 @@
 """The commands that work on one scenario."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -55,19 +55,17 @@ def check(
     as_json: flags.Json = False,
 ) -> None:
     """Show what was read and assumed, and where each place landed."""
+    if file is None and (network or place) and not sources and not havens:
+        _check_streets(network, place, settings, as_json)
+        return
     scenario = _scenario(file, network, place, sources, havens, settings=settings)
     from roadblock.model._model import build_model
     from roadblock.planner import _load
-    from roadblock.report._check import check_document, check_text
+    from roadblock.report._check import check_document
 
     with console.working() as progress:
         model = build_model(scenario, *_load(scenario, None, progress), progress)
-    document = check_document(model)
-    if as_json:
-        console.show_json(document)
-    else:
-        console.show(check_text(document))
-    console.warn(model.warnings)
+    _show_check(check_document(model), as_json)
 
 
 def plan(
@@ -93,16 +91,23 @@ def plan(
 
 
 def evaluate(
-    file: flags.ScenarioFile,
-    posts: Annotated[
-        Path,
-        Argument(metavar="PLAN", help="plan.gpkg, plan.json, or any file of points or lines."),
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="[SCENARIO] PLAN",
+            help="A scenario file; then plan.gpkg, plan.json, or any file of points or lines.",
+        ),
     ],
     simulate: Annotated[
         int, Option(metavar="N", help="Also drive this many getaways with a true clock.")
     ] = 0,
     seed: Annotated[int, Option(metavar="N", help="The seed of the simulation.")] = 0,
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer of PLAN to read.")] = None,
+    network: flags.NetworkFile = None,
+    place: flags.PlaceName = None,
+    sources: flags.Sources = None,
+    havens: flags.Havens = None,
+    budget: flags.Budget = None,
     settings: flags.Settings = None,
     out: Annotated[
         Path | None,
@@ -112,7 +117,11 @@ def evaluate(
     as_json: flags.Json = False,
 ) -> None:
     """Score a plan, ours or one drawn in QGIS, and stress it."""
-    scenario = _scenario(file, settings=settings)
+    *before, posts = files
+    if len(before) > 1:
+        raise InputError(f"{len(files)} files were named. Name a scenario, and then one plan.")
+    file = before[0] if before else None
+    scenario = _scenario(file, network, place, sources, havens, budget, settings=settings)
     extra = flags.formats_from_flags(formats)
     from roadblock import _evaluator
 
@@ -122,6 +131,29 @@ def evaluate(
         )
     folder = out or flags.default_folder(scenario.name) / "evaluation"
     _deliver(scored._result, folder, extra, as_json, inputs=[posts])
+
+
+def _check_streets(
+    file: Path | None, place: str | None, settings: list[str] | None, as_json: bool
+) -> None:
+    """Check a network alone. A scenario needs places, but these are never looked for."""
+    scenario = _scenario(None, file, place, ["node:1"], ["node:2"], settings=settings)
+    from roadblock.network._load import load_network
+    from roadblock.report._check import network_document
+
+    with console.working() as progress:
+        network = load_network(scenario, progress=progress)
+    _show_check(network_document(scenario.name, network), as_json)
+
+
+def _show_check(document: dict[str, Any], as_json: bool) -> None:
+    from roadblock.report._check import check_text
+
+    if as_json:
+        console.show_json(document)
+    else:
+        console.show(check_text(document))
+    console.warn(document["warnings"])
 
 
 def _demo_file() -> Path:

@@ -11,7 +11,6 @@ from roadblock._errors import InputError
 from roadblock.scenario import _quantities as quantities
 from roadblock.solve._methods import DEFAULT_TIME_LIMIT, METHODS, Search
 
-ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file.")]
 MaybeScenarioFile = Annotated[
     Path | None, Argument(metavar="[SCENARIO]", help="A scenario file. Flags override it.")
 ]

@@ -67,6 +67,14 @@ class Clock:
             np.maximum(latest, deadline, out=latest, where=np.isfinite(deadline))
         return self._least(earliest), -self._least(-latest)
 
+    def is_cut_off(self) -> bool:
+        """Say whether there are stations, and none can drive to any site that an evader can."""
+        if not self.stations:
+            return False
+        driving = self._roads.time_from(np.array([station.nodes[0] for station in self.stations]))
+        near = np.flatnonzero(np.isfinite(driving)[self._network.tail])
+        return not any(np.isfinite(times[near]).any() for times in self._deadlines.values())
+
     def ready(self, station: int) -> FloatArray:
         """Return when each site is ready if it is manned from a station; infinite with no route."""
         drive: FloatArray = np.zeros(len(self._sites))

@@ -1,7 +1,7 @@
 """The driver who knows the plan, and takes the least risky route that it leaves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -9,9 +9,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from roadblock._types import FloatArray, IntArray
+from roadblock.model._drivers import Driver
 from roadblock.model._model import Model
 from roadblock.model._roads import Roads
-from roadblock.model._trips import Trip
+from roadblock.model._trips import End, Trip
 
 _SECONDS_A_RISK = 1e8  # risk comes first, and time decides between routes of equal risk
 _CERTAIN = 1e4  # stands for the infinite risk of a roadblock that never fails
@@ -30,43 +31,71 @@ class OpenRoute:
     arcs: IntArray  # into the network, in driving order; left out of plan.json
 
 
+@dataclass
+class _Getaway:
+    """Evaders from one source, and the targets that would serve them equally well."""
+
+    source: str
+    weight: float = 0.0
+    fastest: float = np.inf
+    targets: dict[int, str] = field(default_factory=dict)
+
+
 def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list[OpenRoute]:
     """Return the route for each source and haven, past roadblocks that are given per arc."""
-    routes: list[OpenRoute] = []
+    routes = []
     for driver in model.drivers:
-        searches: dict[tuple[Roads, int], _Search] = {}
-        for trip in driver.trips:
-            for index, source in enumerate(trip.sources.tolist()):
-                if (trip.roads, source) not in searches:
-                    stops = efficiency
-                    if model.clock is not None:
-                        deadline = model.clock.deadline(driver, int(trip.roads.node[source]))
-                        stops = np.where(ready <= deadline, efficiency, 0)
-                    searches[trip.roads, source] = _Search(
-                        trip.roads, source, stops[trip.roads.arc]
+        for (roads, source), getaways in _getaways(driver).items():
+            stops = efficiency
+            if model.clock is not None:
+                deadline = model.clock.deadline(driver, int(roads.node[source]))
+                stops = np.where(ready <= deadline, efficiency, 0)
+            search = _Search(roads, source, stops[roads.arc])
+            for getaway in getaways.values():
+                target = min(getaway.targets, key=search.cost.item)
+                road = search.roads_to(target)
+                seconds = float(roads.seconds[road].sum())
+                routes.append(
+                    OpenRoute(
+                        source=getaway.source,
+                        haven=getaway.targets[target],
+                        weight=getaway.weight,
+                        capture_probability=float(1 - np.prod(1 - search.stops[road])),
+                        seconds=seconds,
+                        extra_s=round(max(seconds - getaway.fastest, 0.0), 6),
+                        arcs=model.arcs.legal[roads.arc[road]],
                     )
-                routes += _routes(trip, index, searches[trip.roads, source], model.arcs.legal)
+                )
     return sorted(routes, key=lambda route: -route.weight)
 
 
-def _routes(trip: Trip, index: int, search: "_Search", legal: IntArray) -> Iterator[OpenRoute]:
+def _getaways(driver: Driver) -> dict[tuple[Roads, int], dict[object, _Getaway]]:
+    """Group a driver's trips by their source, and then by the haven that he is bound for.
+
+    The roads of one `beyond:` or `exits` are one haven here: he only wants to get out.
+    """
+    found: dict[tuple[Roads, int], dict[object, _Getaway]] = {}
+    for trip in driver.trips:
+        for index, source in enumerate(trip.sources.tolist()):
+            for ends, share, fastest in _choices(trip, source):
+                end = next(iter(ends.values()))
+                any_road = end.haven.is_exit or end.haven.beyond_m is not None
+                getaway = found.setdefault((trip.roads, source), {}).setdefault(
+                    end.haven.where if any_road else end, _Getaway(trip.source_names[index])
+                )
+                getaway.weight += float(trip.weights[index] * share)
+                getaway.fastest = min(getaway.fastest, float(fastest))
+                getaway.targets |= {target: end.name for target, end in ends.items()}
+    return found
+
+
+def _choices(trip: Trip, source: int) -> Iterator[tuple[dict[int, End], float, float]]:
+    """Yield the targets of each haven that a trip may pick, its share and the fastest time."""
     if trip.target_shares is None:
-        ends = [(int(search.cost[trip.targets].argmin()), 1.0, trip.time[trip.sources[index]])]
-    else:
-        fastest = trip.time[trip.targets]
-        ends = list(zip(range(len(fastest)), trip.target_shares, fastest, strict=True))
-    for target, share, least in ends:
-        road = search.roads_to(trip.targets[target])
-        seconds = float(trip.roads.seconds[road].sum())
-        yield OpenRoute(
-            source=trip.source_names[index],
-            haven=trip.target_names[target],
-            weight=float(trip.weights[index] * share),
-            capture_probability=float(1 - np.prod(1 - search.stops[road])),
-            seconds=seconds,
-            extra_s=round(max(seconds - float(least), 0.0), 6),
-            arcs=legal[trip.roads.arc[road]],
-        )
+        yield dict(zip(trip.targets.tolist(), trip.target_ends, strict=True)), 1, trip.time[source]
+        return
+    for end, target, share in zip(trip.target_ends, trip.targets, trip.target_shares, strict=True):
+        yield dict.fromkeys(end.nodes.tolist(), end), share, trip.time[target]
 
 
 class _Search:

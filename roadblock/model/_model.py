@@ -55,5 +55,10 @@ def build_model(
         progress("Timing the drivers")
         clock = Clock(scenario.response, network, arcs, sites, places.stations)
         chains = [chain for driver in drivers for chain in clock.timed(driver)]
+        if clock.is_cut_off():
+            trip_warnings.append(
+                "No station has a route to the roads that the evaders use, so no roadblock can be "
+                "manned. Check where response.stations landed, with `roadblock check`."
+            )
     warnings = [*trip_warnings, *places.warnings, *site_warnings, *network.warnings]
     return Model(scenario, network, places, arcs, drivers, chains, sites, clock, warnings)

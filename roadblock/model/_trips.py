@@ -44,9 +44,13 @@ class Trip:
     source_names: list[str]
     weights: FloatArray  # the share of all evaders at each source
     targets: IntArray
-    target_names: list[str]
+    target_ends: list[End]
     time: FloatArray  # least time from each node to a target, or from the source if `inverted`
     target_shares: FloatArray | None = None  # only if `inverted`; they sum to 1
+
+    @property
+    def target_names(self) -> list[str]:
+        return [end.name for end in self.target_ends]
 
     @property
     def inverted(self) -> bool:
@@ -170,7 +174,7 @@ def _to_target(journey: Journey, ends: list[End], weight: float, mishaps: Mishap
         source_names=list(names.values()),
         weights=np.array(list(weights.values())),
         targets=targets,
-        target_names=[end_at[node].name for node in targets.tolist()],
+        target_ends=[end_at[node] for node in targets.tolist()],
         time=time,
     )
 
@@ -196,7 +200,7 @@ def _from_source(journey: Journey, index: int, weight: float, mishaps: Mishaps) 
         source_names=[source.name],
         weights=np.array([weight * source.weight * shares.sum()]),
         targets=np.array([target for _, target in reached]),
-        target_names=[end.name for end, _ in reached],
+        target_ends=[end for end, _ in reached],
         time=time,
         target_shares=shares / shares.sum(),
     )

@@ -35,7 +35,7 @@ class Walk:
     @property
     def target_names(self) -> list[str]:
         at = np.searchsorted(self.trip.targets, self.node[self._targets])
-        return [self.trip.target_names[i] for i in at]
+        return [self.trip.target_ends[i].name for i in at]
 
     def chain(self, lambda_: float) -> Chain:
         """Return the chain in which a move is as likely as `exp(-lambda * regret)`."""

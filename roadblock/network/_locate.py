@@ -20,6 +20,7 @@ from roadblock.scenario._read import where
 from roadblock.scenario._schema import At, Scenario
 
 _NAMED_IN_A_WARNING = 3
+_TINY_RING_M = 50
 # Other values of `highway`, such as `traffic_signals`, are looked up as tags.
 _ROAD_CLASS = re.compile(r"(motorway|trunk|primary|secondary|tertiary)(_link)?|residential|service")
 
@@ -95,7 +96,8 @@ class Locator:
             terms = getattr(place, "efficiency", None), getattr(place, "cost", None)
             streets = self._streets(form, at)
             if streets is None:
-                found += self._sites(_Entry(place, form, at, self.forms.matches(form, at)), *terms)
+                entry = _Entry(place, form, at, self.forms.matches(form, at))
+                found += self._sites(entry, *terms, are_posts=key in ("fixed", "candidates"))
             else:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
         return found
@@ -107,6 +109,11 @@ class Locator:
         if isinstance(form, grammar.Beyond | grammar.Exits):
             self.forms.require_map(entry.where)
         if isinstance(form, grammar.Beyond):
+            if form.metres < _TINY_RING_M:
+                self.warnings[place.at, "tiny"] = (
+                    f"{entry.where} is only {form.metres:g} metres. "
+                    f'For kilometres, write "beyond:{form.metres:g} km".'
+                )
             name, none = place.name or place.at, np.empty(0, dtype=np.int64)
             return [Located(role, name, entry.where, 1, none, beyond_m=form.metres)]
         if isinstance(form, grammar.Exits):
@@ -147,9 +154,9 @@ class Locator:
         return found
 
     def _sites(
-        self, entry: _Entry, efficiency: float | None, cost: float | None
+        self, entry: _Entry, efficiency: float | None, cost: float | None, *, are_posts: bool
     ) -> list[SiteMatch]:
-        found, missed, distances = [], [], []
+        found, missed, distances, shifted = [], [], [], []
         for match in entry.matches:
             try:
                 arcs, metres = self.finder.match(match)
@@ -161,6 +168,13 @@ class Locator:
             name = _name(entry, match) if entry.place.name or match.name else None
             found.append(SiteMatch(name, match.where, arcs, *terms))
             distances.append((metres, _name(entry, match)))
+            if are_posts and (shift := self.finder.far_from_post(match.geometry, arcs)):
+                shifted.append(f"{_name(entry, match)} ({shift})")
+        if shifted:
+            self.warnings[entry.place.at, "shifted"] = (
+                f"{entry.where}: a post is mapped and timed at the middle of its street, which is "
+                f"far from {_some(shifted)}."
+            )
         self._report_missed(entry, missed, "fit no site on the network")
         self._report_far(entry, distances, "junction" if self.finder.on == "junction" else "street")
         return found

@@ -81,7 +81,9 @@ class Lander:
         for index in np.argsort(headings, kind="stable"):
             street = street_name_at(self.network, reached[index])
             title = f"{name or 'Exit'} {compass_point(headings[index])}"
-            blank = Located("haven", f"{title} by {street}" if street else title, where, 1, nodes)
+            blank = Located(
+                "haven", f"{title} by {street}" if street else title, where, 1, nodes, is_exit=True
+            )
             places.append(self._at_node(replace(blank, weight=1 / len(reached)), reached[index]))
         return places
 

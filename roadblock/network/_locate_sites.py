@@ -19,6 +19,7 @@ _ALONG_SHORT_M = 3.0
 _ALONG_COSINE = np.cos(np.radians(30))
 _ALONG_SHARE = 2 / 3
 _STEP_M = 4.0
+_FAR_FROM_POST_M = 100
 _MOST_STEPS = 50_000
 
 
@@ -53,6 +54,14 @@ class SiteFinder:
             return self._at_nodes(match.nodes, match.where), 0.0
         found = [self._of_shape(part, match) for part in parts_of(match.geometry)]
         return np.unique(np.concatenate([arcs for arcs, _ in found])), max(m for _, m in found)
+
+    def far_from_post(self, shape: shapely.Geometry | None, arcs: IntArray) -> str | None:
+        """Return how far a point is from the middle of its street, if that is worth a warning."""
+        if not isinstance(shape, shapely.Point) or self.on == "junction":
+            return None
+        lon, lat = spatial.post_points(self.network, arcs[:1]).T
+        metres = float(spatial.metres_between(shape.y, shape.x, lat, lon)[0])
+        return spatial.written_distance(metres) if metres > _FAR_FROM_POST_M else None
 
     def of_streets(self, streets: IntArray) -> IntArray:
         """Return the arcs of the sites on whole streets."""

@@ -25,6 +25,7 @@ class Located:
     distance_m: float = 0.0  # from there to its node
     area: "Geometry | None" = None  # a polygon haven's outline, in WGS 84
     beyond_m: float | None = None  # the distance of a `beyond:` haven
+    is_exit: bool = False  # one of the roads that `exits` stands for
     cars: int | None = None  # a station's cars; None for as many as are needed
 
 

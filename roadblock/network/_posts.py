@@ -17,6 +17,7 @@ from roadblock.network._features import Feature, features_from_file, layers_of
 from roadblock.network._gdal import readable
 from roadblock.network._locate_forms import Forms, parts_of
 from roadblock.network._locate_sites import SiteFinder
+from roadblock.network._made_with import changes_since_document, changes_since_geopackage
 from roadblock.network._network import Network
 from roadblock.network._snap import WARN_M, OffMap
 from roadblock.scenario._grammar import ArcId
@@ -46,7 +47,7 @@ class PostReader:
     """Reads plans for one scenario, and gathers warnings about them."""
 
     def __init__(self, scenario: Scenario, network: Network) -> None:
-        self._network, self._on = network, scenario.roadblocks.on
+        self._scenario, self._network, self._on = scenario, network, scenario.roadblocks.on
         self._forms = Forms(scenario, network, silent)
         self._finder = SiteFinder(network, self._on)
         self.warnings: list[str] = []
@@ -64,6 +65,8 @@ class PostReader:
                 raise InputError(f"{path.name} is not JSON: {error}. Save it again.") from None
             if not (isinstance(document, dict) and "type" in document):  # else it is GeoJSON
                 return self.from_document(document, path.name)
+        if path.suffix.lower() == ".gpkg":
+            self.warnings += changes_since_geopackage(path, self._scenario, self._network)
         if path.suffix.lower() == ".gpkg" and layer is None:
             layers = layers_of(path)
             ours = [name for name in _OUR_LAYERS if name in layers]
@@ -86,6 +89,7 @@ class PostReader:
                 f"{origin} has format {document['format']}, and this version reads up to "
                 f"{_NEWEST_FORMAT}. Upgrade roadblock."
             )
+        self.warnings += changes_since_document(document, self._scenario, self._network)
         features = [
             Feature(
                 _point(row, f"{origin}: roadblocks[{number}]"),
@@ -100,32 +104,43 @@ class PostReader:
         """`posts` and `roadblocks` show one plan twice: read the one that was edited."""
         from pyogrio import read_info
 
-        layers = {}
-        for name in names:
-            is_empty = read_info(readable(path), layer=name)["features"] == 0
-            features = [] if is_empty else features_from_file(path, layer=name)
-            layers[name] = self._posts(features, path.name, layer=name)
-        most = max(
-            sum(post.saved_efficiency is not None for post in own) for own in layers.values()
-        )
+        layers = {
+            name: features_from_file(path, layer=name)
+            if read_info(readable(path), layer=name)["features"]
+            else []
+            for name in names
+        }
+        saved = {row.attributes.get("arcs") for rows in layers.values() for row in rows} - {None}
         edited = [
             name
-            for name, posts in layers.items()
-            if len(posts) != most or not all(post.unmoved for post in posts)
+            for name, rows in layers.items()
+            if len(rows) != len(saved)
+            or {row.attributes.get("arcs") for row in rows if self._is_as_saved(row)} != saved
         ]
-        plans = {
-            tuple((p.arcs.tobytes(), p.station, p.device) for p in own) for own in layers.values()
-        }
-        if len(plans) > 1 and len(edited) == len(names):
-            raise InputError(
-                f"{path.name}: the layers posts and roadblocks were both edited, and they differ. "
-                "Say which to score: --layer posts or --layer roadblocks."
-            )
-        if len(plans) > 1 and not edited:
-            self.warnings.append(
-                f"{path.name}: the fields of posts and roadblocks differ; those of posts were used."
-            )
-        return layers[(edited or names)[0]]
+        posts = self._posts(layers[name := (edited or names)[0]], path.name, layer=name)
+        if len(edited) > 1 or (not edited and len(names) > 1):
+            told = len(self.warnings)
+            other = self._posts(layers[names[1]], path.name, layer=names[1])
+            del self.warnings[told:]
+            if edited and _essence(posts) != _essence(other):
+                raise InputError(
+                    f"{path.name}: the layers posts and roadblocks were both edited, and they "
+                    "differ. Say which to score: --layer posts or --layer roadblocks."
+                )
+            fields = [
+                {(p.station, p.device, p.arcs[0]) for p in own if p.unmoved}
+                for own in (posts, other)
+            ]
+            if not edited and fields[0] != fields[1]:
+                self.warnings.append(
+                    f"{path.name}: the fields of posts and roadblocks differ; those of posts count."
+                )
+        return posts
+
+    def _is_as_saved(self, row: Feature) -> bool:
+        """Say whether a row is still where we put it, whatever the scenario now says."""
+        arcs = self._named_arcs(row)
+        return "arcs" in row.attributes and (arcs is None or self._lies_on(row.geometry, arcs))
 
     def _posts(self, features: list[Feature], origin: str, layer: str | None = None) -> list[Post]:
         if len(features) > 2 * MAX_ROADBLOCKS:
@@ -144,9 +159,9 @@ class PostReader:
 
     def _of_feature(self, feature: Feature, where: str) -> list[Post]:
         fields, is_ours = feature.attributes, "arcs" in feature.attributes
-        saved, efficiency = self._saved_arcs(feature), feature.number("efficiency")
-        unmoved = saved is not None and self._is_at(feature.geometry, saved)
-        if saved is not None and unmoved:
+        saved, efficiency = self._saved_site(feature), feature.number("efficiency")
+        unmoved = saved is not None
+        if saved is not None:
             found = [(saved, True)]
         elif is_ours and feature.geometry is None:
             raise InputError(
@@ -155,6 +170,8 @@ class PostReader:
             )
         else:
             found = self._by_position(Feature(feature.geometry, fields, where))
+        if shift := self._finder.far_from_post(feature.geometry, found[0][0]):
+            self.warnings.append(f"{where} is scored at the middle of its street, {shift} away.")
         # The station of a post that was dragged elsewhere is no longer the one to send.
         station = fields.get("station") if unmoved or not is_ours else None
         return [
@@ -186,35 +203,48 @@ class PostReader:
                 found.append((arcs, isinstance(shape, shapely.Point)))
         return found
 
-    def _saved_arcs(self, feature: Feature) -> IntArray | None:
-        """Return the arcs that a row names, if they are those of one site of this network."""
+    def _named_arcs(self, feature: Feature) -> IntArray | None:
+        """Return the arcs in a row's `arcs` field, if the network has them."""
         try:
             named = feature.attributes["arcs"]
             named = json.loads(named) if isinstance(named, str) else named
             forms = [ArcId(str(tail), str(head), int(key)) for tail, head, key in named]
             matches = [match for form in forms for match in self._forms.matches(form, "")]
-            arcs = np.unique(np.concatenate([np.asarray(match.arcs) for match in matches]))
+            return np.unique(np.concatenate([np.asarray(match.arcs) for match in matches]))
         except (KeyError, TypeError, ValueError):
             return None
-        site = {"street": self._network.street[arcs], "junction": self._network.head[arcs]}
-        return arcs if len(np.unique(site.get(self._on, arcs))) == 1 else None
 
-    def _is_at(self, shape: shapely.Geometry | None, arcs: IntArray) -> bool:
+    def _saved_site(self, feature: Feature) -> IntArray | None:
+        """Return a row's arcs, if they are those of one site and the row still stands there."""
+        arcs, network = self._named_arcs(feature), self._network
+        if arcs is None:
+            return None
+        site = {"street": network.street[arcs], "junction": network.head[arcs]}.get(self._on, arcs)
+        return (
+            arcs
+            if len(set(site)) == 1 and self._lies_on(feature.geometry, arcs, site=True)
+            else None
+        )
+
+    def _lies_on(
+        self, shape: shapely.Geometry | None, arcs: IntArray, *, site: bool = False
+    ) -> bool:
+        """Say whether a shape lies on some arcs and, for a `site`, at its junction or its way."""
         if shape is None or self._network.geometry is None:
             return True
         points = shapely.get_coordinates(shape)
-        own = [spatial.flattened(self._network.shape(arc), *points[0, ::-1]) for arc in arcs]
         drawn = spatial.flattened(points, *points[0, ::-1])
-        if self._on == "junction" and isinstance(shape, shapely.Point):
+        own = [spatial.flattened(self._network.shape(arc), *points[0, ::-1]) for arc in arcs]
+        if site and self._on == "junction" and len(drawn) == 1:
             return bool(np.hypot(*own[0][-1]) <= _UNMOVED_M)
-        if (
-            self._on == "direction"
-            and len(drawn) > 1
-            and (drawn[-1] - drawn[0]) @ (own[0][-1] - own[0][0]) < 0
-        ):
+        if len(arcs) == 1 and (drawn[-1] - drawn[0]) @ (own[0][-1] - own[0][0]) < 0:
             return False  # reversed, to face the other way
         away = shapely.distance(shapely.MultiLineString(own), shapely.points(drawn))
         return bool(away.max() <= _UNMOVED_M)
+
+
+def _essence(posts: list[Post]) -> set[bytes]:
+    return {post.arcs.astype(np.int64).tobytes() for post in posts}
 
 
 def _point(row: Mapping[str, Any], where: str) -> shapely.Point | None:

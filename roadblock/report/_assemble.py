@@ -13,7 +13,7 @@ from roadblock.network._located import Located
 from roadblock.network._spatial import bearing, post_points
 from roadblock.report._neighbours import doubled_up, told_apart
 from roadblock.report._result import EvaderResult, HavenResult, Result, Roadblock
-from roadblock.report._summary import assumptions
+from roadblock.report._summary import assumptions, thin_margins
 from roadblock.solve._objective import Objective, Outcome
 from roadblock.solve._search import Solution
 
@@ -73,7 +73,7 @@ def assemble(
         flow_before=_on_legal_arcs(model, before.flow),
         flow_after=_on_legal_arcs(model, after.flow),
         assumptions=assumptions(model) + doubled_up(roadblocks, objective, chosen),
-        warnings=[*warnings, *model.warnings],
+        warnings=[*warnings, *thin_margins(roadblocks), *model.warnings],
     )
 
 

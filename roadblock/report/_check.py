@@ -9,19 +9,24 @@ from rich.console import Group, RenderableType
 from roadblock.model._model import Model
 from roadblock.network._labels import junction_label
 from roadblock.network._located import Located
+from roadblock.network._network import Network
 from roadblock.report._json import network_record, place_record, plain
 from roadblock.report._summary import assumptions
 from roadblock.report._terminal import line, table
 from roadblock.report._wording import counted, percent
 
 
+def network_document(name: str, network: Network) -> dict[str, Any]:
+    """Return the findings on a network alone, as plain values."""
+    facts = {"speeds_assumed": float(np.mean(network.speed_assumed)), "notes": network.notes}
+    record = plain(network_record(network) | facts)
+    return {"name": name, "network": record, "warnings": network.warnings}
+
+
 def check_document(model: Model) -> dict[str, Any]:
-    """Return the findings as plain values."""
-    network, places = model.network, model.places
-    document = {
-        "name": model.scenario.name,
-        "network": network_record(network)
-        | {"speeds_assumed": np.mean(network.speed_assumed), "notes": network.notes},
+    """Return all the findings as plain values."""
+    places = model.places
+    document = network_document(model.scenario.name, model.network) | {
         "places": [
             *_landings(model),
             *(_landing(model, station, None) for station in places.stations),
@@ -56,24 +61,30 @@ def _landing(model: Model, place: Located, evader: int | None) -> dict[str, Any]
 
 def check_text(document: dict[str, Any]) -> RenderableType:
     """Return the findings for the terminal."""
-    network, sites = document["network"], document["sites"]
+    network = document["network"]
     size = f"{counted(network['nodes'], 'junction')}, {counted(network['streets'], 'street')}"
+    streets = Group(
+        line(f"{document['name']}: {size}, {counted(network['arcs'], 'arc')}", "bold"),
+        *(line(f"- {note}") for note in network["notes"]),
+    )
+    if "places" not in document:
+        return streets
+    sites = document["sites"]
     rows = (
         [
             place["role"],
             str(place["evader"] or ""),
             place["name"],
-            "" if place["weight"] is None else percent(place["weight"]),
+            _share(place),
             place["landed"],
             "" if place["node"] is None else str(place["node"]),
             "" if place["lat"] is None else f"{place['distance_m']:,.0f} m",
         ]
         for place in document["places"]
     )
-    headings = ["Role", "Evader", "Place", "Weight", "Landed on", "Node", "Moved"]
+    headings = ["Role", "Evader", "Place", "Share or cars", "Landed on", "Node", "Moved"]
     return Group(
-        line(f"{document['name']}: {size}, {counted(network['arcs'], 'arc')}", "bold"),
-        *(line(f"- {note}") for note in network["notes"]),
+        streets,
         table(headings, rows, words={"Role", "Place", "Landed on"}),
         line(
             f"{counted(sites['allowed'], 'site')} to choose from, {sites['fixed']:,} fixed; "
@@ -81,3 +92,9 @@ def check_text(document: dict[str, Any]) -> RenderableType:
         ),
         *(line(assumption, "dim") for assumption in document["assumptions"]),
     )
+
+
+def _share(place: dict[str, Any]) -> str:
+    if place["role"] != "station":
+        return percent(place["weight"])
+    return "any cars" if place["cars"] is None else counted(place["cars"], "car")

@@ -69,7 +69,7 @@ def roadblock_records(result: Result) -> list[dict[str, Any]]:
 
 def place_record(place: Located) -> dict[str, Any]:
     """Return a source's, haven's or station's fields."""
-    record = _record(place, without=("where", "nodes", "area"))
+    record = _record(place, without=("where", "nodes", "area", "is_exit"))
     return record | {"weight": None} if place.role == "station" else record
 
 

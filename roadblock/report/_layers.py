@@ -1,7 +1,6 @@
 """A result as GIS layers. docs/outputs.md describes each field."""
 
 import json
-from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +18,7 @@ from roadblock.report._json import place_record, plan_document, roadblock_record
 from roadblock.report._result import Result
 from roadblock.report._templates import render
 from roadblock.report._text import printable
+from roadblock.scenario._keys import flattened
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -115,7 +115,10 @@ def tables(result: Result) -> list[Layer]:
         {"name": str, "share": float, "capture_probability": float},
         map(asdict, features.haven_totals(result)),
     )
-    keys = typed_columns({"key": str, "value": str}, _flattened(document["scenario"]))
+    keys = typed_columns(
+        {"key": str, "value": str},
+        ({"key": key, "value": value} for key, value in flattened(document["scenario"])),
+    )
     return [
         Layer(
             "totals", "The plan's figures", typed_columns(types | dict.fromkeys(texts, str), [row])
@@ -247,15 +250,3 @@ def _flows(result: Result) -> Layer:
 
 def _texts(texts: list[str]) -> NDArray[Any]:
     return np.array([printable(text) or None for text in texts], dtype=object)
-
-
-def _flattened(value: Any, key: str = "") -> Iterator[dict[str, str]]:
-    """Yield a row for each value in nested tables, keyed as messages name it: evaders[1].model."""
-    if isinstance(value, Mapping):
-        for name, item in value.items():
-            yield from _flattened(item, f"{key}.{name}" if key else name)
-    elif isinstance(value, list):
-        for number, item in enumerate(value, 1):
-            yield from _flattened(item, f"{key}[{number}]")
-    else:
-        yield {"key": key, "value": value if isinstance(value, str) else json.dumps(value)}

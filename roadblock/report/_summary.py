@@ -5,12 +5,14 @@ from roadblock.model._drivers import Driver
 from roadblock.model._menu import cheapest
 from roadblock.model._model import Model
 from roadblock.model._options import COST_SLACK
+from roadblock.report._result import Roadblock
 from roadblock.report._wording import duration, percent
 from roadblock.scenario._schema import Response
 from roadblock.solve._objective import Objective
 from roadblock.solve._search import Solution
 
 _NOTHING = 1e-9
+_THIN_S = 20
 
 
 def assumptions(model: Model) -> list[str]:
@@ -48,6 +50,20 @@ def _habits(driver: Driver) -> str:
         way += f", may drive one-way streets backwards at {duration(evader.against_one_way)} each"
     longer = f"{driver.detour:.0%}" if driver.detour >= 0.005 else "under 1%"
     return f"{way}, on trips {longer} longer than the fastest"
+
+
+def thin_margins(roadblocks: list[Roadblock]) -> list[str]:
+    """Return a warning if much of a plan's capture rests on roadblocks that are only just ready."""
+    thin = [
+        r for r in roadblocks if r.margin_s is not None and not r.fixed and r.margin_s < _THIN_S
+    ]
+    at_risk = sum(r.capture_probability for r in thin)
+    if at_risk <= sum(r.capture_probability for r in roadblocks) / 4:
+        return []
+    return [
+        f"Roadblocks with under {_THIN_S} s to spare stop {percent(at_risk)} of getaways, and a "
+        "slow start could lose that. Raise response.delay for a safer plan."
+    ]
 
 
 def shortfalls(model: Model, objective: Objective, solution: Solution) -> list[str]:

@@ -45,7 +45,7 @@ def plan_text(result: Result) -> RenderableType:
 
 def _standing(result: Result) -> Iterator[str]:
     proof = f"This is {closeness(result)}"
-    if not result.optimal:
+    if not result.optimal and result.upper_bound < 0.9995:
         proof += f" (no allowed plan exceeds {percent(result.upper_bound)})"
     if result.greedy_probability is not None:
         proof += f". The greedy plan gives {percent(result.greedy_probability)}"

@@ -138,7 +138,7 @@ def _remedy(text: str) -> str:
         return f'Did you mean "{near[0]}:{start[2]}"?'
     if len(streets := re.split(r" (?:and|at|[@/x]) ", text)) == 2:
         return f'For a corner, write "{streets[0]} & {streets[1]}".'
-    other = f"node:{text or 123}" if " " not in text else f"address:{text}"
+    other = f"node:{text or 123}" if " " not in text else f'address:{text}" or "street:{text}'
     return (
         'Write latitude, longitude ("35.8989, 14.5146"), a corner ("Main Street & Mill Lane"), '
         f'a tag ("amenity=bank"), "file:banks.csv" or "{other}".'

@@ -1,6 +1,7 @@
 """The keys of a scenario: how they are spelled, which exist, and how messages name them."""
 
 import difflib
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
@@ -96,3 +97,15 @@ def _tables(section: type[Section], prefix: str) -> Iterator[tuple[str, dict[str
 def _is_pair(value: object) -> bool:
     """Say whether a value is coordinates written without quotes: `[35.9, 14.5]`."""
     return isinstance(value, list | tuple) and [isinstance(v, float) for v in value] == [True, True]
+
+
+def flattened(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each value in nested tables as text, keyed as messages name it: evaders[1].model."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from flattened(item, f"{key}.{name}" if key else name)
+    elif isinstance(value, list):
+        for number, item in enumerate(value, 1):
+            yield from flattened(item, f"{key}[{number}]")
+    else:
+        yield key, value if isinstance(value, str) else json.dumps(value)

@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import geopandas
+import pandas
 import pytest
 from shapely import LineString, Point
 
@@ -197,3 +198,34 @@ def test_a_plan_that_cannot_be_read_gets_a_message(content, said):
     Path("own.json").write_text(content)
     with pytest.raises(roadblock.InputError, match=said):
         roadblock.evaluate(roadblock.Scenario.from_file("town.toml"), "own.json")
+
+
+@pytest.mark.parametrize("saved", ["plan.json", "plan.gpkg"])
+def test_a_plan_made_under_other_assumptions_is_scored_with_a_warning_that_lists_them(run, saved):
+    run("plan", "town.toml", "--set=roadblocks.on=junction", "--set=response.delay=20")
+    warning = run("evaluate", "town.toml", f"maps/town/{saved}", "--json").json["warnings"][0]
+    assert "roadblocks.on was junction and is street" in warning
+    assert "response.delay was 20.0 and is 10.0" in warning
+
+
+def test_a_post_copied_in_qgis_is_one_more_roadblock(run):
+    run("plan", "town.toml")
+    moved = [middle(35, 42)]
+    edit("posts", lambda rows: pandas.concat([rows, rows[:1].set_geometry(moved, crs=4326)]))
+    scored = run("evaluate", "town.toml", "maps/town/plan.gpkg", "--json").json
+    assert len(scored["roadblocks"]) == 4
+
+
+def test_a_plan_made_from_flags_is_scored_from_flags(run):
+    flags = ["--network=town.gpkg", "--source=node:24", "--haven=beyond:500 m", "--budget=2"]
+    plan = run("plan", *flags, "--json").json
+    scored = run("evaluate", "maps/town/plan.gpkg", *flags, "--json").json
+    assert scored["capture_probability"] == pytest.approx(plan["capture_probability"])
+
+
+def test_a_driver_who_knows_the_plan_leaves_a_ring_by_whichever_road_is_open(run):
+    flags = ["--network=town.gpkg", "--source=node:24", "--haven=beyond:300 m", "--json"]
+    scored = run("evaluate", drawn(middle(25, 26)), *flags).json
+    assert scored["capture_probability"] == pytest.approx(0.8 / 12)
+    (route,) = scored["stress"]["routes"]
+    assert (route["weight"], route["capture_probability"]) == pytest.approx((1, 0))

@@ -96,3 +96,13 @@ def test_a_budget_that_buys_nothing_says_so():
 def test_constraints_that_cannot_be_met_name_the_conflict(data, said):
     with pytest.raises(InputError, match=said):
         on_the_road(**{"budget": 1} | data)
+
+
+def test_a_plan_that_rests_on_a_few_seconds_says_so():
+    assert not on_the_road(budget=1, response={"delay": 70}).warnings
+    assert "under 20 s to spare" in on_the_road(budget=1, response={"delay": 90}).warnings[0]
+
+
+def test_stations_with_no_route_to_the_getaway_are_named_as_the_cause():
+    result = on_the_road(budget=1, response={"stations": ["node:t"]})
+    assert any("No station has a route" in warning for warning in result.warnings)

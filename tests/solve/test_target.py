@@ -46,4 +46,4 @@ def test_a_target_that_a_budget_reaches_is_reached_for_no_more(seed):
 def test_a_target_out_of_reach_gets_the_most_there_is_and_the_reason(extra, most, why):
     result = planned(ROAD, {"target": "90%", "evaders": [evader([0], [4])]} | extra)
     assert result.capture_probability == pytest.approx(most)
-    assert why in result.warnings[-1]
+    assert why in result.warnings[0]
