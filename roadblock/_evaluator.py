@@ -12,7 +12,7 @@ from roadblock._types import Progress, silent
 from roadblock.model._given import given_plan, manned
 from roadblock.model._menu import build_menu
 from roadblock.model._model import Model, build_model
-from roadblock.model._options import COST_SLACK
+from roadblock.model._options import Chosen, Options, with_slack
 from roadblock.network._posts import Post, PostReader
 from roadblock.planner import _load
 from roadblock.report._assemble import assemble
@@ -68,9 +68,13 @@ def _scored(
     given = given_plan(model, posts, allowed.outcome([]).flow, warnings)
     options = given.menu.options
     objective, fixed = Objective(model.chains, options), options.fixed.tolist()
-    chosen = fixed + manned(model, given, objective.gains(fixed), warnings)
+
+    def best_among(some: Options) -> Chosen:
+        return solve(Objective(model.chains, some), len(given.posts), Search("best")).chosen
+
+    chosen = fixed + manned(model, given, best_among, warnings)
     value, cost, budget = objective.capture(chosen), options.spent(chosen), model.scenario.budget
-    if budget is not None and cost > budget + COST_SLACK:
+    if budget is not None and cost > with_slack(budget):
         warnings.append(
             f"The plan costs {cost:g}, which is over the budget of {budget:g}. "
             f"It is compared with the best plan that costs {cost:g}."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from roadblock._types import FloatArray, Progress
 from roadblock.model._chain import NO_ARC, Chain
-from roadblock.model._passes import expected_visits
+from roadblock.model._passes import Endless, expected_visits
 from roadblock.model._trim import trimmed
 from roadblock.model._trips import Trip
 from roadblock.model._walk import Walk
@@ -32,7 +32,10 @@ def calibrate(
     trials = [_Trials(walk, seconds) for walk in walks]
 
     def detour_at(lambda_: float) -> float:
-        driven = sum(trial.driven(lambda_) for trial in trials)
+        try:
+            driven = sum(trial.driven(lambda_) for trial in trials)
+        except Endless:
+            return _MOST  # far too long, whatever was wanted
         return _over_fastest(driven, [walk.trip for walk in walks])
 
     low, high = -math.inf, math.inf

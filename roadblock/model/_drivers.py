@@ -23,6 +23,7 @@ from roadblock.scenario._schema import Evader, Scenario
 
 DEFAULT_LAMBDA = 0.03
 DEFAULT_DETOUR = 0.2
+_ABSURD_DETOUR = 6
 _PAIRS_NAMED = 3
 
 
@@ -53,7 +54,7 @@ def build_drivers(
     for index, ways in _journeys(scenario, network, places, roads).items():
         evader = scenario.evaders[index]
         name = evader.name or f"Evader {index + 1}"
-        weight, before = evader.weight / total, len(mishaps.stranded)
+        weight, before = max(evader.weight / total, 1e-100), len(mishaps.stranded)
         found = []
         for journey in ways:
             for trip in trips(evader, weight, journey, mishaps):
@@ -70,6 +71,11 @@ def build_drivers(
             warnings.append(
                 f"{name} cannot make a detour of {wanted:.0%} on these roads. "
                 f"The plan assumes the nearest that is possible, {detour:.1%}."
+            )
+        elif detour > _ABSURD_DETOUR:
+            warnings.append(
+                f"With lambda = {lambda_:g}, the trips of {name} take {detour + 1:,.0f} times as "
+                "long as the fastest. For a driver, set detour in its place."
             )
     return drivers, _told(mishaps, any(driver.trips for driver in drivers)) + warnings
 
@@ -99,7 +105,8 @@ def _chains(
     evader: Evader, found: list[Trip], seconds: FloatArray, progress: Progress
 ) -> tuple[float, float, list[Chain], list[list[str]]]:
     """Return lambda, the detour, the chains and the havens at their targets."""
-    lambda_, detour = DEFAULT_LAMBDA if evader.lambda_ is None else evader.lambda_, None
+    lambda_ = DEFAULT_LAMBDA if evader.lambda_ is None else min(evader.lambda_, 1e100)
+    detour = None
     if evader.invert:
         chains = [inverted_chain(trip, lambda_) for trip in found]
         havens = [trip.target_names for trip in found]

@@ -1,6 +1,7 @@
 """A plan that someone brings, as options of a model."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from roadblock._types import FloatArray, IntArray
 from roadblock.model._clock import NO_STATION
 from roadblock.model._menu import NO_DEVICE, Menu, menu_of
 from roadblock.model._model import Model
+from roadblock.model._options import ANY_CAR, Chosen, Options
 from roadblock.network._posts import Post
 
 
@@ -52,11 +54,16 @@ def given_plan(model: Model, posts: list[Post], flow: FloatArray, warnings: list
     return Given(own, menu, ways)
 
 
-def manned(model: Model, given: Given, worth: FloatArray, warnings: list[str]) -> list[int]:
-    """Return an option for each roadblock, given what each option is `worth` alone.
+def manned(
+    model: Model,
+    given: Given,
+    search: Callable[[Options], Chosen],
+    warnings: list[str],
+) -> list[int]:
+    """Return an option for each roadblock. `search` gives the best plan among some options.
 
     A station that the plan names is kept while it has cars. The cars that are left go where they
-    are worth the most together, and of equal choices where they arrive the soonest.
+    capture the most together. Posts that add nothing get the nearest of the rest.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -77,9 +84,14 @@ def manned(model: Model, given: Given, worth: FloatArray, warnings: list[str]) -
                 f'{post.where}: the station "{post.station}" {why}; another was chosen.'
             )
 
+    if len(given.menu.options.cars) and (who == NO_STATION).any():
+        for option in search(_still_open(given, who, cars)):
+            for row, station in np.argwhere((given.ways == option) & (who == NO_STATION)[:, None]):
+                who[row] = station
+                cars[station] -= 1
+
     rows, pool = np.flatnonzero(who == NO_STATION), np.repeat(np.arange(len(cars)), cars)
-    score = worth[given.ways[rows][:, pool]] - 1e-13 * ready[rows][:, pool].clip(max=1e6)
-    row_of, car = linear_sum_assignment(score, maximize=True)
+    row_of, car = linear_sum_assignment(ready[rows][:, pool].clip(max=1e9))
     who[rows[row_of]] = pool[car]
     for row, post in enumerate(given.posts):
         if ready[row, who[row]] == np.inf:
@@ -88,12 +100,29 @@ def manned(model: Model, given: Given, worth: FloatArray, warnings: list[str]) -
     return given.ways[np.arange(len(who)), who].tolist()
 
 
+def _still_open(given: Given, who: IntArray, cars: IntArray) -> Options:
+    """Return the options with the manned posts as fixed ones, at a cost of 1 for any other."""
+    options, has_car = given.menu.options, np.flatnonzero(who != NO_STATION)
+    fixed = np.concatenate([options.fixed, given.ways[has_car, who[has_car]]])
+    ready, cost, station = options.ready.copy(), np.ones(len(options)), options.station.copy()
+    ready[given.ways[has_car]] = np.inf
+    ready[fixed], cost[fixed], station[fixed] = options.ready[fixed], 0, ANY_CAR
+    return replace(options, ready=ready, cost=cost, station=station, cars=cars, fixed=fixed)
+
+
 def _by_site(
     model: Model, posts: list[Post], flow: FloatArray, warnings: list[str]
 ) -> dict[int, Post]:
     at_site: dict[int, Post] = {}
     for post in posts:
         sites = list(dict.fromkeys(model.sites.of_arc[post.arcs].tolist()))
+        if post.fixed:
+            if not np.isin(sites, model.sites.fixed).any():
+                warnings.append(
+                    f"{post.where} was saved as already in place, but is not among the scenario's "
+                    "roadblocks.fixed. It was left out."
+                )
+            continue
         if len(sites) > 1 and post.is_one:
             sites = [max(sites, key=lambda site: flow[model.sites.arcs_of(site)].sum())]
             warnings.append(

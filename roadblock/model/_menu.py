@@ -8,7 +8,7 @@ from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._clock import NO_STATION, Clock
 from roadblock.model._model import Model
-from roadblock.model._options import ANY_CAR, COST_SLACK, Options
+from roadblock.model._options import ANY_CAR, Options, with_slack
 
 NO_DEVICE = -1
 
@@ -103,7 +103,7 @@ def cheapest(model: Model) -> float:
 def _most(model: Model, budget: float | None) -> int:
     if budget is None:
         return MAX_ROADBLOCKS
-    return max(int(min(budget / cheapest(model) + COST_SLACK, MAX_ROADBLOCKS)), 1)
+    return max(int(min(with_slack(budget) / cheapest(model), MAX_ROADBLOCKS)), 1)
 
 
 def _dispatches(clock: Clock, site: IntArray, most: int) -> tuple[IntArray, IntArray, FloatArray]:

@@ -14,7 +14,11 @@ Chosen = Sequence[int]
 
 ANY_CAR = -1
 TIE = 1e-12  # gains closer than this are equal
-COST_SLACK = 1e-9  # so that three costs of 0.1 fit a budget of 0.3
+
+
+def with_slack(budget: float) -> float:
+    """Return a budget with room for rounding, so that three costs of 0.1 fit in 0.3."""
+    return budget * (1 + 1e-12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +91,7 @@ class Options:
 
     def addable(self, chosen: Chosen, budget: float) -> BoolArray:
         """Return whether `with_option` would keep to the budget and the cars, for each option."""
-        allowed = self.prices(chosen) <= budget - self.spent(chosen) + COST_SLACK
+        allowed = self.prices(chosen) <= with_slack(budget) - self.spent(chosen)
         if len(self.cars):
             sent = self.station[list(chosen)]
             full = np.bincount(sent[sent != ANY_CAR], minlength=len(self.cars)) >= self.cars
@@ -102,7 +106,7 @@ class Options:
         """Return whether a plan keeps every constraint."""
         sent = self.station[list(chosen)]
         return (
-            self.spent(chosen) <= budget + COST_SLACK
+            self.spent(chosen) <= with_slack(budget)
             and len(set(self.site[list(chosen)])) == len(chosen)
             and set(self.fixed) <= set(chosen)
             and bool(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 
+from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._chain import Chain, Start
 from roadblock.model._sparse import row_starts
@@ -15,6 +16,19 @@ if TYPE_CHECKING:
     from scipy.sparse.linalg import SuperLU
 
 Kernel = Callable[[IntArray, IntArray, FloatArray, FloatArray], None]
+
+# The error of a solve grows with the length of the walk; at this length it is about 1e-8.
+_MOST_MOVES = 10**8
+
+
+class Endless(InputError):
+    """A chain in which evaders circle for so long that no figure would be right."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__(
+            f"An evader would circle for more than {_MOST_MOVES:,} moves before arriving, which "
+            "cannot be computed reliably. Make it head for its target more: raise its lambda."
+        )
 
 
 class Passes:
@@ -47,8 +61,14 @@ def expected_visits(chain: Chain, starts: Sequence[Start]) -> FloatArray:
     entering = chain.entering(starts)
     if chain.acyclic:
         return Passes(chain.size, chain.tail, chain.head).forward(chain.probability, entering)
-    factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
-    return factors.solve(entering, trans="T").clip(min=0)
+    try:
+        factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
+    except RuntimeError as error:  # singular, to the precision of a float
+        raise Endless from error
+    visits = factors.solve(entering, trans="T")
+    if not np.abs(visits).sum() <= _MOST_MOVES * entering.sum():
+        raise Endless
+    return visits.clip(min=0)
 
 
 def factorise(size: int, tail: IntArray, head: IntArray, probability: FloatArray) -> "SuperLU":

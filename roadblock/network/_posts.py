@@ -37,6 +37,7 @@ class Post:
     arcs: IntArray
     is_one: bool  # a point: one roadblock, even where its arcs are those of two sites
     unmoved: bool  # it stands where its own `arcs` field says
+    fixed: bool  # it was saved as already in place
     station: str | None
     device: str | None
     efficiency: float | None  # only for a row that the user wrote
@@ -180,6 +181,7 @@ class PostReader:
                 arcs=arcs,
                 is_one=is_one,
                 unmoved=unmoved,
+                fixed=is_ours and str(fields.get("fixed")).lower() in ("true", "1", "1.0"),
                 station=None if station is None else str(station),
                 device=str(fields["device"]) if "device" in fields else None,
                 efficiency=None if is_ours else efficiency,

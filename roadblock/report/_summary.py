@@ -4,7 +4,7 @@ from roadblock._limits import MAX_ROADBLOCKS
 from roadblock.model._drivers import Driver
 from roadblock.model._menu import cheapest
 from roadblock.model._model import Model
-from roadblock.model._options import COST_SLACK
+from roadblock.model._options import with_slack
 from roadblock.report._result import Roadblock
 from roadblock.report._wording import duration, percent
 from roadblock.scenario._schema import Response
@@ -101,9 +101,9 @@ def _unspent(model: Model, objective: Objective, solution: Solution, budget: flo
         len(solution.chosen) - len(options.fixed),
         budget - options.spent(solution.chosen),
     )
-    if 0 < budget < least - COST_SLACK < float("inf"):
+    if 0 < with_slack(budget) < least < float("inf"):
         return f"The budget of {budget:g} buys nothing: the cheapest roadblock costs {least:g}."
-    if left + COST_SLACK < least:
+    if with_slack(budget) - options.spent(solution.chosen) < least:
         return None
     stations = model.places.stations
     if objective.stoppable < _NOTHING:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadblock._types import FloatArray, IntArray
-from roadblock.model._options import COST_SLACK, Chosen, Options
+from roadblock.model._options import Chosen, Options, with_slack
 from roadblock.solve._objective import Objective
 
 
@@ -21,12 +21,12 @@ def spendable(options: Options, budget: float) -> float:
     if not len(costs):
         return 0.0
     if options.equal_costs:
-        count = min(np.floor(budget / costs[0] + COST_SLACK), len(costs))
+        count = min(np.floor(with_slack(budget) / costs[0]), len(costs))
         if len(options.cars) and (options.station[options.free] >= 0).all():
             count = min(count, options.cars.sum())
         return float(count * costs[0])
     whole = bool((costs == costs.round()).all())
-    return float(min(np.floor(budget + COST_SLACK) if whole else budget, costs.sum()))
+    return float(min(np.floor(with_slack(budget)) if whole else budget, costs.sum()))
 
 
 def most_gain(options: Options, gains: FloatArray, budget: float) -> tuple[float, float]:
@@ -36,7 +36,7 @@ def most_gain(options: Options, gains: FloatArray, budget: float) -> tuple[float
     plus each site's best surplus. The price at which the budget runs out is the tightest.
     """
     budget = spendable(options, budget)
-    useful = np.flatnonzero((gains > 0) & options.free & (options.cost <= budget + COST_SLACK))
+    useful = np.flatnonzero((gains > 0) & options.free & (options.cost <= with_slack(budget)))
     if not len(useful):
         return 0.0, 0.0
     gain, cost, site = gains[useful], options.cost[useful], options.site[useful]
@@ -47,7 +47,7 @@ def most_gain(options: Options, gains: FloatArray, budget: float) -> tuple[float
     enough = min(int(budget / cost.min()) + 2, len(useful))
     top = np.argpartition(-ratio, enough - 1)[:enough]
     top = top[np.argsort(-ratio[top])]
-    beyond = top[np.cumsum(cost[top]) > budget + COST_SLACK]
+    beyond = top[np.cumsum(cost[top]) > with_slack(budget)]
     price = float(ratio[beyond[0]]) if len(beyond) else 0.0
     return price * budget + float((gain - price * cost).clip(min=0).sum()), price
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, FloatArray, Progress, silent
-from roadblock.model._options import COST_SLACK, TIE, Chosen
+from roadblock.model._options import TIE, Chosen
 from roadblock.solve._methods import Greedy
 from roadblock.solve._objective import Objective
 
@@ -65,7 +65,7 @@ def extend(
             allowed &= among
         if not allowed.any():
             break
-        progress(f"Placing roadblock {len(plan.chosen) + 1}")
+        progress(message := f"Placing roadblock {len(plan.chosen) + 1}")
         if method == "priority" or (method == "paper-priority" and first):
             np.minimum(keys, objective.gains(plan.chosen), out=keys)
         first = False
@@ -73,7 +73,7 @@ def extend(
         if method == "paper-basic":
             for option in np.flatnonzero(allowed).tolist():
                 step.evaluate(option)
-        larger = step.best()
+        larger = step.best(progress, message)
         if larger is None:
             break
         plan = larger
@@ -99,7 +99,7 @@ class _Step:
             # In units of the cheapest option, so that ties do not depend on the currency.
             options = objective.options
             prices = options.prices(plan.chosen) / options.cost[options.free].min()
-            self._prices = prices.clip(min=COST_SLACK)
+            self._prices = prices.clip(min=1e-9)  # a replacement can be free
             self._scores /= self._prices
 
     def evaluate(self, option: int) -> None:
@@ -112,7 +112,7 @@ class _Step:
         price = 1 if self._prices is None else self._prices[option]
         self._scores[option] = gain / price if gain > TIE else -np.inf
 
-    def best(self) -> Scored | None:
+    def best(self, progress: Progress, doing: str) -> Scored | None:
         """Evaluate the top of the queue until an exact gain stays there."""
         while True:
             option = self._objective.options.best_of(self._scores)
@@ -121,3 +121,5 @@ class _Step:
             if option in self._exact:
                 return self._exact[option]
             self.evaluate(option)
+            if len(self._exact) % 100 == 0:
+                progress(f"{doing}: {len(self._exact):,} sites compared")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from roadblock._types import FloatArray, Progress
-from roadblock.model._options import COST_SLACK, TIE, Chosen
+from roadblock.model._options import TIE, Chosen, with_slack
 from roadblock.solve._cuts import Cutter
 from roadblock.solve._greedy import Scored, extend
 from roadblock.solve._master import Master, Relaxation
@@ -33,25 +33,27 @@ class Improver:
         bound: float,
         *,
         gap: float,
-        may_go_on: Callable[[], bool],
+        aim: float | None,
         progress: Progress,
     ) -> None:
         self.plan, self.bound = plan, bound
         self._objective, self._budget, self._gap = objective, budget, gap
-        self._may_go_on, self._progress = may_go_on, progress
+        self._aim, self._progress = aim, progress
+        self.may_go_on: Callable[[], bool] = lambda: True
         self._relaxation: Relaxation | None = None
         self._swapped: set[frozenset[int]] = set()
         self._cut_at: set[frozenset[int]] = set()
 
     @property
     def done(self) -> bool:
-        return self.bound <= self._good_enough
+        reached = self._aim is not None and self.plan.value >= self._aim
+        return reached or self.bound <= self._good_enough
 
     def swap(self, plan: Scored) -> None:
         """Improve a plan by swaps, and keep it if it is then the best."""
         if frozenset(plan.chosen) in self._swapped:
             return
-        better = swapped(self._objective, plan, self._budget, self._may_go_on)
+        better = swapped(self._objective, plan, self._budget, self.may_go_on)
         self._swapped |= {frozenset(plan.chosen), frozenset(better.chosen)}
         if plan is self.plan or better.value > self.plan.value + TIE:
             self.plan = better
@@ -89,7 +91,7 @@ class Improver:
         if not self._worth_going_on:
             return
         objective, options = self._objective, self._objective.options
-        useful = options.free & (options.cost <= self._budget + COST_SLACK)
+        useful = options.free & (options.cost <= with_slack(self._budget))
         useful &= objective.gains(options.fixed.tolist()) > 0
         # The most that a plan with each option could capture: this alone rules most of them out.
         reach = np.where(useful, np.inf, -np.inf)
@@ -113,12 +115,14 @@ class Improver:
 
     @property
     def _good_enough(self) -> float:
-        """The bound at which the plan in hand is within the gap."""
+        """The bound at which the plan in hand is within the gap, or the aim out of reach."""
+        if self._aim is not None:
+            return max(self._aim - TIE, self.plan.value + TIE)
         return max(self.plan.value / (1 - self._gap), self.plan.value + PROVEN)
 
     @property
     def _worth_going_on(self) -> bool:
-        return not self.done and self._may_go_on()
+        return not self.done and self.may_go_on()
 
     @cached_property
     def _cutter(self) -> Cutter:

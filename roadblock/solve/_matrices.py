@@ -108,8 +108,8 @@ class MatrixProblem:
         return Interdiction(
             sites=[divmod(code, self._size) for code in codes] if self._on == "edge" else codes,
             objective=min(self._stranded + found.value, 1.0),
-            capture_probability=found.value,
-            upper_bound=found.upper_bound,
+            capture_probability=min(found.value, 1.0),
+            upper_bound=min(found.upper_bound, 1.0),
             optimal=found.optimal,
             evaluations=found.evaluations,
         )
@@ -190,9 +190,10 @@ def _chain(moves: coo_array, arc: IntArray, entering: FloatArray, targets: IntAr
     order = np.lexsort((-steps, -connected_components(graph, connection="strong")[1]))
     number = np.empty(size, dtype=np.int64)
     number[order] = np.arange(size)
-    kept = np.flatnonzero(onward & np.isfinite(steps[head]))
-    kept = kept[np.argsort(number[tail[kept]], kind="stable")]
     sources = np.flatnonzero(entering)
+    entered = np.isfinite(dijkstra(graph, indices=sources, min_only=True))
+    kept = np.flatnonzero(onward & entered[tail] & np.isfinite(steps[head]))
+    kept = kept[np.argsort(number[tail[kept]], kind="stable")]
     return Chain(
         size=size,
         tail=number[tail[kept]],

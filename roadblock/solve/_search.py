@@ -21,6 +21,7 @@ _BEST_NODES = 100
 _BEST_GATE_VISITS = 500_000_000
 _BEST_LEAST_SOLVES = 100
 
+_OUT_OF_TIME = "The time limit came before the proof. This is the best plan found until then."
 _INTERRUPTED = "The search was interrupted. This is the best plan found until then."
 
 
@@ -41,9 +42,17 @@ class Solution:
 
 
 def solve(
-    objective: Objective, budget: float, search: Search, progress: Progress = silent
+    objective: Objective,
+    budget: float,
+    search: Search,
+    progress: Progress = silent,
+    *,
+    aim: float | None = None,
 ) -> Solution:
-    """Return the plan that a method finds within the budget."""
+    """Return the plan that a method finds within the budget.
+
+    With an `aim`, the search ends once a plan reaches it or the bound rules it out.
+    """
     end, before = monotonic() + search.time_limit, objective.evaluations
     first = greedy(objective, budget, method=search.greedy, progress=progress)
     evaluations = objective.evaluations - before
@@ -51,23 +60,25 @@ def solve(
     if search.is_greedy:
         return Solution(first.chosen, first.value, bound, evaluations)
 
+    gap = search.gap if search.proves else _BEST_GAP
+    improver = Improver(objective, budget, first, bound, gap=gap, aim=aim, progress=progress)
     stopped = None
     if search.method == "best":
-        plan, bound = _best(objective, budget, first, bound, progress)
+        _best(improver, objective)
     else:
-        prove = _exact if search.method == "exact" else _paper_mip
-        plan, bound, stopped = prove(objective, budget, first, bound, search.gap, end, progress)
-        short = bound > max(plan.value / (1 - search.gap), plan.value + PROVEN)
-        if short and not stopped and monotonic() >= end:
-            stopped = (
-                f"The time limit of {search.time_limit:g} s came before the proof. "
-                "This is the best plan found until then."
-            )
-    plan = ranked(objective, plan)
-    evaluations = objective.evaluations - before
-    return Solution(
-        plan.chosen, plan.value, max(bound, plan.value), evaluations, first.value, stopped
-    )
+        try:
+            if search.method == "exact":
+                _exact(improver, objective, end)
+            else:
+                _paper_mip(improver, objective, budget, gap, end)
+            if not improver.done and monotonic() >= end:
+                stopped = _OUT_OF_TIME
+        except KeyboardInterrupt:
+            objective.forget()
+            stopped = _INTERRUPTED
+    plan = ranked(objective, improver.plan)
+    bound, evaluations = max(improver.bound, plan.value), objective.evaluations - before
+    return Solution(plan.chosen, plan.value, bound, evaluations, first.value, stopped)
 
 
 def first_bound(objective: Objective, plan: Scored, budget: float) -> float:
@@ -80,80 +91,43 @@ def first_bound(objective: Objective, plan: Scored, budget: float) -> float:
     return max(min(*bounds, 1.0), plan.value)
 
 
-def _best(
-    objective: Objective, budget: float, plan: Scored, bound: float, progress: Progress
-) -> tuple[Scored, float]:
+def _best(improver: Improver, objective: Objective) -> None:
     size = sum(len(block.gate_arc) + block.by_gate.nnz for block in objective.blocks)
     solves = max(_BEST_GATE_VISITS // (size + len(objective.options) + 50_000), _BEST_LEAST_SOLVES)
     most = objective.evaluations + solves * len(objective.chains)
-    improver = Improver(
-        objective,
-        budget,
-        plan,
-        bound,
-        gap=_BEST_GAP,
-        may_go_on=lambda: objective.evaluations < most,
-        progress=progress,
-    )
-    improver.swap(plan)
+    improver.may_go_on = lambda: objective.evaluations < most
+    improver.swap(improver.plan)
+    # However long the swaps took, the bound gets its turn.
     most = max(most, objective.evaluations + solves // 2 * len(objective.chains))
     improver.tighten(_BEST_ROUNDS)
     improver.prove(
         rounds=_BEST_TRIALS, most_options=_BEST_OPTIONS, limits=lambda: {"nodes": _BEST_NODES}
     )
-    return improver.plan, improver.bound
 
 
-def _exact(
-    objective: Objective,
-    budget: float,
-    plan: Scored,
-    bound: float,
-    gap: float,
-    end: float,
-    progress: Progress,
-) -> tuple[Scored, float, str | None]:
-    improver = Improver(
-        objective,
-        budget,
-        plan,
-        bound,
-        gap=gap,
-        may_go_on=lambda: monotonic() < end,
-        progress=progress,
+def _exact(improver: Improver, objective: Objective, end: float) -> None:
+    improver.may_go_on = lambda: monotonic() < end
+    improver.swap(improver.plan)
+    improver.tighten(4 * _BEST_ROUNDS)
+    improver.prove(
+        rounds=math.inf,
+        most_options=len(objective.options),
+        limits=lambda: {"seconds": end - monotonic()},
     )
-    try:
-        improver.swap(plan)
-        improver.tighten(4 * _BEST_ROUNDS)
-        improver.prove(
-            rounds=math.inf,
-            most_options=len(objective.options),
-            limits=lambda: {"seconds": end - monotonic()},
-        )
-    except KeyboardInterrupt:
-        objective.forget()
-        return improver.plan, improver.bound, _INTERRUPTED
-    return improver.plan, improver.bound, None
 
 
 def _paper_mip(
-    objective: Objective,
-    budget: float,
-    plan: Scored,
-    bound: float,
-    gap: float,
-    end: float,
-    progress: Progress,
-) -> tuple[Scored, float, str | None]:
+    improver: Improver, objective: Objective, budget: float, gap: float, end: float
+) -> None:
     """The program gets no help from the greedy plan, which only stands in if it stops early."""
     from roadblock.solve._paper_mip import paper_mip
 
-    progress("Solving the paper's program")
     chosen, answer = paper_mip(objective, budget, gap=gap, seconds=end - monotonic())
     found = Scored(chosen, objective.capture(chosen))
     # The solver's tolerances add up over the rows, so its own proof is good to about this.
     proven = found.value if answer.bound - found.value < 1e-6 else answer.bound + objective.lost
-    if answer.finished:
-        return found, proven, None
-    best = max(found, plan, key=lambda scored: scored.value)
-    return best, min(bound, proven), _INTERRUPTED if answer.interrupted else None
+    if answer.finished or found.value > improver.plan.value:
+        improver.plan = found
+    improver.bound = proven if answer.finished else min(improver.bound, proven)
+    if answer.interrupted:
+        raise KeyboardInterrupt

@@ -5,8 +5,8 @@ from time import monotonic
 
 import numpy as np
 
+from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import Progress, silent
-from roadblock.model._options import COST_SLACK
 from roadblock.solve._bounds import spendable
 from roadblock.solve._greedy import extend
 from roadblock.solve._improve import PROVEN
@@ -16,7 +16,7 @@ from roadblock.solve._search import Solution, first_bound, solve
 
 # The last thousandth of what can be reached may take hundreds of roadblocks.
 _NEAR_ENOUGH = 1e-3
-_MOST_TRIALS = 12
+_MOST_TRIALS = 24
 
 
 def reach(
@@ -27,67 +27,84 @@ def reach(
     aim = target - PROVEN
     if objective.ceiling < aim:
         aim = objective.ceiling * (1 - _NEAR_ENOUGH)
+    fixed, method = options.fixed.tolist(), search.greedy
     plans = [
         extend(
-            objective,
-            options.fixed.tolist(),
-            np.inf,
-            per_cost=per_cost,
-            method=search.greedy,
-            enough=aim,
-            progress=progress,
+            objective, fixed, np.inf, per_cost=rule, method=method, enough=aim, progress=progress
         )
-        for per_cost in ([False] if options.equal_costs else [False, True])
+        for rule in ([False] if options.equal_costs else [False, True])
     ]
     plan = min(plans, key=lambda p: (-min(p.value, aim), options.spent(p.chosen)))
     cost, evaluations = options.spent(plan.chosen), objective.evaluations - before
-    best = Solution(plan.chosen, plan.value, first_bound(objective, plan, cost), evaluations)
-    if not search.is_greedy:
-        best = _cheaper(objective, best, aim, search, progress)
-        best = replace(best, evaluations=objective.evaluations - before)
-    return best
+    found = Solution(plan.chosen, plan.value, first_bound(objective, plan, cost), evaluations)
+    if search.is_greedy:
+        return found
+
+    descent = _Descent(objective, found, aim, search, progress)
+    # `best` goes first, so that a proof which runs out of time leaves no worse a plan.
+    for each in dict.fromkeys(["best", search.method]):
+        descent.run(each)
+    return replace(descent.polished(), evaluations=objective.evaluations - before)
 
 
-def _cheaper(
-    objective: Objective, best: Solution, aim: float, search: Search, progress: Progress
-) -> Solution:
-    """Halve the range of budgets between one that fails and one that reaches the aim."""
-    options, end = objective.options, monotonic() + search.time_limit
+class _Descent:
+    """Closes in on the least budget that reaches the aim, keeping the best plan so far."""
 
-    def solved(budget: float) -> Solution:
-        timed = replace(search, time_limit=max(end - monotonic(), 0))
-        return solve(objective, budget, timed, progress)
+    def __init__(
+        self, objective: Objective, start: Solution, aim: float, search: Search, progress: Progress
+    ) -> None:
+        self._objective, self._best, self._aim = objective, start, aim
+        self._search, self._progress = search, progress
+        self._end = monotonic() + search.time_limit
+        self._stopped: str | None = None
 
-    if best.value < aim:
-        # The cars ran out. Better use of them may still reach the aim, at any cost.
-        most = solved(
-            spendable(
-                options, options.cost.max(initial=0) * max(options.cars.sum(), len(best.chosen))
-            )
-        )
-        best = most if most.value >= best.value else best
-        if best.value < aim:
-            return best
-    fails, settled = -np.inf, False
-    for trial in range(_MOST_TRIALS):
-        cost = options.spent(best.chosen)
-        just_under = spendable(options, cost - 1000 * COST_SLACK * max(cost, 1))
-        if cost == 0 or just_under <= fails or best.stopped:
-            break
-        # Greedy is seldom far off, so the first trials save as little as can be saved.
-        budget = just_under
-        if trial >= 2 and trial % 2 == 0:
-            budget = spendable(options, (max(fails, cost / 2) + just_under) / 2)
-            budget = budget if budget > fails else just_under
-        progress(f"Trying to reach the target at a cost of {budget:g}")
-        found = solved(budget)
-        if found.value >= aim:
-            best, settled = found, True
-        elif found.stopped:
-            return replace(best, stopped=found.stopped)
-        else:
-            fails = budget
-    if settled:
-        return best
-    polished = solved(options.spent(best.chosen))
-    return polished if polished.value >= best.value else best
+    def run(self, method: str) -> None:
+        options = self._objective.options
+        if self._best.value < self._aim:
+            # The greedy's cars ran out. Better use of them may still reach the aim, at any cost.
+            self._try(spendable(options, options.cost.max(initial=0) * MAX_ROADBLOCKS), method)
+        fails = -np.inf
+        for trial in range(_MOST_TRIALS):
+            cost = options.spent(self._best.chosen)
+            budget = spendable(options, cost * (1 - 1e-7))
+            if self._best.value < self._aim or cost == 0 or budget <= fails or self._stopped:
+                return
+            # Greedy is seldom far off, so most trials save as little as can be saved.
+            halfway = spendable(options, (max(fails, cost / 2) + budget) / 2)
+            if trial % 3 == 2 and halfway > fails:
+                budget = halfway
+            self._progress(f"Trying to reach the target at a cost of {budget:g}")
+            if not self._try(budget, method):
+                fails = budget
+
+    def polished(self) -> Solution:
+        """Return the best plan for the cost that was found, with the bound for that cost."""
+        best = self._best
+        if self._stopped:
+            return replace(best, stopped=self._stopped)
+        found = self._solve(self._objective.options.spent(best.chosen), self._search.method, None)
+        if found.value >= best.value:
+            return found
+        bound = max(min(best.upper_bound, found.upper_bound), best.value)
+        return replace(best, upper_bound=bound, stopped=found.stopped)
+
+    def _try(self, budget: float, method: str) -> bool:
+        """Search until the aim is reached or shown to be out of reach, and keep a better plan."""
+        found = self._solve(budget, method, self._aim if self._best.value >= self._aim else None)
+        self._stopped = found.stopped
+        if found.value >= min(self._aim, self._best.value):
+            self._best = self._shortened(found)
+        return found.value >= self._aim
+
+    def _shortened(self, found: Solution) -> Solution:
+        """Drop the last ranks for as long as the aim is still reached."""
+        while len(found.chosen) > len(self._objective.options.fixed):
+            value = self._objective.capture(found.chosen[:-1])
+            if value < self._aim:
+                break
+            found = replace(found, chosen=found.chosen[:-1], value=value, greedy_value=None)
+        return found
+
+    def _solve(self, budget: float, method: str, aim: float | None) -> Solution:
+        search = replace(self._search, method=method, time_limit=max(self._end - monotonic(), 0))
+        return solve(self._objective, budget, search, self._progress, aim=aim)

@@ -229,3 +229,26 @@ def test_a_driver_who_knows_the_plan_leaves_a_ring_by_whichever_road_is_open(run
     assert scored["capture_probability"] == pytest.approx(0.8 / 12)
     (route,) = scored["stress"]["routes"]
     assert (route["weight"], route["capture_probability"]) == pytest.approx((1, 0))
+
+
+def forked(**data):
+    Path("net.csv").write_text("from,to,seconds\ns,a,100\na,t,100\ns,u,100\n")
+    havens = [{"at": "node:t", "weight": 6}, {"at": "node:u", "weight": 4}]
+    evaders = [{"sources": "node:s", "havens": havens}]
+    return roadblock.Scenario.from_dict({"network": {"file": "net.csv"}, "evaders": evaders} | data)
+
+
+def test_a_saved_camera_that_the_scenario_no_longer_has_is_left_out():
+    camera = {"fixed": [{"at": "arc:s,u", "efficiency": 0.3}]}
+    scored = roadblock.evaluate(
+        forked(budget=1), roadblock.plan(forked(budget=1, roadblocks=camera))
+    )
+    assert scored.capture_probability == pytest.approx(0.6 * 0.8)
+    assert any("It was left out" in warning for warning in scored.warnings)
+
+
+def test_too_few_cars_go_where_they_capture_the_most_together():
+    rows = [{"arcs": [[*ends, 0]]} for ends in ("sa", "at", "su")]
+    Path("own.json").write_text(json.dumps({"roadblocks": rows}))
+    scenario = forked(response={"stations": [{"at": "node:s", "cars": 2}]})
+    assert roadblock.evaluate(scenario, "own.json").capture_probability == pytest.approx(0.8)

@@ -106,3 +106,12 @@ def test_a_plan_that_rests_on_a_few_seconds_says_so():
 def test_stations_with_no_route_to_the_getaway_are_named_as_the_cause():
     result = on_the_road(budget=1, response={"stations": ["node:t"]})
     assert any("No station has a route" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cost", "budget", "count"), [(0.1, 0.3, 3), (7500000.15, 22500000.45, 3), (1e-10, 2e-10, 2)]
+)
+def test_rounding_neither_loses_nor_adds_a_roadblock_in_any_currency(cost, budget, count):
+    result = on_the_road("exact", budget=budget, roadblocks={"cost": cost})
+    assert len(result.roadblocks) == count
+    assert result.optimal

@@ -94,3 +94,11 @@ def test_a_wrong_argument_is_named(change, said):
     arguments = {"matrices": [[[0, 1], [0, 0]]], "sources": [[1, 0]], "targets": [1]} | change
     with pytest.raises(InputError, match=said):
         MatrixProblem(**arguments)
+
+
+@pytest.mark.parametrize("size", [30, 40, 60])
+def test_a_walk_too_long_to_compute_is_refused_and_not_answered_wrongly(size):
+    m = 0.25 * np.eye(size, k=1) + 0.75 * np.eye(size, k=-1)
+    m[0, 0] = 0.75
+    with pytest.raises(InputError, match="cannot be computed reliably"):
+        MatrixProblem([m], [np.eye(size)[0]], [size - 1])

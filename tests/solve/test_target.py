@@ -47,3 +47,19 @@ def test_a_target_out_of_reach_gets_the_most_there_is_and_the_reason(extra, most
     result = planned(ROAD, {"target": "90%", "evaders": [evader([0], [4])]} | extra)
     assert result.capture_probability == pytest.approx(most)
     assert why in result.warnings[0]
+
+
+@pytest.mark.parametrize("method", ["best", "exact"])
+def test_a_target_that_the_greedy_misses_by_wasting_a_car_is_still_reached(method):
+    # Only the one car at s can reach s -> b. The greedy sends it to the busier s -> a.
+    rows = [("s", "a", 100), ("s", "b", 100)]
+    rows += [row for end in "xyz" for row in (("a", end, 100), (end, "a", 100), ("q", end, 1))]
+    havens = ["node:x", "node:y", "node:z", {"at": "node:b", "weight": 2}]
+    data = {
+        "target": 0.9,
+        "evaders": [{"sources": "node:s", "havens": havens}],
+        "roadblocks": {"efficiency": 1},
+        "response": {"stations": [{"at": "node:s", "cars": 1}, "node:q"]},
+    }
+    result = planned(network_from_arcs(rows), data, method)
+    assert (result.capture_probability, result.cost) == pytest.approx((1, 4))
