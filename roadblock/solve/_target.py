@@ -44,7 +44,10 @@ def reach(
     # `best` goes first, so that a proof which runs out of time leaves no worse a plan.
     for each in dict.fromkeys(["best", search.method]):
         descent.run(each)
-    return replace(descent.polished(), evaluations=objective.evaluations - before)
+        if not descent.stopped:
+            descent.polish(each)
+    evaluations = objective.evaluations - before
+    return replace(descent.best, evaluations=evaluations, stopped=descent.stopped)
 
 
 class _Descent:
@@ -53,21 +56,21 @@ class _Descent:
     def __init__(
         self, objective: Objective, start: Solution, aim: float, search: Search, progress: Progress
     ) -> None:
-        self._objective, self._best, self._aim = objective, start, aim
+        self._objective, self.best, self._aim = objective, start, aim
         self._search, self._progress = search, progress
         self._end = monotonic() + search.time_limit
-        self._stopped: str | None = None
+        self.stopped: str | None = None
 
     def run(self, method: str) -> None:
         options = self._objective.options
-        if self._best.value < self._aim:
+        if self.best.value < self._aim:
             # The greedy's cars ran out. Better use of them may still reach the aim, at any cost.
             self._try(spendable(options, options.cost.max(initial=0) * MAX_ROADBLOCKS), method)
         fails = -np.inf
         for trial in range(_MOST_TRIALS):
-            cost = options.spent(self._best.chosen)
+            cost = options.spent(self.best.chosen)
             budget = spendable(options, cost * (1 - 1e-7))
-            if self._best.value < self._aim or cost == 0 or budget <= fails or self._stopped:
+            if self.best.value < self._aim or cost == 0 or budget <= fails or self.stopped:
                 return
             # Greedy is seldom far off, so most trials save as little as can be saved.
             halfway = spendable(options, (max(fails, cost / 2) + budget) / 2)
@@ -77,23 +80,22 @@ class _Descent:
             if not self._try(budget, method):
                 fails = budget
 
-    def polished(self) -> Solution:
-        """Return the best plan for the cost that was found, with the bound for that cost."""
-        best = self._best
-        if self._stopped:
-            return replace(best, stopped=self._stopped)
-        found = self._solve(self._objective.options.spent(best.chosen), self._search.method, None)
-        if found.value >= best.value:
-            return found
-        bound = max(min(best.upper_bound, found.upper_bound), best.value)
-        return replace(best, upper_bound=bound, stopped=found.stopped)
+    def polish(self, method: str) -> None:
+        """Look for the best plan of the cost that was found, and for the bound at that cost."""
+        best = self.best
+        found = self._solve(self._objective.options.spent(best.chosen), method, None)
+        better = found if found.value >= best.value else best
+        self.best = replace(
+            better, upper_bound=max(min(best.upper_bound, found.upper_bound), better.value)
+        )
+        self.stopped = self.stopped or found.stopped
 
     def _try(self, budget: float, method: str) -> bool:
         """Search until the aim is reached or shown to be out of reach, and keep a better plan."""
-        found = self._solve(budget, method, self._aim if self._best.value >= self._aim else None)
-        self._stopped = found.stopped
-        if found.value >= min(self._aim, self._best.value):
-            self._best = self._shortened(found)
+        found = self._solve(budget, method, self._aim if self.best.value >= self._aim else None)
+        self.stopped = found.stopped
+        if found.value >= self._aim or found.value > self.best.value:
+            self.best = self._shortened(found)
         return found.value >= self._aim
 
     def _shortened(self, found: Solution) -> Solution:
