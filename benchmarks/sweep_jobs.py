@@ -39,7 +39,7 @@ def run() -> list[Figure]:
             results.add(sweep(f"--jobs={jobs}"))
 
         sweep("--set=evaders.havens=beyond:300 m")  # a short one, to fill the cache
-        one, two = median_seconds(partial(timed, 1), partial(timed, 2), repeats=3)
+        one, two = median_seconds(partial(timed, 1), partial(timed, 2), repeats=5)
     same, banks = len(results) == 1, len(json.loads(results.pop())["runs"])
     return [
         Figure(

@@ -61,8 +61,8 @@ def thin_margins(roadblocks: list[Roadblock]) -> list[str]:
     if at_risk <= sum(r.capture_probability for r in roadblocks) / 4:
         return []
     return [
-        f"Roadblocks with under {_THIN_S} s to spare stop {percent(at_risk)} of getaways, and a "
-        "slow start could lose that. Raise response.delay for a safer plan."
+        f"Over a quarter of the capture is at roadblocks with under {_THIN_S} s to spare, which a "
+        "slow start could lose. Raise response.delay for a safer plan."
     ]
 
 
