@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, Progress, silent
+from roadblock._words import first_few
 from roadblock.model._chain import Chain
 from roadblock.model._detour import calibrate, detour_of
 from roadblock.model._roads import Arcs, Roads
@@ -165,5 +166,4 @@ def _percent(share: float) -> str:
 
 def _pairs(pairs: list[tuple[Located, Located, float]]) -> str:
     named = list(dict.fromkeys(f"from {source.name} to {haven.name}" for source, haven, _ in pairs))
-    more = len(named) - _PAIRS_NAMED
-    return "; ".join(named[:_PAIRS_NAMED]) + (f"; and {more} more" if more > 0 else "")
+    return first_few(named, _PAIRS_NAMED, clauses=True)

@@ -66,6 +66,10 @@ class Options:
     def one_a_site(self) -> bool:
         return bool(np.bincount(self.site).max(initial=0) <= 1)
 
+    def affordable(self, budget: float) -> BoolArray:
+        """Return which options a search may choose and could pay for, each on its own."""
+        return self.free & (self.cost <= with_slack(budget))
+
     def spent(self, chosen: Chosen) -> float:
         return float(self.cost[list(chosen)].sum())
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray
-from roadblock.network._faults import Unreadable, counted
+from roadblock._words import counted
+from roadblock.network._faults import Unreadable
 from roadblock.network._shapes import EARTH_RADIUS_M, great_circle_m
 from roadblock.network._streets import Remarks, Streets
 

@@ -4,9 +4,10 @@ import numpy as np
 import shapely
 
 from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock._words import counted
 from roadblock.network._columns import Rows, read_rows
 from roadblock.network._crs import to_degrees
-from roadblock.network._faults import Unreadable, counted
+from roadblock.network._faults import Unreadable
 from roadblock.network._joins import (
     as_lines,
     clusters,

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network._faults import Unreadable, counted
+from roadblock._words import counted
+from roadblock.network._faults import Unreadable
 from roadblock.network._layer import Layer
 from roadblock.network._maxspeed import MPH, kph_from_maxspeed
 from roadblock.network._one_way_codes import CLOSED, MEANINGS, meanings

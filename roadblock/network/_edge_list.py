@@ -6,7 +6,8 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network._faults import Unreadable, check_size, counted
+from roadblock._words import counted
+from roadblock.network._faults import Unreadable, check_size
 from roadblock.network._network import MIN_SECONDS, Network
 from roadblock.network._shapes import group_numbers
 from roadblock.network._streets import arc_keys, interned, opposite_arcs

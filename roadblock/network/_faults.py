@@ -27,8 +27,3 @@ def check_size(*, nodes: int = 0, arcs: int = 0) -> None:
                 f"has more than the limit of {limit:,} {noun}. Use a smaller area: "
                 "network.bbox, or network.around with network.radius, cuts an extract."
             )
-
-
-def counted(count: int, noun: str) -> str:
-    """Return "1 street" or "2,500 streets"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network._faults import Unreadable, check_size, counted
+from roadblock._words import counted
+from roadblock.network._faults import Unreadable, check_size
 from roadblock.network._graph_shapes import edge_shapes
 from roadblock.network._maxspeed import kph_from_maxspeed, mean_speed
 from roadblock.network._rules import DEFAULT_KPH, RULE_KEYS, Rules, direction, road_class

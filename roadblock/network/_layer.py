@@ -15,7 +15,8 @@ import shapely
 from numpy.typing import NDArray
 
 from roadblock._types import IntArray
-from roadblock.network._faults import Unreadable, check_size, counted, damaged
+from roadblock._words import counted
+from roadblock.network._faults import Unreadable, check_size, damaged
 from roadblock.network._formats import files_of
 from roadblock.network._gdal import readable
 from roadblock.network._shapes import Shapes

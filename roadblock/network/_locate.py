@@ -8,6 +8,7 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress, silent
+from roadblock._words import first_few
 from roadblock.network._locate_ends import Lander, check_count, distinctly_named
 from roadblock.network._locate_forms import Forms, Match
 from roadblock.network._locate_sites import SiteFinder
@@ -256,5 +257,4 @@ def _shared(places: list[Located], total: float, at: str) -> list[Located]:
 
 
 def _some(items: list[str]) -> str:
-    more = len(items) - _NAMED_IN_A_WARNING
-    return ", ".join(items[:_NAMED_IN_A_WARNING]) + (f" and {more:,} more" if more > 0 else "")
+    return first_few(items, _NAMED_IN_A_WARNING)

@@ -10,6 +10,7 @@ from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network import _spatial as spatial
 from roadblock.network._locate_forms import Match, centre_of, parts_of
 from roadblock.network._network import Network
+from roadblock.network._shapes import runs
 from roadblock.network._snap import REFUSE_M, WARN_M, OffMap, Snapper
 
 # A line runs along a street if it keeps this close to it, and this nearly parallel, for most of
@@ -34,20 +35,18 @@ class SiteFinder:
     def snapper(self) -> Snapper:
         return Snapper(self.network)
 
-    def arcs_of(self, geometry: shapely.Geometry, where: str) -> tuple[IntArray, float]:
-        """Return the arcs for a shape in WGS 84, and the metres from it to them.
+    def arcs_of(self, match: Match) -> tuple[IntArray, float]:
+        """Return the arcs that a place stands for, and the metres from it to them.
 
-        Raises `InputError`, starting with `where`, for a shape that is off the map.
+        Raises `InputError` for a place that is off the map.
         """
-        if self.network.geometry is None:
-            raise InputError(f"{where} needs a map, and this network has no coordinates.")
         try:
-            return self.match(Match(where, geometry))
+            return self.match(match)
         except OffMap as fault:
             raise self.snapper.explain(fault) from None
 
     def match(self, match: Match) -> tuple[IntArray, float]:
-        """As `arcs_of`, for any form of place. Raises `OffMap`."""
+        """As `arcs_of`, but raises `OffMap`, for a caller that may leave the place out."""
         if match.arcs is not None:
             return (self._both_ways(match.arcs) if self.on == "street" else match.arcs), 0.0
         if match.nodes is not None:
@@ -164,8 +163,7 @@ class SiteFinder:
         values = np.unique(values).astype(ordered.dtype)
         first = np.searchsorted(ordered, values)
         counts = np.searchsorted(ordered, values, "right") - first
-        shift = np.repeat(first - np.cumsum(counts) + counts, counts)
-        return np.sort(order[np.arange(len(shift)) + shift])
+        return np.sort(order[runs(first, counts)])
 
     def _ends(self, streets: IntArray) -> IntArray:
         arcs = self.network.street_arc[streets]

@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from roadblock._words import first_few
 from roadblock.network._network import Network
 from roadblock.scenario._keys import flattened
 from roadblock.scenario._schema import Scenario
@@ -49,6 +50,5 @@ def _changes(
         changes.insert(0, "the street data differs")
     if not changes:
         return []
-    more = len(changes) - _KEYS_NAMED
-    listed = "; ".join(changes[:_KEYS_NAMED]) + (f"; and {more} more" if more > 0 else "")
+    listed = first_few(changes, _KEYS_NAMED, clauses=True)
     return [f"The plan was made under other assumptions than it is scored under: {listed}."]

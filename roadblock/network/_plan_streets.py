@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock._words import counted
 from roadblock.network._crs import to_degrees
-from roadblock.network._faults import Unreadable, counted
+from roadblock.network._faults import Unreadable
 from roadblock.network._joins import (
     TOLERANCE_M,
     as_lines,

@@ -19,12 +19,11 @@ from roadblock.network._locate_forms import Forms, parts_of
 from roadblock.network._locate_sites import SiteFinder
 from roadblock.network._made_with import changes_since_document, changes_since_geopackage
 from roadblock.network._network import Network
-from roadblock.network._snap import WARN_M, OffMap
+from roadblock.network._snap import WARN_M
 from roadblock.scenario._grammar import ArcId
-from roadblock.scenario._schema import Scenario
+from roadblock.scenario._schema import PLAN_FORMAT, Scenario
 from roadblock.scenario._text import read_text
 
-_NEWEST_FORMAT = 1
 _UNMOVED_M = 1.0
 _OUR_LAYERS = ("posts", "roadblocks")
 
@@ -85,10 +84,10 @@ class PostReader:
         if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
             raise InputError(f'{origin} has no list of "roadblocks". Name a plan that was saved.')
         assert isinstance(document, Mapping)
-        if document.get("format", 1) not in range(1, _NEWEST_FORMAT + 1):
+        if document.get("format", 1) not in range(1, PLAN_FORMAT + 1):
             raise InputError(
                 f"{origin} has format {document['format']}, and this version reads up to "
-                f"{_NEWEST_FORMAT}. Upgrade roadblock."
+                f"{PLAN_FORMAT}. Upgrade roadblock."
             )
         self.warnings += changes_since_document(document, self._scenario, self._network)
         features = [
@@ -195,10 +194,7 @@ class PostReader:
         found = []
         for shape in shapes:
             for match in self._forms.of_feature(Feature(shape, feature.attributes, feature.where)):
-                try:
-                    arcs, metres = self._finder.match(match)
-                except OffMap as fault:
-                    raise self._finder.snapper.explain(fault) from None
+                arcs, metres = self._finder.arcs_of(match)
                 if metres > WARN_M:
                     far = spatial.written_distance(metres)
                     self.warnings.append(f"{match.where} is {far} from the road it was put on.")

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from roadblock.network._faults import Unreadable, counted
+from roadblock._words import counted
+from roadblock.network._faults import Unreadable
 from roadblock.network._maxspeed import kph_from_maxspeed
 from roadblock.network._streets import Remarks
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.network._network import Geometry, Network
+from roadblock.network._shapes import EARTH_RADIUS_M, runs
 
-EARTH_RADIUS_M = 6_371_009.0
 METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180
 
 # A heading is taken over this much street, so that one kink in its shape does not decide it.
@@ -52,9 +52,7 @@ def street_segments(network: Network, streets: IntArray) -> tuple[IntArray, IntA
     """Return each straight piece of some streets: its first point, and its place in `streets`."""
     offsets = geometry_of(network).offsets
     counts = offsets[streets + 1] - offsets[streets] - 1
-    owner = np.repeat(np.arange(len(streets)), counts)
-    before = np.cumsum(counts) - counts
-    return np.arange(len(owner)) + (offsets[streets] - before)[owner], owner
+    return runs(offsets[streets], counts), np.repeat(np.arange(len(streets)), counts)
 
 
 def post_points(network: Network, arcs: IntArray) -> FloatArray:

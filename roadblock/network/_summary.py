@@ -7,7 +7,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from roadblock.network._faults import Unreadable, counted
+from roadblock._words import counted
+from roadblock.network._faults import Unreadable
 from roadblock.network._network import Network
 from roadblock.network._rules import DEFAULT_KPH
 

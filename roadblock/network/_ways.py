@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock._words import counted
 from roadblock.network._area import Area, nothing_inside
-from roadblock.network._faults import Unreadable, counted
+from roadblock.network._faults import Unreadable
 from roadblock.network._merge import fold_duplicates, merge_pieces
 from roadblock.network._rules import Road, Rules, Tags, stops_cars
 from roadblock.network._shapes import Shapes, great_circle_m, offsets_from_counts, runs

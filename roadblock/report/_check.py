@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from rich.console import Group, RenderableType
 
+from roadblock._words import counted
 from roadblock.model._model import Model
 from roadblock.network._labels import junction_label
 from roadblock.network._located import Located
@@ -13,7 +14,7 @@ from roadblock.network._network import Network
 from roadblock.report._json import network_record, place_record, plain
 from roadblock.report._summary import assumptions
 from roadblock.report._terminal import line, table
-from roadblock.report._wording import counted, percent
+from roadblock.report._wording import percent
 
 
 def network_document(name: str, network: Network) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from roadblock._types import FloatArray, IntArray
 from roadblock.network._located import Located
 from roadblock.network._network import Network
+from roadblock.network._shapes import Shapes
 from roadblock.report._result import HavenResult, Result
 
 # A wandering driver reaches every street with some chance; below this, one is left out.
@@ -45,13 +46,9 @@ def street_flows(result: Result) -> Flows:
 def street_points(network: Network, streets: IntArray) -> tuple[FloatArray, IntArray]:
     """Return streets' (lon, lat) points end to end, each run as its first arc, and their counts."""
     assert network.geometry is not None
-    offsets = network.geometry.offsets
-    counts = np.diff(offsets)[streets]
-    backward = network.backward[network.street_arc[streets]]
-    first = np.where(backward, offsets[streets + 1] - 1, offsets[streets])
-    along = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    index = np.repeat(first, counts) + np.repeat(np.where(backward, -1, 1), counts) * along
-    return network.geometry.points[index], counts
+    shapes = Shapes(network.geometry.points, network.geometry.offsets)
+    drawn = shapes.take(streets, flip=network.backward[network.street_arc[streets]])
+    return drawn.points, drawn.counts
 
 
 def route_points(network: Network, arcs: IntArray) -> FloatArray:

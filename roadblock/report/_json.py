@@ -12,7 +12,8 @@ import numpy as np
 
 from roadblock.network._located import Located
 from roadblock.network._network import Network
-from roadblock.report._result import FORMAT, Result
+from roadblock.report._result import Result
+from roadblock.scenario._schema import PLAN_FORMAT
 
 CLOCK_FIELDS = ("ready_s", "margin_s", "station")
 _TOTALS = (
@@ -57,7 +58,7 @@ def plan_document(result: Result) -> dict[str, Any]:
 
 def totals(result: Result) -> dict[str, Any]:
     """Return the figures that describe the plan as a whole."""
-    named = {"format": FORMAT, "name": result.scenario.name}
+    named = {"format": PLAN_FORMAT, "name": result.scenario.name}
     return named | {name: getattr(result, name) for name in _TOTALS}
 
 

@@ -12,6 +12,7 @@ from roadblock._errors import InputError
 from roadblock._types import IntArray
 from roadblock.network._located import Located
 from roadblock.network._network import Network
+from roadblock.network._shapes import offsets_from_counts
 from roadblock.report import _features as features
 from roadblock.report._geopackage import CRS, Layer, typed_columns
 from roadblock.report._json import place_record, plan_document, roadblock_records
@@ -136,7 +137,7 @@ def roadblock_rows(result: Result) -> list[dict[str, Any]]:
 def street_lines(network: Network, streets: IntArray) -> NDArray[Any]:
     """Return streets as lines, each in the driving direction of its first arc."""
     points, counts = features.street_points(network, streets)
-    offsets = np.concatenate([[0], np.cumsum(counts)])
+    offsets = offsets_from_counts(counts)
     return shapely.from_ragged_array(shapely.GeometryType.LINESTRING, points, (offsets,))
 
 

@@ -9,8 +9,6 @@ from roadblock.network._located import Located
 from roadblock.network._network import Network
 from roadblock.scenario._schema import Scenario
 
-FORMAT = 1
-
 
 @dataclass(frozen=True)
 class Roadblock:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from roadblock.report._result import FORMAT
 from roadblock.report._sweep_result import Failure, Run, Sweep
+from roadblock.scenario._schema import PLAN_FORMAT
 
 SITE_FIELDS: dict[str, type] = {
     "site": int,
@@ -83,7 +83,11 @@ def site_rows(sweep: Sweep) -> list[dict[str, Any]]:
 
 def sweep_document(sweep: Sweep) -> dict[str, Any]:
     """Return what `--json` prints."""
-    return {"format": FORMAT, "runs": list(map(_record, sweep.runs)), "sites": site_rows(sweep)}
+    return {
+        "format": PLAN_FORMAT,
+        "runs": list(map(_record, sweep.runs)),
+        "sites": site_rows(sweep),
+    }
 
 
 def _record(run: Run) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 from rich.console import Group, RenderableType
 
+from roadblock._words import counted, first_few
 from roadblock.report._sweep_result import Findings, Run, Sweep
 from roadblock.report._terminal import line, table
-from roadblock.report._wording import counted, percent
+from roadblock.report._wording import percent
 
 _LISTED_RUNS = 24
 _LISTED_SITES = 8
@@ -74,9 +75,7 @@ def _row(sweep: Sweep, run: Run, findings: Findings) -> list[str]:
 def _named(sweep: Sweep, numbers: list[int]) -> str:
     if len(numbers) == 1:
         return f"Run {numbers[0]} ({sweep.label(sweep.runs[numbers[0] - 1])})"
-    more = len(numbers) - _NAMED_RUNS
-    listed = ", ".join(map(str, numbers[:_NAMED_RUNS]))
-    return f"Runs {listed}" + (f" and {more:,} more" if more > 0 else "")
+    return f"Runs {first_few(list(map(str, numbers)), _NAMED_RUNS)}"
 
 
 def _first(messages: list[str], noun: str) -> list[str]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import jinja2
 
+from roadblock._words import counted
 from roadblock.report._text import printable
-from roadblock.report._wording import counted, duration, percent
+from roadblock.report._wording import duration, percent
 
 _FOLDER = Path(__file__).with_name("templates")
 

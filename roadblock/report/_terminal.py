@@ -7,9 +7,10 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from roadblock._words import counted
 from roadblock.report._result import Result, Roadblock
 from roadblock.report._text import printable
-from roadblock.report._wording import closeness, counted, duration, percent
+from roadblock.report._wording import closeness, duration, percent
 
 
 def line(text: str, style: str = "") -> Text:

@@ -48,8 +48,3 @@ def closeness(result: Result) -> str:
     ratio = result.capture_probability / result.upper_bound
     tenths = min(math.floor(1000 * ratio + 1e-9), 999)
     return f"at least {max(tenths, 0) / 10:g}% of the best possible"
-
-
-def counted(count: int, noun: str) -> str:
-    """Return a count with its noun: "1 roadblock", "6 roadblocks"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -9,7 +9,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr,
 
 from roadblock.scenario import _quantities as quantities
 
-FORMAT = 1
+FORMAT = 1  # of a scenario file
+PLAN_FORMAT = 1  # of a saved plan; here, since the layers that write and read one both need it
 
 
 def _listed(value: object) -> object:

@@ -36,7 +36,7 @@ def most_gain(options: Options, gains: FloatArray, budget: float) -> tuple[float
     plus each site's best surplus. The price at which the budget runs out is the tightest.
     """
     budget = spendable(options, budget)
-    useful = np.flatnonzero((gains > 0) & options.free & (options.cost <= with_slack(budget)))
+    useful = np.flatnonzero((gains > 0) & options.affordable(budget))
     if not len(useful):
         return 0.0, 0.0
     gain, cost, site = gains[useful], options.cost[useful], options.site[useful]

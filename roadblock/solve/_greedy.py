@@ -34,13 +34,26 @@ def greedy(
     With unequal costs neither the largest gain nor the largest gain for its cost is safe alone,
     but the better of the two plans reaches (1 - 1/e) / 2 of the optimum (Leskovec et al., 2007).
     """
-    fixed = objective.options.fixed.tolist()
-    rules = [False] if objective.options.equal_costs else [False, True]
-    plans = [
-        extend(objective, fixed, budget, per_cost=rule, method=method, progress=progress)
-        for rule in rules
-    ]
+    plans = greedy_plans(objective, budget, method=method, progress=progress)
     return plans[-1] if plans[-1].value > plans[0].value + TIE else plans[0]
+
+
+def greedy_plans(
+    objective: Objective,
+    budget: float,
+    *,
+    method: Greedy,
+    enough: float = np.inf,
+    progress: Progress,
+) -> list[Scored]:
+    """Return the plan by gain and, where costs differ, the plan by gain for the cost."""
+    fixed = objective.options.fixed.tolist()
+    return [
+        extend(
+            objective, fixed, budget, per_cost=rule, method=method, enough=enough, progress=progress
+        )
+        for rule in ([False] if objective.options.equal_costs else [False, True])
+    ]
 
 
 def extend(

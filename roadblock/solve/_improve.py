@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from roadblock._types import FloatArray, Progress
-from roadblock.model._options import TIE, Chosen, with_slack
+from roadblock.model._options import TIE, Chosen
 from roadblock.solve._cuts import Cutter
 from roadblock.solve._greedy import Scored, extend
 from roadblock.solve._master import Master, Relaxation
@@ -91,7 +91,7 @@ class Improver:
         if not self._worth_going_on:
             return
         objective, options = self._objective, self._objective.options
-        useful = options.free & (options.cost <= with_slack(self._budget))
+        useful = options.affordable(self._budget)
         useful &= objective.gains(options.fixed.tolist()) > 0
         # The most that a plan with each option could capture: this alone rules most of them out.
         reach = np.where(useful, np.inf, -np.inf)

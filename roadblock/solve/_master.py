@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.model._options import Chosen, Options, with_slack
+from roadblock.model._options import Chosen, Options
 from roadblock.solve._bounds import most_gain, spendable
 from roadblock.solve._cuts import Cuts
 from roadblock.solve._program import (
@@ -40,7 +40,7 @@ class Master:
 
     def __init__(self, options: Options, budget: float, ceilings: Cuts) -> None:
         self._options, self._budget = options, spendable(options, budget)
-        self._usable = options.free & (options.cost <= with_slack(budget))
+        self._usable = options.affordable(budget)
         self._groups = len(ceilings.group)
         self._cuts = ceilings
         self._cut_idle = np.zeros(self._groups, dtype=np.int64)

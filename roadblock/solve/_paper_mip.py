@@ -12,7 +12,7 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_PAPER_MIP_MOVES
 from roadblock._types import FloatArray
 from roadblock.model._chain import Chain, Start
-from roadblock.model._options import Options, with_slack
+from roadblock.model._options import Options
 from roadblock.model._passes import expected_visits
 from roadblock.model._sparse import entries
 from roadblock.model._trim import trimmed
@@ -39,7 +39,7 @@ def paper_mip(
     closing, own, limit, escapes = zip(*parts, strict=True)
     closes, escape = vstack(closing, format="csr"), np.concatenate(escapes)
     acts = np.bincount(closes.indices, minlength=len(options)) > 0
-    columns = np.flatnonzero(acts & options.free & (options.cost <= with_slack(budget)))
+    columns = np.flatnonzero(acts & options.affordable(budget))
 
     rules, rule_limits = constraint_rows(options, columns, spendable(options, budget))
     rules.resize((rules.shape[0], len(columns) + len(escape)))

@@ -8,7 +8,7 @@ import numpy as np
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import Progress, silent
 from roadblock.solve._bounds import spendable
-from roadblock.solve._greedy import extend
+from roadblock.solve._greedy import greedy_plans
 from roadblock.solve._improve import PROVEN
 from roadblock.solve._methods import Search
 from roadblock.solve._objective import Objective
@@ -27,13 +27,7 @@ def reach(
     aim = target - PROVEN
     if objective.ceiling < aim:
         aim = objective.ceiling * (1 - _NEAR_ENOUGH)
-    fixed, method = options.fixed.tolist(), search.greedy
-    plans = [
-        extend(
-            objective, fixed, np.inf, per_cost=rule, method=method, enough=aim, progress=progress
-        )
-        for rule in ([False] if options.equal_costs else [False, True])
-    ]
+    plans = greedy_plans(objective, np.inf, method=search.greedy, enough=aim, progress=progress)
     plan = min(plans, key=lambda p: (-min(p.value, aim), options.spent(p.chosen)))
     cost, evaluations = options.spent(plan.chosen), objective.evaluations - before
     found = Solution(plan.chosen, plan.value, first_bound(objective, plan, cost), evaluations)

@@ -4,6 +4,7 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock.network._load import load_network
+from roadblock.network._locate_forms import Match
 from roadblock.network._locate_sites import SiteFinder
 from roadblock.network._spatial import post_points
 from roadblock.scenario._schema import Scenario
@@ -43,7 +44,7 @@ def written(arcs, network=TOWN):
     ],
 )
 def test_a_shape_stands_for_the_sites_a_planner_would_mean(on, wkt, arcs):
-    assert written(SiteFinder(TOWN, on).arcs_of(drawn(wkt), "here")[0]) == arcs
+    assert written(SiteFinder(TOWN, on).arcs_of(Match("here", drawn(wkt)))[0]) == arcs
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_a_shape_stands_for_the_sites_a_planner_would_mean(on, wkt, arcs):
 )
 def test_a_shape_that_stands_for_no_site_is_an_error(on, wkt, said):
     with pytest.raises(InputError, match=said):
-        SiteFinder(TOWN, on).arcs_of(drawn(wkt), "here")
+        SiteFinder(TOWN, on).arcs_of(Match("here", drawn(wkt)))
 
 
 @pytest.mark.parametrize(
@@ -116,5 +117,7 @@ def test_a_real_streets_own_line_and_post_find_it_again(real_data):
     network = load_network(Scenario.from_dict(data, folder=real_data))
     finder, arcs = SiteFinder(network, "direction"), np.arange(0, network.arc_count, 7)
     for arc, post in zip(arcs, post_points(network, arcs), strict=True):
-        assert finder.arcs_of(shapely.LineString(network.shape(arc)), "")[0].tolist() == [arc]
-        assert arc in finder.arcs_of(shapely.Point(post), "")[0]
+        assert finder.arcs_of(Match("", shapely.LineString(network.shape(arc))))[0].tolist() == [
+            arc
+        ]
+        assert arc in finder.arcs_of(Match("", shapely.Point(post)))[0]
