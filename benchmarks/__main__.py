@@ -7,6 +7,7 @@ from importlib import import_module
 from benchmarks._figures import show
 
 NAMES = (
+    "release",
     "simulation",
     "travel_times",
     "streets",

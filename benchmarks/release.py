@@ -1,0 +1,146 @@
+"""Today's commands against a release's: the same figures, and the time they take.
+
+`python -m benchmarks.release --once` leaves out the repeats, for a quick look at the figures.
+"""
+
+import json
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks._figures import ROOT, Figure, median_seconds, real_data, show
+
+RELEASE = "d232313"
+_STREET_FILES = ("osm/*", "osmnx/*", "gis/*", "replies/overpass_*")
+_NOT_FIGURES = {"seconds", "versions", "warnings", "assumptions", "sha256", "scenario"}
+
+
+class _Checkout:
+    """The command of one source tree, with a cache of its own."""
+
+    def __init__(self, source: Path, scratch: Path) -> None:
+        self._scratch = scratch
+        self._environment = os.environ | {
+            "PYTHONPATH": str(source),
+            "ROADBLOCK_CACHE": str(scratch / "cache"),
+        }
+        scratch.mkdir()
+
+    def run(self, arguments: list[str]) -> Any:
+        """Return what `--json` prints, or the exit status of a refusal."""
+        command = [sys.executable, "-m", "roadblock", *arguments, "--json"]
+        done = subprocess.run(
+            command, cwd=self._scratch, env=self._environment, capture_output=True, check=False
+        )
+        return done.returncode or json.loads(done.stdout)
+
+
+def _commands(data: Path, scratch: Path) -> Iterator[tuple[str, list[str]]]:
+    demo, saved = str(ROOT / "scenarios" / "demo.toml"), ROOT / "tests" / "saved" / "format-1"
+    yield "demo", ["demo"]
+    yield "demo, at junctions", ["plan", demo, "--set=roadblocks.on=junction", "--method=exact"]
+    yield "demo, to a target", ["plan", demo, "--set=roadblocks.on=direction", "--target=60%"]
+    yield "evaluate", ["evaluate", demo, str(saved / "plan.gpkg"), "--simulate=2000"]
+    for case in sorted(data.parent.glob("cases/*.toml")):
+        yield case.name, ["plan", str(case)]
+    files = [path for pattern in _STREET_FILES for path in sorted(data.glob(pattern))]
+    for path in [*files, _new_york(data, scratch)]:
+        yield path.name, ["plan", f"--network={path}", *_getaway(path)]
+
+
+def _getaway(path: Path) -> list[str]:
+    """Return the flags of a getaway from the middle of a network, with a clock and two cars."""
+    from benchmarks._osm import network_from_extract
+    from roadblock import InputError
+
+    try:
+        geometry = network_from_extract(path).geometry
+    except InputError:  # both must refuse it
+        return ["--source=0, 0", "--haven=exits", "--budget=1"]
+    assert geometry is not None
+    points = np.column_stack([geometry.lat, geometry.lon])
+    outwards = points[np.argsort(np.hypot(*(points - np.median(points, axis=0)).T))]
+    ranks = np.array([0, 0.1, 0.2, 0.3, 0.4]) * min(len(points), 20_000)
+    source, station, *havens = (f"{lat}, {lon}" for lat, lon in outwards[ranks.astype(int)])
+    return [
+        f"--source={source}",
+        *(f"--haven={haven}" for haven in havens),
+        "--budget=2",
+        f'--set=response={{delay = 10, stations = [{{at = "{station}", cars = 2}}]}}',
+    ]
+
+
+def _new_york(data: Path, scratch: Path) -> Path:
+    """Write the two tables of the largest network as one layer of lines."""
+    import geopandas
+    import pandas
+    import shapely
+
+    nodes = pandas.read_csv(data / "large" / "new_york_nodes.csv.gz", index_col="id")
+    arcs = pandas.read_csv(data / "large" / "new_york_arcs.csv.gz")
+    ends = np.stack([nodes.loc[arcs[end]].to_numpy() for end in "uv"], axis=1)
+    path = scratch / "new_york.fgb"
+    geopandas.GeoSeries(shapely.linestrings(ends), crs=4326).to_file(path, SPATIAL_INDEX="NO")
+    return path
+
+
+def _differences(then: Any, now: Any, key: str = "") -> Iterator[str]:
+    """Yield each figure of the release that is missing today, or has another value."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for name in then.keys() - _NOT_FIGURES:
+            yield from _differences(then[name], now.get(name, "missing"), f"{key}.{name}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for index, pair in enumerate(zip(then, now, strict=True)):
+            yield from _differences(*pair, f"{key}[{index}]")
+    elif isinstance(then, float) and isinstance(now, float):
+        if not math.isclose(then, now, abs_tol=1e-9):
+            yield f"{key} was {then} and is {now}"
+    elif then != now:
+        yield f"{key} was {str(then)[:80]} and is {str(now)[:80]}"
+
+
+def run(repeats: int = 3) -> list[Figure]:
+    data = real_data("osm/malta.osm.pbf").parent.parent
+    same, ratios = 0, {}
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        subprocess.run(["git", "clone", "-q", ROOT, scratch / "source"], check=True)
+        subprocess.run(["git", "checkout", "-q", RELEASE], cwd=scratch / "source", check=True)
+        both = _Checkout(scratch / "source", scratch / "then"), _Checkout(ROOT, scratch / "now")
+        commands = dict(_commands(data, scratch))
+        for name, arguments in commands.items():
+            answers = [checkout.run(arguments) for checkout in both]
+            found = list(_differences(*answers))
+            same += not found
+            if repeats:
+                runs = (partial(checkout.run, arguments) for checkout in both)
+                then, now = median_seconds(*runs, repeats=repeats)
+                ratios[name] = now / then
+            state = "refused" if isinstance(answers[1], int) else "planned"
+            print(name, state, ratios.get(name, ""), *found[:5], file=sys.stderr)
+    figures = [
+        Figure(
+            f"Commands that give the figures of release {RELEASE}, or its refusal",
+            f"{same} of {len(commands)}",
+            "all",
+            same == len(commands),
+        )
+    ]
+    if ratios:
+        middle, spread = statistics.median(ratios.values()), sorted(ratios.values())
+        measured = f"{middle:.2f} times as long in the median ({spread[0]:.2f} to {spread[-1]:.2f})"
+        figures.append(Figure("Their time, cached", measured, "at most 1", round(middle, 2) <= 1))
+    return figures
+
+
+if __name__ == "__main__":
+    show(run(0 if "--once" in sys.argv else 3))
