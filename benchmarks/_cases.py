@@ -12,13 +12,11 @@ from scipy.sparse.csgraph import connected_components
 
 from benchmarks._figures import ROOT, real_data
 from roadblock import Scenario
-from roadblock.model._menu import build_menu
-from roadblock.model._model import Model, build_model
-from roadblock.network._load import load_network
-from roadblock.network._locate import locate
-from roadblock.network._network import Network
-from roadblock.network._spatial import metres_from
-from roadblock.solve._objective import Objective
+from roadblock.markov import Objective
+from roadblock.model import Model, build_menu, build_model
+from roadblock.network import Network, metres_from
+from roadblock.places import locate
+from roadblock.readers import load_network
 
 CITIES = ("coquimbo", "malta")
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import osmium
 
-from roadblock.network._load import load_network
-from roadblock.network._network import Network
-from roadblock.network._rules import Rules
-from roadblock.scenario._schema import Scenario
+from roadblock.network import Network
+from roadblock.readers import load_network
+from roadblock.readers.streets import Rules
+from roadblock.scenario import Scenario
 
 RULES = Rules({}, service_roads=False)
 

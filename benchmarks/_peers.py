@@ -9,10 +9,10 @@ import pandas as pd
 from chama.optimize import CoverageFormulation
 from submodlib import ProbabilisticSetCoverFunction
 
-from roadblock.model._model import Model
-from roadblock.model._sparse import row_starts
-from roadblock.network._spatial import metres_from
-from roadblock.solve._objective import Objective, options_by_arc
+from roadblock._arrays import row_starts
+from roadblock.markov import Objective, options_by_arc
+from roadblock.model import Model
+from roadblock.network import metres_from
 
 ROUTES = 1000
 RING_RADII_M = (250, 500, 1000, 1500, 2000, 3000, 4000, 6000)

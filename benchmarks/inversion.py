@@ -6,10 +6,9 @@ import numpy as np
 
 from benchmarks._cases import CITIES, street_case
 from benchmarks._figures import Figure, median_seconds, show
-from roadblock.model._menu import build_menu
-from roadblock.solve._methods import Search
-from roadblock.solve._objective import Objective
-from roadblock.solve._search import solve
+from roadblock.markov import Objective
+from roadblock.model import build_menu
+from roadblock.solve import Search, solve
 
 HAVENS, BUDGET = 40, 8
 

@@ -11,13 +11,10 @@ import numpy as np
 
 from benchmarks._figures import ROOT, Figure, show
 from roadblock import Scenario
-from roadblock.model._menu import build_menu
-from roadblock.model._model import build_model
+from roadblock.markov import Objective
+from roadblock.model import build_menu, build_model
 from roadblock.planner import _load
-from roadblock.solve._greedy import greedy
-from roadblock.solve._methods import Greedy, Search
-from roadblock.solve._objective import Objective
-from roadblock.solve._search import solve
+from roadblock.solve import Greedy, Search, greedy, solve
 
 GRAPHS, BUDGET, THETA = 50, 10, 30
 OTHER_THETAS, GRAPHS_EACH = (50, 40, 25, 20), 5

@@ -10,12 +10,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks._figures import ROOT, Figure, median_seconds, peak_bytes, show
 from roadblock import Scenario
-from roadblock.model._menu import build_menu
-from roadblock.model._model import build_model
-from roadblock.network._locate import locate
-from roadblock.network._network import Network
-from roadblock.solve._greedy import greedy
-from roadblock.solve._objective import Objective
+from roadblock.markov import Objective
+from roadblock.model import build_menu, build_model
+from roadblock.network import Network
+from roadblock.places import locate
+from roadblock.solve import greedy
 
 SOURCES, HAVENS, BUDGET = 50, 4, 20
 

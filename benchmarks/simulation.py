@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks._cases import CITIES, street_case
 from benchmarks._figures import Figure, show
-from roadblock.model._simulate import simulate
-from roadblock.solve._greedy import greedy
+from roadblock.analysis import simulate
+from roadblock.solve import greedy
 
 RUNS = 50_000
 

@@ -7,8 +7,7 @@ from scipy.sparse.linalg import splu
 
 from benchmarks._cases import Case, street_case
 from benchmarks._figures import Figure, median_seconds, show
-from roadblock.solve._greedy import greedy
-from roadblock.solve._methods import Greedy
+from roadblock.solve import Greedy, greedy
 
 SEEDS = range(1, 6)
 HAVENS, BUDGET = 6, 10

@@ -9,8 +9,7 @@ import pandas as pd
 from benchmarks import _peers as peers
 from benchmarks._cases import Case, street_cases
 from benchmarks._figures import Figure, show
-from roadblock.solve._methods import Search
-from roadblock.solve._search import solve
+from roadblock.solve import Search, solve
 
 PEERS = {
     "chama": "chama's coverage model",

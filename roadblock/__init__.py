@@ -4,16 +4,19 @@ The names below are the whole public interface; see docs/python.md. They load on
 the command line starts without the numerical libraries.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock._errors import InputError, RoadblockError
     from roadblock._evaluator import evaluate
+    from roadblock._matrices import Interdiction, MatrixProblem
     from roadblock._plan import Plan
     from roadblock.planner import plan
-    from roadblock.scenario._schema import Scenario
-    from roadblock.solve._matrices import Interdiction, MatrixProblem
+    from roadblock.scenario import Scenario
+else:
+    __getattr__ = lazy_exports(__name__)
 
 __all__ = [
     "InputError",
@@ -25,23 +28,6 @@ __all__ = [
     "evaluate",
     "plan",
 ]
-
-_HOMES = {
-    "InputError": "_errors",
-    "Interdiction": "solve._matrices",
-    "MatrixProblem": "solve._matrices",
-    "Plan": "_plan",
-    "RoadblockError": "_errors",
-    "Scenario": "scenario._schema",
-    "evaluate": "_evaluator",
-    "plan": "planner",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'roadblock' has no attribute {name!r}")
-    return getattr(import_module(f"roadblock.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,6 @@
 """`python -m roadblock` is the `roadblock` command."""
 
-from roadblock.cli._app import main
+from roadblock.cli import main
 
 if __name__ == "__main__":
     main()

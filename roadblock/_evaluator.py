@@ -9,19 +9,14 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_SIMULATED
 from roadblock._plan import Plan
 from roadblock._types import Progress, silent
-from roadblock.model._given import given_plan, manned
-from roadblock.model._menu import build_menu
-from roadblock.model._model import Model, build_model
-from roadblock.model._options import Chosen, Options, with_slack
-from roadblock.network._posts import Post, PostReader
+from roadblock.analysis import Result, assemble, simulated, stressed
+from roadblock.markov import Objective
+from roadblock.model import Model, build_menu, build_model, given_plan, manned
+from roadblock.places import Post, PostReader
 from roadblock.planner import _load
-from roadblock.report._assemble import assemble
-from roadblock.report._result import Result
-from roadblock.report._stress import simulated, stressed
-from roadblock.scenario._schema import Scenario
-from roadblock.solve._methods import Search
-from roadblock.solve._objective import Objective
-from roadblock.solve._search import Solution, solve
+from roadblock.problem import Chosen, Options, with_slack
+from roadblock.scenario import Scenario
+from roadblock.solve import Search, Solution, solve
 
 
 def evaluate(

@@ -5,9 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from roadblock.report._json import plan_document
-from roadblock.report._result import Result
-from roadblock.report._save import save
+from roadblock.analysis import Result
+from roadblock.report import save
+from roadblock.report.content import plan_document
 
 if TYPE_CHECKING:
     import folium
@@ -53,13 +53,13 @@ class Plan:
 
     def to_geodataframes(self) -> dict[str, "GeoDataFrame"]:
         """Return the layers of plan.gpkg by name, in WGS 84."""
-        from roadblock.report._layers import geodataframes
+        from roadblock.report.gis import geodataframes
 
         return geodataframes(self._result)
 
     def to_map(self) -> "folium.Map":
         """Return the map of map.html."""
-        from roadblock.report._map import folium_map
+        from roadblock.report.html import folium_map
 
         return folium_map(self._result)
 

@@ -1,5 +1,6 @@
 """Counts and lists as every layer's messages word them."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -17,3 +18,51 @@ def first_few(items: Sequence[str], most: int, *, clauses: bool = False) -> str:
     between, last = ("; ", "; and") if clauses else (", ", " and")
     more = len(items) - most
     return between.join(items[:most]) + (f"{last} {more:,} more" if more > 0 else "")
+
+
+# Sums of probabilities miss 0 and 1 by about this much through rounding alone.
+_NOISE = 1e-12
+
+
+def percent(probability: float) -> str:
+    """Return a probability to a tenth of a point. Only certainty reads as 100% or 0%.
+
+    >>> percent(0.8734), percent(0.99999), percent(1.0)
+    ('87.3%', '>99.9%', '100%')
+    """
+    if probability <= _NOISE:
+        return "0%"
+    if probability >= 1 - _NOISE:
+        return "100%"
+    text = f"{probability:.1%}"
+    return {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(text, text)
+
+
+def duration(seconds: float) -> str:
+    """Return a duration in its two largest units.
+
+    >>> duration(45), duration(150), duration(-3720)
+    ('45 s', '2 min 30 s', '-1 h 2 min')
+    """
+    if not math.isfinite(seconds):
+        return "never"
+    whole = round(abs(seconds))
+    if whole < 3600:
+        parts = zip(divmod(whole, 60), ("min", "s"), strict=True)
+    else:
+        parts = zip(divmod(round(whole / 60), 60), ("h", "min"), strict=True)
+    text = " ".join(f"{amount} {unit}" for amount, unit in parts if amount) or "0 s"
+    return f"-{text}" if seconds < 0 and whole else text
+
+
+def compass_point(degrees: float) -> str:
+    """Return a bearing as one of eight words, such as "north-east"."""
+    points = "north north-east east south-east south south-west west north-west"
+    return points.split()[round(degrees / 45) % 8]
+
+
+def written_distance(metres: float) -> str:
+    """Return a distance as a message gives it: "12 m", "2.4 km" or "3,200 km"."""
+    if metres < 999.5:
+        return f"{metres:.0f} m"
+    return f"{metres / 1000:.1f} km" if metres < 99_950 else f"{metres / 1000:,.0f} km"

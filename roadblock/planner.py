@@ -6,20 +6,14 @@ from time import perf_counter
 from roadblock._errors import InputError
 from roadblock._plan import Plan
 from roadblock._types import Progress, silent
-from roadblock.model._menu import build_menu
-from roadblock.model._model import build_model
-from roadblock.network._load import load_network
-from roadblock.network._locate import locate
-from roadblock.network._located import Places
-from roadblock.network._network import Network
-from roadblock.report._assemble import assemble
-from roadblock.report._result import Result
-from roadblock.report._summary import shortfalls
-from roadblock.scenario._schema import Scenario
-from roadblock.solve._methods import DEFAULT_TIME_LIMIT, Search
-from roadblock.solve._objective import Objective
-from roadblock.solve._search import solve
-from roadblock.solve._target import reach
+from roadblock.analysis import Result, assemble, shortfalls
+from roadblock.markov import Objective
+from roadblock.model import build_menu, build_model
+from roadblock.network import Network
+from roadblock.places import Places, locate
+from roadblock.readers import load_network
+from roadblock.scenario import Scenario
+from roadblock.solve import DEFAULT_TIME_LIMIT, Search, reach, solve
 
 __all__ = ["plan"]
 

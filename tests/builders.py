@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from roadblock.network._network import MIN_SECONDS, Geometry, Network
+from roadblock.network import MIN_SECONDS, Geometry, Network
 
 METRES_PER_DEGREE = 111_195.0
 

@@ -1,10 +1,10 @@
 """Planning on a made-up network, with no file in between."""
 
 from roadblock import Scenario
-from roadblock.model._model import build_model
-from roadblock.network._locate import locate
+from roadblock.model import build_model
+from roadblock.places import locate
 from roadblock.planner import _plan_on
-from roadblock.solve._methods import Search
+from roadblock.solve import Search
 
 
 def evader(sources, havens, **settings):

@@ -1,1 +1,10 @@
 """The commands: parse, call, print."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.cli._app import main
+else:
+    __getattr__ = lazy_exports(__name__)

@@ -8,11 +8,11 @@ from typer import Argument, Option
 from roadblock._errors import InputError
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
-from roadblock.solve._methods import Search
+from roadblock.solve import Search
 
 if TYPE_CHECKING:
-    from roadblock.report._result import Result
-    from roadblock.scenario._schema import Scenario
+    from roadblock.analysis import Result
+    from roadblock.scenario import Scenario
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -59,9 +59,9 @@ def check(
         _check_streets(network, place, settings, as_json)
         return
     scenario = _scenario(file, network, place, sources, havens, settings=settings)
-    from roadblock.model._model import build_model
+    from roadblock.model import build_model
     from roadblock.planner import _load
-    from roadblock.report._check import check_document
+    from roadblock.report import check_document
 
     with console.working() as progress:
         model = build_model(scenario, *_load(scenario, None, progress), progress)
@@ -123,10 +123,10 @@ def evaluate(
     file = before[0] if before else None
     scenario = _scenario(file, network, place, sources, havens, budget, settings=settings)
     extra = flags.formats_from_flags(formats)
-    from roadblock import _evaluator
+    from roadblock._evaluator import evaluate as score
 
     with console.working() as progress:
-        scored = _evaluator.evaluate(
+        scored = score(
             scenario, posts, layer=layer, simulate=simulate, seed=seed, progress=progress
         )
     folder = out or flags.default_folder(scenario.name) / "evaluation"
@@ -138,8 +138,8 @@ def _check_streets(
 ) -> None:
     """Check a network alone. A scenario needs places, but these are never looked for."""
     scenario = _scenario(None, file, place, ["node:1"], ["node:2"], settings=settings)
-    from roadblock.network._load import load_network
-    from roadblock.report._check import network_document
+    from roadblock.readers import load_network
+    from roadblock.report import network_document
 
     with console.working() as progress:
         network = load_network(scenario, progress=progress)
@@ -147,7 +147,7 @@ def _check_streets(
 
 
 def _show_check(document: dict[str, Any], as_json: bool) -> None:
-    from roadblock.report._check import check_text
+    from roadblock.report import check_text
 
     if as_json:
         console.show_json(document)
@@ -171,7 +171,7 @@ def _scenario(
     target: str | None = None,
     settings: list[str] | None = None,
 ) -> "Scenario":
-    from roadblock.scenario._overrides import scenario_from_flags
+    from roadblock.scenario import scenario_from_flags
 
     return scenario_from_flags(
         file,
@@ -205,15 +205,15 @@ def _plan(
 def _deliver(
     result: "Result", folder: Path, formats: list[str], as_json: bool, *, inputs: list[Path]
 ) -> None:
-    from roadblock.report._json import plan_document
-    from roadblock.report._save import save
+    from roadblock.report import save
+    from roadblock.report.content import plan_document
 
     with console.working() as progress:
         paths = save(result, folder, formats=formats, inputs=inputs, progress=progress)
     if as_json:
         console.show_json(plan_document(result))
     else:
-        from roadblock.report._terminal import plan_text
+        from roadblock.report import plan_text
 
         console.show(plan_text(result))
     console.warn(result.warnings)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from roadblock.report._text import printable
+from roadblock.files import printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -8,8 +8,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from roadblock._errors import InputError
-from roadblock.scenario import _quantities as quantities
-from roadblock.solve._methods import DEFAULT_TIME_LIMIT, METHODS, Search
+from roadblock.scenario import quantities
+from roadblock.solve import DEFAULT_TIME_LIMIT, METHODS, Search
 
 MaybeScenarioFile = Annotated[
     Path | None, Argument(metavar="[SCENARIO]", help="A scenario file. Flags override it.")
@@ -90,7 +90,7 @@ def _read(flag: str, text: str | None, read: Callable[[object], float], default:
 
 def formats_from_flags(flags: list[str] | None) -> list[str]:
     """Return the formats asked for, checked before any long work."""
-    from roadblock.report._save import FORMATS
+    from roadblock.report import FORMATS
 
     names = [name.strip().lower() for flag in flags or [] for name in flag.split(",")]
     for name in names:

@@ -7,11 +7,11 @@ from typer import Argument, Exit, Option
 
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
-from roadblock.solve._methods import Search
+from roadblock.solve import Search
 
 if TYPE_CHECKING:
-    from roadblock.report._sweep_result import Sweep
-    from roadblock.sweep._runs import Request, Runs
+    from roadblock.sweep import Request, Runs
+    from roadblock.sweep.report import Sweep
 
 _INTERRUPTED = 130
 
@@ -44,7 +44,7 @@ def sweep(
     as_json: flags.Json = False,
 ) -> None:
     """Make many plans, and write sweep.csv, sweep.gpkg and sweep.html."""
-    from roadblock.sweep._vary import METHOD, variations_from_flags
+    from roadblock.sweep import METHOD, variations_from_flags
 
     variations = variations_from_flags(vary or [])
     methods = next((each.values for each in variations if each.key == METHOD), None)
@@ -52,7 +52,7 @@ def sweep(
     method = max(methods, key=lambda name: Search(name).proves) if methods else method
     search = flags.search_from_flags(method, gap, time_limit)
     try:
-        from roadblock.sweep._runs import Request
+        from roadblock.sweep import Request
 
         request = Request(files, variations, each_source, search, budget, target, settings or [])
         status = _run(request, jobs, scheduler, out, as_json)
@@ -65,14 +65,14 @@ def sweep(
 def _run(
     request: "Request", jobs: int | None, scheduler: str | None, out: Path | None, as_json: bool
 ) -> int:
-    from roadblock.report._sweep_save import save_sweep
-    from roadblock.sweep import _runs, _sweep
+    from roadblock.sweep import list_runs, run_sweep, workers_from_flags
+    from roadblock.sweep.report import save_sweep
 
-    workers = _sweep.workers_from_flags(jobs, scheduler)
+    workers = workers_from_flags(jobs, scheduler)
     with console.working() as progress:
-        runs = _runs.list_runs(request, progress)
+        runs = list_runs(request, progress)
         folder = out or _default_folder(runs)
-        done = _sweep.sweep(runs, workers, folder, progress)
+        done = run_sweep(runs, workers, folder, progress)
         # With no plan to show, the files of an earlier sweep are worth more than new ones.
         paths, notices = (
             save_sweep(done, folder, inputs=runs.inputs, progress=progress)
@@ -101,8 +101,7 @@ def _default_folder(runs: "Runs") -> Path:
 
 
 def _report(done: "Sweep", as_json: bool) -> None:
-    from roadblock.report._sweep_table import sweep_document
-    from roadblock.report._sweep_terminal import sweep_errors, sweep_text, sweep_warnings
+    from roadblock.sweep.report import sweep_document, sweep_errors, sweep_text, sweep_warnings
 
     if done.planned and as_json:
         console.show_json(sweep_document(done))

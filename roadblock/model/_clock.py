@@ -7,13 +7,12 @@ import numpy as np
 from roadblock._errors import InputError
 from roadblock._limits import MAX_CLOCK_ARCS
 from roadblock._types import FloatArray, IntArray
-from roadblock.model._chain import Chain, Start
-from roadblock.model._drivers import Driver
-from roadblock.model._roads import Arcs, Roads
+from roadblock.markov import Chain, Start
+from roadblock.model._evaders import Driver
 from roadblock.model._sites import Sites
-from roadblock.network._located import Located
-from roadblock.network._network import Network
-from roadblock.scenario._schema import Response, Scenario
+from roadblock.network import Arcs, Network, Roads
+from roadblock.places import Located
+from roadblock.scenario import Response, Scenario
 
 NO_STATION = -1
 _ROUNDING = 1e-9  # seconds; a roadblock that is ready at the very moment counts

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 from roadblock._errors import InputError
 from roadblock._types import Progress, silent
-from roadblock.model._chain import Chain
+from roadblock.markov import Chain
 from roadblock.model._clock import Clock, refuse_slow_clock
-from roadblock.model._drivers import Driver, build_drivers
-from roadblock.model._roads import Arcs
+from roadblock.model._evaders import Driver, build_drivers
 from roadblock.model._sites import Sites, build_sites
-from roadblock.network._located import Places
-from roadblock.network._network import Network
-from roadblock.scenario._schema import Scenario
+from roadblock.network import Arcs, Network
+from roadblock.places import Places
+from roadblock.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from roadblock._arrays import grouped
 from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.model._roads import Arcs
-from roadblock.model._sparse import grouped
-from roadblock.network._located import Places, SiteMatch
-from roadblock.network._network import Network
-from roadblock.scenario._schema import Scenario
+from roadblock.network import Arcs, Network
+from roadblock.places import Places, SiteMatch
+from roadblock.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)

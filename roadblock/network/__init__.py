@@ -1,1 +1,32 @@
-"""The network as arrays, one reader a format, the road rules, and finding places on it."""
+"""The network as arrays, its geometry and labels, and the one graph that is routed on."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.network._connectivity import Reach
+    from roadblock.network._labels import (
+        far_end,
+        junction_label,
+        street_label,
+        street_name_at,
+        streets_at,
+    )
+    from roadblock.network._nearby import Nearby
+    from roadblock.network._network import MIN_SECONDS, Geometry, Network
+    from roadblock.network._routing import Arcs, Roads, reachable
+    from roadblock.network._shapes import EARTH_RADIUS_M, Shapes, great_circle_m, lengths_agree
+    from roadblock.network._spatial import (
+        METRES_PER_DEGREE,
+        bearing,
+        flattened,
+        geometry_of,
+        metres_between,
+        metres_from,
+        post_points,
+        segment_distances,
+        street_segments,
+    )
+else:
+    __getattr__ = lazy_exports(__name__)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roadblock._arrays import offsets_from_counts, runs
 from roadblock._types import BoolArray, FloatArray, IntArray
 
 EARTH_RADIUS_M = 6_371_009.0  # the sphere that OSMnx measures on
@@ -17,37 +18,6 @@ def great_circle_m(a: FloatArray, b: FloatArray) -> FloatArray:
     half = np.sin((b - a) / 2) ** 2
     chord = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
     return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(chord, 1)))
-
-
-def offsets_from_counts(counts: IntArray) -> IntArray:
-    """Return where each run starts, and last of all where the final one ends."""
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
-
-
-def runs(first: IntArray, counts: IntArray, step: IntArray | int = 1) -> IntArray:
-    """Return `counts[i]` indices from `first[i]` onwards in steps of `step[i]`, end to end."""
-    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    steps = np.repeat(np.broadcast_to(step, counts.shape), counts)
-    return np.repeat(first, counts) + within * steps
-
-
-def group_numbers(*columns: NDArray[Any]) -> IntArray:
-    """Number the distinct rows of some columns, in sorted order."""
-    order = np.lexsort(columns[::-1])
-    changes = np.zeros(len(order), dtype=bool)
-    for column in columns:
-        changes[1:] |= column[order][1:] != column[order][:-1]
-    numbers = np.empty(len(order), dtype=np.int64)
-    numbers[order] = np.cumsum(changes)
-    return numbers
-
-
-def ranks(group: IntArray, by: NDArray[Any] | None = None) -> IntArray:
-    """Count the members of each group from 0, in the order of `by` and then as they come."""
-    order = np.argsort(group, kind="stable") if by is None else np.lexsort((by, group))
-    rank = np.empty(len(group), dtype=np.int64)
-    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
-    return rank
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +54,10 @@ class Shapes:
     def take(self, lines: IntArray, flip: BoolArray | bool = False) -> "Shapes":
         """Return some of the lines, reversed where `flip` is set."""
         counts = self.counts[lines]
-        first = np.where(flip, self.offsets[lines + 1] - 1, self.offsets[lines])
-        index = runs(first, counts, np.where(flip, -1, 1))
+        # A reversed line counts up from minus its last point.
+        index = np.abs(
+            runs(np.where(flip, 1 - self.offsets[lines + 1], self.offsets[lines]), counts)
+        )
         return Shapes(self.points[index], offsets_from_counts(counts))
 
     def lengths_m(self) -> FloatArray:

@@ -4,9 +4,10 @@ from typing import Literal
 
 import numpy as np
 
+from roadblock._arrays import runs
 from roadblock._types import FloatArray, IntArray
 from roadblock.network._network import Geometry, Network
-from roadblock.network._shapes import EARTH_RADIUS_M, runs
+from roadblock.network._shapes import EARTH_RADIUS_M
 
 METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180
 
@@ -85,19 +86,6 @@ def bearing(network: Network, arc: int, *, at: Literal["middle", "end"]) -> floa
         np.diff(np.interp(span, along, east)), np.diff(np.interp(span, along, north))
     )
     return round(float(np.degrees(heading[0])), 6) % 360
-
-
-def compass_point(degrees: float) -> str:
-    """Return a bearing as one of eight words, such as "north-east"."""
-    points = "north north-east east south-east south south-west west north-west"
-    return points.split()[round(degrees / 45) % 8]
-
-
-def written_distance(metres: float) -> str:
-    """Return a distance as a message gives it: "12 m", "2.4 km" or "3,200 km"."""
-    if metres < 999.5:
-        return f"{metres:.0f} m"
-    return f"{metres / 1000:.1f} km" if metres < 99_950 else f"{metres / 1000:,.0f} km"
 
 
 def _wrapped(degrees: FloatArray) -> FloatArray:

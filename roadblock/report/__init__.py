@@ -1,1 +1,12 @@
-"""A plan as people read it: terminal, JSON, GeoPackage and map."""
+"""A `Result` as people and programs read it. Nothing here works out a figure."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.report._check import check_document, check_text, network_document
+    from roadblock.report._save import FORMATS, save
+    from roadblock.report._terminal import line, plan_text, table
+else:
+    __getattr__ = lazy_exports(__name__)

@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 from rich.console import Group, RenderableType
 
-from roadblock._words import counted
-from roadblock.model._model import Model
-from roadblock.network._labels import junction_label
-from roadblock.network._located import Located
-from roadblock.network._network import Network
-from roadblock.report._json import network_record, place_record, plain
-from roadblock.report._summary import assumptions
+from roadblock._words import counted, percent
+from roadblock.analysis import assumptions
+from roadblock.model import Model
+from roadblock.network import Network, junction_label
+from roadblock.places import Located
 from roadblock.report._terminal import line, table
-from roadblock.report._wording import percent
+from roadblock.report.content import network_record, place_record, plain
 
 
 def network_document(name: str, network: Network) -> dict[str, Any]:

@@ -7,21 +7,18 @@ from pathlib import Path
 
 from roadblock._errors import InputError
 from roadblock._types import Progress, silent
-from roadblock.report import _formats
-from roadblock.report._formats import write_text
-from roadblock.report._json import json_text, plan_document
-from roadblock.report._result import Result
-from roadblock.report._staging import Notice, Stage, staged
-from roadblock.scenario._grammar import File, parse_place
-from roadblock.scenario._schema import Scenario
-from roadblock.scenario._text import resolve_path
+from roadblock.analysis import Result
+from roadblock.files import Notice, Stage, staged, write_text
+from roadblock.report.content import json_text, plan_document
+from roadblock.report.gis import write_posts_csv, write_posts_geojson, write_posts_gpx
+from roadblock.scenario import scenario_files
 
 Writer = Callable[[Path, Result], None]
 
 _EXTRA_WRITERS: dict[str, Writer] = {
-    "csv": _formats.write_posts_csv,
-    "geojson": _formats.write_posts_geojson,
-    "gpx": _formats.write_posts_gpx,
+    "csv": write_posts_csv,
+    "geojson": write_posts_geojson,
+    "gpx": write_posts_gpx,
 }
 FORMATS = tuple(_EXTRA_WRITERS)
 
@@ -61,17 +58,6 @@ def save(
     return paths
 
 
-def scenario_files(scenario: Scenario) -> list[Path]:
-    """Return the files that a scenario reads: its network, and those of its `file:` places."""
-    sites = scenario.roadblocks
-    places = [*sites.fixed, *sites.exclude, *sites.candidates, *sites.by_site]
-    places += [place for evader in scenario.evaders for place in evader.sources + evader.havens]
-    places += scenario.response.stations if scenario.response else []
-    forms = [parse_place(place.at) for place in places]
-    names = [scenario.network.file, *(form.path for form in forms if isinstance(form, File))]
-    return [resolve_path(scenario._folder, name) for name in names if name]
-
-
 def _writers(result: Result, formats: Sequence[str]) -> tuple[dict[str, Writer], list[Notice]]:
     """Return the writer of each file but plan.json, and a notice of any that cannot be made."""
     for name in formats:
@@ -86,14 +72,14 @@ def _writers(result: Result, formats: Sequence[str]) -> tuple[dict[str, Writer],
 
 
 def _write_geopackage(path: Path, result: Result) -> None:
-    from roadblock.report._geopackage import write_geopackage
-    from roadblock.report._layers import spatial_layers, tables
+    from roadblock.files import write_geopackage
+    from roadblock.report.gis import spatial_layers, tables
 
     write_geopackage(path, spatial_layers(result) + tables(result))
 
 
 def _write_map(path: Path, result: Result) -> None:
-    from roadblock.report._map import folium_map
+    from roadblock.report.html import folium_map
 
     folium_map(result).save(path)
 

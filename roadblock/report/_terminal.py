@@ -7,10 +7,10 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from roadblock._words import counted
-from roadblock.report._result import Result, Roadblock
-from roadblock.report._text import printable
-from roadblock.report._wording import closeness, duration, percent
+from roadblock._words import counted, duration, percent
+from roadblock.analysis import Result, Roadblock
+from roadblock.files import printable
+from roadblock.report.content import closeness
 
 
 def line(text: str, style: str = "") -> Text:

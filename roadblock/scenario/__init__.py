@@ -1,1 +1,25 @@
-"""The scenario file: its schema, its quantities and the grammar of places."""
+"""The scenario: its schema, its quantities, the grammar of places, and flags laid over it."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.scenario import _grammar as grammar
+    from roadblock.scenario import _quantities as quantities
+    from roadblock.scenario._coordinates import parse_angle, parse_coordinates
+    from roadblock.scenario._grammar import Address, ArcId, Coordinates, Tag, parse_place
+    from roadblock.scenario._keys import flattened, key_path, spelled
+    from roadblock.scenario._overrides import key_steps, kind_of_key, scenario_from_flags
+    from roadblock.scenario._read import read_scenario_data, scenario_files, where
+    from roadblock.scenario._schema import (
+        PLAN_FORMAT,
+        At,
+        Evader,
+        NetworkSettings,
+        Place,
+        Response,
+        Scenario,
+    )
+else:
+    __getattr__ = lazy_exports(__name__)

@@ -11,10 +11,11 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from roadblock._errors import InputError
+from roadblock.files import read_text, resolve_path
+from roadblock.scenario._grammar import File, parse_place
 from roadblock.scenario._keys import key_path, normalised, unknown_key_remedy
 from roadblock.scenario._rules import mistakes
 from roadblock.scenario._schema import FORMAT, Scenario
-from roadblock.scenario._text import read_text
 from roadblock.scenario._toml import parse_toml
 
 _MISSING = {
@@ -135,3 +136,14 @@ def _as_percent(error: ErrorDetails) -> str:
     if is_share and written.isdecimal() and 5 < int(written) <= 100:
         return f', or "{written}%" for a percentage'
     return ""
+
+
+def scenario_files(scenario: Scenario) -> list[Path]:
+    """Return the files that a scenario reads: its network, and those of its `file:` places."""
+    sites = scenario.roadblocks
+    places = [*sites.fixed, *sites.exclude, *sites.candidates, *sites.by_site]
+    places += [place for evader in scenario.evaders for place in evader.sources + evader.havens]
+    places += scenario.response.stations if scenario.response else []
+    forms = [parse_place(place.at) for place in places]
+    names = [scenario.network.file, *(form.path for form in forms if isinstance(form, File))]
+    return [resolve_path(scenario._folder, name) for name in names if name]

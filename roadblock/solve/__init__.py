@@ -1,1 +1,13 @@
-"""The objective and the searches over it. Nothing here knows geography."""
+"""The searches: greedy, swaps, cutting planes and bounds, over any `problem.Objective`."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.solve._greedy import greedy
+    from roadblock.solve._methods import DEFAULT_TIME_LIMIT, METHODS, Greedy, Search
+    from roadblock.solve._search import Solution, solve
+    from roadblock.solve._target import reach
+else:
+    __getattr__ = lazy_exports(__name__)

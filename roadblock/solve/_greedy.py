@@ -9,9 +9,9 @@ import numpy as np
 
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, FloatArray, Progress, silent
-from roadblock.model._options import TIE, Chosen
+from roadblock.markov import Objective
+from roadblock.problem import TIE, Chosen
 from roadblock.solve._methods import Greedy
-from roadblock.solve._objective import Objective
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from roadblock._types import FloatArray, Progress
-from roadblock.model._options import TIE, Chosen
-from roadblock.solve._cuts import Cutter
+from roadblock.markov import Cutter, Objective
+from roadblock.problem import TIE, Chosen
 from roadblock.solve._greedy import Scored, extend
-from roadblock.solve._master import Master, Relaxation
-from roadblock.solve._objective import Objective
 from roadblock.solve._swaps import swapped
+from roadblock.solve.exact import Master, Relaxation
 
 PROVEN = 1e-9  # a plan this near to its bound is optimal but for rounding
 

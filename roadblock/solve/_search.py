@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from time import monotonic
 
 from roadblock._types import Progress, silent
+from roadblock.markov import Objective
 from roadblock.solve._bounds import online_bound
 from roadblock.solve._greedy import Scored, greedy
 from roadblock.solve._improve import PROVEN, Improver
 from roadblock.solve._methods import Search
-from roadblock.solve._objective import Objective
 from roadblock.solve._swaps import ranked
 
 # The effort of `best` is counted, not timed, so that every machine gives the same plan.
@@ -120,7 +120,7 @@ def _paper_mip(
     improver: Improver, objective: Objective, budget: float, gap: float, end: float
 ) -> None:
     """The program gets no help from the greedy plan, which only stands in if it stops early."""
-    from roadblock.solve._paper_mip import paper_mip
+    from roadblock.solve.exact import paper_mip
 
     chosen, answer = paper_mip(objective, budget, gap=gap, seconds=end - monotonic())
     found = Scored(chosen, objective.capture(chosen))

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from roadblock.model._options import TIE
+from roadblock.markov import Objective
+from roadblock.problem import TIE
 from roadblock.solve._greedy import Scored, extend
-from roadblock.solve._objective import Objective
 
 _WORTHWHILE = 1e-9
 

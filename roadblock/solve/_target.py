@@ -7,12 +7,12 @@ import numpy as np
 
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import Progress, silent
-from roadblock.solve._bounds import spendable
+from roadblock.markov import Objective
 from roadblock.solve._greedy import greedy_plans
 from roadblock.solve._improve import PROVEN
 from roadblock.solve._methods import Search
-from roadblock.solve._objective import Objective
 from roadblock.solve._search import Solution, first_bound, solve
+from roadblock.solve.exact import spendable
 
 # The last thousandth of what can be reached may take hundreds of roadblocks.
 _NEAR_ENOUGH = 1e-3

@@ -14,10 +14,10 @@ from dask.utils import parse_timedelta
 from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 
 from roadblock._errors import InputError, RoadblockError
-from roadblock.network._network import Network
-from roadblock.report._json import installed_version
-from roadblock.report._sweep_result import Failure
+from roadblock.network import Network
+from roadblock.report.content import installed_version
 from roadblock.sweep._job import Answer, Answers, Job, answer, failure_of
+from roadblock.sweep.report import Failure
 
 _POLL_SECONDS = 1
 

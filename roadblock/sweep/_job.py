@@ -4,12 +4,12 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 
 from roadblock._errors import InputError, RoadblockError
-from roadblock.network._located import Places
-from roadblock.network._network import Network
+from roadblock.network import Network
+from roadblock.places import Places
 from roadblock.planner import _plan_on
-from roadblock.report._sweep_result import Failure, Findings, findings_of
-from roadblock.scenario._schema import Scenario
-from roadblock.solve._methods import Search
+from roadblock.scenario import Scenario
+from roadblock.solve import Search
+from roadblock.sweep.report import Failure, Findings, findings_of
 
 
 @dataclass(frozen=True, eq=False)

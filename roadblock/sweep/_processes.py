@@ -13,9 +13,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
-from roadblock.network._network import Network
-from roadblock.report._sweep_result import Failure
+from roadblock.network import Network
 from roadblock.sweep._job import Answer, Answers, Job, answer
+from roadblock.sweep.report import Failure
 
 # A fork would copy the locks of the readers' and the spinner's threads, perhaps while held.
 _CONTEXT = multiprocessing.get_context("spawn")

@@ -11,20 +11,16 @@ from typing import Any, TypeVar
 from roadblock._errors import InputError
 from roadblock._limits import MAX_RUNS
 from roadblock._types import Progress, silent
-from roadblock.network._load import load_network
-from roadblock.network._locate import locate
-from roadblock.network._located import Places
-from roadblock.network._network import Network
+from roadblock.network import Network
+from roadblock.places import Places, locate
 from roadblock.planner import _require_goal
-from roadblock.report._save import scenario_files
-from roadblock.report._sweep_result import Failure, Heading
-from roadblock.scenario._overrides import scenario_from_flags
-from roadblock.scenario._read import read_scenario_data
-from roadblock.scenario._schema import Scenario
-from roadblock.solve._methods import Search
+from roadblock.readers import load_network
+from roadblock.scenario import Scenario, read_scenario_data, scenario_files, scenario_from_flags
+from roadblock.solve import Search
 from roadblock.sweep._job import Job, failure_of
 from roadblock.sweep._sources import PlacesBySource, distinct_sources, scenario_from
 from roadblock.sweep._vary import METHOD, Variation, known_key, unquoted
+from roadblock.sweep.report import Failure, Heading
 
 T = TypeVar("T")
 

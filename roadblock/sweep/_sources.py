@@ -4,11 +4,9 @@ from collections import Counter
 from dataclasses import replace
 
 from roadblock._types import silent
-from roadblock.network._locate import Locator
-from roadblock.network._locate_forms import Match
-from roadblock.network._located import Located, Places
-from roadblock.network._network import Network
-from roadblock.scenario._schema import Place, Scenario
+from roadblock.network import Network
+from roadblock.places import Located, Locator, Match, Places
+from roadblock.scenario import Place, Scenario
 
 Source = dict[int, Located]
 """One source, as each evader that has it lists it. Evaders count from 0."""

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roadblock.network._cache import digest_of
-from roadblock.report._json import library_versions
-from roadblock.report._sweep_result import Findings
+from roadblock.files import digest_of
+from roadblock.report.content import library_versions
 from roadblock.sweep._job import Job
+from roadblock.sweep.report import Findings
 
 FOLDER = ".finished"
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from roadblock._errors import InputError, RoadblockError
 from roadblock._types import Progress, silent
-from roadblock.network._network import Network
-from roadblock.report._staging import staged
-from roadblock.report._sweep_result import Failure, Findings, Run, Sweep
+from roadblock.files import staged
+from roadblock.network import Network
 from roadblock.sweep._job import Answer, Job, Workers
 from roadblock.sweep._processes import in_processes, usable_cores
 from roadblock.sweep._runs import Runs
 from roadblock.sweep._store import Store, key_of
+from roadblock.sweep.report import Failure, Findings, Run, Sweep
 
 
 def workers_from_flags(jobs: int | None, scheduler: str | None) -> Workers:
@@ -36,7 +36,7 @@ def workers_from_flags(jobs: int | None, scheduler: str | None) -> Workers:
     return partial(on_cluster, address=scheduler.strip())
 
 
-def sweep(prepared: Runs, workers: Workers, folder: Path, progress: Progress = silent) -> Sweep:
+def run_sweep(prepared: Runs, workers: Workers, folder: Path, progress: Progress = silent) -> Sweep:
     """Plan each run that has not finished before. `folder` keeps those that do."""
     listed, networks = prepared.listed, prepared.networks
     keys = {job: key_of(job) for _, job in listed if isinstance(job, Job)}

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from roadblock._errors import InputError
-from roadblock.scenario._keys import key_path, spelled
-from roadblock.scenario._overrides import key_steps, kind_of_key
-from roadblock.solve._methods import Search
+from roadblock.scenario import key_path, key_steps, kind_of_key, spelled
+from roadblock.solve import Search
 
 METHOD = "method"
 _QUOTES = "\"'"

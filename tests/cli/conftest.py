@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from roadblock.cli._app import main
+from roadblock.cli import main
 
 
 @dataclass

@@ -7,8 +7,8 @@ import pytest
 from shapely import LineString, Point
 
 import roadblock
-from roadblock.report._geopackage import write_geopackage
-from roadblock.report._layers import streets_layer
+from roadblock.files import write_geopackage
+from roadblock.report.gis import streets_layer
 from tests.builders import grid_network
 
 TOWN = grid_network(7)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from roadblock import InputError
-from roadblock.model import _trips
+from roadblock.model.drivers import _trips
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, modelled, planned
 

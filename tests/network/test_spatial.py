@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from roadblock.network._labels import junction_label, street_label
-from roadblock.network._spatial import bearing, metres_from, post_points
+from roadblock.network import bearing, junction_label, metres_from, post_points, street_label
 from tests.builders import grid_network, network_from_arcs
 from tests.network.town import drawn, position, road, town
 

@@ -8,8 +8,8 @@ import pytest
 import shapely
 
 from roadblock._errors import InputError
-from roadblock.network._locate import locate
-from roadblock.scenario._schema import Scenario
+from roadblock.places import locate
+from roadblock.scenario import Scenario
 from tests.builders import METRES_PER_DEGREE, network_from_arcs
 
 

@@ -6,17 +6,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from roadblock.network._located import Located
-from roadblock.report._result import (
-    EvaderResult,
-    HavenResult,
-    OpenRoute,
-    Result,
-    Roadblock,
-    Simulation,
-    Stress,
-)
-from roadblock.scenario._schema import Scenario
+from roadblock.analysis import HavenResult, OpenRoute, Result, Roadblock
+from roadblock.analysis._result import EvaderResult, Simulation, Stress
+from roadblock.places import Located
+from roadblock.scenario import Scenario
 from tests.builders import grid_network
 
 SIZE = 12

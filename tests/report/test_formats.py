@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 import pyogrio
 import pytest
 
-from roadblock.report._save import FORMATS, save
-from roadblock.report._text import spreadsheet_text
+from roadblock.files._safe_text import spreadsheet_text
+from roadblock.report import FORMATS, save
 from tests.report.examples import HOSTILE, SCRIPTS, example
 
 NAMES = SCRIPTS + HOSTILE

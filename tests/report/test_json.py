@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from roadblock.report._json import plan_document
-from roadblock.scenario._schema import Scenario
+from roadblock.report.content import plan_document
+from roadblock.scenario import Scenario
 from tests.report.examples import evaluation, example
 
 

@@ -12,9 +12,9 @@ import pytest
 from pyproj import Geod
 
 from roadblock._errors import InputError
-from roadblock.network._located import Located
-from roadblock.report._layers import geodataframes, streets_layer
-from roadblock.report._save import save
+from roadblock.places import Located
+from roadblock.report import save
+from roadblock.report.gis import geodataframes, streets_layer
 from tests.builders import network_from_arcs
 from tests.report.examples import HOSTILE, SCRIPTS, evaluation, example
 from tests.report.tools import in_qgis, require, system_has, system_python

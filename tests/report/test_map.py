@@ -8,10 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock.report import _basemap
-from roadblock.report._map import folium_map
-from roadblock.report._result import HavenResult
-from roadblock.report._save import save
+from roadblock.analysis import HavenResult
+from roadblock.report import save
+from roadblock.report.html import _basemap, folium_map
 from tests.builders import grid_network
 from tests.report.examples import HOSTILE, SCRIPTS, evaluation, example
 from tests.report.tools import chromium, visit

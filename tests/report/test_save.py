@@ -11,8 +11,8 @@ import pyogrio
 import pytest
 
 from roadblock._errors import InputError, RoadblockError
-from roadblock.report._save import FORMATS, save
-from roadblock.scenario._schema import Scenario
+from roadblock.report import FORMATS, save
+from roadblock.scenario import Scenario
 from tests.report.examples import example
 
 THREE = {"plan.json", "plan.gpkg", "map.html"}

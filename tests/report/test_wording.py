@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock.report._wording import closeness, duration, percent
+from roadblock._words import duration, percent
+from roadblock.report.content import closeness
 from tests.report.examples import example
 
 RESULT = example()

@@ -4,8 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock.scenario import _grammar as grammar
-from roadblock.scenario._grammar import parse_coordinates, parse_place
+from roadblock.scenario import grammar, parse_coordinates, parse_place
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from roadblock._errors import InputError
-from roadblock.scenario._overrides import scenario_from_flags, with_setting
-from roadblock.scenario._read import read_scenario_data
+from roadblock.scenario import read_scenario_data, scenario_from_flags
+from roadblock.scenario._overrides import with_setting
 
 FILE = """
 budget = 3

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadblock._errors import InputError
-from roadblock.scenario._schema import Scenario
+from roadblock.scenario import Scenario
 
 EVADER = '[[evaders]]\nsources = ["35.9, 14.5"]\nhavens = ["exits"]\n'
 FULL = """

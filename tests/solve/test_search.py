@@ -3,7 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import InputError
-from roadblock.solve import _improve, _paper_mip
+from roadblock.solve import _improve
+from roadblock.solve.exact import _paper_mip
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, planned
 from tests.solve.random_problems import random_problem

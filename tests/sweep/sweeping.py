@@ -6,10 +6,8 @@ import sys
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
+from roadblock.sweep import Request, list_runs, run_sweep, variations_from_flags
 from roadblock.sweep._job import answer
-from roadblock.sweep._runs import Request, list_runs
-from roadblock.sweep._sweep import sweep
-from roadblock.sweep._vary import variations_from_flags
 
 ROOT = Path(__file__).parent.parent.parent
 BANKS = "name,at\nNorth bank,node:34\nMiddle bank,node:56\nSouth bank,node:77\n"
@@ -67,7 +65,7 @@ def in_this_process(jobs, networks):
 
 
 def swept(*files, workers=in_this_process, out="out", **options):
-    return sweep(listed(*files, **options), workers, files[0].parent / out)
+    return run_sweep(listed(*files, **options), workers, files[0].parent / out)
 
 
 def command(*arguments):

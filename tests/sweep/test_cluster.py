@@ -9,9 +9,9 @@ import pytest
 from distributed import Client
 
 from roadblock import RoadblockError
-from roadblock.report._sweep_table import sweep_document
+from roadblock.sweep import run_sweep, workers_from_flags
 from roadblock.sweep._cluster import on_cluster
-from roadblock.sweep._sweep import sweep, workers_from_flags
+from roadblock.sweep.report import sweep_document
 from tests.sweep.sweeping import ROOT, listed, roadblock_sweep, swept, write_town
 
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "2s"}
@@ -62,7 +62,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, start):
             yield ended
 
     with Client(address, set_as_default=False) as watcher:
-        remote = sweep(runs, losing_one, tmp_path / "remote")
+        remote = run_sweep(runs, losing_one, tmp_path / "remote")
         assert list(watcher.nthreads()) == list(workers)
         (plugins,) = watcher.run(lambda dask_worker: list(dask_worker.plugins)).values()
     assert not [name for name in plugins if name.startswith("roadblock")]

@@ -5,9 +5,9 @@ from collections import Counter
 import geopandas
 import pytest
 
-from roadblock.report import _sweep_page
-from roadblock.report._sweep_save import save_sweep
-from roadblock.report._wording import percent
+from roadblock._words import percent
+from roadblock.sweep.report import _page as _sweep_page
+from roadblock.sweep.report import save_sweep
 from tests.report.tools import chromium, in_qgis, visit
 from tests.sweep.sweeping import BANKS, rows_of, swept, write_town
 

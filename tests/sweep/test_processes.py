@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from roadblock.network._network import Network
+from roadblock.network import Network
 from roadblock.sweep._processes import in_processes
 from tests.sweep.sweeping import in_this_process, listed, write_town
 

@@ -1,8 +1,8 @@
 import pytest
 
-from roadblock.report._sweep_table import sweep_document
-from roadblock.solve._methods import Search
+from roadblock.solve import Search
 from roadblock.sweep._store import FOLDER
+from roadblock.sweep.report import sweep_document
 from tests.sweep.sweeping import BANKS, swept, write_streets, write_town
 
 

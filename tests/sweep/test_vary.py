@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadblock import InputError
-from roadblock.sweep._vary import unquoted, variations_from_flags
+from roadblock.sweep import variations_from_flags
+from roadblock.sweep._vary import unquoted
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,67 @@
+"""Index arithmetic for arrays that are grouped by row."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from roadblock._types import FloatArray, IntArray
+
+
+def grouped(group: IntArray, groups: int) -> csr_array:
+    """Return the matrix whose row `g` lists, in order, the items of group `g`: a counting sort."""
+    items = np.arange(len(group), dtype=np.int32)
+    return csr_array(
+        (np.ones(len(group), dtype=bool), (group.astype(np.int32, copy=False), items)),
+        shape=(groups, len(group)),
+    )
+
+
+def row_starts(rows: IntArray, count: int) -> IntArray:
+    """Return where each of `count` rows begins among items sorted by row, then their number."""
+    first = np.zeros(count + 1, dtype=np.int32)
+    np.cumsum(np.bincount(rows, minlength=count), out=first[1:])
+    return first
+
+
+def members(first: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the items of some rows, end to end: each one's place in `rows`, and its index."""
+    begin = first[rows]
+    counts = first[rows + 1] - begin
+    return np.repeat(np.arange(len(rows)), counts), runs(begin, counts)
+
+
+def entries(matrix: csr_array, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
+    """Return the entries of some rows: each one's place in `rows`, its column and its value."""
+    owner, at = members(matrix.indptr, rows)
+    return owner, matrix.indices[at], matrix.data[at]
+
+
+def offsets_from_counts(counts: IntArray) -> IntArray:
+    """Return where each run starts, and last of all where the final one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def runs(first: IntArray, counts: IntArray) -> IntArray:
+    """Return `counts[i]` indices from `first[i]` onwards, end to end."""
+    return np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
+
+
+def group_numbers(*columns: NDArray[Any]) -> IntArray:
+    """Number the distinct rows of some columns, in sorted order."""
+    order = np.lexsort(columns[::-1])
+    changes = np.zeros(len(order), dtype=bool)
+    for column in columns:
+        changes[1:] |= column[order][1:] != column[order][:-1]
+    numbers = np.empty(len(order), dtype=np.int64)
+    numbers[order] = np.cumsum(changes)
+    return numbers
+
+
+def ranks(group: IntArray, by: NDArray[Any] | None = None) -> IntArray:
+    """Count the members of each group from 0, in the order of `by` and then as they come."""
+    order = np.argsort(group, kind="stable") if by is None else np.lexsort((by, group))
+    rank = np.empty(len(group), dtype=np.int64)
+    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return rank

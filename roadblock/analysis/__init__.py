@@ -1,0 +1,15 @@
+"""A plan's figures, its stress tests and its simulation, gathered in a `Result`."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.analysis._assemble import assemble
+    from roadblock.analysis._informed import OpenRoute
+    from roadblock.analysis._remarks import assumptions, shortfalls
+    from roadblock.analysis._result import HavenResult, Result, Roadblock
+    from roadblock.analysis._simulate import simulate
+    from roadblock.analysis._stress import simulated, stressed
+else:
+    __getattr__ = lazy_exports(__name__)

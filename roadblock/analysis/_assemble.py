@@ -1,0 +1,166 @@
+"""From a model and the options that were chosen to the figures of a plan."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.analysis._neighbours import doubled_up, told_apart
+from roadblock.analysis._remarks import assumptions, thin_margins
+from roadblock.analysis._result import EvaderResult, HavenResult, Result, Roadblock
+from roadblock.markov import Objective, Outcome
+from roadblock.model import NO_DEVICE, NO_STATION, Menu, Model
+from roadblock.network import bearing, junction_label, post_points, street_label
+from roadblock.places import Located
+from roadblock.solve import Solution
+
+
+def assemble(
+    model: Model,
+    menu: Menu,
+    objective: Objective,
+    solution: Solution,
+    *,
+    method: str,
+    budget: float | None,
+    stoppable: float,
+    warnings: list[str],
+) -> Result:
+    """Return a plan's result. `stoppable` is the share that passes some allowed site in time."""
+    chosen = solution.chosen
+    before, after = objective.outcome([]), objective.outcome(chosen)
+    cumulative = [objective.capture(chosen[:count]) for count in range(len(chosen) + 1)]
+    roadblocks, closed = [], []
+    for rank, option in enumerate(chosen, start=1):
+        arcs = model.sites.arcs_of(menu.options.site[option])
+        closed.append(arcs[arcs < model.network.arc_count])
+        without = objective.capture([other for other in chosen if other != option])
+        roadblocks.append(
+            Roadblock(
+                rank=rank,
+                arcs=[model.network.arc_id(arc) for arc in closed[-1]],
+                capture_probability=_probability(after.captured[arcs].sum()),
+                marginal_gain=_probability(cumulative[rank] - cumulative[rank - 1]),
+                cumulative_probability=_probability(cumulative[rank]),
+                loss_if_removed=_probability(cumulative[-1] - without),
+                **_where(model, arcs, after.flow),
+                **_what(model, menu, option, after.flow),
+                **_when(model, menu, objective, option),
+            )
+        )
+    capture = _probability(cumulative[-1])
+    evaders = _evaders(model, before, after)
+    return Result(
+        scenario=model.scenario,
+        network=model.network,
+        method=method,
+        budget=budget,
+        cost=menu.options.spent(chosen),
+        capture_probability=capture,
+        stranded_probability=model.stranded,
+        unstoppable_probability=_probability(round(1 - model.stranded - stoppable, 10)),
+        upper_bound=max(min(solution.upper_bound, 1 - model.stranded), capture),
+        optimal=solution.optimal,
+        greedy_probability=solution.greedy_value and min(solution.greedy_value, capture),
+        evaluations=solution.evaluations,
+        roadblocks=told_apart(roadblocks),
+        roadblock_arcs=closed,
+        evaders=evaders,
+        places=_places(model),
+        flow_before=_on_legal_arcs(model, before.flow),
+        flow_after=_on_legal_arcs(model, after.flow),
+        assumptions=assumptions(model) + doubled_up(roadblocks, objective, chosen),
+        warnings=[*warnings, *thin_margins(roadblocks), *model.warnings],
+    )
+
+
+def _probability(value: float) -> float:
+    """Keep rounding errors from showing as a probability below 0 or above 1."""
+    return min(max(0.0, float(value)), 1.0)
+
+
+def _where(model: Model, arcs: IntArray, flow: FloatArray) -> dict:
+    network, geometry = model.network, model.network.geometry
+    at_junction = model.sites.on == "junction"
+    node = int(network.head[arcs[0]])
+    label = junction_label(network, node) if at_junction else street_label(network, int(arcs[0]))
+    if geometry is None:
+        return {"label": label, "lat": None, "lon": None, "facing_deg": None}
+
+    busiest = int(arcs[flow[arcs].argmax()])
+    if at_junction:
+        lon, lat = geometry.lon[node], geometry.lat[node]
+        legal = arcs[arcs < network.arc_count]
+        facing = bearing(network, int(legal[flow[legal].argmax()]), at="end") + 180
+    else:
+        ((lon, lat),) = post_points(network, arcs[:1])
+        arc = int(model.arcs.legal[busiest])
+        facing = bearing(network, arc, at="middle") + (180 if arc == busiest else 0)
+    return {"label": label, "lat": float(lat), "lon": float(lon), "facing_deg": round(facing) % 360}
+
+
+def _what(model: Model, menu: Menu, option: int, flow: FloatArray) -> dict:
+    closes, device = menu.options.closes[[option]], menu.device[option]
+    return {
+        # Arcs of one site can differ; the one that most evaders take speaks for it.
+        "efficiency": float(closes.data[flow[closes.indices].argmax()]),
+        "cost": float(menu.options.cost[option]),
+        "device": None if device == NO_DEVICE else model.scenario.roadblocks.devices[device].name,
+        "fixed": not menu.options.free[option],
+    }
+
+
+def _when(model: Model, menu: Menu, objective: Objective, option: int) -> dict:
+    if model.clock is None:
+        return {"ready_s": None, "margin_s": None, "station": None}
+    ready, first = float(menu.options.ready[option]), objective.first_arrival(option)
+    margin = first - ready if np.isfinite(first) else float(menu.options.margin[option])
+    station = menu.station[option]
+    return {
+        "ready_s": ready if np.isfinite(ready) else None,
+        "margin_s": round(margin, 6) if np.isfinite(margin) else None,
+        "station": None if station == NO_STATION else model.places.stations[station].name,
+    }
+
+
+def _evaders(model: Model, before: Outcome, after: Outcome) -> list[EvaderResult]:
+    arrivals = zip(before.arrivals, after.arrivals, strict=True)
+    results = []
+    for driver in model.drivers:
+        totals: dict[str, FloatArray] = defaultdict(lambda: np.zeros(2))
+        for names in driver.havens:
+            for name, make_for, get_there in zip(names, *next(arrivals), strict=True):
+                totals[name] += make_for, make_for - get_there
+        havens = [
+            HavenResult(name, _probability(share), _probability(stopped / share))
+            for name, (share, stopped) in totals.items()
+            if share > 0
+        ]
+        stopped = sum(haven.share * haven.capture_probability for haven in havens)
+        results.append(
+            EvaderResult(
+                name=driver.name,
+                weight=driver.weight,
+                model=driver.evader.model,
+                lambda_=driver.lambda_,
+                detour=driver.detour,
+                capture_probability=_probability(stopped / driver.weight),
+                stranded_probability=_probability(driver.stranded / driver.weight),
+                havens=havens,
+            )
+        )
+    return results
+
+
+def _places(model: Model) -> list[Located]:
+    """Return each place once, though several evaders may name it."""
+    places = model.places
+    lists = (*places.sources, *places.havens, places.stations)
+    once: dict[object, Located] = {}
+    for place in (place for own in lists for place in own):
+        once.setdefault((place.role, place.name, place.nodes.tobytes(), place.beyond_m), place)
+    return list(once.values())
+
+
+def _on_legal_arcs(model: Model, flow: FloatArray) -> FloatArray:
+    return np.bincount(model.arcs.legal, flow, model.network.arc_count).astype(float)

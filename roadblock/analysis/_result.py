@@ -1,0 +1,108 @@
+"""What a run found, as plain data. Every writer reads this and nothing else."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.analysis._informed import OpenRoute
+from roadblock.network import Network
+from roadblock.places import Located
+from roadblock.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Roadblock:
+    """One roadblock of a plan. docs/outputs.md says what each field means."""
+
+    rank: int
+    label: str
+    arcs: list[tuple[int | str, int | str, int]]
+    lat: float | None  # of the post; None where the network is not a map
+    lon: float | None
+    efficiency: float
+    cost: float
+    capture_probability: float
+    marginal_gain: float
+    cumulative_probability: float
+    loss_if_removed: float
+    facing_deg: float | None  # compass bearing from the post to where most evaders come from
+    device: str | None
+    fixed: bool  # already in place; fixed roadblocks rank first and cost nothing
+    ready_s: float | None  # None with no clock
+    margin_s: float | None  # to spare before the first driver it counts for; below 0: too late
+    station: str | None
+
+
+@dataclass(frozen=True)
+class HavenResult:
+    """The share of all evaders who make for one haven, and the share of those who are stopped."""
+
+    name: str
+    share: float
+    capture_probability: float
+
+
+@dataclass(frozen=True)
+class EvaderResult:
+    """One evader's part in the plan."""
+
+    name: str
+    weight: float  # sums to 1 over evaders
+    model: str
+    lambda_: float  # "lambda" in plan.json
+    detour: float  # the expected trip over the fastest, less 1
+    capture_probability: float  # given that the evader is this one
+    stranded_probability: float
+    havens: list[HavenResult]
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """The plan's capture probability when an assumption fails."""
+
+    errs_more: float | None  # None if that needs more chains than the limit
+    errs_more_detour: float  # the detour of those drivers, as a weighted mean
+    alarm_later: float | None  # a minute later; None with no clock
+    informed: float  # against a driver who knows the roadblocks
+    informed_extra_s: float  # the mean time that avoiding them costs him
+    routes: list[OpenRoute]  # the likeliest trips first
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Seeded getaways driven against the plan with a true clock."""
+
+    capture_probability: float
+    standard_error: float
+    runs: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A plan and its figures."""
+
+    scenario: Scenario  # `scenario.name` is the plan's name
+    network: Network
+    method: str  # "evaluate" for a plan that was scored, not searched for
+    budget: float | None
+    cost: float  # what the roadblocks cost together
+    capture_probability: float
+    stranded_probability: float
+    unstoppable_probability: float  # escapes that pass no allowed site in time
+    upper_bound: float
+    optimal: bool  # proven
+    greedy_probability: float | None  # beside `best` and `exact`
+    evaluations: int
+    roadblocks: list[Roadblock]
+    roadblock_arcs: list[IntArray]  # into the network, one array a roadblock
+    evaders: list[EvaderResult]
+    places: list[Located]  # sources, havens and stations, each once
+    flow_before: FloatArray  # expected passes of each arc with no roadblocks
+    flow_after: FloatArray  # and with the plan, counting a pass that ends at a roadblock
+    assumptions: list[str]  # sentences for the headline
+    warnings: list[str]
+    stress: Stress | None = None
+    simulation: Simulation | None = None
+    seconds: dict[str, float] = field(default_factory=dict)  # load, model, solve, export
+    settings: dict[str, Any] = field(default_factory=dict)  # gap and time_limit, where they apply

@@ -1,0 +1,27 @@
+"""Files as people save them: text, tables, GIS layers, the cache, and writing whole files.
+
+Nothing here knows of roads.
+"""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.files._cache import (
+        Arrays,
+        array_from_json,
+        cached,
+        cached_reply,
+        digest_of,
+        json_from_array,
+    )
+    from roadblock.files._gdal import files_of, readable
+    from roadblock.files._geopackage import CRS, Layer, typed_columns, write_geopackage
+    from roadblock.files._paths import resolve_path
+    from roadblock.files._safe_text import printable, write_csv, write_text
+    from roadblock.files._staging import Notice, Stage, staged
+    from roadblock.files._table import Table, known_columns, read_table, table_from_rows
+    from roadblock.files._text import read_text
+else:
+    __getattr__ = lazy_exports(__name__)

@@ -1,0 +1,105 @@
+"""Typed layers, and a GeoPackage of them that carries its QGIS styles."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadblock.files._gdal import is_mangled
+from roadblock.files._safe_text import printable
+
+CRS = "EPSG:4326"
+Columns = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A table, with or without shapes. Null is None in text, NaN in reals, and masked otherwise."""
+
+    name: str
+    description: str
+    columns: Columns
+    geometry_type: str | None = None  # as GDAL names it, such as "Point"
+    geometry: Sequence[Any] | NDArray[Any] | None = None  # shapely, in WGS 84
+    style: str | None = None  # QML
+
+
+def typed_columns(types: Mapping[str, type], rows: Iterable[Mapping[str, Any]]) -> Columns:
+    """Return rows as columns that keep their type even when empty or all null."""
+    rows = list(rows)
+    return {name: _column([row.get(name) for row in rows], kind) for name, kind in types.items()}
+
+
+def _column(values: list[Any], kind: type) -> NDArray[Any]:
+    if kind is str:
+        return np.array([value and printable(value) for value in values], dtype=object)
+    if kind is float:
+        return np.array(values, dtype=float)
+    data: NDArray[Any] = np.array([value or 0 for value in values], dtype=kind)
+    return np.ma.masked_array(data, [value is None for value in values])
+
+
+def write_geopackage(path: Path, layers: Sequence[Layer]) -> None:
+    """Write a new GeoPackage. QGIS lists the layers in this order, so put the topmost first."""
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    try:
+        with tempfile.TemporaryDirectory() as elsewhere:
+            built = Path(elsewhere, "layers.gpkg") if is_mangled(path) else path
+            for layer in (*layers, _styles(layers)):
+                _write_layer(built, layer)
+            if built != path:
+                shutil.move(built, path)
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(str(error)) from error
+
+
+def _write_layer(path: Path, layer: Layer) -> None:
+    import shapely
+    from pyogrio.raw import write
+
+    spatial = layer.geometry is not None
+    columns = layer.columns.values()
+    write(
+        str(path),
+        geometry=shapely.to_wkb(np.asarray(layer.geometry, dtype=object)) if spatial else None,
+        field_data=[np.ma.getdata(column) for column in columns],
+        fields=list(layer.columns),
+        field_mask=[np.ma.getmaskarray(c) if np.ma.is_masked(c) else None for c in columns],
+        layer=layer.name,
+        driver="GPKG",
+        geometry_type=layer.geometry_type,
+        crs=CRS if spatial else None,
+        # The GDAL of QGIS 3.22 warns about any later version.
+        dataset_options={"VERSION": "1.2"},
+        layer_options={"DESCRIPTION": layer.description},
+    )
+
+
+def _styles(layers: Sequence[Layer]) -> Layer:
+    """Return the table in which QGIS looks for each layer's default style."""
+    rows = [
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": layer.name,
+            "f_geometry_column": "geom",
+            "styleName": layer.name,
+            "styleQML": layer.style,
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": layer.description,
+        }
+        for layer in layers
+        if layer.style
+    ]
+    text = ("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName")
+    more = ("styleQML", "styleSLD", "description", "owner", "ui")
+    columns = typed_columns(dict.fromkeys(text + more, str) | {"useAsDefault": bool}, rows)
+    columns["update_time"] = np.full(len(rows), np.datetime64("NaT", "ms"))
+    return Layer("layer_styles", "Styles that QGIS loads by itself", columns)

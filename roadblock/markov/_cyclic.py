@@ -1,0 +1,164 @@
+"""A chain with cycles: one factorisation, and a low-rank update for each plan.
+
+With `N = (I - M)^-1`, closing an arc changes `M` by rank one. Let `G[a, b]` be the expected passes
+of arc `b` after a pass of `a`, `phi` the passes with no roadblocks and `s` the shares stopped.
+The passes with the plan in place are then `F = phi - G' (s F)`: a system with one row a closed arc.
+"""
+
+from collections import OrderedDict
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.markov._batch import Block, Stops
+from roadblock.markov._chain import NO_ARC, Chain
+from roadblock.markov._passes import factorise
+
+_MOST_RANK = 120  # past this many closed arcs, solving afresh is cheaper
+_UNUSED = 1e-19  # visits; even a million such states change no figure
+_KEPT_VECTORS = 2 * _MOST_RANK
+
+
+class CyclicBlock(Block):
+    """Each part is a start of the one chain. Gate `part * arcs + k` is its `k`th arc."""
+
+    def __init__(self, chain: Chain, index: int) -> None:
+        self._chain = chain
+        self._factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
+        self._on_arc = np.flatnonzero(chain.arc != NO_ARC)
+        arcs, first, self._move_arc = np.unique(
+            chain.arc[self._on_arc], return_index=True, return_inverse=True
+        )
+        self._end = chain.head[self._on_arc[first]]
+        self._onto = csr_array(  # arcs x states: the probability of moving onto the arc
+            (chain.probability[self._on_arc], (self._move_arc, chain.tail[self._on_arc])),
+            shape=(len(arcs), chain.size),
+        )
+        self._entering = np.array([chain.entering([start]) for start in chain.starts])
+        self._escaped = np.zeros(chain.size)
+        self._escaped[chain.targets] = 1
+        self._open_escape = self._factors.solve(self._escaped)[self._end]
+        self._open_visits = self._factors.solve(self._entering.T, trans="T").T
+        self._open = self._observed(self._open_visits.T).T.copy()
+        self._after = _Kept(self._seen_after)
+        self._before = _Kept(self._passes_to_come)
+
+        self._arcs, self._parts = len(arcs), len(chain.starts)
+        self.gate_arc = np.tile(arcs, self._parts)
+        self.gate_part = np.repeat(np.arange(self._parts, dtype=np.int32), self._arcs)
+        self.part_chain = np.full(self._parts, index)
+
+    def drop_gates(self, least: float) -> float:
+        """Let no option act where at most the share `least` of a part's evaders pass.
+
+        The chain is cut to what all its starts use, and each of them uses far less. Returns a bound
+        on the captures that this loses.
+        """
+        flow = self._open[:, : self._arcs]
+        idle = flow <= least * self._entering.sum(axis=1, keepdims=True)
+        self.gate_arc[idle.ravel()] = NO_ARC
+        return float(flow[idle].clip(min=0).sum())
+
+    def reaching(self, stops: Stops) -> FloatArray:
+        arcs, share, place = self._table(stops)
+        if len(arcs) > _MOST_RANK:
+            return self.flow(stops)[stops.gates]
+        return self._closed_flow(arcs, share)[place]
+
+    def flow(self, stops: Stops) -> FloatArray:
+        return self._seen(stops)[:, : self._arcs].ravel()
+
+    def arrivals(self, stops: Stops) -> list[FloatArray]:
+        return list(self._seen(stops)[:, self._arcs :])
+
+    def onward(self, stops: Stops) -> FloatArray:
+        arcs, share, _ = self._table(stops)
+        if not len(arcs):
+            return np.tile(self._open_escape, self._parts)
+        if len(arcs) > _MOST_RANK:
+            moves = self._chain.size, self._chain.tail, self._chain.head
+            factors = (factorise(*moves, self._passing(arcs, row)) for row in share)
+            return np.concatenate([lu.solve(self._escaped)[self._end] for lu in factors])
+        escape = _solve_each(self._between(arcs), share, self._open_escape[arcs])
+        lost = (share * escape) @ np.array([self._before(arc) for arc in arcs])
+        return (self._open_escape - lost).clip(min=0).ravel()
+
+    def _seen(self, stops: Stops) -> FloatArray:
+        """Return, for each part, the passes of every arc and then the arrivals at every target."""
+        arcs, share, _ = self._table(stops)
+        if not len(arcs):
+            return self._open
+        if len(arcs) > _MOST_RANK:
+            visits = [self._visits_afresh(part, arcs, row) for part, row in enumerate(share)]
+            return self._observed(np.array(visits).T).T
+        stopped = share * self._closed_flow(arcs, share)
+        return (self._open - stopped @ np.array([self._after(arc) for arc in arcs])).clip(min=0)
+
+    def _visits_afresh(self, part: int, arcs: IntArray, share: FloatArray) -> FloatArray:
+        """Solve one part on the states that its evaders use, far fewer than the chain's."""
+        chain, used = self._chain, self._open_visits[part] > _UNUSED * self._entering[part].sum()
+        moves = np.flatnonzero(used[chain.tail] & used[chain.head])
+        number = np.cumsum(used) - 1
+        ends = number[chain.tail[moves]], number[chain.head[moves]]
+        factors = factorise(int(used.sum()), *ends, self._passing(arcs, share)[moves])
+        visits = np.zeros(chain.size)
+        visits[used] = factors.solve(self._entering[part, used], trans="T")
+        return visits.clip(min=0)
+
+    def _closed_flow(self, arcs: IntArray, share: FloatArray) -> FloatArray:
+        return _solve_each(self._between(arcs).T, share, self._open[:, arcs])
+
+    def _between(self, arcs: IntArray) -> FloatArray:
+        return np.array([self._after(arc)[arcs] for arc in arcs]).reshape(len(arcs), len(arcs))
+
+    def _table(self, stops: Stops) -> tuple[IntArray, FloatArray, tuple[IntArray, IntArray]]:
+        """Return the closed arcs, the shares stopped (parts x arcs) and each gate's place there."""
+        part, arc = np.divmod(stops.gates, max(self._arcs, 1))
+        arcs, column = np.unique(arc, return_inverse=True)
+        share = np.zeros((self._parts, len(arcs)))
+        share[part, column] = stops.share
+        return arcs, share, (part, column)
+
+    def _passing(self, arcs: IntArray, share: FloatArray) -> FloatArray:
+        passing = np.ones(self._arcs)
+        passing[arcs] = 1 - share
+        probability = self._chain.probability.copy()
+        probability[self._on_arc] *= passing[self._move_arc]
+        return probability
+
+    def _observed(self, visits: FloatArray) -> FloatArray:
+        return np.concatenate([self._onto @ visits, visits[self._chain.targets]])
+
+    def _seen_after(self, arc: int) -> FloatArray:
+        entering = np.zeros(self._chain.size)
+        entering[self._end[arc]] = 1
+        return self._observed(self._factors.solve(entering, trans="T"))
+
+    def _passes_to_come(self, arc: int) -> FloatArray:
+        onto, row = np.zeros(self._chain.size), slice(*self._onto.indptr[arc : arc + 2])
+        onto[self._onto.indices[row]] = self._onto.data[row]
+        return self._factors.solve(onto)[self._end]
+
+
+def _solve_each(between: FloatArray, share: FloatArray, open_value: FloatArray) -> FloatArray:
+    """Solve `(I + between * s) x = open_value` for each part's row `s` of shares."""
+    systems = np.eye(len(between)) + between * share[:, None, :]
+    return np.linalg.solve(systems, np.broadcast_to(open_value, share.shape)[..., None])[..., 0]
+
+
+class _Kept:
+    """The most recently used vectors of one kind, by arc."""
+
+    def __init__(self, compute: Callable[[int], FloatArray]) -> None:
+        self._compute = compute
+        self._vectors: OrderedDict[int, FloatArray] = OrderedDict()
+
+    def __call__(self, arc: int) -> FloatArray:
+        if arc not in self._vectors:
+            self._vectors[arc] = self._compute(arc)
+            if len(self._vectors) > _KEPT_VECTORS:
+                self._vectors.popitem(last=False)
+        self._vectors.move_to_end(arc)
+        return self._vectors[arc]

@@ -1,0 +1,125 @@
+"""Expected visits and escape probabilities: in one pass where moves lead upwards, else by LU."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, eye_array
+
+from roadblock._arrays import row_starts
+from roadblock._errors import InputError
+from roadblock._types import FloatArray, IntArray
+from roadblock.markov._chain import Chain, Start
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import SuperLU
+
+Kernel = Callable[[IntArray, IntArray, FloatArray, FloatArray], None]
+
+# The error of a solve grows with the length of the walk; at this length it is about 1e-8.
+_MOST_MOVES = 10**8
+
+
+class Endless(InputError):
+    """A chain in which evaders circle for so long that no figure would be right."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__(
+            f"An evader would circle for more than {_MOST_MOVES:,} moves before arriving, which "
+            "cannot be computed reliably. Make it head for its target more: raise its lambda."
+        )
+
+
+class Passes:
+    """Solves with `I - M`, for an `M` whose moves all lead to a higher state."""
+
+    def __init__(self, size: int, tail: IntArray, head: IntArray) -> None:
+        self._size = size
+        self._head = head.astype(np.int32, copy=False)
+        self._first = row_starts(tail, size)
+
+    @cached_property
+    def _mirrored(self) -> tuple[IntArray, IntArray]:
+        return len(self._head) - self._first[::-1], self._size - 1 - self._head[::-1]
+
+    def forward(self, probability: FloatArray, entering: FloatArray) -> FloatArray:
+        """Return the expected visits to each state."""
+        visits = entering.copy()
+        _kernels()[0](self._first, self._head, probability, visits)
+        return visits
+
+    def backward(self, probability: FloatArray, reward: FloatArray) -> FloatArray:
+        """Return the expected reward that is still to come from each state."""
+        expected = reward[::-1].copy()
+        _kernels()[1](*self._mirrored, probability[::-1].copy(), expected)
+        return expected[::-1]
+
+
+def expected_visits(chain: Chain, starts: Sequence[Start]) -> FloatArray:
+    """Return the expected visits to each state of any chain, with no roadblocks."""
+    entering = chain.entering(starts)
+    if chain.acyclic:
+        return Passes(chain.size, chain.tail, chain.head).forward(chain.probability, entering)
+    try:
+        factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
+    except RuntimeError as error:  # singular, to the precision of a float
+        raise Endless from error
+    visits = factors.solve(entering, trans="T")
+    if not np.abs(visits).sum() <= _MOST_MOVES * entering.sum():
+        raise Endless
+    return visits.clip(min=0)
+
+
+def factorise(size: int, tail: IntArray, head: IntArray, probability: FloatArray) -> "SuperLU":
+    """Return the sparse LU factors of `I - M`."""
+    from scipy.sparse.linalg import splu
+
+    moves = csc_array((probability, (tail, head)), shape=(size, size))
+    # With two or three moves a state there are no dense blocks to find, and not looking for them
+    # halves the time of the factorisation and of each solve.
+    return splu(eye_array(size, format="csc") - moves, relax=1, panel_size=1)
+
+
+@cache
+def _kernels() -> tuple[Kernel, Kernel]:
+    """Return the fastest pair of substitutions that this version of SciPy gets right."""
+    try:
+        first, value = np.array([0, 1, 2, 2], dtype=np.int32), np.array([0.5, 0.5])
+        pushed, pulled = np.array([1.0, 0, 0]), np.array([1.0, 0, 0])
+        _push_in_place(first, np.array([1, 2], dtype=np.int32), value, pushed)
+        _pull_in_place(2 - first[::-1], np.array([0, 1], dtype=np.int32), value, pulled)
+        if pushed[2] == pulled[2] == 0.25:
+            return _push_in_place, _pull_in_place
+    except (ImportError, AttributeError, TypeError, ValueError):
+        pass
+    return _push_by_solver, _pull_by_solver
+
+
+# SciPy's product `y += A x` works through the states in order. With one array as both x and y it
+# is a triangular solve, with none of the set-up that dominates `spsolve_triangular` and none of a
+# compiler's import time. It is private to SciPy, hence the trial above and the public fallback.
+def _push_in_place(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    from scipy.sparse._sparsetools import csc_matvec
+
+    csc_matvec(len(x), len(x), first, other, value, x, x)
+
+
+def _pull_in_place(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    from scipy.sparse._sparsetools import csr_matvec
+
+    csr_matvec(len(x), len(x), first, other, value, x, x)
+
+
+def _push_by_solver(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    _substitute(csc_array((value, other, first), shape=(len(x), len(x))), x)
+
+
+def _pull_by_solver(first: IntArray, other: IntArray, value: FloatArray, x: FloatArray) -> None:
+    _substitute(csr_array((value, other, first), shape=(len(x), len(x))), x)
+
+
+def _substitute(lower: csr_array | csc_array, x: FloatArray) -> None:
+    from scipy.sparse.linalg import spsolve_triangular
+
+    x[:] = spsolve_triangular(eye_array(len(x), format="csr") - lower.copy().tocsr(), x)

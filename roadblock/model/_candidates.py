@@ -1,0 +1,127 @@
+"""The options of a model: each site with each device, from each station that could matter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadblock._limits import MAX_ROADBLOCKS
+from roadblock._types import FloatArray, IntArray
+from roadblock.model._clock import NO_STATION, Clock
+from roadblock.model._model import Model
+from roadblock.problem import ANY_CAR, Options, with_slack
+
+NO_DEVICE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Menu:
+    """Options, with what the solver need not know of them."""
+
+    options: Options
+    device: IntArray  # into the scenario's devices, or NO_DEVICE
+    station: IntArray  # into the located stations, or NO_STATION
+
+
+def build_menu(model: Model, budget: float | None, *, idle_sites: bool = False) -> Menu:
+    """Return every option that some best plan within the budget may need.
+
+    `idle_sites` adds those that no evader can pass, which the paper's basic greedy evaluates too.
+    """
+    driven = np.full(len(model.sites), idle_sites)
+    for chain in model.chains:
+        driven[model.sites.of_arc[chain.arc]] = True
+    site = np.flatnonzero(model.sites.allowed & driven)
+    station = np.full(len(site), NO_STATION)
+    ready: FloatArray = np.zeros(len(site))
+    if model.clock is not None:
+        site, station, ready = _dispatches(model.clock, site, _most(model, budget))
+
+    devices = len(model.scenario.roadblocks.devices)
+    device = np.tile(np.arange(devices), len(site)) if devices else np.full(len(site), NO_DEVICE)
+    if devices:
+        site, station, ready = (np.repeat(column, devices) for column in (site, station, ready))
+    return menu_of(model, site, device, station, ready)
+
+
+def menu_of(
+    model: Model,
+    site: IntArray,
+    device: IntArray,
+    station: IntArray,
+    ready: FloatArray,
+    efficiency: FloatArray | None = None,
+) -> Menu:
+    """Return these options, after the fixed ones. An `efficiency` that is not NaN overrides all."""
+    sites, settings = model.sites, model.scenario.roadblocks
+    fixed = len(sites.fixed)
+
+    def after_fixed(theirs: float, column: IntArray | FloatArray) -> np.ndarray:
+        return np.concatenate([np.full(fixed, theirs, dtype=column.dtype), column])
+
+    site = np.concatenate([sites.fixed, site])
+    device, station = after_fixed(NO_DEVICE, device), after_fixed(NO_STATION, station)
+    ready = after_fixed(0.0, ready)
+
+    # The last entry of each table is NO_DEVICE's.
+    own_efficiency = np.array([*(d.efficiency for d in settings.devices), settings.efficiency])
+    cost = sites.cost[site] * np.array([*(d.cost for d in settings.devices), 1.0])[device]
+    cost[:fixed] = 0
+    closes = sites.arcs[site]
+    counts = np.diff(closes.indptr)
+    used, stated = np.repeat(device, counts), sites.efficiency[closes.indices]
+    # A site's own efficiency replaces the default, and caps a device's.
+    closes.data = np.fmin(own_efficiency[used], stated)
+    np.copyto(closes.data, stated, where=(used == NO_DEVICE) & ~np.isnan(stated))
+    if efficiency is not None:
+        given = np.repeat(after_fixed(np.nan, efficiency), counts)
+        np.copyto(closes.data, given, where=~np.isnan(given))
+
+    margin = np.zeros(len(site))
+    if model.clock is not None:
+        margin = np.nan_to_num(model.clock.arrivals()[0][site], posinf=0) - ready
+    cars = [place.cars for place in model.places.stations]
+    limited = np.array([*(count is not None for count in cars), False])
+    options = Options(
+        closes=closes,
+        site=site,
+        cost=cost,
+        ready=ready,
+        margin=margin.round(6),
+        station=np.where(limited[station], station, ANY_CAR),
+        cars=np.array([count or 0 for count in cars] if limited.any() else [], dtype=np.int64),
+        fixed=np.arange(fixed),
+    )
+    return Menu(options, device, station)
+
+
+def cheapest(model: Model) -> float:
+    """Return the least that one more roadblock costs."""
+    device = min((device.cost for device in model.scenario.roadblocks.devices), default=1.0)
+    return float(model.sites.cost[model.sites.allowed].min(initial=np.inf) * device)
+
+
+def _most(model: Model, budget: float | None) -> int:
+    if budget is None:
+        return MAX_ROADBLOCKS
+    return max(int(min(with_slack(budget) / cheapest(model), MAX_ROADBLOCKS)), 1)
+
+
+def _dispatches(clock: Clock, site: IntArray, most: int) -> tuple[IntArray, IntArray, FloatArray]:
+    """Return the site, station and ready time of each way to man a site in time for some source."""
+    latest = clock.arrivals()[1][site]
+    unlimited, who = (column[site] for column in clock.soonest())
+    in_time = np.flatnonzero(unlimited <= latest)
+    rows = [(in_time, who[in_time], unlimited[in_time], np.full(len(in_time), most))]
+    for index, station in enumerate(clock.stations):
+        if station.cars:
+            ready = clock.ready(index)[site]
+            at = np.flatnonzero((ready <= latest) & (ready < unlimited))
+            rows.append((at, np.full(len(at), index), ready[at], np.full(len(at), station.cars)))
+    at, who, ready, cars = (np.concatenate(column) for column in zip(*rows, strict=True))
+
+    order = np.lexsort((who, ready, at))
+    at, who, ready, cars = at[order], who[order], ready[order], cars[order]
+    # Once faster stations have a car for every roadblock, one of them always has a car to spare.
+    before = np.cumsum(cars) - cars
+    needed = before - before[np.searchsorted(at, at)] < most
+    return site[at[needed]], who[needed], ready[needed]

@@ -1,0 +1,13 @@
+"""Places on the network: what a scenario's words stand for, and a saved plan's posts."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.places._forms import Match
+    from roadblock.places._locate import Locator, locate
+    from roadblock.places._located import Located, Places, SiteMatch
+    from roadblock.places._posts import Post, PostReader
+else:
+    __getattr__ = lazy_exports(__name__)

@@ -1,0 +1,265 @@
+"""Points, lines and polygons from a user's table or GIS file."""
+
+import math
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from roadblock._errors import InputError
+from roadblock._limits import MAX_FEATURES
+from roadblock.files import Table, known_columns, read_table, read_text, readable, table_from_rows
+from roadblock.scenario import parse_angle, parse_coordinates, quantities
+
+_HEADINGS = {
+    "lat": "latitude latitud latitudine breite breitengrad lat_dd y point_y ycoord northing",
+    "lon": "longitude long lng longitud longitudine länge längengrad lon_dd long_dd x point_x "
+    "xcoord easting",
+    "wkt": "geometry geom the_geom wkt_geom",
+    "at": "coordinates coords lat_lon lat_long lat_lng latitude_longitude corner place location",
+    "node": "node_id",
+    "name": "label title nombre nom nome naam station station_name branch branch_name bank "
+    "bank_name site site_name place_name patrol callsign",
+    "cars": "no_of_cars number_of_cars num_cars n_cars car_count cars_available available_cars "
+    "patrol_cars vehicles no_of_vehicles number_of_vehicles vehicles_available units crews",
+    "weight": "likelihood probability",
+    **dict.fromkeys(["efficiency", "cost"], ""),
+}
+_COLUMNS = {column: others.split() for column, others in _HEADINGS.items()}
+_REQUIRED = [["lat", "lon"], ["wkt"], ["at"], ["node"]]
+_NUMBERS = {
+    "weight": (lambda value: value >= 0, "0 or more"),
+    "efficiency": (lambda value: 0 <= value <= 1, 'a share from 0 to 1, such as 0.8 or "80%"'),
+    "cost": (lambda value: value > 0, "more than 0"),
+    "cars": (lambda value: value >= 0 and value.is_integer(), "a whole number, 0 or more"),
+}
+_TABLES = (".csv", ".tsv", ".txt", "")
+_WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+_JSON = (".geojson", ".json")
+_SET_THE_CRS = "Set the layer's CRS in QGIS, and export it as a GeoPackage."
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """One row of a table, or one feature of a layer.
+
+    `attributes` has lower-case keys and no empty values. `name` is text; `at` is a place in words,
+    for a row with no geometry.
+    """
+
+    geometry: shapely.Geometry | None  # in WGS 84
+    attributes: dict[str, Any]
+    where: str  # for messages: "banks.csv: line 7"
+
+    def number(self, column: str) -> float | None:
+        """Return the checked `weight`, `efficiency`, `cost` or `cars`, or None if it is blank."""
+        if column not in self.attributes:
+            return None
+        written, (is_valid, wanted) = self.attributes[column], _NUMBERS[column]
+        try:
+            value = quantities.share(written)
+        except ValueError:
+            value = math.nan
+        if not is_valid(value):
+            shown = f"{written:g}" if isinstance(written, float) else f'"{written}"'
+            raise InputError(f"{self.where}: {column} is {shown}. Write {wanted}.")
+        return value
+
+
+def features_from_file(path: Path, *, layer: str | None = None) -> list[Feature]:
+    """Read a table or any layer that GDAL reads. A file of several layers needs `layer`."""
+    suffix = path.suffix.lower()
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    if suffix == ".xls":
+        raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
+    if suffix in _TABLES:
+        features = list(_from_table(read_table(path, columns=_COLUMNS, required=_REQUIRED)))
+    elif suffix in _WORKBOOKS:
+        features = list(_from_table(_worksheet(path, layer)))
+    else:
+        features = [each for name in _chosen(path, layer) for each in _from_layer(path, name)]
+    if not features:
+        raise InputError(f"{path.name} has no rows or features. Add some, and save it.")
+    return features
+
+
+def layers_of(path: Path) -> list[str]:
+    """Return the names of a GIS file's layers that have geometry."""
+    return [name for name, kind in _gdal("list_layers", path) if kind is not None]
+
+
+def _from_table(table: Table) -> Iterator[Feature]:
+    _check_size(table.origin, len(table))
+    columns: dict[str, list[Any]] = dict(
+        zip(map(str.lower, table.header), table.cells, strict=True)
+    )
+    columns |= {key: table.numbers(key) for key in _NUMBERS if key in table}
+    columns["name"] = list(map(_repaired, table.texts("name")))
+    nodes = [node and f"node:{node}" for node in table.texts("node")]
+    columns["at"] = [node or at for node, at in zip(nodes, table.texts("at"), strict=True)]
+    cells = zip(table.texts("lat"), table.texts("lon"), table.texts("wkt"), strict=True)
+    for row, (lat, lon, wkt) in enumerate(cells):
+        attributes = {key: column[row] for key, column in columns.items()}
+        where = table.where(row)
+        yield Feature(
+            _row_geometry(lat, lon, wkt, columns["at"][row], where), _filled(attributes), where
+        )
+
+
+def _row_geometry(lat: str, lon: str, wkt: str, at: str, where: str) -> shapely.Geometry | None:
+    if wkt:
+        with np.errstate(invalid="ignore"):
+            geometry = shapely.from_wkt(wkt.removeprefix("SRID=4326;"), on_invalid="ignore")
+        if geometry is not None:
+            return _in_degrees(geometry, where)
+    if lat or lon:
+        north, east = parse_angle(lat), parse_angle(lon)
+        if north is None or east is None:
+            heading, cell = ("latitude", lat) if north is None else ("longitude", lon)
+            raise InputError(f'{where}: {heading} "{cell}" is not degrees. Write it as in 35.8989.')
+        if abs(north) > 90 >= abs(east) and abs(north) <= 180:
+            raise InputError(f"{where}: latitude {lat} is past 90. Are the columns swapped?")
+        return _in_degrees(shapely.Point(east, north), where)
+    if wkt:
+        raise InputError(f'{where}: "{wkt[:40]}" is not WKT. Write it as in POINT (14.5 35.9).')
+    try:
+        point = parse_coordinates(at)
+    except ValueError as error:
+        raise InputError(f'{where}: "{at}" {error}') from None
+    return point and shapely.Point(point[::-1])
+
+
+def _in_degrees(geometry: shapely.Geometry | None, where: str) -> shapely.Geometry | None:
+    if geometry is None or geometry.is_empty:
+        return None
+    points = shapely.get_coordinates(geometry)
+    if not (np.abs(points) <= (180, 90)).all():
+        raise InputError(
+            f"{where}: x {points[0, 0]:.10g}, y {points[0, 1]:.10g} is not longitude and latitude. "
+            f"Write degrees. Or, for a map grid: {_SET_THE_CRS}"
+        )
+    return shapely.force_2d(geometry)
+
+
+def _worksheet(path: Path, sheet: str | None) -> Table:
+    """Return the one sheet that holds places."""
+    tables, first_error = {}, None
+    names = [name for name, _ in _gdal("list_layers", path)]
+    for name in [_named(path, sheet, names)] if sheet else names:
+        fields = _gdal("read", path, layer=name, HEADERS="DISABLE", FIELD_TYPES="STRING")[3]
+        rows = [[str(cell or "") for cell in row] for row in zip(*fields, strict=True)]
+        try:
+            tables[name] = table_from_rows(path.name, rows, columns=_COLUMNS, required=_REQUIRED)
+        except InputError as error:
+            first_error = first_error or error
+    if len(tables) > 1:
+        raise _which_layer(path, list(tables))
+    if not tables:
+        raise first_error or InputError(f"{path.name} is empty. Add rows, and save it.")
+    return tables.popitem()[1]
+
+
+def _chosen(path: Path, layer: str | None) -> Sequence[str | None]:
+    if path.suffix.lower() in _JSON:
+        return [None]
+    names = layers_of(path)
+    if layer:
+        return [_named(path, layer, names)]
+    if path.suffix.lower() == ".gpx":
+        return [name for name in names if not name.endswith("_points")]
+    # The layers of a KML file are only its folders.
+    if len(names) > 1 and path.suffix.lower() not in (".kml", ".kmz"):
+        raise _which_layer(path, names)
+    return names
+
+
+def _named(path: Path, layer: str, names: list[str]) -> str:
+    for name in sorted(names, key=lambda name: name != layer):
+        if name.casefold() == layer.casefold():
+            return name
+    raise InputError(f'{path.name} has no layer "{layer}". Name one of: {", ".join(names)}.')
+
+
+def _which_layer(path: Path, names: list[str]) -> InputError:
+    return InputError(
+        f"{path.name} has the layers {', '.join(names)}. "
+        f'Name one, as in "file:{path.name}|{names[0]}".'
+    )
+
+
+def _from_layer(path: Path, layer: str | None) -> Iterator[Feature]:
+    meta, _, shapes, fields = _gdal("read", path, layer=layer, max_features=MAX_FEATURES + 1)
+    _check_size(path.name, len(shapes))
+    geometries = _reprojected(shapely.from_wkb(shapes, on_invalid="ignore"), meta["crs"], path)
+    headings = [str(heading) for heading in meta["fields"]]
+    columns = {key.lower(): field.tolist() for key, field in zip(headings, fields, strict=True)}
+    for key, position in known_columns(headings, _COLUMNS).items():
+        if key == "name" or key in _NUMBERS:
+            columns[key] = fields[position].tolist()
+    for row, geometry in enumerate(geometries):
+        attributes = _filled({key: column[row] for key, column in columns.items()})
+        if "name" in attributes:
+            attributes["name"] = _repaired(attributes["name"])
+        where = f"{path.name}: feature {row + 1}"
+        yield Feature(_in_degrees(geometry, where), attributes, where)
+
+
+def _reprojected(geometries: Any, crs: str | None, path: Path) -> Any:
+    if crs in (None, "EPSG:4326") or "undefined" in str(crs).lower():
+        return geometries
+    import pyproj
+
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"{path.name} has a CRS that is not on Earth. {_SET_THE_CRS}") from None
+    return shapely.transform(
+        geometries, lambda points: np.column_stack(transformer.transform(*points.T.tolist()))
+    )
+
+
+def _gdal(action: str, path: Path, **options: Any) -> Any:
+    import pyogrio.raw
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    call = pyogrio.raw.read if action == "read" else pyogrio.list_layers
+    # GDAL reads JSON in UTF-8 alone.
+    source = read_text(path).encode() if path.suffix.lower() in _JSON else readable(path)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return call(source, **options)
+    except (DataSourceError, DataLayerError, UnicodeError) as error:
+        cause = re.sub(r"/vsimem/[\w/.]+", path.name, str(error).split(";")[0])
+        cause = cause.replace(readable(path), path.name).rstrip(". ")
+        raise InputError(
+            f"{path.name} cannot be read as a table or a layer: {cause}. Export it again."
+        ) from None
+
+
+def _repaired(value: object) -> str:
+    """Return a name on one line, undoing UTF-8 read as Latin-1 (a shapefile with no .cpg)."""
+    name = str(value)
+    with suppress(UnicodeError):
+        name = name.encode("latin-1").decode()
+    return " ".join(name.split())
+
+
+def _filled(attributes: dict[str, Any]) -> dict[str, Any]:
+    def is_blank(value: Any) -> bool:
+        if isinstance(value, str):
+            return not value.strip()
+        return value is None or (isinstance(value, float) and math.isnan(value))
+
+    return {key: value for key, value in attributes.items() if not is_blank(value)}
+
+
+def _check_size(origin: str, count: int) -> None:
+    if count > MAX_FEATURES:
+        raise InputError(f"{origin} has more than {MAX_FEATURES:,} features. Export a selection.")

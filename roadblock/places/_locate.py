@@ -1,0 +1,257 @@
+"""Find every place of a scenario on its network."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roadblock._errors import InputError
+from roadblock._types import IntArray, Progress, silent
+from roadblock._words import first_few, written_distance
+from roadblock.network import Network
+from roadblock.places._forms import Forms, Match
+from roadblock.places._junctions import WARN_M, OffMap, Usable
+from roadblock.places._located import Located, Places, Role, SiteMatch
+from roadblock.places._sites import SiteFinder
+from roadblock.places._snapper import Lander, check_count, distinctly_named
+from roadblock.scenario import At, Scenario, grammar, where
+
+_NAMED_IN_A_WARNING = 3
+_TINY_RING_M = 50
+# Other values of `highway`, such as `traffic_signals`, are looked up as tags.
+_ROAD_CLASS = re.compile(r"(motorway|trunk|primary|secondary|tertiary)(_link)?|residential|service")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A place as the scenario has it, with what it stands for."""
+
+    place: At
+    form: grammar.Form
+    where: str
+    matches: list[Match]
+
+
+def locate(scenario: Scenario, network: Network, *, progress: Progress = silent) -> Places:
+    """Return the junctions and sites that a scenario's places stand for."""
+    locator = Locator(scenario, network, progress)
+    sources, havens = [], []
+    for number, evader in enumerate(scenario.evaders, 1):
+        starts = locator.entries(f"evaders[{number}].sources", evader.sources)
+        ends = locator.entries(f"evaders[{number}].havens", evader.havens)
+        sources.append(locator.ends("source", starts, [m for entry in ends for m in entry.matches]))
+        landed = [Match(source.where, nodes=source.nodes) for source in sources[-1]]
+        havens.append(locator.ends("haven", ends, landed))
+    stations = scenario.response.stations if scenario.response else []
+    return Places(
+        sources=sources,
+        havens=havens,
+        stations=locator.ends("station", locator.entries("response.stations", stations), []),
+        fixed=locator.sites("fixed"),
+        exclude=locator.sites("exclude"),
+        candidates=locator.sites("candidates"),
+        by_site=locator.sites("by_site"),
+        warnings=list(locator.warnings.values()),
+    )
+
+
+class Locator:
+    def __init__(self, scenario: Scenario, network: Network, progress: Progress) -> None:
+        self.scenario, self.network = scenario, network
+        self.forms = Forms(scenario, network, progress)
+        self.finder = SiteFinder(network, scenario.roadblocks.on)
+        self.lander = Lander(self.finder)
+        # Evaders often share a place, and one warning about it is enough.
+        self.warnings: dict[tuple[str, str], str] = {}
+
+    def entries(self, key: str, places: Sequence[At]) -> list[_Entry]:
+        entries = []
+        for number, place in enumerate(places, 1):
+            form, at = grammar.parse_place(place.at), self._where(key, number, place)
+            entries.append(_Entry(place, form, at, self.forms.matches(form, at)))
+        return entries
+
+    def ends(self, role: Role, entries: list[_Entry], other_ends: list[Match]) -> list[Located]:
+        """Land one list of sources, havens or stations."""
+        usable = self.lander.usable(role, other_ends)
+        places: list[Located] = []
+        for entry in entries:
+            found = self._end(role, entry, usable, other_ends)
+            weight = getattr(entry.place, "weight", 1)
+            places += _shared(found, weight, entry.where)
+            check_count(entry.where, role, len(places))
+        return distinctly_named(_shared(places, 1, ""), self.network)
+
+    def sites(self, key: str) -> list[SiteMatch]:
+        """Find one list of `[roadblocks]`."""
+        found = []
+        for number, place in enumerate(getattr(self.scenario.roadblocks, key), 1):
+            form, at = (
+                grammar.parse_place(place.at),
+                self._where(f"roadblocks.{key}", number, place),
+            )
+            terms = getattr(place, "efficiency", None), getattr(place, "cost", None)
+            streets = self._streets(form, at)
+            if streets is None:
+                entry = _Entry(place, form, at, self.forms.matches(form, at))
+                found += self._sites(entry, *terms, are_posts=key in ("fixed", "candidates"))
+            else:
+                found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
+        return found
+
+    def _end(
+        self, role: Role, entry: _Entry, usable: Usable, other_ends: list[Match]
+    ) -> list[Located]:
+        place, form = entry.place, entry.form
+        if isinstance(form, grammar.Beyond | grammar.Exits):
+            self.forms.require_map(entry.where)
+        if isinstance(form, grammar.Beyond):
+            if form.metres < _TINY_RING_M:
+                self.warnings[place.at, "tiny"] = (
+                    f"{entry.where} is only {form.metres:g} metres. "
+                    f'For kilometres, write "beyond:{form.metres:g} km".'
+                )
+            name, none = place.name or place.at, np.empty(0, dtype=np.int64)
+            return [Located(role, name, entry.where, 1, none, beyond_m=form.metres)]
+        if isinstance(form, grammar.Exits):
+            if self.network.exits is None:
+                self.warnings["exits", "guessed"] = (
+                    "The street data does not say where it was cut, so exits are the main roads "
+                    "that end at its edge. One that ends at a coast may be among them: check them."
+                )
+            return self.lander.exits(place.name, entry.where, other_ends)
+        return self._landed(role, entry, usable)
+
+    def _landed(self, role: Role, entry: _Entry, usable: Usable) -> list[Located]:
+        place, form = entry.place, entry.form
+        found, missed = [], []
+        for match in entry.matches:
+            try:
+                landed = self.lander.land(match, role, _name(entry, match), usable)
+            except OffMap as fault:
+                missed.append(fault)
+                continue
+            # An extract that was cut to a box still holds the banks of the next town.
+            if isinstance(form, grammar.Tag) and self.lander.is_past_the_edge(landed[0]):
+                problem = "lies outside the mapped area. Use a network that covers it."
+                missed.append(
+                    OffMap(match.where, (landed[0].lat or 0, landed[0].lon or 0), problem)
+                )
+                continue
+            weight = match.number("weight") if role != "station" else None
+            cars = match.number("cars") if role == "station" else None
+            cars = getattr(place, "cars", None) if cars is None else int(cars)
+            scale = 1 if weight is None else weight
+            found += [replace(each, weight=each.weight * scale, cars=cars) for each in landed]
+            check_count(entry.where, role, len(found))
+        self._report_missed(entry, missed, "are off the map")
+        self._report_far(entry, [(each.distance_m, each.name) for each in found], "junction")
+        if role != "station":
+            self._report_blank_weights(entry)
+        return found
+
+    def _sites(
+        self, entry: _Entry, efficiency: float | None, cost: float | None, *, are_posts: bool
+    ) -> list[SiteMatch]:
+        found, missed, distances, shifted = [], [], [], []
+        for match in entry.matches:
+            try:
+                arcs, metres = self.finder.match(match)
+            except OffMap as fault:
+                missed.append(fault)
+                continue
+            own = match.number("efficiency")
+            terms = efficiency if own is None else own, match.number("cost") or cost
+            name = _name(entry, match) if entry.place.name or match.name else None
+            found.append(SiteMatch(name, match.where, arcs, *terms))
+            distances.append((metres, _name(entry, match)))
+            if are_posts and (shift := self.finder.far_from_post(match.geometry, arcs)):
+                shifted.append(f"{_name(entry, match)} ({shift})")
+        if shifted:
+            self.warnings[entry.place.at, "shifted"] = (
+                f"{entry.where}: a post is mapped and timed at the middle of its street, which is "
+                f"far from {_some(shifted)}."
+            )
+        self._report_missed(entry, missed, "fit no site on the network")
+        self._report_far(entry, distances, "junction" if self.finder.on == "junction" else "street")
+        return found
+
+    def _streets(self, form: grammar.Form, at: str) -> IntArray | None:
+        """Return the streets that `street:NAME` or a road class stands for."""
+        if isinstance(form, grammar.StreetName):
+            (match,) = self.forms.matches(form, at)
+            return self.network.street[match.arcs]
+        if isinstance(form, grammar.Tag) and form.key == "highway":
+            is_class = [name.casefold() == form.value.casefold() for name in self.network.highways]
+            streets = np.flatnonzero(np.array(is_class)[self.network.highway])
+            if len(streets):
+                return streets
+            if _ROAD_CLASS.fullmatch(form.value.lower()):
+                classes = sorted(self.network.highways[c] for c in np.unique(self.network.highway))
+                listed = ", ".join(filter(None, classes)) or "unknown"
+                raise InputError(f"{at} matches no street. The network's classes are {listed}.")
+        return None
+
+    def _where(self, key: str, number: int, place: At) -> str:
+        return f'{where(self.scenario, f"{key}[{number}]")} "{place.at}"'
+
+    def _report_missed(self, entry: _Entry, missed: list[OffMap], state: str) -> None:
+        if not missed:
+            return
+        if len(missed) == len(entry.matches):
+            error = self.finder.snapper.explain(missed[0])
+            if len(missed) == 1:
+                raise error
+            raise InputError(
+                f"{entry.where}: none of its {len(missed):,} matches can be used. {error}"
+            )
+        text = f"{len(missed):,} of its {len(entry.matches):,} matches {state}; left out"
+        if isinstance(entry.form, grammar.File):
+            text += ": " + _some([fault.where.partition(": ")[2] for fault in missed])
+        self.warnings.setdefault((entry.place.at, "missed"), f"{entry.where}: {text}.")
+
+    def _report_far(self, entry: _Entry, distances: list[tuple[float, str]], kind: str) -> None:
+        far = sorted((pair for pair in distances if pair[0] > WARN_M), reverse=True)
+        if not far:
+            return
+        if len(distances) == 1:
+            text = f" is {written_distance(far[0][0])} from the {kind} it was put on. Check it."
+        else:
+            listed = _some([f"{name} ({written_distance(metres)})" for metres, name in far])
+            text = f": more than {WARN_M:.0f} m from the {kind} it was put on: {listed}."
+        self.warnings.setdefault((entry.place.at, "far"), entry.where + text)
+
+    def _report_blank_weights(self, entry: _Entry) -> None:
+        blank = [match.where for match in entry.matches if match.number("weight") is None]
+        if 0 < len(blank) < len(entry.matches):
+            listed = _some([each.partition(": ")[2] for each in blank])
+            text = f"{entry.where}: a blank weight was taken as 1: {listed}."
+            self.warnings.setdefault((entry.place.at, "weight"), text)
+
+
+def _name(entry: _Entry, match: Match) -> str:
+    """Return the user's name for a place, unless its several matches have names of their own."""
+    if len(entry.matches) > 1 and match.name:
+        return match.name
+    if isinstance(entry.form, grammar.Tag):
+        written = entry.form.key if entry.form.value in ("yes", "*") else entry.form.value
+        written = written.replace("_", " ").capitalize()
+    elif isinstance(entry.form, grammar.File) and match.feature:
+        written = match.feature.where.replace(": ", ", ")
+    else:
+        written = entry.form.query if isinstance(entry.form, grammar.Address) else entry.place.at
+    return entry.place.name or match.name or written
+
+
+def _shared(places: list[Located], total: float, at: str) -> list[Located]:
+    """Scale the weights so that they sum to `total`."""
+    largest = max((place.weight for place in places), default=1)
+    if not largest:
+        raise InputError(f"{at} has only weights of 0 on the map. Give one a weight above 0.")
+    whole = sum(place.weight / largest for place in places)
+    return [replace(place, weight=place.weight / largest / whole * total) for place in places]
+
+
+def _some(items: list[str]) -> str:
+    return first_few(items, _NAMED_IN_A_WARNING)

@@ -1,0 +1,44 @@
+"""Networks, kept between runs as their arrays."""
+
+import dataclasses
+import hashlib
+from collections.abc import Callable
+
+import numpy as np
+
+from roadblock.files import Arrays, array_from_json, cached, digest_of, json_from_array
+from roadblock.network import Geometry, Network
+
+FORMAT = 1
+"""Raise this whenever a reader or a rule changes what is read from the same input."""
+
+
+def cached_network(digest: str, read: Callable[[], Network]) -> Network:
+    """Return the network kept under `digest`, or read it and keep it."""
+    return cached(
+        f"network-{FORMAT}-{digest}",
+        lambda: dataclasses.replace(read(), digest=digest),
+        _arrays,
+        _network,
+    )
+
+
+def digest_of_network(network: Network) -> str:
+    """Return the SHA-256 of a network that came from no file."""
+    arrays = _arrays(network)
+    return digest_of({k: hashlib.sha256(v.tobytes()).hexdigest() for k, v in arrays.items()})
+
+
+def _arrays(network: Network) -> Arrays:
+    fields = {field.name: getattr(network, field.name) for field in dataclasses.fields(network)}
+    geometry = fields.pop("geometry")
+    arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
+    text = array_from_json({name: value for name, value in fields.items() if name not in arrays})
+    return arrays | {"text": text} | (vars(geometry) if geometry else {})
+
+
+def _network(arrays: Arrays) -> Network:
+    names = [field.name for field in dataclasses.fields(Geometry) if field.name in arrays]
+    geometry = Geometry(*(arrays.pop(name) for name in names)) if names else None
+    text = json_from_array(arrays.pop("text"))
+    return Network(**arrays, **text, geometry=geometry)

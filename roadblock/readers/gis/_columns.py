@@ -1,0 +1,252 @@
+"""What the columns of a line layer say of each row."""
+
+import difflib
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock._words import counted
+from roadblock.readers.gis._layer import Layer
+from roadblock.readers.gis._one_way_codes import CLOSED, MEANINGS, meanings
+from roadblock.readers.streets import (
+    MPH,
+    OSM_CREDIT,
+    RULE_KEYS,
+    Remarks,
+    Rules,
+    Unreadable,
+    direction,
+    interned,
+    kph_from_maxspeed,
+    numbers,
+    parts,
+    road_class,
+)
+from roadblock.scenario import NetworkSettings
+
+# Best first, and without case or punctuation.
+_USUAL = {
+    "name": "name fullname stname fullstreetname streetlabel street streetname roadname rdname "
+    "stnamefull label name1 nom nomvoie nomvoieg nombre nome naam strasse",
+    "highway": "highway fclass roadclass funcclass functionalclass roadtype class classification",
+    "speed": "speedkph speedkmh speedmph maxspeed speedlimit speedlimi speedlim spdlimit spdlim "
+    "postedspeed postedspee postedspe postspd postedspeedlimit vitmoyvl speed kph kmh mph",
+    "oneway": "oneway onewaydir onewaycode dirtravel traveldir trafdir trafficdir trafficdirection "
+    "directionality sens direction dir flow",
+    "seconds": "traveltime traveltim seconds",
+    "from_level": "fzlev fzlevel fromzlev felev fromelev fromlevel flevel",
+    "to_level": "tzlev tzlevel tozlev telev toelev tolevel tlevel",
+}
+# Address data keeps "N", "Main" and "St" in columns of their own, in this order round the name.
+_BEFORE_NAME = ("stpredir predir", "stpretyp pretype")
+_AFTER_NAME = ("stpostyp posttype sttype streettype suftype", "stposdir postdir sufdir")
+_OTHER_TAG = re.compile(r'"([\w:]+)"=>"((?:[^"\\]|\\.)*)"')
+_STRAY_SHARE = 0.01
+_NO = {"", "0", "no", "n", "f", "false"}
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A layer's attributes, a value for each row."""
+
+    driven: BoolArray
+    name: NDArray[np.object_]
+    highway: NDArray[np.object_]
+    kph: FloatArray  # (forward, backward); NaN for a direction that is closed
+    assumed: BoolArray
+    seconds: FloatArray  # NaN unless the layer has travel times
+    level: IntArray  # 0 on the ground; another number for each level of bridges or tunnels
+    end_levels: FloatArray  # (start, end), for layers that are split even where they pass over
+
+
+def read_rows(layer: Layer, settings: NetworkSettings, rules: Rules, remarks: Remarks) -> Rows:
+    """Find the columns, by the scenario's word or by their usual names, and read them."""
+    column = {role: _column(layer, role, settings) for role in _USUAL}
+    from_osm = layer.has("osm_id") or layer.has("osmid") or layer.has("other_tags")
+    remarks.credit = OSM_CREDIT if from_osm else ""
+    tags = _tags(layer, column["highway"])
+    limits = _limits(layer, column["speed"], settings, remarks)
+    ways = _directions(layer, column["oneway"], settings, remarks)
+    used = [f'"{name}" for {role.replace("_", " ")}' for role, name in column.items() if name]
+    remarks.notes.append(f"Columns found: {', '.join(used) or 'none of the usual ones'}.")
+    if not layer.has("other_tags") and not column["oneway"] and settings.columns.oneway is None:
+        remarks.warnings.append(
+            "No column of one-way streets was found, so streets were read as two-way. "
+            "If there is one, name it in network.columns.oneway."
+        )
+    driven, kph, assumed = [], [], []
+    for row, limit, way in zip(tags, limits, ways, strict=True):
+        # OpenStreetMap's lines include rivers and railways, which have no class of road.
+        why = rules.refusal(row, any_class=not (from_osm and column["highway"] == "highway"))
+        if why := why or ("private or closed" if way == CLOSED else None):
+            rules.left_out[why] += 1
+        if way is None:
+            way = direction(row) if from_osm else 0
+        posted = limit or kph_from_maxspeed(row.get("maxspeed", "") if from_osm else "")
+        speed, guessed = rules.speed(road_class(row), posted)
+        driven.append(why is None)
+        kph.append((speed if way >= 0 else np.nan, speed if way <= 0 else np.nan))
+        assumed.append(guessed)
+    seconds = numbers(layer.texts(column["seconds"]))
+    end_levels = [numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
+    return Rows(
+        driven=np.array(driven),
+        name=np.array(_names(layer, column["name"], settings), object),
+        highway=np.array([road_class(row) for row in tags], dtype=object),
+        kph=np.array(kph),
+        assumed=np.array(assumed),
+        seconds=np.where(seconds > 0, seconds, np.nan),
+        level=interned(_level(row) for row in tags)[1],
+        end_levels=np.nan_to_num(np.column_stack(end_levels)),
+    )
+
+
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def _column(layer: Layer, role: str, settings: NetworkSettings) -> str | None:
+    """Return the column that plays a role. The scenario's "" says that none does."""
+    wanted: str | None = getattr(settings.columns, role, None)
+    if wanted == "" or wanted in layer.columns:
+        return wanted or None
+    by_plain = {_plain(name): name for name in layer.columns}
+    if wanted is None:
+        found = (by_plain[name] for name in _USUAL[role].split() if name in by_plain)
+        return next((name for name in found if any(layer.texts(name))), None)
+    if _plain(wanted) in by_plain:
+        return by_plain[_plain(wanted)]
+    nearest = difflib.get_close_matches(_plain(wanted), by_plain, n=8, cutoff=0)
+    listed = ", ".join(f'"{by_plain[name]}"' for name in nearest) or "none"
+    raise Unreadable(
+        f'has no column "{wanted}". Set network.columns.{role} to one that it has: {listed}.'
+    )
+
+
+def _names(layer: Layer, column: str | None, settings: NetworkSettings) -> list[str]:
+    names = [" / ".join(parts(name)) for name in layer.texts(column)]
+    if settings.columns.name or _plain(column or "") not in ("stname", "streetname"):
+        return names
+    by_plain = {_plain(name): name for name in layer.columns}
+    pieces = [
+        layer.texts(next((by_plain[name] for name in usual.split() if name in by_plain), None))
+        for usual in (*_BEFORE_NAME, *_AFTER_NAME)
+    ]
+    whole = []
+    for name, *affixes in zip(names, *pieces, strict=True):
+        # A number there is a code for the class of road, and some names have their type already.
+        words = [
+            a if a.isalpha() and a.lower() not in name.lower().split() else "" for a in affixes
+        ]
+        whole.append(name and " ".join(filter(None, [*words[:2], name, *words[2:]])))
+    return whole
+
+
+def _tags(layer: Layer, highway: str | None) -> list[dict[str, str]]:
+    """Return what each row has of OpenStreetMap's tags, in columns or as GDAL packs the rest."""
+    tags = [dict(_OTHER_TAG.findall(packed)) for packed in layer.texts("other_tags")]
+    keys = {*RULE_KEYS, "bridge", "tunnel", "layer"} - {"highway", "oneway"}
+    columns = {name.lower(): name for name in layer.columns if name.lower() in keys}
+    for key, name in (columns | {"highway": highway}).items():
+        for row, value in zip(tags, layer.texts(name), strict=True):
+            if value:
+                row[key] = ";".join(parts(value)).lower()
+    for row in tags:
+        if row.get("highway", "").startswith("track_grade"):  # Geofabrik's own classes
+            row["highway"] = "track"
+    return tags
+
+
+def _level(tags: dict[str, str]) -> str:
+    layer = tags.get("layer", "")
+    if re.fullmatch(r"-?[1-5]", layer):  # from CAD, "layer" is any name
+        return layer
+    raised, sunk = (tags.get(key, "") not in _NO for key in ("bridge", "tunnel"))
+    return "1" if raised else "-1" if sunk else ""
+
+
+def _limits(
+    layer: Layer, column: str | None, settings: NetworkSettings, remarks: Remarks
+) -> list[float | None]:
+    values = layer.texts(column)
+    bare = numbers(values)
+    unit = settings.columns.speed_unit or _unit_in_name(column or "")
+    if unit is None and (bare > 0).any():
+        unit = _likely_unit(bare[bare > 0], str(settings.crs or layer.crs))
+        remarks.warnings.append(
+            f'The speeds in "{column}" have no unit, and were read as {unit}. '
+            'Set network.columns.speed_unit to "km/h" or "mph" to be sure.'
+        )
+    factor = MPH if unit == "mph" else 1.0
+    limits = [kph_from_maxspeed(";".join(parts(value)), factor) for value in values]
+    if settings.columns.speed and not any(limits):
+        raise Unreadable(
+            f'has no speeds in the column "{column}", which starts with "{values[0]}". '
+            "Set network.columns.speed to a column of numbers."
+        )
+    return limits
+
+
+def _unit_in_name(column: str) -> str | None:
+    name = _plain(column)
+    if "mph" in name.replace("kmph", ""):
+        return "mph"
+    return "km/h" if re.search("kph|kmh|kmph|^maxspeed$|^vitmoyvl$", name) else None
+
+
+def _likely_unit(speeds: FloatArray, crs: str) -> str:
+    """Limits in mph go with feet or the British grid, and in America they mostly end in 5."""
+    import pyproj
+
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+        imperial = "foot" in system.axis_info[0].unit_name or "British" in system.name
+    except (pyproj.exceptions.CRSError, IndexError):
+        imperial = False
+    plausible = np.quantile(speeds, 0.98) <= 80
+    return "mph" if plausible and (imperial or np.mean(speeds % 10 == 5) >= 0.5) else "km/h"
+
+
+def _directions(
+    layer: Layer, column: str | None, settings: NetworkSettings, remarks: Remarks
+) -> list[int | None]:
+    """Return each row's code of direction, or None where the column gives none."""
+    values = layer.texts(column)
+    if column is None:
+        return [None] * len(layer)
+    counts = Counter(values)
+    meaning = meanings(counts, from_osm=layer.has("fclass"))
+    strays = [value for value in sorted(counts) if meaning[value] is None]
+    stray_rows = sum(counts[value] for value in strays)
+    listed = ", ".join(f'"{value}"' for value in strays[:6])
+    if stray_rows > _STRAY_SHARE * len(layer):
+        if settings.columns.oneway or _plain(column).startswith("oneway"):
+            raise Unreadable(
+                f'has one-way codes that are not known in the column "{column}": {listed}. '
+                "Recode them as 1 (as drawn), -1 (against) and 0 (both ways), "
+                'or set network.columns.oneway = "" to read every street as two-way.'
+            )
+        remarks.warnings.append(
+            f'The column "{column}" holds {listed}, which are not one-way codes, so streets were '
+            "read as two-way. If another column has them, name it in network.columns.oneway."
+        )
+        return [None] * len(layer)
+    if strays:
+        remarks.warnings.append(
+            f'{counted(stray_rows, "row")} with {listed} in "{column}" were read as two-way.'
+        )
+    if {"t", "f"} <= {value.lower() for value in counts} and -1 not in meaning.values():
+        remarks.warnings.append(
+            f'"T" and "F" in "{column}" were read as true and false. If they mean towards the '
+            "To and From ends, recode them as 1 (as drawn) and -1 (against)."
+        )
+    read = [
+        f'"{value}" {MEANINGS[meaning[value] or 0]} ({count:,})'
+        for value, count in sorted(counts.items())
+    ]
+    remarks.notes.append(f'One-way codes in "{column}": {", ".join(read)}.')
+    return [meaning[value] if value else None for value in values]

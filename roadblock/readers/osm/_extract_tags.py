@@ -1,0 +1,124 @@
+"""The features of an OpenStreetMap extract that carry a tag."""
+
+import difflib
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import osmium
+import shapely
+
+from roadblock._errors import InputError
+from roadblock._limits import MAX_FEATURES
+from roadblock.readers.osm._extract import deleted_objects, unsaved_nodes
+from roadblock.readers.osm._tags import (
+    Named,
+    Points,
+    has_value,
+    name_from_tags,
+    relation_is_area,
+    shape_from_ways,
+    way_is_area,
+)
+from roadblock.scenario import Tag
+
+
+def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
+    """Return the name and shape of each node, way and relation with a tag.
+
+    Raises `ValueError`, with the rest of a message, if there is none.
+    """
+    try:
+        extract = _Extract(path, kind, tag)
+        found = extract.nodes() + extract.ways_and_relations()
+    except (RuntimeError, OSError) as error:
+        raise InputError(f"{path.name} cannot be read: {error}. Download it again.") from error
+    if found:
+        return found
+    values = [value for value, _ in extract.values.most_common()]
+    near = difflib.get_close_matches(tag.value.lower(), values, 3) or values[:5]
+    listed = ", ".join(f"{tag.key}={value}" for value in near)
+    remedy = f"It has {listed}." if near else "Check the tag; some extracts hold only roads."
+    raise ValueError(f"matches nothing in {path.name}. {remedy}")
+
+
+class _Extract:
+    """One pass for each kind of object, as an edited file may have them in any order."""
+
+    def __init__(self, path: Path, kind: str, tag: Tag) -> None:
+        self.source, self.tag = osmium.io.File(str(path.absolute()), kind), tag
+        self.deleted = deleted_objects(path) if kind.startswith("osm") else {}
+        self.locations = osmium.index.create_map("flex_mem")
+        self.remember = osmium.NodeLocationsForWays(self.locations)
+        self.remember.ignore_errors()
+        self.new_nodes: dict[int, tuple[float, float]] | None = None
+        self.values: Counter[str] = Counter()
+        self.matched = 0
+
+    def nodes(self) -> list[Named]:
+        """Return the tagged nodes, and note where every node is."""
+        return [
+            (name_from_tags(node.tags), shapely.Point(node.lon, node.lat))
+            for node in self._tagged("node", self.remember)
+            if node.location.valid()
+        ]
+
+    def ways_and_relations(self) -> list[Named]:
+        found: list[tuple[str | None, shapely.Geometry | None]] = []
+        for way in self._tagged("way", self.remember):
+            found.append(
+                (
+                    name_from_tags(way.tags),
+                    shape_from_ways([self._points(way)], is_area=way_is_area(way.tags)),
+                )
+            )
+        relations = [
+            (
+                name_from_tags(relation.tags),
+                relation_is_area(relation.tags),
+                [member.ref for member in relation.members if member.type == "w"],
+            )
+            for relation in self._tagged("relation")
+        ]
+        members = self._members({ref for _, _, refs in relations for ref in refs})
+        for name, is_area, refs in relations:
+            found.append(
+                (name, shape_from_ways([members.get(ref, []) for ref in refs], is_area=is_area))
+            )
+        return [(name, shape) for name, shape in found if shape is not None]
+
+    def _tagged(self, kind: str, *handlers: Any) -> Any:
+        for item in self._each(kind, *handlers, osmium.filter.KeyFilter(self.tag.key)):
+            value = item.tags[self.tag.key].casefold()
+            self.values[value] += 1
+            if has_value(value, self.tag.value):
+                self.matched += 1
+                if self.matched > MAX_FEATURES:
+                    raise ValueError(f"matches more than {MAX_FEATURES:,} things. Narrow it.")
+                yield item
+
+    def _each(self, kind: str, *handlers: Any) -> Any:
+        deleted = self.deleted.get(kind, set())
+        with osmium.io.Reader(self.source, getattr(osmium.osm, kind.upper())) as reader:
+            for item in osmium.OsmFileIterator(reader, *handlers):
+                if item.id not in deleted:
+                    yield item
+
+    def _members(self, refs: set[int]) -> dict[int, Points]:
+        if not refs:
+            return {}
+        # osmium's filter cannot hold the negative ids that editors give.
+        only = [osmium.filter.IdFilter(refs)] if min(refs) > 0 else []
+        ways = self._each("way", *only, self.remember)
+        return {way.id: self._points(way) for way in ways if way.id in refs}
+
+    def _points(self, way: Any) -> Points:
+        points = []
+        for node in way.nodes:
+            if node.ref < 0:
+                if self.new_nodes is None:
+                    self.new_nodes = unsaved_nodes(self.source)
+                points += [self.new_nodes[node.ref]] if node.ref in self.new_nodes else []
+            elif node.location.valid():
+                points.append((node.lon, node.lat))
+        return points

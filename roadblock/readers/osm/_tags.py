@@ -1,0 +1,42 @@
+"""Things that carry a tag, read alike from an extract and from a download."""
+
+from typing import Any
+
+import shapely
+
+Named = tuple[str | None, shapely.Geometry]
+Points = list[tuple[float, float]]
+
+# A closed way with one of these keys is a loop, such as a roundabout, and not an area.
+_LINEAR = ("highway", "railway", "barrier")
+
+
+def has_value(stated: str, wanted: str) -> bool:
+    """Say whether a tag's value is the one wanted, or lists it as "bank;atm" does. "*" is any."""
+    stated = stated.casefold()
+    return wanted.casefold() in ("*", stated, *map(str.strip, stated.split(";")))
+
+
+def name_from_tags(tags: Any) -> str | None:
+    """Return a thing's name or, as for many banks, its brand or its operator."""
+    return next((tags[key] for key in ("name", "brand", "operator") if key in tags), None)
+
+
+def way_is_area(tags: Any) -> bool:
+    """Say whether a way, if it is closed, stands for what it encloses."""
+    return not any(key in tags for key in _LINEAR) or tags.get("area") == "yes"
+
+
+def relation_is_area(tags: Any) -> bool:
+    """Say whether a relation stands for what its ways enclose."""
+    return tags.get("type") in ("multipolygon", "boundary")
+
+
+def shape_from_ways(ways: list[Points], *, is_area: bool) -> shapely.Geometry | None:
+    """Return what is there of a feature, which the edge of the extract may have cut."""
+    lines = [points for points in ways if len(points) > 1]
+    if not lines:
+        return next((shapely.Point(points[0]) for points in ways if points), None)
+    outline = shapely.MultiLineString(lines)
+    area = shapely.build_area(outline) if is_area else None
+    return outline if area is None or area.is_empty else area

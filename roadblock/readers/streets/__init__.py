@@ -1,0 +1,36 @@
+"""What all readers share: the table of streets that they fill, and the road rules."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.readers.streets._area import Area, cut_streets, nothing_inside
+    from roadblock.readers.streets._crs import to_degrees
+    from roadblock.readers.streets._faults import Unreadable, check_size, damaged
+    from roadblock.readers.streets._maxspeed import MPH, kph_from_maxspeed, mean_speed
+    from roadblock.readers.streets._merge import fold_duplicates, merge_pieces
+    from roadblock.readers.streets._rules import (
+        DEFAULT_KPH,
+        RULE_KEYS,
+        Road,
+        Rules,
+        Tags,
+        direction,
+        road_class,
+        stops_cars,
+    )
+    from roadblock.readers.streets._streets import (
+        OSM_CREDIT,
+        Remarks,
+        Streets,
+        arc_keys,
+        interned,
+        network_from_streets,
+        opposite_arcs,
+        typed_ids,
+    )
+    from roadblock.readers.streets._unpack import open_unpacked, packing_of
+    from roadblock.readers.streets._values import numbers, parts, text
+else:
+    __getattr__ = lazy_exports(__name__)

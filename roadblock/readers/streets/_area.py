@@ -1,0 +1,81 @@
+"""The area that a network is cut to."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from roadblock._types import BoolArray, FloatArray
+from roadblock._words import counted
+from roadblock.network import EARTH_RADIUS_M, great_circle_m
+from roadblock.readers.streets._faults import Unreadable
+from roadblock.readers.streets._streets import Remarks, Streets
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+_METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
+
+
+@dataclass(frozen=True)
+class Area:
+    """A box; or, within it, a circle or an outline."""
+
+    bounds: tuple[float, float, float, float]  # west, south, east, north
+    circle: tuple[float, float, float] | None = None  # lon, lat, radius in metres
+    outline: "Geometry | None" = None
+
+    @classmethod
+    def around(cls, lat: float, lon: float, radius_m: float) -> "Area":
+        up = radius_m / _METRES_PER_DEGREE
+        across = up / math.cos(math.radians(min(abs(lat) + up, 89)))
+        return cls((lon - across, lat - up, lon + across, lat + up), (lon, lat, radius_m))
+
+    def polygon(self) -> "Geometry":
+        """Return a polygon that covers the area."""
+        import shapely
+
+        return shapely.box(*self.bounds) if self.outline is None else self.outline
+
+    def km2(self) -> float:
+        if self.circle is not None:
+            return math.pi * (self.circle[2] / 1000) ** 2
+        shrink = math.cos(math.radians((self.bounds[1] + self.bounds[3]) / 2))
+        return float(self.polygon().area) * shrink * (_METRES_PER_DEGREE / 1000) ** 2
+
+    def contains(self, points: FloatArray) -> BoolArray:
+        """Say which (lon, lat) rows are inside. NaN is not."""
+        if self.circle is not None:
+            return great_circle_m(points, np.array(self.circle[:2])) <= self.circle[2]
+        if self.outline is not None:
+            import shapely
+
+            return np.asarray(shapely.intersects_xy(self.outline, points))
+        return np.asarray(((points >= self.bounds[:2]) & (points <= self.bounds[2:])).all(axis=1))
+
+
+def nothing_inside(points: FloatArray) -> Unreadable:
+    """Return the error for an area that misses the data."""
+    (west, south), (east, north) = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+    return Unreadable(
+        f"has no roads in the area asked for. Its roads lie within bbox = [{west:.4f}, "
+        f"{south:.4f}, {east:.4f}, {north:.4f}]. Write network.bbox as west, south, east, north, "
+        "and network.around as latitude, longitude."
+    )
+
+
+def cut_streets(streets: Streets, area: Area, remarks: Remarks) -> Streets:
+    """Keep the streets with a point inside, whole. Where others carried on, there is an exit."""
+    if streets.shapes is None:
+        raise Unreadable(
+            "has no coordinates, so it cannot be cut. Remove network.bbox or network.around."
+        )
+    shapes = streets.shapes
+    kept = np.logical_or.reduceat(area.contains(shapes.points), shapes.offsets[:-1])
+    if not kept.any():
+        raise nothing_inside(shapes.points)
+    is_exit = np.zeros(len(streets.node_ids), dtype=bool)
+    is_exit[streets.ends[~kept]] = True
+    remarks.notes.append(f"Left out {counted(int((~kept).sum()), 'street')} outside the area.")
+    return replace(streets, is_exit=is_exit).take(np.flatnonzero(kept))

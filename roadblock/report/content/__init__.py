@@ -1,0 +1,34 @@
+"""What every output shares: records, wording, the features to draw, and templates."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.report.content._features import (
+        FEW_CIRCLES,
+        cars_sent,
+        crowded_roles,
+        haven_circles,
+        haven_totals,
+        point_places,
+        require_map,
+        route_points,
+        street_flows,
+        street_points,
+    )
+    from roadblock.report.content._json import (
+        installed_version,
+        json_text,
+        library_versions,
+        network_record,
+        place_record,
+        plain,
+        plan_document,
+        roadblock_records,
+        totals,
+    )
+    from roadblock.report.content._templates import COLOURS, Templates
+    from roadblock.report.content._wording import closeness
+else:
+    __getattr__ = lazy_exports(__name__)

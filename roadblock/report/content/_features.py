@@ -1,0 +1,117 @@
+"""What is drawn, worked out once for both the map and the layers."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roadblock._errors import InputError
+from roadblock._types import FloatArray, IntArray
+from roadblock.analysis import HavenResult, Result
+from roadblock.network import Network, Shapes
+from roadblock.places import Located
+
+# A wandering driver reaches every street with some chance; below this, one is left out.
+MIN_PASSES = 1e-4
+_CROWD = 12
+FEW_CIRCLES = 3  # more `beyond:` circles than this would bury the routes
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Expected passes of the streets that evaders use, both directions together."""
+
+    streets: IntArray
+    before: FloatArray
+    after: FloatArray
+
+    @property
+    def widest(self) -> float:
+        """The flow that is drawn at full width. Loops can exceed 1, but get no wider."""
+        return float(self.before.max(initial=MIN_PASSES).clip(max=1))
+
+
+def street_flows(result: Result) -> Flows:
+    """Return the flows, the thinnest first, which is the order to draw them in."""
+    network = result.network
+    before, after = (
+        np.bincount(network.street, flow, network.street_count).astype(float)
+        for flow in (result.flow_before, result.flow_after)
+    )
+    used = np.flatnonzero(before >= MIN_PASSES)
+    used = used[np.argsort(before[used], kind="stable")]
+    return Flows(used, before[used], after[used])
+
+
+def street_points(network: Network, streets: IntArray) -> tuple[FloatArray, IntArray]:
+    """Return streets' (lon, lat) points end to end, each run as its first arc, and their counts."""
+    assert network.geometry is not None
+    shapes = Shapes(network.geometry.points, network.geometry.offsets)
+    drawn = shapes.take(streets, flip=network.backward[network.street_arc[streets]])
+    return drawn.points, drawn.counts
+
+
+def route_points(network: Network, arcs: IntArray) -> FloatArray:
+    """Return the (lon, lat) points of arcs driven one after another."""
+    return np.concatenate([network.shape(arc) for arc in arcs])
+
+
+def point_places(result: Result) -> list[Located]:
+    """Return the places that have a position; one that stands for many nodes, at each of them."""
+    geometry = result.network.geometry
+    assert geometry is not None
+    points = []
+    for place in result.places:
+        if place.lat is not None:
+            points.append(place)
+        elif place.area is None and place.beyond_m is None:
+            weight = place.weight / max(len(place.nodes), 1)
+            points += [
+                replace(place, lat=geometry.lat[node], lon=geometry.lon[node], weight=weight)
+                for node in place.nodes
+            ]
+    return points
+
+
+def cars_sent(result: Result, place: Located) -> int | None:
+    """Return how many roadblocks a station sends cars to; None for any other place."""
+    if place.role != "station":
+        return None
+    return sum(post.station == place.name for post in result.roadblocks)
+
+
+def crowded_roles(places: list[Located]) -> list[str]:
+    """Return the roles with so many places that they are drawn small, and named only close up."""
+    counts = Counter(place.role for place in places)
+    return [role for role, count in counts.items() if count > _CROWD]
+
+
+def haven_circles(result: Result) -> list[tuple[Located, Located]]:
+    """Return a (haven, source) pair for each circle that a `beyond:` haven draws."""
+    sources = [place for place in point_places(result) if place.role == "source"]
+    havens = {place.beyond_m: place for place in result.places if place.beyond_m is not None}
+    return [(haven, source) for haven in havens.values() for source in sources]
+
+
+def haven_totals(result: Result) -> list[HavenResult]:
+    """Return each haven's figures over all evaders, the likeliest haven first."""
+    sums: dict[str, FloatArray] = {}
+    for evader in result.evaders:
+        for haven in evader.havens:
+            part = haven.share * np.array([1, haven.capture_probability])
+            sums[haven.name] = sums.get(haven.name, 0) + part
+    havens = [
+        HavenResult(name, float(share), float(stopped / share))
+        for name, (share, stopped) in sums.items()
+        if share > 0
+    ]
+    return sorted(havens, key=lambda haven: -haven.share)
+
+
+def require_map(result: Result) -> None:
+    """Refuse a result that cannot be drawn."""
+    if result.network.geometry is None:
+        raise InputError(
+            "This network has no coordinates, so the plan has no map and no layers. "
+            "Read its roadblocks from the plan itself."
+        )

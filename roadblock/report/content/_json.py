@@ -1,0 +1,123 @@
+"""plan.json: a result as plain values, for scripts."""
+
+import json
+import math
+import platform
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from roadblock.analysis import Result
+from roadblock.network import Network
+from roadblock.places import Located
+from roadblock.scenario import PLAN_FORMAT
+
+CLOCK_FIELDS = ("ready_s", "margin_s", "station")
+_TOTALS = (
+    "method",
+    "budget",
+    "cost",
+    "capture_probability",
+    "stranded_probability",
+    "unstoppable_probability",
+    "upper_bound",
+    "optimal",
+    "greedy_probability",
+    "evaluations",
+)
+# The libraries whose version can change a plan.
+_PACKAGES = ("roadblock", "numpy", "scipy", "highspy", "osmnx", "osmium")
+
+
+def plan_document(result: Result) -> dict[str, Any]:
+    """Return the content of plan.json."""
+    document = totals(result) | {
+        "roadblocks": roadblock_records(result),
+        "evaders": result.evaders,
+        "places": [place_record(place) for place in result.places],
+        "assumptions": result.assumptions,
+        "warnings": result.warnings,
+    }
+    if result.stress is not None:
+        routes = [_record(route, without=("arcs",)) for route in result.stress.routes]
+        document["stress"] = _record(result.stress) | {"routes": routes}
+    if result.simulation is not None:
+        document["simulation"] = result.simulation
+    document |= {
+        "network": network_record(result.network),
+        "seconds": result.seconds,
+        "settings": result.settings,
+        "scenario": result.scenario.to_dict(),
+        "versions": library_versions(),
+    }
+    return plain(document)
+
+
+def totals(result: Result) -> dict[str, Any]:
+    """Return the figures that describe the plan as a whole."""
+    named = {"format": PLAN_FORMAT, "name": result.scenario.name}
+    return named | {name: getattr(result, name) for name in _TOTALS}
+
+
+def roadblock_records(result: Result) -> list[dict[str, Any]]:
+    """Return each roadblock's fields; those of the clock only where there is one."""
+    without = () if result.scenario.response is not None else CLOCK_FIELDS
+    return [plain(_record(roadblock, without)) for roadblock in result.roadblocks]
+
+
+def place_record(place: Located) -> dict[str, Any]:
+    """Return a source's, haven's or station's fields."""
+    record = _record(place, without=("where", "nodes", "area", "is_exit"))
+    return record | {"weight": None} if place.role == "station" else record
+
+
+def json_text(document: object) -> str:
+    """Return strict JSON that keeps names readable in every script."""
+    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def plain(value: Any) -> Any:
+    """Return a value in JSON's own types, with None for a number that is not finite."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if is_dataclass(value):
+        value = _record(value)
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, str) else value
+
+
+def _record(value: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
+    names = [field.name for field in fields(value) if field.name not in without]
+    return {name.removesuffix("_"): getattr(value, name) for name in names}
+
+
+def network_record(network: Network) -> dict[str, Any]:
+    return {
+        "nodes": network.node_count,
+        "arcs": network.arc_count,
+        "streets": network.street_count,
+        "length_km": network.length_m[network.street].sum() / 1000,
+        "sha256": network.digest,
+        "credit": network.credit,
+    }
+
+
+def library_versions() -> dict[str, str | None]:
+    return {"python": platform.python_version()} | {
+        name: installed_version(name) for name in _PACKAGES
+    }
+
+
+def installed_version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

@@ -1,0 +1,19 @@
+"""A plan for GIS tools: the layers of plan.gpkg with their styles, and the posts alone."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.report.gis._layers import (
+        GIS_TEMPLATES,
+        ROADBLOCK_FIELDS,
+        geodataframes,
+        spatial_layers,
+        street_lines,
+        streets_layer,
+        tables,
+    )
+    from roadblock.report.gis._posts import write_posts_csv, write_posts_geojson, write_posts_gpx
+else:
+    __getattr__ = lazy_exports(__name__)

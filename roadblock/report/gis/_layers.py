@@ -1,0 +1,262 @@
+"""A result as GIS layers. docs/outputs.md describes each field."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from roadblock._arrays import offsets_from_counts
+from roadblock._types import IntArray
+from roadblock.analysis import Result
+from roadblock.files import CRS, Layer, printable, typed_columns
+from roadblock.network import Network
+from roadblock.places import Located
+from roadblock.report.content import (
+    FEW_CIRCLES,
+    Templates,
+    cars_sent,
+    crowded_roles,
+    haven_circles,
+    haven_totals,
+    place_record,
+    plan_document,
+    point_places,
+    require_map,
+    roadblock_records,
+    route_points,
+    street_flows,
+    street_points,
+)
+from roadblock.scenario import flattened
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+GIS_TEMPLATES = Templates(Path(__file__).with_name("templates"))
+ROADBLOCK_FIELDS: dict[str, type] = {
+    "rank": int,
+    "label": str,
+    "station": str,
+    "ready_s": float,
+    "margin_s": float,
+    "device": str,
+    "fixed": bool,
+    "efficiency": float,
+    "cost": float,
+    "capture_probability": float,
+    "marginal_gain": float,
+    "cumulative_probability": float,
+    "loss_if_removed": float,
+    "facing_deg": float,
+    "lat": float,
+    "lon": float,
+    "arcs": str,
+}
+_PLACE_FIELDS = {
+    "role": str,
+    "name": str,
+    "weight": float,
+    "distance_m": float,
+    "cars": int,
+    "sends": int,
+}
+_ROUTE_FIELDS = {"source": str, "haven": str} | dict.fromkeys(
+    ("weight", "capture_probability", "seconds", "extra_s"), float
+)
+
+
+def geodataframes(result: Result) -> dict[str, "GeoDataFrame"]:
+    """Return the spatial layers of plan.gpkg, by name."""
+    import geopandas
+    import pandas
+
+    def series(column: NDArray[Any]) -> Any:
+        if not np.ma.is_masked(column):
+            return np.ma.getdata(column)
+        return pandas.array(column.tolist(), dtype="boolean" if column.dtype == bool else "Int64")
+
+    return {
+        layer.name: geopandas.GeoDataFrame(
+            {name: series(column) for name, column in layer.columns.items()},
+            geometry=geopandas.GeoSeries(layer.geometry, crs=CRS),
+        )
+        for layer in spatial_layers(result)
+    }
+
+
+def spatial_layers(result: Result) -> list[Layer]:
+    """Return the layers that have shapes, from the top of the picture to the bottom."""
+    require_map(result)
+    posts, roadblocks = _roadblock_layers(result)
+    optional = [layer for layer in (_open_routes(result), _areas(result)) if layer.geometry]
+    return [
+        posts,
+        _places(result),
+        roadblocks,
+        *optional,
+        _flows(result),
+        streets_layer(result.network),
+    ]
+
+
+def tables(result: Result) -> list[Layer]:
+    """Return the totals, the havens and the scenario, which have no shapes."""
+    document = plan_document(result)
+    row = {name: value for name, value in document.items() if not isinstance(value, list | dict)}
+    types = dict.fromkeys(row, float) | {"name": str, "method": str, "optimal": bool}
+    types |= dict.fromkeys(("format", "evaluations", "roadblocks"), int)
+    texts = {
+        "assumptions": " ".join(result.assumptions),
+        "warnings": " ".join(result.warnings),
+        "network_sha256": result.network.digest,
+        "credit": result.network.credit,
+    }
+    row |= texts | {"roadblocks": len(result.roadblocks)}
+    havens = typed_columns(
+        {"name": str, "share": float, "capture_probability": float},
+        map(asdict, haven_totals(result)),
+    )
+    keys = typed_columns(
+        {"key": str, "value": str},
+        ({"key": key, "value": value} for key, value in flattened(document["scenario"])),
+    )
+    return [
+        Layer(
+            "totals", "The plan's figures", typed_columns(types | dict.fromkeys(texts, str), [row])
+        ),
+        Layer("havens", "Who makes for each haven, and how many are stopped", havens),
+        Layer("scenario", "Every key of the scenario, with defaults filled in", keys),
+    ]
+
+
+def roadblock_rows(result: Result) -> list[dict[str, Any]]:
+    """Return the roadblocks as flat rows, with `arcs` as JSON text."""
+    return [row | {"arcs": json.dumps(row["arcs"])} for row in roadblock_records(result)]
+
+
+def street_lines(network: Network, streets: IntArray) -> NDArray[Any]:
+    """Return streets as lines, each in the driving direction of its first arc."""
+    points, counts = street_points(network, streets)
+    offsets = offsets_from_counts(counts)
+    return shapely.from_ragged_array(shapely.GeometryType.LINESTRING, points, (offsets,))
+
+
+def streets_layer(network: Network) -> Layer:
+    """Return the whole network, in the form that can be edited and read back."""
+    first = network.street_arc
+    last = np.zeros_like(first)
+    np.maximum.at(last, network.street, np.arange(network.arc_count))
+    speed, speed_back = (3.6 * network.length_m / network.seconds[arc] for arc in (first, last))
+    node_ids = np.array([str(node) for node in network.node_ids.tolist()], dtype=object)
+    columns = {
+        "from_node": node_ids[network.tail[first]],
+        "to_node": node_ids[network.head[first]],
+        "name": _texts(network.names)[network.name],
+        "highway": _texts(network.highways)[network.highway],
+        "oneway": first == last,
+        "speed_kph": speed,
+        "speed_back_kph": np.where(np.isclose(speed, speed_back, rtol=1e-12), np.nan, speed_back),
+        "speed_assumed": network.speed_assumed,
+        "length_m": network.length_m,
+    }
+    lines = street_lines(network, np.arange(network.street_count))
+    style = GIS_TEMPLATES.render("streets.qml")
+    return Layer("streets", "The network as it was used", columns, "LineString", lines, style)
+
+
+def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
+    network = result.network
+    columns = typed_columns(ROADBLOCK_FIELDS, roadblock_rows(result))
+    points = shapely.points(columns["lon"], columns["lat"])
+    lines = [
+        # One arc a street, so that a roadblock on one direction is drawn the way that it closes.
+        shapely.MultiLineString(
+            [
+                network.shape(arc)
+                for arc in arcs[np.unique(network.street[arcs], return_index=True)[1]]
+            ]
+        )
+        for arcs in result.roadblock_arcs
+    ]
+    return (
+        Layer(
+            "posts",
+            "Where each roadblock stands",
+            columns,
+            "Point",
+            points,
+            GIS_TEMPLATES.render("posts.qml"),
+        ),
+        Layer(
+            "roadblocks",
+            "The streets that each roadblock closes",
+            columns,
+            "MultiLineString",
+            lines,
+            GIS_TEMPLATES.render("roadblocks.qml"),
+        ),
+    )
+
+
+def _places(result: Result) -> Layer:
+    places = point_places(result)
+    rows = [place_record(place) | {"sends": cars_sent(result, place)} for place in places]
+    columns = typed_columns(_PLACE_FIELDS, rows)
+    points = [shapely.Point(place.lon, place.lat) for place in places]
+    style = GIS_TEMPLATES.render("places.qml", crowded=crowded_roles(places))
+    return Layer("places", "Sources, havens and stations", columns, "Point", points, style)
+
+
+def _areas(result: Result) -> Layer:
+    areas = [(place, place.area) for place in result.places if place.area is not None]
+    circles = haven_circles(result)
+    areas += [(haven, _circle(source, haven)) for haven, source in circles]
+    columns = typed_columns({"name": str, "beyond_m": float}, (place_record(p) for p, _ in areas))
+    shapes = [shapely.multipolygons(shapely.get_parts(shape)) for _, shape in areas]
+    style = GIS_TEMPLATES.render("haven_areas.qml", many=len(circles) > FEW_CIRCLES)
+    return Layer("haven_areas", "Havens that are areas", columns, "MultiPolygon", shapes, style)
+
+
+def _circle(source: Located, haven: Located) -> shapely.Polygon:
+    from pyproj import Geod
+
+    bearings = np.linspace(360, 0, 90, endpoint=False)
+    lon, lat, radius = (np.full(90, value) for value in (source.lon, source.lat, haven.beyond_m))
+    return shapely.Polygon(np.column_stack(Geod(ellps="WGS84").fwd(lon, lat, bearings, radius)[:2]))
+
+
+def _open_routes(result: Result) -> Layer:
+    routes = [route for route in result.stress.routes if len(route.arcs)] if result.stress else []
+    return Layer(
+        "open_routes",
+        "The least risky routes left to a driver who knows the plan",
+        typed_columns(_ROUTE_FIELDS, map(vars, routes)),
+        "LineString",
+        [shapely.LineString(route_points(result.network, route.arcs)) for route in routes],
+        GIS_TEMPLATES.render("open_routes.qml") if routes else None,
+    )
+
+
+def _flows(result: Result) -> Layer:
+    network, flows = result.network, street_flows(result)
+    columns = {
+        "name": _texts(network.names)[network.name[flows.streets]],
+        "passes_before": flows.before,
+        "passes_after": flows.after,
+    }
+    return Layer(
+        "flows",
+        "Expected passes of each street, before and after the plan",
+        columns,
+        "LineString",
+        street_lines(network, flows.streets),
+        GIS_TEMPLATES.render("flows.qml", widest=flows.widest),
+    )
+
+
+def _texts(texts: list[str]) -> NDArray[Any]:
+    return np.array([printable(text) or None for text in texts], dtype=object)

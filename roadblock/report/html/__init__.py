@@ -1,0 +1,12 @@
+"""A plan as one page that works offline."""
+
+from typing import TYPE_CHECKING
+
+from roadblock._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.report.html._basemap import shown_streets
+    from roadblock.report.html._map import folium_map
+    from roadblock.report.html._page import PAGE_TEMPLATES, Page
+else:
+    __getattr__ = lazy_exports(__name__)

@@ -1,0 +1,161 @@
+"""Linear and mixed-integer programs on HiGHS."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, vstack
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.problem import ANY_CAR, Options
+
+SCALE = 1e3  # probabilities are multiplied by this, to stand clear of the solver's tolerances
+_LEAN = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Maximise `gain @ x` where `rows @ x <= limit` and `0 <= x <= upper`."""
+
+    gain: FloatArray
+    rows: csr_array
+    limit: FloatArray
+    upper: FloatArray
+    constant: float = 0.0  # added to the objective
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a mixed-integer search ended with."""
+
+    points: list[FloatArray] = field(default_factory=list)  # each better than the one before
+    bound: float = np.inf  # as a probability
+    finished: bool = False
+    interrupted: bool = False
+
+
+def relaxed(program: Program) -> tuple[FloatArray, FloatArray] | None:
+    """Return the best point and the rows' prices, or None if the solver fails."""
+    import highspy
+
+    highs = _loaded(program, presolve="off")
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    solution = highs.getSolution()
+    return np.array(solution.col_value), np.abs(solution.row_dual)
+
+
+def integral(
+    program: Program,
+    whole: int,
+    *,
+    start: FloatArray | None = None,
+    seconds: float = np.inf,
+    nodes: int | None = None,
+    share: float = 0.0,
+    lean: bool = False,
+) -> Answer:
+    """Solve with the first `whole` variables 0 or 1, to within a `share` of the best.
+
+    `lean` is for a small program with a good `start`, where only the proof is left to do.
+    """
+    import highspy
+
+    highs = _loaded(
+        program,
+        mip_rel_gap=share,
+        mip_abs_gap=1e-7,
+        mip_feasibility_tolerance=1e-8,
+        mip_improving_solution_save=True,
+        time_limit=max(seconds, 0.0),
+        mip_max_nodes=2**31 - 1 if nodes is None else nodes,
+        **(_LEAN if lean else {}),
+    )
+    kind = np.full(whole, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
+    highs.changeColsIntegrality(whole, np.arange(whole, dtype=np.int32), kind)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    interrupted = _run_until_interrupted(highs)
+
+    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+    points = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()]
+    if highs.getSolution().value_valid:
+        points.append(np.array(highs.getSolution().col_value))
+    early = (statuses.kTimeLimit, statuses.kInterrupt, statuses.kSolutionLimit)
+    bound = highs.getInfo().mip_dual_bound if whole else highs.getInfo().objective_function_value
+    trusted = status == statuses.kOptimal or (
+        status in early and highs.getInfo().mip_node_count > 0
+    )
+    return Answer(
+        points, bound / SCALE if trusted else np.inf, status == statuses.kOptimal, interrupted
+    )
+
+
+def constraint_rows(
+    options: Options, columns: IntArray, budget: float
+) -> tuple[csr_array, FloatArray]:
+    """Return the rows for the budget, then each station's cars, then one option a site."""
+    station, count = options.station[columns], len(columns)
+    limited = np.flatnonzero(station != ANY_CAR)
+    cars = csr_array(
+        (np.ones(len(limited)), (station[limited], limited)), shape=(len(options.cars), count)
+    )
+    _, site, sharing = np.unique(options.site[columns], return_inverse=True, return_counts=True)
+    sites = csr_array((np.ones(count), (site, np.arange(count))), shape=(len(sharing), count))
+    sites = sites[np.flatnonzero(sharing > 1)]
+    unit = cost_unit(options)
+    rows = vstack([csr_array(options.cost[None, columns] / unit), cars, sites], format="csr")
+    return rows, np.concatenate([[budget / unit], options.cars, np.ones(sites.shape[0])])
+
+
+def cost_unit(options: Options) -> float:
+    """Return the cost that counts as 1 in the budget's row, whatever the currency."""
+    return float(options.cost[options.free].min()) if options.free.any() else 1.0
+
+
+def _loaded(program: Program, **settings: Any) -> Any:
+    import highspy
+
+    highs = highspy.Highs()
+    # One thread, so that the same input gives the same plan.
+    for name, value in {
+        "output_flag": False,
+        "threads": 1,
+        "small_matrix_value": 1e-11,
+        **settings,
+    }.items():
+        highs.setOptionValue(name, value)
+    matrix = csc_array(program.rows)
+    lp: Any = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.sense_, lp.col_cost_ = highspy.ObjSense.kMaximize, program.gain
+    lp.offset_ = program.constant
+    lp.col_lower_, lp.col_upper_ = np.zeros(len(program.gain)), program.upper
+    lp.row_lower_, lp.row_upper_ = np.full(len(program.limit), -np.inf), program.limit
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    highs.passModel(lp)
+    return highs
+
+
+def _run_until_interrupted(highs: Any) -> bool:
+    """Solve in another thread, so that Ctrl-C is heard. Return whether it was."""
+    highs.HandleUserInterrupt = True
+    thread = highs.startSolve()
+    try:
+        while not highs.wait(0.1)[0]:
+            pass
+    except KeyboardInterrupt:
+        highs.cancelSolve()
+        thread.join()
+        return True
+    return False

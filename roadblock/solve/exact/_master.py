@@ -1,0 +1,148 @@
+"""The program over the cuts found so far: the most that any plan could capture, given them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.markov import Cuts
+from roadblock.problem import Chosen, Options
+from roadblock.solve.exact._highs import (
+    SCALE,
+    Answer,
+    Program,
+    constraint_rows,
+    cost_unit,
+    integral,
+    relaxed,
+)
+from roadblock.solve.exact._knapsack import most_gain, spendable
+
+_NEW_COLUMNS = 25
+_PRICING_ROUNDS = 3
+_IDLE_ROUNDS = 6  # a cut or a column that has had no part in so many programs is dropped
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """A fractional plan, and a bound that holds whether or not that plan is the best one."""
+
+    options: IntArray  # in rising order
+    amounts: FloatArray
+    bound: float
+    penalty: FloatArray  # per option: how far below the bound any plan that has it must stay
+
+
+class Master:
+    """Keeps the cuts, and solves over the few options that matter; prices vouch for the rest."""
+
+    def __init__(self, options: Options, budget: float, ceilings: Cuts) -> None:
+        self._options, self._budget = options, spendable(options, budget)
+        self._usable = options.affordable(budget)
+        self._groups = len(ceilings.group)
+        self._cuts = ceilings
+        self._cut_idle = np.zeros(self._groups, dtype=np.int64)
+        self._column_idle: dict[int, int] = {}
+
+    def add(self, new: list[Cuts]) -> None:
+        every = [self._cuts, *new]
+        self._cuts = Cuts(
+            np.concatenate([cuts.group for cuts in every]),
+            np.concatenate([cuts.intercept for cuts in every]),
+            vstack([cuts.slope for cuts in every], format="csr"),
+        )
+        self._cut_idle = np.pad(self._cut_idle, (0, len(self._cuts.group) - len(self._cut_idle)))
+
+    def consider(self, options: Chosen) -> None:
+        self._column_idle.update((option, 0) for option in options if self._usable[option])
+
+    @property
+    def columns(self) -> IntArray:
+        return np.array(sorted(self._column_idle), dtype=np.int64)
+
+    def relax(self) -> Relaxation | None:
+        """Solve the linear program, bringing in options for as long as they would raise it."""
+        options, least, penalty = self._options, np.inf, np.zeros(0)
+        for _ in range(_PRICING_ROUNDS):
+            columns = self.columns
+            answer = relaxed(self._program(columns))
+            if answer is None:
+                return None
+            amounts, captures = np.split(answer[0], [len(columns)])
+            prices, rules = np.split(answer[1], [len(self._cuts.group)])
+            cost_price, car_price = rules[0] / SCALE / cost_unit(options), rules[1:] / SCALE
+            base, gains = self._mixed_cut(prices, car_price[: len(options.cars)])
+            top, fair_price = most_gain(options, gains, self._budget)
+            if base + top < least:
+                least, penalty = base + top, (fair_price * options.cost - gains).clip(min=0)
+            surplus = gains - cost_price * options.cost
+            surplus[columns] = 0
+            wanted = np.flatnonzero(surplus > 1e-10)
+            if not len(wanted) or least - captures.sum() / SCALE < 1e-6:
+                break
+            self.consider(self._varied(wanted, surplus).tolist())
+        used = amounts > 1e-6
+        self._forget(columns[used], prices > 0)
+        return Relaxation(columns[used], amounts[used], least, penalty)
+
+    def search(
+        self, columns: IntArray, start: Chosen, **limits: Any
+    ) -> tuple[list[list[int]], Answer]:
+        """Return whole plans over these options, the best by the cuts last, and the answer."""
+        program, x = self._program(columns), np.isin(columns, start).astype(float)
+        cuts = len(self._cuts.group)
+        allowed = np.full(self._groups, np.inf)
+        slack = program.limit[:cuts] - program.rows[:cuts, : len(columns)] @ x
+        np.minimum.at(allowed, self._cuts.group, slack)
+        point = np.concatenate([x, allowed.clip(min=0)])
+        answer = integral(program, len(columns), start=point, lean=True, **limits)
+        fixed = self._options.fixed.tolist()
+        return [fixed + columns[p[: len(columns)] > 0.5].tolist() for p in answer.points], answer
+
+    def _program(self, columns: IntArray) -> Program:
+        cuts, count = self._cuts, len(self._cuts.group)
+        captures = csr_array(
+            (np.ones(count), (np.arange(count), cuts.group)), shape=(count, self._groups)
+        )
+        rules, limits = constraint_rows(self._options, columns, self._budget)
+        rules.resize((rules.shape[0], len(columns) + self._groups))
+        return Program(
+            gain=np.concatenate([np.zeros(len(columns)), np.ones(self._groups)]),
+            rows=vstack([hstack([-SCALE * cuts.slope[:, columns], captures]), rules], format="csr"),
+            limit=np.concatenate([SCALE * cuts.intercept, limits]),
+            upper=np.concatenate([np.ones(len(columns)), np.full(self._groups, np.inf)]),
+        )
+
+    def _mixed_cut(self, prices: FloatArray, car_price: FloatArray) -> tuple[float, FloatArray]:
+        """Return one cut on the whole capture, as an intercept and a gain for each option.
+
+        Any mixture of a group's cuts is a cut, and any price for a car is a valid relaxation. So
+        the bound rests on arithmetic done here, over all options, and not on the solver.
+        """
+        cuts, options = self._cuts, self._options
+        mix = prices.copy()
+        mix[: self._groups] += (1 - np.bincount(cuts.group, mix)).clip(min=0)
+        mix /= np.bincount(cuts.group, mix)[cuts.group]
+        used = np.flatnonzero(mix)
+        charge = np.append(car_price, 0)[options.station]  # the 0 is ANY_CAR's
+        gains = (mix[used] @ cuts.slope[used] - charge) * self._usable
+        return float(mix @ cuts.intercept + car_price @ options.cars), gains
+
+    def _varied(self, wanted: IntArray, surplus: FloatArray) -> IntArray:
+        """Return the best of `wanted`, without the twins that lie along one corridor."""
+        _, first = np.unique(surplus[wanted].round(9), return_index=True)
+        return wanted[first[::-1][:_NEW_COLUMNS]]
+
+    def _forget(self, used_options: IntArray, used_cuts: BoolArray) -> None:
+        self._column_idle = {
+            o: idle + 1 for o, idle in self._column_idle.items() if idle < _IDLE_ROUNDS
+        }
+        self.consider(used_options.tolist())
+        self._cut_idle = np.where(used_cuts, 0, self._cut_idle + 1)
+        self._cut_idle[: self._groups] = 0
+        kept = np.flatnonzero(self._cut_idle < _IDLE_ROUNDS)
+        cuts = self._cuts
+        self._cuts = Cuts(cuts.group[kept], cuts.intercept[kept], cuts.slope[kept])
+        self._cut_idle = self._cut_idle[kept]

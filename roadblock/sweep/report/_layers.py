@@ -1,0 +1,86 @@
+"""The layers of sweep.gpkg."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from roadblock.files import Layer, typed_columns
+from roadblock.report.content import crowded_roles
+from roadblock.report.gis import ROADBLOCK_FIELDS, street_lines, streets_layer
+from roadblock.sweep.report._basemap import Ground
+from roadblock.sweep.report._result import Sweep
+from roadblock.sweep.report._table import (
+    SITE_FIELDS,
+    heading_fields,
+    heading_row,
+    run_fields,
+    run_row,
+    site_rows,
+)
+from roadblock.sweep.report._templates import SWEEP_TEMPLATES
+
+
+def sweep_layers(sweep: Sweep, ground: Ground) -> list[Layer]:
+    """Return the layers from the top of the picture to the bottom, then the table of runs."""
+    streets = streets_layer(ground.network)
+    # Runs may differ in speeds and directions, so the streets are only a backdrop here.
+    backdrop = {name: streets.columns[name] for name in ("name", "highway")}
+    return [
+        _sites(sweep),
+        _places(ground),
+        *_roadblock_layers(sweep, ground),
+        replace(streets, description="The streets of all runs", columns=backdrop),
+        Layer("runs", "One row a run", typed_columns(run_fields(sweep), map(run_row, sweep.runs))),
+    ]
+
+
+def _sites(sweep: Sweep) -> Layer:
+    rows = [row for row in site_rows(sweep) if row["lat"] is not None]
+    rows = [row | {"run_numbers": json.dumps(row["run_numbers"])} for row in rows]
+    columns = typed_columns(SITE_FIELDS, rows)
+    points = shapely.points(columns["lon"], columns["lat"])
+    style = SWEEP_TEMPLATES.render(
+        "sweep_sites.qml", most=max((row["runs"] for row in rows), default=1)
+    )
+    return Layer("sites", "How many runs chose each site", columns, "Point", points, style)
+
+
+def _places(ground: Ground) -> Layer:
+    places = ground.places
+    return Layer(
+        "places",
+        "Sources, havens, and the stations that send a car",
+        typed_columns({"role": str, "name": str}, map(vars, places)),
+        "Point",
+        [shapely.Point(place.lon, place.lat) for place in places],
+        SWEEP_TEMPLATES.render("sweep_places.qml", crowded=crowded_roles(places)),
+    )
+
+
+def _roadblock_layers(sweep: Sweep, ground: Ground) -> tuple[Layer, Layer]:
+    rows = [
+        heading_row(run) | post | {"arcs": json.dumps(post["arcs"])}
+        for run in ground.streets
+        for post in run.roadblocks
+    ]
+    columns = typed_columns(heading_fields(sweep) | ROADBLOCK_FIELDS, rows)
+    lines = [
+        shapely.multilinestrings(street_lines(ground.network, np.array(streets)))
+        for own in ground.streets.values()
+        for streets in own
+    ]
+    points = shapely.points(columns["lon"], columns["lat"])
+    posts, closed = "Where each run's roadblocks stand", "The streets that they close"
+    return (
+        Layer("posts", posts, columns, "Point", points, SWEEP_TEMPLATES.render("sweep_posts.qml")),
+        Layer(
+            "roadblocks",
+            closed,
+            columns,
+            "MultiLineString",
+            lines,
+            SWEEP_TEMPLATES.render("roadblocks.qml"),
+        ),
+    )

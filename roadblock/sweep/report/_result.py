@@ -1,0 +1,167 @@
+"""What a sweep found, as plain data."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePath
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from roadblock.analysis import Result
+from roadblock.network import Network
+from roadblock.places import Located, Places
+from roadblock.report.content import closeness, plain, roadblock_records, totals
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One plan in JSON's own types, small enough to send and to keep."""
+
+    totals: dict[str, Any]  # as in plan.json
+    roadblocks: list[dict[str, Any]]
+    streets: list[list[int]]  # that each roadblock closes, into the run's network
+    closeness: str
+    assumptions: list[str]
+    warnings: list[str]
+
+    @property
+    def capture_probability(self) -> float:
+        return float(self.totals["capture_probability"])
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a run has no plan."""
+
+    message: str
+    is_mistake: bool = False  # in the input
+
+
+def findings_of(result: Result) -> Findings:
+    """Return what a sweep keeps of a result."""
+    return Findings(
+        totals=plain(totals(result)),
+        roadblocks=roadblock_records(result),
+        streets=[np.unique(result.network.street[arcs]).tolist() for arcs in result.roadblock_arcs],
+        closeness=closeness(result),
+        assumptions=result.assumptions,
+        warnings=result.warnings,
+    )
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What tells one run from the others."""
+
+    file: str
+    scenario: str
+    values: dict[str, str]  # of the varied keys; empty text for a key that was removed
+    source: Located | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One run. It has no network and no places if it failed before they were found."""
+
+    number: int
+    heading: Heading
+    answer: Findings | Failure
+    network: Network | None = None
+    places: Places | None = None
+
+    @property
+    def is_mapped(self) -> bool:
+        return self.network is not None and self.network.geometry is not None
+
+    @property
+    def roadblocks(self) -> list[dict[str, Any]]:
+        return self.answer.roadblocks if isinstance(self.answer, Findings) else []
+
+
+@dataclass(eq=False)
+class Site:
+    """A place where runs put a roadblock."""
+
+    label: str
+    lat: float | None
+    lon: float | None
+    stops: dict[int, float] = field(default_factory=dict)  # by run: the share that is caught here
+
+    @property
+    def runs(self) -> int:
+        return len(self.stops)
+
+    @property
+    def mean_capture_probability(self) -> float:
+        return fmean(self.stops.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Every run, in the order asked for."""
+
+    runs: list[Run]
+    resumed: int = 0  # how many had finished in an earlier sweep
+
+    @cached_property
+    def planned(self) -> dict[Run, Findings]:
+        return {run: run.answer for run in self.runs if isinstance(run.answer, Findings)}
+
+    @cached_property
+    def failed(self) -> dict[Run, Failure]:
+        return {run: run.answer for run in self.runs if isinstance(run.answer, Failure)}
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The varied keys."""
+        return list(self.runs[0].heading.values)
+
+    @property
+    def name(self) -> str:
+        return ", ".join(dict.fromkeys(run.heading.scenario for run in self.runs))
+
+    @cached_property
+    def sites(self) -> list[Site]:
+        """The sites that runs chose, the most frequent first. Fixed roadblocks are no choice."""
+        sites: dict[object, Site] = {}
+        for run in self.planned:
+            for post in (post for post in run.roadblocks if not post["fixed"]):
+                lat, lon = post["lat"], post["lon"]
+                # By position, which holds across networks and kinds of site, as arcs do not.
+                key = str(sorted(post["arcs"])) if lat is None else (round(lat, 6), round(lon, 6))
+                stops = sites.setdefault(key, Site(post["label"], lat, lon)).stops
+                stops[run.number] = stops.get(run.number, 0) + post["capture_probability"]
+        return sorted(sites.values(), key=lambda s: (-s.runs, -s.mean_capture_probability))
+
+    @cached_property
+    def warnings(self) -> dict[str, list[int]]:
+        """Each warning once, with the runs that have it; the most widely shared first."""
+        runs: dict[str, list[int]] = {}
+        for run, findings in self.planned.items():
+            for text in dict.fromkeys(findings.warnings):
+                runs.setdefault(text, []).append(run.number)
+        return dict(sorted(runs.items(), key=lambda item: -len(item[1])))
+
+    def traits(self, run: Run) -> dict[str, str]:
+        """Return what sets a run apart, by what it is: its file, its source, its varied values."""
+        heading = run.heading
+        traits = {"scenario": self._files[heading.file]} if len(self._files) > 1 else {}
+        traits |= {"source": heading.source.name} if heading.source else {}
+        return traits | {key: value or "none" for key, value in heading.values.items()}
+
+    def label(self, run: Run) -> str:
+        """Return a run's name, such as "HSBC, Mosta; budget = 6"."""
+        short = self._short_keys
+        parts = [f"{short[k]} = {v}" if k in short else v for k, v in self.traits(run).items()]
+        return "; ".join(parts) or run.heading.scenario
+
+    @cached_property
+    def _short_keys(self) -> dict[str, str]:
+        last = {key: key.rpartition(".")[2] for key in self.keys}
+        return last if len(set(last.values())) == len(last) else {key: key for key in last}
+
+    @cached_property
+    def _files(self) -> dict[str, str]:
+        stems = {run.heading.file: PurePath(run.heading.file).stem for run in self.runs}
+        return stems if len(set(stems.values())) == len(stems) else {file: file for file in stems}

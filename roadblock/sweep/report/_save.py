@@ -1,0 +1,42 @@
+"""Write a sweep's files into a folder."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from roadblock._types import Progress, silent
+from roadblock.files import Notice, Stage, staged, write_csv
+from roadblock.sweep.report._result import Sweep
+from roadblock.sweep.report._table import run_fields, run_row
+
+_DRAWN = ("sweep.gpkg", "sweep.html")
+
+
+def save_sweep(
+    sweep: Sweep, folder: Path, *, inputs: Iterable[Path] = (), progress: Progress = silent
+) -> tuple[list[Path], list[Notice]]:
+    """Write sweep.csv and, on a map, the other two. Return the paths, and what the user must know.
+
+    None of `inputs` is replaced.
+    """
+    is_mapped = any(run.is_mapped for run in sweep.planned)
+    with staged(folder, inputs=inputs) as stage:
+        write_csv(stage.path("sweep.csv"), list(run_fields(sweep)), map(run_row, sweep.runs))
+        if is_mapped:
+            _draw(sweep, stage, progress)
+        paths = [stage.publish(name) for name in ("sweep.csv", *(_DRAWN if is_mapped else ()))]
+        for name in () if is_mapped else _DRAWN:
+            stage.retire(name)
+    return paths, stage.notices
+
+
+def _draw(sweep: Sweep, stage: Stage, progress: Progress) -> None:
+    from roadblock.files import write_geopackage
+    from roadblock.sweep.report._basemap import ground_of
+    from roadblock.sweep.report._layers import sweep_layers
+    from roadblock.sweep.report._page import sweep_page
+
+    ground = ground_of(sweep)
+    progress("Writing sweep.gpkg")
+    write_geopackage(stage.path("sweep.gpkg"), sweep_layers(sweep, ground))
+    progress("Writing sweep.html")
+    sweep_page(sweep, ground).save(stage.path("sweep.html"))
