@@ -1,7 +1,10 @@
-"""Counts and lists as every layer's messages word them."""
+"""Counts, lists, shares, times and distances, as every message and output words them."""
 
 import math
 from collections.abc import Sequence
+
+# Sums of probabilities miss 0 and 1 by about this much through rounding alone.
+NOISE = 1e-12
 
 
 def counted(count: int, noun: str) -> str:
@@ -20,22 +23,20 @@ def first_few(items: Sequence[str], most: int, *, clauses: bool = False) -> str:
     return between.join(items[:most]) + (f"{last} {more:,} more" if more > 0 else "")
 
 
-# Sums of probabilities miss 0 and 1 by about this much through rounding alone.
-_NOISE = 1e-12
+def percent(share: float, decimals: int = 1) -> str:
+    """Return a share as a percentage. Only certainty reads as 100% or 0%.
 
-
-def percent(probability: float) -> str:
-    """Return a probability to a tenth of a point. Only certainty reads as 100% or 0%.
-
-    >>> percent(0.8734), percent(0.99999), percent(1.0)
-    ('87.3%', '>99.9%', '100%')
+    >>> percent(0.8734), percent(0.99999), percent(1.0), percent(0.004, 0)
+    ('87.3%', '>99.9%', '100%', '<1%')
     """
-    if probability <= _NOISE:
+    if share <= NOISE:
         return "0%"
-    if probability >= 1 - _NOISE:
+    if abs(share - 1) <= NOISE:
         return "100%"
-    text = f"{probability:.1%}"
-    return {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(text, text)
+    step = 10.0 ** -(decimals + 2)
+    if share < 1 and not 0 < round(share / step) < round(1 / step):
+        return f"<{step:.{decimals}%}" if share < 0.5 else f">{1 - step:.{decimals}%}"
+    return f"{share:.{decimals}%}"
 
 
 def duration(seconds: float) -> str:

@@ -12,7 +12,7 @@ from roadblock.model import build_menu, build_model
 from roadblock.network import Network
 from roadblock.places import Places, locate
 from roadblock.readers import load_network
-from roadblock.scenario import Scenario
+from roadblock.scenario import Scenario, origin_of
 from roadblock.solve import DEFAULT_TIME_LIMIT, Search, reach, solve
 
 __all__ = ["plan"]
@@ -85,6 +85,6 @@ def _plan_on(
 def _require_goal(scenario: Scenario) -> None:
     if scenario.budget is None and scenario.target is None:
         raise InputError(
-            f"{scenario._origin}: there is no budget. Say how many roadblocks there are "
+            f"{origin_of(scenario)}: there is no budget. Say how many roadblocks there are "
             '(budget = 6, or --budget 6), or what they must achieve (target = "90%", or --target).'
         )

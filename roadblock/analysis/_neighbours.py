@@ -9,7 +9,7 @@ import numpy as np
 from roadblock._words import compass_point, written_distance
 from roadblock.analysis._result import Roadblock
 from roadblock.markov import Objective
-from roadblock.network import flattened
+from roadblock.network import projected
 from roadblock.problem import Chosen
 
 _CLOSE_M = 150
@@ -55,5 +55,5 @@ def _offset(origin: Roadblock, other: Roadblock) -> tuple[float, float]:
     """Return the metres and the compass bearing from one post to another."""
     if origin.lat is None or origin.lon is None:
         return math.inf, 0.0
-    ((east, north),) = flattened(np.array([[other.lon, other.lat]]), origin.lat, origin.lon)
+    ((east, north),) = projected(np.array([[other.lon, other.lat]]), (origin.lon, origin.lat))
     return math.hypot(east, north), math.degrees(math.atan2(east, north))

@@ -46,7 +46,7 @@ def _habits(driver: Driver) -> str:
     way = "always heads for the haven" if evader.model == "direct" else "takes wrong turns"
     if evader.against_one_way is not None:
         way += f", may drive one-way streets backwards at {duration(evader.against_one_way)} each"
-    longer = f"{driver.detour:.0%}" if driver.detour >= 0.005 else "under 1%"
+    longer = percent(driver.detour, 0) if driver.detour >= 0.005 else "under 1%"
     return f"{way}, on trips {longer} longer than the fastest"
 
 

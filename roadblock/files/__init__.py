@@ -16,12 +16,14 @@ if TYPE_CHECKING:
         digest_of,
         json_from_array,
     )
-    from roadblock.files._gdal import files_of, readable
-    from roadblock.files._geopackage import CRS, Layer, typed_columns, write_geopackage
-    from roadblock.files._paths import resolve_path
+    from roadblock.files._faults import UnknownFormat, Unreadable, damaged
+    from roadblock.files._gdal import GisLayer, layer_named, layer_types, read_layer
+    from roadblock.files._geopackage import CRS, OutputLayer, typed_columns, write_geopackage
+    from roadblock.files._paths import files_of, resolve_path
     from roadblock.files._safe_text import printable, write_csv, write_text
     from roadblock.files._staging import Notice, Stage, staged
     from roadblock.files._table import Table, known_columns, read_table, table_from_rows
     from roadblock.files._text import read_text
+    from roadblock.files._values import as_numbers, as_parts, as_text
 else:
     __getattr__ = lazy_exports(__name__)

@@ -18,7 +18,7 @@ Columns = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class OutputLayer:
     """A table, with or without shapes. Null is None in text, NaN in reals, and masked otherwise."""
 
     name: str
@@ -44,7 +44,7 @@ def _column(values: list[Any], kind: type) -> NDArray[Any]:
     return np.ma.masked_array(data, [value is None for value in values])
 
 
-def write_geopackage(path: Path, layers: Sequence[Layer]) -> None:
+def write_geopackage(path: Path, layers: Sequence[OutputLayer]) -> None:
     """Write a new GeoPackage. QGIS lists the layers in this order, so put the topmost first."""
     from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -59,7 +59,7 @@ def write_geopackage(path: Path, layers: Sequence[Layer]) -> None:
         raise OSError(str(error)) from error
 
 
-def _write_layer(path: Path, layer: Layer) -> None:
+def _write_layer(path: Path, layer: OutputLayer) -> None:
     import shapely
     from pyogrio.raw import write
 
@@ -81,7 +81,7 @@ def _write_layer(path: Path, layer: Layer) -> None:
     )
 
 
-def _styles(layers: Sequence[Layer]) -> Layer:
+def _styles(layers: Sequence[OutputLayer]) -> OutputLayer:
     """Return the table in which QGIS looks for each layer's default style."""
     rows = [
         {
@@ -102,4 +102,4 @@ def _styles(layers: Sequence[Layer]) -> Layer:
     more = ("styleQML", "styleSLD", "description", "owner", "ui")
     columns = typed_columns(dict.fromkeys(text + more, str) | {"useAsDefault": bool}, rows)
     columns["update_time"] = np.full(len(rows), np.datetime64("NaT", "ms"))
-    return Layer("layer_styles", "Styles that QGIS loads by itself", columns)
+    return OutputLayer("layer_styles", "Styles that QGIS loads by itself", columns)

@@ -4,6 +4,16 @@ import os
 import unicodedata
 from pathlib import Path
 
+_SIDECARS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".dbf": (".shp", ".shx", ".prj", ".cpg"),
+    ".shx": (".shp", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gml": (".xsd",),
+    ".csv": (".csvt", ".prj"),
+}
+
 
 def resolve_path(folder: Path, written: str) -> Path:
     """Return the path that `written` means from `folder`, whichever system it was typed on.
@@ -38,3 +48,17 @@ def _entry(folder: Path, name: str) -> Path:
 
 def _caseless(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def files_of(path: Path) -> list[Path]:
+    """Return every file whose content decides what is read from `path`."""
+    if path.is_dir():
+        return sorted(file for file in path.iterdir() if file.is_file() and file.suffix != ".lock")
+    sidecars = [
+        path.with_suffix(spelling)
+        for suffix in _SIDECARS.get(path.suffix.lower(), ())
+        for spelling in (suffix, suffix.upper())
+    ]
+    # While QGIS has a GeoPackage open, saved edits sit in its write-ahead log.
+    sidecars.append(path.with_name(path.name + "-wal"))
+    return [path, *(file for file in sidecars if file.is_file() and file.stat().st_size)]

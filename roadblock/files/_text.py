@@ -44,6 +44,16 @@ def read_text(path: Path, *, encoding: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_utf8(path: Path) -> bool:
+    """Say whether a file's bytes are UTF-8 text as they stand."""
+    data = _read_bytes(path)
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return b"\x00" not in data[:4096]
+
+
 def _read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():

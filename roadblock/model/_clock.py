@@ -12,7 +12,7 @@ from roadblock.model._evaders import Driver
 from roadblock.model._sites import Sites
 from roadblock.network import Arcs, Network, Roads
 from roadblock.places import Located
-from roadblock.scenario import Response, Scenario
+from roadblock.scenario import Response, Scenario, origin_of
 
 NO_STATION = -1
 _ROUNDING = 1e-9  # seconds; a roadblock that is ready at the very moment counts
@@ -121,7 +121,7 @@ def refuse_slow_clock(scenario: Scenario, network: Network, places: int) -> None
     """Refuse a clock whose arrival times would not fit in memory."""
     if places * network.arc_count > MAX_CLOCK_ARCS:
         raise InputError(
-            f"{scenario._origin}: a clock for {places:,} sources and stations on "
+            f"{origin_of(scenario)}: a clock for {places:,} sources and stations on "
             f"{network.arc_count:,} arcs is past the limit of {MAX_CLOCK_ARCS:,} for their "
             "product. Cut the network with network.bbox, or plan each source alone with "
             "`roadblock sweep --each-source`."

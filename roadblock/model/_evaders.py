@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, Progress, silent
-from roadblock._words import first_few
+from roadblock._words import first_few, percent
 from roadblock.markov import Chain
 from roadblock.model.drivers import (
     Journey,
@@ -23,7 +23,7 @@ from roadblock.model.drivers import (
 )
 from roadblock.network import Arcs, Network, Roads
 from roadblock.places import Located, Places
-from roadblock.scenario import Evader, Scenario
+from roadblock.scenario import Evader, Scenario, origin_of
 
 DEFAULT_LAMBDA = 0.03
 DEFAULT_DETOUR = 0.2
@@ -96,7 +96,7 @@ def _journeys(
         for journey in journeys(evader, places.sources[index], places.havens[index], own, network):
             chains += chain_count(evader, journey)
             arcs += chain_count(evader, journey) * len(journey.roads.arc)
-            refuse_too_many(scenario._origin, chains, arcs)
+            refuse_too_many(origin_of(scenario), chains, arcs)
             found.setdefault(index, []).append(journey)
     return found
 
@@ -152,19 +152,15 @@ def _told(mishaps: Mishaps, any_trip: bool) -> list[str]:
     warnings = []
     if mishaps.stranded:
         warnings.append(
-            f"{_percent(stranded)} of evaders have no route, and do not count as captured: "
+            f"{percent(stranded, 0)} of evaders have no route, and do not count as captured: "
             f"{_pairs(mishaps.stranded)}."
         )
     if mishaps.already_there:
         warnings.append(
-            f"{_percent(there)} of evaders start on the same junction as their haven, so nothing "
+            f"{percent(there, 0)} of evaders start on the same junction as their haven, so nothing "
             f"can stop them: {_pairs(mishaps.already_there)}."
         )
     return warnings
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
 
 
 def _pairs(pairs: list[tuple[Located, Located, float]]) -> str:

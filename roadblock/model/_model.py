@@ -10,7 +10,7 @@ from roadblock.model._evaders import Driver, build_drivers
 from roadblock.model._sites import Sites, build_sites
 from roadblock.network import Arcs, Network
 from roadblock.places import Places
-from roadblock.scenario import Scenario
+from roadblock.scenario import Scenario, origin_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ def build_model(
     """Return the model, or raise `InputError` if the scenario leaves nothing to plan."""
     if places.stations and all(station.cars == 0 for station in places.stations):
         raise InputError(
-            f"{scenario._origin}: every one of response.stations has cars = 0, so nobody can man a "
-            "roadblock. Give a station some cars."
+            f"{origin_of(scenario)}: every one of response.stations has cars = 0, so nobody can "
+            "man a roadblock. Give a station some cars."
         )
     if scenario.response is not None:
         sources = {int(source.nodes[0]) for own in places.sources for source in own}

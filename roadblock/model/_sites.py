@@ -12,7 +12,7 @@ from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network import Arcs, Network
 from roadblock.places import Places, SiteMatch
-from roadblock.scenario import Scenario
+from roadblock.scenario import Scenario, origin_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,17 +127,18 @@ def _refuse_conflicts(
         if excluded[sites].any():
             ban = next(m for m in places.exclude if np.isin(of_arc[m.arcs], sites).any())
             raise InputError(
-                f"{match.where} is fixed, but {ban.where.removeprefix(f'{scenario._origin}: ')} "
+                f"{match.where} is fixed, but {ban.where.removeprefix(f'{origin_of(scenario)}: ')} "
                 "excludes the same site. Take it out of one of the two lists."
             )
     if fixed.sum() > MAX_ROADBLOCKS:
         raise InputError(
-            f"{scenario._origin}: roadblocks.fixed matches {fixed.sum():,} sites, and the limit is "
-            f"{MAX_ROADBLOCKS}. Give a point for each roadblock, not whole streets or areas."
+            f"{origin_of(scenario)}: roadblocks.fixed matches {fixed.sum():,} sites, and the "
+            f"limit is {MAX_ROADBLOCKS}. Give a point for each roadblock, not whole streets or "
+            "areas."
         )
     if not (candidates & ~excluded).any() and not fixed.any():
         what = "of roadblocks.candidates" if places.candidates else "of the network"
         raise InputError(
-            f"{scenario._origin}: roadblocks.exclude rules out every site {what}, so no roadblock "
-            "can be placed. Exclude less, or add candidates."
+            f"{origin_of(scenario)}: roadblocks.exclude rules out every site {what}, so no "
+            "roadblock can be placed. Exclude less, or add candidates."
         )

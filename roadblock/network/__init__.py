@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.network._connectivity import Reach
+    from roadblock.network._connectivity import Connectivity
+    from roadblock.network._earth import (
+        METRES_PER_DEGREE,
+        degrees_spanning,
+        great_circle_m,
+        projected,
+        segment_distances,
+        unprojected,
+    )
     from roadblock.network._labels import (
         far_end,
         junction_label,
@@ -13,19 +21,15 @@ if TYPE_CHECKING:
         street_name_at,
         streets_at,
     )
-    from roadblock.network._nearby import Nearby
+    from roadblock.network._nearby import SpatialIndex
     from roadblock.network._network import MIN_SECONDS, Geometry, Network
     from roadblock.network._routing import Arcs, Roads, reachable
-    from roadblock.network._shapes import EARTH_RADIUS_M, Shapes, great_circle_m, lengths_agree
+    from roadblock.network._shapes import Shapes, lengths_agree
     from roadblock.network._spatial import (
-        METRES_PER_DEGREE,
         bearing,
-        flattened,
         geometry_of,
-        metres_between,
         metres_from,
         post_points,
-        segment_distances,
         street_segments,
     )
 else:

@@ -15,7 +15,7 @@ _TOWN_SHARE = 0.1
 _FEWEST_NODES = 4
 
 
-class Reach:
+class Connectivity:
     """Who can drive where, answered on the small graph of strongly connected parts."""
 
     def __init__(self, network: Network) -> None:

@@ -3,28 +3,34 @@
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network import _spatial as spatial
+from roadblock.network._earth import (
+    degrees_spanning,
+    great_circle_m,
+    projected,
+    segment_distances,
+    wrapped_longitude,
+)
 from roadblock.network._network import Network
+from roadblock.network._spatial import geometry_of, street_segments
 
 
-class Nearby:
-    """Nodes and streets by position. Sorting by latitude costs far less than building a tree."""
+class SpatialIndex:
+    """Nodes and streets by position."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.geometry = spatial.geometry_of(network)
+        self.geometry = geometry_of(network)
 
     def nodes(self, lat: float, lon: float, reach_m: float) -> tuple[IntArray, FloatArray]:
         """Return the nodes within reach and their distances, the nearest first."""
         order, lats, lons = self._by_latitude
-        up, across = _degrees(lat, reach_m)
+        across, up = degrees_spanning(reach_m, lat)
         band = slice(*np.searchsorted(lats, [lat - up, lat + up]))
-        nodes = order[band][np.abs((lons[band] - lon + 180) % 360 - 180) <= across]
-        metres = spatial.metres_between(
-            lat, lon, self.geometry.lat[nodes], self.geometry.lon[nodes]
-        )
+        nodes = order[band][np.abs(wrapped_longitude(lons[band] - lon)) <= across]
+        metres = great_circle_m(self.geometry.node_points(nodes), (lon, lat))
         ranked = np.lexsort((nodes, metres))[: np.count_nonzero(metres <= reach_m)]
         return nodes[ranked], metres[ranked]
 
@@ -36,14 +42,10 @@ class Nearby:
 
     def streets_in_box(self, bounds: tuple[float, ...], margin_m: float = 0) -> IntArray:
         """Return the streets whose own box comes within a margin of west, south, east, north."""
-        up, across = _degrees(max(abs(bounds[1]), abs(bounds[3])), margin_m)
-        low = bounds[0] - across, bounds[1] - up
-        high = bounds[2] + across, bounds[3] + up
-        if (low > self._extent[2:]).any() or (high < self._extent[:2]).any():
-            return np.empty(0, dtype=np.int64)
-        west, south, east, north = self._street_boxes
-        band = np.flatnonzero((south <= high[1]) & (north >= low[1]))
-        return band[(west[band] <= high[0]) & (east[band] >= low[0])]
+        west, south, east, north = bounds
+        across, up = degrees_spanning(margin_m, max(abs(south), abs(north)))
+        box = shapely.box(west - across, south - up, east + across, north + up)
+        return np.sort(self._streets.query(box))
 
     def nearest_street(self, lat: float, lon: float, reach_m: float) -> tuple[int, float] | None:
         """Return the nearest street within reach, and the distance to it."""
@@ -51,10 +53,10 @@ class Nearby:
             streets = self.streets_in_box((lon, lat, lon, lat), reach)
             if not len(streets):
                 continue
-            first, owner = spatial.street_segments(self.network, streets)
-            start = spatial.flattened(self.geometry.points[first], lat, lon)
-            end = spatial.flattened(self.geometry.points[first + 1], lat, lon)
-            metres = spatial.segment_distances(start, end).round(3)
+            first, owner = street_segments(self.network, streets)
+            start = projected(self.geometry.points[first], (lon, lat))
+            end = projected(self.geometry.points[first + 1], (lon, lat))
+            metres = segment_distances(start, end).round(3)
             if metres.min() <= reach:
                 return int(streets[owner[metres.argmin()]]), float(metres.min())
         return None
@@ -66,18 +68,16 @@ class Nearby:
 
     @cached_property
     def _by_latitude(self) -> tuple[IntArray, FloatArray, FloatArray]:
+        """Every run looks for nodes, and a sort takes a tenth of the time of building a tree."""
         order = np.argsort(self.geometry.lat)
         return order, self.geometry.lat[order], self.geometry.lon[order]
 
     @cached_property
-    def _extent(self) -> FloatArray:
-        lon, lat = self.geometry.points.T
-        return np.array([lon.min(), lat.min(), lon.max(), lat.max()])
-
-    @cached_property
-    def _street_boxes(self) -> list[FloatArray]:
-        columns, first = self.geometry.points.T, self.geometry.offsets[:-1]
-        return [edge.reduceat(axis, first) for edge in (np.minimum, np.maximum) for axis in columns]
+    def _streets(self) -> shapely.STRtree:
+        """An R-tree of each street's box, whose diagonal is quicker to make than its whole line."""
+        points, first = self.geometry.points, self.geometry.offsets[:-1]
+        corners = [edge.reduceat(points, first) for edge in (np.minimum, np.maximum)]
+        return shapely.STRtree(shapely.linestrings(np.stack(corners, axis=1)))
 
     @cached_property
     def _outline(self) -> tuple[FloatArray, FloatArray]:
@@ -88,9 +88,3 @@ class Nearby:
         return directions, np.array(
             [(east * lon + north * lat).max() for east, north in directions]
         )
-
-
-def _degrees(lat: float, metres: float) -> tuple[float, float]:
-    """Return how many degrees of latitude and of longitude surely span a distance."""
-    up = metres / spatial.METRES_PER_DEGREE
-    return up, up / np.cos(np.radians(min(abs(lat) + up, 89.999)))

@@ -21,6 +21,10 @@ class Geometry:
     points: FloatArray  # (lon, lat) rows: the shapes of all streets, end to end
     offsets: IntArray  # street s is points[offsets[s]:offsets[s + 1]], two points or more
 
+    def node_points(self, nodes: IntArray | slice = slice(None)) -> FloatArray:
+        """Return the (lon, lat) of some nodes, or of all."""
+        return np.column_stack([self.lon[nodes], self.lat[nodes]])
+
 
 @dataclass(frozen=True, eq=False)
 class Network:

@@ -8,16 +8,7 @@ from numpy.typing import NDArray
 
 from roadblock._arrays import offsets_from_counts, runs
 from roadblock._types import BoolArray, FloatArray, IntArray
-
-EARTH_RADIUS_M = 6_371_009.0  # the sphere that OSMnx measures on
-
-
-def great_circle_m(a: FloatArray, b: FloatArray) -> FloatArray:
-    """Return the distances between (lon, lat) rows."""
-    a, b = np.radians(a), np.radians(b)
-    half = np.sin((b - a) / 2) ** 2
-    chord = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
-    return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+from roadblock.network._earth import great_circle_m
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Distances, directions and positions on a network that is a map."""
+"""Positions and headings on a network that is a map."""
 
 from typing import Literal
 
@@ -6,10 +6,8 @@ import numpy as np
 
 from roadblock._arrays import runs
 from roadblock._types import FloatArray, IntArray
+from roadblock.network._earth import great_circle_m, projected, wrapped_longitude
 from roadblock.network._network import Geometry, Network
-from roadblock.network._shapes import EARTH_RADIUS_M
-
-METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180
 
 # A heading is taken over this much street, so that one kink in its shape does not decide it.
 _HEADING_M = 10.0
@@ -23,30 +21,7 @@ def geometry_of(network: Network) -> Geometry:
 
 def metres_from(network: Network, lat: float, lon: float) -> FloatArray:
     """Return the straight-line distance from a point to every node."""
-    geometry = geometry_of(network)
-    return metres_between(lat, lon, geometry.lat, geometry.lon)
-
-
-def metres_between(lat: float, lon: float, lats: FloatArray, lons: FloatArray) -> FloatArray:
-    """Return the great-circle distance from one point to each of many."""
-    north = np.sin(np.radians(lats - lat) / 2) ** 2
-    east = np.sin(np.radians(lons - lon) / 2) ** 2
-    haversine = north + np.cos(np.radians(lat)) * np.cos(np.radians(lats)) * east
-    return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
-
-
-def flattened(points: FloatArray, lat: float, lon: float) -> FloatArray:
-    """Return (lon, lat) rows as metres east and north of a point near them."""
-    east = _wrapped(points[:, 0] - lon) * np.cos(np.radians(lat))
-    return np.column_stack([east, points[:, 1] - lat]) * METRES_PER_DEGREE
-
-
-def segment_distances(start: FloatArray, end: FloatArray) -> FloatArray:
-    """Return the distance from the origin to each straight piece, given in metres."""
-    step = end - start
-    share = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-12)
-    distances: FloatArray = np.hypot(*(start + np.clip(share, 0, 1)[:, None] * step).T)
-    return distances
+    return great_circle_m(geometry_of(network).node_points(), (lon, lat))
 
 
 def street_segments(network: Network, streets: IntArray) -> tuple[IntArray, IntArray]:
@@ -63,7 +38,7 @@ def post_points(network: Network, arcs: IntArray) -> FloatArray:
     first, owner = street_segments(network, streets)
     start = points[first]
     step = points[first + 1] - start
-    step[:, 0] = _wrapped(step[:, 0])
+    step[:, 0] = wrapped_longitude(step[:, 0])
     length = np.hypot(step[:, 0] * np.cos(np.radians(start[:, 1])), step[:, 1])
     along = np.concatenate([[0], np.cumsum(length)])
     ends = np.searchsorted(owner, np.arange(len(streets) + 1))
@@ -71,14 +46,14 @@ def post_points(network: Network, arcs: IntArray) -> FloatArray:
     piece = np.clip(np.searchsorted(along, half) - 1, ends[:-1], ends[1:] - 1)
     share = np.clip((half - along[piece]) / np.maximum(length[piece], 1e-15), 0, 1)
     posts: FloatArray = start[piece] + share[:, None] * step[piece]
-    posts[:, 0] = _wrapped(posts[:, 0])
+    posts[:, 0] = wrapped_longitude(posts[:, 0])
     return posts
 
 
 def bearing(network: Network, arc: int, *, at: Literal["middle", "end"]) -> float:
     """Return the compass heading of travel along an arc, in degrees clockwise from north."""
     shape = network.shape(arc)
-    east, north = flattened(shape, shape[0, 1], shape[0, 0]).T
+    east, north = projected(shape, shape[0]).T
     along = np.concatenate([[0], np.cumsum(np.hypot(np.diff(east), np.diff(north)))])
     centre = along[-1] / 2 if at == "middle" else along[-1]
     span = [centre - _HEADING_M, centre + _HEADING_M]
@@ -86,7 +61,3 @@ def bearing(network: Network, arc: int, *, at: Literal["middle", "end"]) -> floa
         np.diff(np.interp(span, along, east)), np.diff(np.interp(span, along, north))
     )
     return round(float(np.degrees(heading[0])), 6) % 360
-
-
-def _wrapped(degrees: FloatArray) -> FloatArray:
-    return degrees - 360 * np.round(degrees / 360)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from roadblock._types import IntArray
-from roadblock.network import Network, far_end, flattened, geometry_of, streets_at
+from roadblock.network import Network, far_end, geometry_of, projected, streets_at
 
 # Divided roads and roundabouts make several nodes of what people call one corner.
 _ONE_CORNER_M = 120.0
@@ -108,8 +108,8 @@ class StreetNames:
             corners = [f'"node:{self.network.node_id(node)}"' for node in nodes]
         else:
             geometry = geometry_of(self.network)
-            points = np.column_stack([geometry.lon[nodes], geometry.lat[nodes]])
-            spots = flattened(points, points[0, 1], points[0, 0]) @ [1, 1j]
+            points = geometry.node_points(nodes)
+            spots = projected(points, points[0]) @ [1, 1j]
             _, corner = csgraph.connected_components(abs(spots - spots[:, None]) <= _ONE_CORNER_M)
             if not corner.any():
                 return nodes[np.argsort(abs(spots - spots.mean()).round(3), kind="stable")]

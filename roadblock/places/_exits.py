@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network import Network, flattened, geometry_of
+from roadblock.network import Network, geometry_of, projected
 
 _THROUGH = ("motorway", "trunk", "primary", "secondary", "tertiary")
 
@@ -55,8 +55,7 @@ def _at_edge(network: Network, nodes: IntArray, junctions: IntArray) -> IntArray
     geometry = geometry_of(network)
 
     def spots(chosen: IntArray) -> FloatArray:
-        points = np.column_stack([geometry.lon[chosen], geometry.lat[chosen]])
-        return flattened(points, geometry.lat[0], geometry.lon[0]) @ [1, 1j]
+        return projected(geometry.node_points(chosen), (geometry.lon[0], geometry.lat[0])) @ [1, 1j]
 
     viewed = spots(junctions[:: 1 + len(junctions) // _MOST_VIEWED])
     gaps = np.array([_widest_gap(viewed - spot) for spot in spots(nodes)])

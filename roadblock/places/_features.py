@@ -1,11 +1,10 @@
 """Points, lines and polygons from a user's table or GIS file."""
 
 import math
-import re
-import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,16 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FEATURES
-from roadblock.files import Table, known_columns, read_table, read_text, readable, table_from_rows
+from roadblock.files import (
+    Table,
+    Unreadable,
+    known_columns,
+    layer_named,
+    layer_types,
+    read_layer,
+    read_table,
+    table_from_rows,
+)
 from roadblock.scenario import parse_angle, parse_coordinates, quantities
 
 _HEADINGS = {
@@ -72,7 +80,9 @@ class Feature:
         return value
 
 
-def features_from_file(path: Path, *, layer: str | None = None) -> list[Feature]:
+def features_from_file(
+    path: Path, *, layer: str | None = None, may_be_empty: bool = False
+) -> list[Feature]:
     """Read a table or any layer that GDAL reads. A file of several layers needs `layer`."""
     suffix = path.suffix.lower()
     if not path.exists():
@@ -82,17 +92,28 @@ def features_from_file(path: Path, *, layer: str | None = None) -> list[Feature]
     if suffix in _TABLES:
         features = list(_from_table(read_table(path, columns=_COLUMNS, required=_REQUIRED)))
     elif suffix in _WORKBOOKS:
-        features = list(_from_table(_worksheet(path, layer)))
+        with _naming(path):
+            features = list(_from_table(_worksheet(path, layer)))
     else:
-        features = [each for name in _chosen(path, layer) for each in _from_layer(path, name)]
-    if not features:
+        with _naming(path):
+            features = [each for name in _chosen(path, layer) for each in _from_layer(path, name)]
+    if not features and not may_be_empty:
         raise InputError(f"{path.name} has no rows or features. Add some, and save it.")
     return features
 
 
 def layers_of(path: Path) -> list[str]:
     """Return the names of a GIS file's layers that have geometry."""
-    return [name for name, kind in _gdal("list_layers", path) if kind is not None]
+    with _naming(path):
+        return [name for name, kind in layer_types(path).items() if kind is not None]
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Unreadable as fault:
+        raise InputError(f"{path.name} {fault}") from fault
 
 
 def _from_table(table: Table) -> Iterator[Feature]:
@@ -151,9 +172,9 @@ def _in_degrees(geometry: shapely.Geometry | None, where: str) -> shapely.Geomet
 def _worksheet(path: Path, sheet: str | None) -> Table:
     """Return the one sheet that holds places."""
     tables, first_error = {}, None
-    names = [name for name, _ in _gdal("list_layers", path)]
+    names = list(layer_types(path))
     for name in [_named(path, sheet, names)] if sheet else names:
-        fields = _gdal("read", path, layer=name, HEADERS="DISABLE", FIELD_TYPES="STRING")[3]
+        fields = read_layer(path, name, HEADERS="DISABLE", FIELD_TYPES="STRING").columns.values()
         rows = [[str(cell or "") for cell in row] for row in zip(*fields, strict=True)]
         try:
             tables[name] = table_from_rows(path.name, rows, columns=_COLUMNS, required=_REQUIRED)
@@ -181,9 +202,8 @@ def _chosen(path: Path, layer: str | None) -> Sequence[str | None]:
 
 
 def _named(path: Path, layer: str, names: list[str]) -> str:
-    for name in sorted(names, key=lambda name: name != layer):
-        if name.casefold() == layer.casefold():
-            return name
+    if name := layer_named(layer, names):
+        return name
     raise InputError(f'{path.name} has no layer "{layer}". Name one of: {", ".join(names)}.')
 
 
@@ -195,10 +215,9 @@ def _which_layer(path: Path, names: list[str]) -> InputError:
 
 
 def _from_layer(path: Path, layer: str | None) -> Iterator[Feature]:
-    meta, _, shapes, fields = _gdal("read", path, layer=layer, max_features=MAX_FEATURES + 1)
-    _check_size(path.name, len(shapes))
-    geometries = _reprojected(shapely.from_wkb(shapes, on_invalid="ignore"), meta["crs"], path)
-    headings = [str(heading) for heading in meta["fields"]]
+    rows = read_layer(path, layer, check_count=partial(_check_size, path.name))
+    geometries = _reprojected(rows.geometries, rows.crs, path)
+    headings, fields = list(rows.columns), list(rows.columns.values())
     columns = {key.lower(): field.tolist() for key, field in zip(headings, fields, strict=True)}
     for key, position in known_columns(headings, _COLUMNS).items():
         if key == "name" or key in _NUMBERS:
@@ -223,24 +242,6 @@ def _reprojected(geometries: Any, crs: str | None, path: Path) -> Any:
     return shapely.transform(
         geometries, lambda points: np.column_stack(transformer.transform(*points.T.tolist()))
     )
-
-
-def _gdal(action: str, path: Path, **options: Any) -> Any:
-    import pyogrio.raw
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    call = pyogrio.raw.read if action == "read" else pyogrio.list_layers
-    # GDAL reads JSON in UTF-8 alone.
-    source = read_text(path).encode() if path.suffix.lower() in _JSON else readable(path)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return call(source, **options)
-    except (DataSourceError, DataLayerError, UnicodeError) as error:
-        cause = re.sub(r"/vsimem/[\w/.]+", path.name, str(error).split(";")[0])
-        cause = cause.replace(readable(path), path.name).rstrip(". ")
-        raise InputError(
-            f"{path.name} cannot be read as a table or a layer: {cause}. Export it again."
-        ) from None
 
 
 def _repaired(value: object) -> str:

@@ -10,13 +10,13 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress
-from roadblock.files import cached_reply, digest_of, resolve_path
+from roadblock.files import cached_reply, digest_of
 from roadblock.network import Network, geometry_of
 from roadblock.places._corners import StreetNames
 from roadblock.places._features import Feature, features_from_file
-from roadblock.readers import EXTRACTS, format_of
+from roadblock.readers import extract_kind, sample_of
 from roadblock.readers.osm import Named
-from roadblock.scenario import Scenario, grammar
+from roadblock.scenario import Scenario, grammar, path_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class Forms:
                 for title, shape in self._tagged[form]:
                     yield Match(where, shape, name=title, is_tagged=True, is_border=is_border)
             case grammar.File(written, layer):
-                path = resolve_path(self.scenario._folder, written)
+                path = path_in(self.scenario, written)
                 try:
                     features = features_from_file(path, layer=layer)
                 except InputError as error:
@@ -150,8 +150,8 @@ class Forms:
 
     def _find_tagged(self, tag: grammar.Tag) -> list[Named]:
         settings = self.scenario.network
-        path = resolve_path(self.scenario._folder, settings.file) if settings.file else None
-        if path and path.is_file() and (kind := format_of(path)) in EXTRACTS:
+        path = path_in(self.scenario, settings.file) if settings.file else None
+        if path and path.is_file() and (kind := extract_kind(sample_of(path))):
             try:
                 return _tagged_in_extract(path, kind, tag)
             except ValueError:

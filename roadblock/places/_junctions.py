@@ -8,7 +8,7 @@ import numpy as np
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import written_distance
-from roadblock.network import Nearby, Network, metres_between, metres_from
+from roadblock.network import Network, SpatialIndex, great_circle_m, metres_from
 
 WARN_M = 250.0
 REFUSE_M = 2000.0
@@ -29,12 +29,12 @@ class OffMap(Exception):
         self.where, self.point, self.problem = where, point, problem
 
 
-class Snapper:
+class JunctionFinder:
     """Finds junctions for points on one network."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.nearby = Nearby(network)
+        self.nearby = SpatialIndex(network)
 
     def junction(
         self, lat: float, lon: float, usable: Usable | None = None, *, on_road: bool = True
@@ -107,7 +107,7 @@ class Snapper:
             return nodes, metres
         arc, geometry = self.network.street_arc[found[0]], self.nearby.geometry
         ends = np.array([self.network.tail[arc], self.network.head[arc]])
-        away = metres_between(lat, lon, geometry.lat[ends], geometry.lon[ends])
+        away = great_circle_m(geometry.node_points(ends), (lon, lat))
         order = np.argsort(away)
         return np.concatenate([ends[order], nodes]), np.concatenate([away[order], metres])
 

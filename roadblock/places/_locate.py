@@ -14,7 +14,7 @@ from roadblock.places._forms import Forms, Match
 from roadblock.places._junctions import WARN_M, OffMap, Usable
 from roadblock.places._located import Located, Places, Role, SiteMatch
 from roadblock.places._sites import SiteFinder
-from roadblock.places._snapper import Lander, check_count, distinctly_named
+from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
 from roadblock.scenario import At, Scenario, grammar, where
 
 _NAMED_IN_A_WARNING = 3
@@ -61,7 +61,7 @@ class Locator:
         self.scenario, self.network = scenario, network
         self.forms = Forms(scenario, network, progress)
         self.finder = SiteFinder(network, scenario.roadblocks.on)
-        self.lander = Lander(self.finder)
+        self.snapper = PlaceSnapper(self.finder)
         # Evaders often share a place, and one warning about it is enough.
         self.warnings: dict[tuple[str, str], str] = {}
 
@@ -74,7 +74,7 @@ class Locator:
 
     def ends(self, role: Role, entries: list[_Entry], other_ends: list[Match]) -> list[Located]:
         """Land one list of sources, havens or stations."""
-        usable = self.lander.usable(role, other_ends)
+        usable = self.snapper.usable(role, other_ends)
         places: list[Located] = []
         for entry in entries:
             found = self._end(role, entry, usable, other_ends)
@@ -120,7 +120,7 @@ class Locator:
                     "The street data does not say where it was cut, so exits are the main roads "
                     "that end at its edge. One that ends at a coast may be among them: check them."
                 )
-            return self.lander.exits(place.name, entry.where, other_ends)
+            return self.snapper.exits(place.name, entry.where, other_ends)
         return self._landed(role, entry, usable)
 
     def _landed(self, role: Role, entry: _Entry, usable: Usable) -> list[Located]:
@@ -128,12 +128,12 @@ class Locator:
         found, missed = [], []
         for match in entry.matches:
             try:
-                landed = self.lander.land(match, role, _name(entry, match), usable)
+                landed = self.snapper.land(match, role, _name(entry, match), usable)
             except OffMap as fault:
                 missed.append(fault)
                 continue
             # An extract that was cut to a box still holds the banks of the next town.
-            if isinstance(form, grammar.Tag) and self.lander.is_past_the_edge(landed[0]):
+            if isinstance(form, grammar.Tag) and self.snapper.is_past_the_edge(landed[0]):
                 problem = "lies outside the mapped area. Use a network that covers it."
                 missed.append(
                     OffMap(match.where, (landed[0].lat or 0, landed[0].lon or 0), problem)
@@ -200,7 +200,7 @@ class Locator:
         if not missed:
             return
         if len(missed) == len(entry.matches):
-            error = self.finder.snapper.explain(missed[0])
+            error = self.finder.junctions.explain(missed[0])
             if len(missed) == 1:
                 raise error
             raise InputError(

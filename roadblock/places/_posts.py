@@ -13,8 +13,8 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import IntArray, silent
 from roadblock._words import written_distance
-from roadblock.files import read_text, readable
-from roadblock.network import Network, flattened
+from roadblock.files import read_text
+from roadblock.network import Network, projected
 from roadblock.places._features import Feature, features_from_file, layers_of
 from roadblock.places._forms import Forms, parts_of
 from roadblock.places._junctions import WARN_M
@@ -100,14 +100,7 @@ class PostReader:
 
     def _from_our_layers(self, path: Path, names: list[str]) -> list[Post]:
         """`posts` and `roadblocks` show one plan twice: read the one that was edited."""
-        from pyogrio import read_info
-
-        layers = {
-            name: features_from_file(path, layer=name)
-            if read_info(readable(path), layer=name)["features"]
-            else []
-            for name in names
-        }
+        layers = {name: features_from_file(path, layer=name, may_be_empty=True) for name in names}
         saved = {row.attributes.get("arcs") for rows in layers.values() for row in rows} - {None}
         edited = [
             name
@@ -229,8 +222,8 @@ class PostReader:
         if shape is None or self._network.geometry is None:
             return True
         points = shapely.get_coordinates(shape)
-        drawn = flattened(points, *points[0, ::-1])
-        own = [flattened(self._network.shape(arc), *points[0, ::-1]) for arc in arcs]
+        drawn = projected(points, points[0])
+        own = [projected(self._network.shape(arc), points[0]) for arc in arcs]
         if site and self._on == "junction" and len(drawn) == 1:
             return bool(np.hypot(*own[0][-1]) <= _UNMOVED_M)
         if len(arcs) == 1 and (drawn[-1] - drawn[0]) @ (own[0][-1] - own[0][0]) < 0:

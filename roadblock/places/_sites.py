@@ -9,27 +9,12 @@ from roadblock._arrays import runs
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import written_distance
-from roadblock.network import (
-    METRES_PER_DEGREE,
-    Network,
-    flattened,
-    metres_between,
-    post_points,
-    segment_distances,
-    street_segments,
-)
+from roadblock.network import Network, great_circle_m, post_points
 from roadblock.places._forms import Match, centre_of, parts_of
-from roadblock.places._junctions import REFUSE_M, WARN_M, OffMap, Snapper
+from roadblock.places._junctions import REFUSE_M, WARN_M, JunctionFinder, OffMap
+from roadblock.places._trace import ALONG_M, Trace
 
-# A line runs along a street if it keeps this close to it, and this nearly parallel, for most of
-# its way. A short stroke must keep closer, or one across a street would run along the next.
-_ALONG_M = 15.0
-_ALONG_SHORT_M = 3.0
-_ALONG_COSINE = np.cos(np.radians(30))
-_ALONG_SHARE = 2 / 3
-_STEP_M = 4.0
 _FAR_FROM_POST_M = 100
-_MOST_STEPS = 50_000
 
 
 class SiteFinder:
@@ -40,8 +25,8 @@ class SiteFinder:
         self._indexes: dict[str, tuple[IntArray, IntArray]] = {}
 
     @cached_property
-    def snapper(self) -> Snapper:
-        return Snapper(self.network)
+    def junctions(self) -> JunctionFinder:
+        return JunctionFinder(self.network)
 
     def arcs_of(self, match: Match) -> tuple[IntArray, float]:
         """Return the arcs that a place stands for, and the metres from it to them.
@@ -51,7 +36,7 @@ class SiteFinder:
         try:
             return self.match(match)
         except OffMap as fault:
-            raise self.snapper.explain(fault) from None
+            raise self.junctions.explain(fault) from None
 
     def match(self, match: Match) -> tuple[IntArray, float]:
         """As `arcs_of`, but raises `OffMap`, for a caller that may leave the place out."""
@@ -66,8 +51,7 @@ class SiteFinder:
         """Return how far a point is from the middle of its street, if that is worth a warning."""
         if not isinstance(shape, shapely.Point) or self.on == "junction":
             return None
-        lon, lat = post_points(self.network, arcs[:1]).T
-        metres = float(metres_between(shape.y, shape.x, lat, lon)[0])
+        metres = float(great_circle_m(post_points(self.network, arcs[:1])[0], (shape.x, shape.y)))
         return written_distance(metres) if metres > _FAR_FROM_POST_M else None
 
     def of_streets(self, streets: IntArray) -> IntArray:
@@ -78,21 +62,21 @@ class SiteFinder:
 
     def nodes_inside(self, polygon: shapely.Geometry) -> IntArray:
         """Return the nodes inside a polygon or on its edge."""
-        nodes, geometry = self.snapper.nearby.nodes_in_box(polygon.bounds), self.network.geometry
+        nodes, geometry = self.junctions.nearby.nodes_in_box(polygon.bounds), self.network.geometry
         assert geometry is not None
         return nodes[_inside(polygon, geometry.lon[nodes], geometry.lat[nodes])]
 
     def nodes_of_line(self, line: shapely.Geometry) -> IntArray:
         """Return the junctions along a line, or else the nearer end of each street it crosses."""
-        trace = _Trace(self.snapper, line)
+        trace = Trace(self.junctions.nearby, line)
         streets, _ = trace.along()
         is_along = len(streets) > 0
         streets = streets if is_along else trace.crossed()
         arcs = self.network.street_arc[streets]
         ends = np.stack([self.network.tail[arcs], self.network.head[arcs]])
         metres = trace.metres_to(ends.ravel()).reshape(2, -1)
-        if is_along and (metres <= _ALONG_M).any():
-            return np.unique(ends[metres <= _ALONG_M])
+        if is_along and (metres <= ALONG_M).any():
+            return np.unique(ends[metres <= ALONG_M])
         return np.unique(np.where(metres[0] < metres[1], *ends))
 
     def _of_shape(self, shape: shapely.Geometry, match: Match) -> tuple[IntArray, float]:
@@ -112,8 +96,10 @@ class SiteFinder:
 
     def _of_point(self, point: tuple[float, float], match: Match) -> tuple[IntArray, float]:
         # A school beyond the edge of the map says nothing about the last street on it.
-        street = self.snapper.nearby.nearest_street(*point, WARN_M if match.is_tagged else REFUSE_M)
-        found = self.snapper.junction(*point) if street and self.on == "junction" else street
+        street = self.junctions.nearby.nearest_street(
+            *point, WARN_M if match.is_tagged else REFUSE_M
+        )
+        found = self.junctions.junction(*point) if street and self.on == "junction" else street
         if found is None:
             raise OffMap(match.where, point, "is not by any street of the network. Remove it.")
         nearest = np.array([found[0]])
@@ -124,12 +110,12 @@ class SiteFinder:
     def _of_polygon(self, polygon: shapely.Geometry) -> IntArray:
         if self.on == "junction":
             return self._into(self.nodes_inside(polygon))
-        streets = self.snapper.nearby.streets_in_box(polygon.bounds)
+        streets = self.junctions.nearby.streets_in_box(polygon.bounds)
         posts = post_points(self.network, self.network.street_arc[streets])
         return self.of_streets(streets[_inside(polygon, *posts.T)])
 
     def _of_line(self, line: shapely.Geometry, match: Match) -> IntArray:
-        trace = _Trace(self.snapper, line)
+        trace = Trace(self.junctions.nearby, line)
         streets, backward = trace.along()
         # A footbridge tagged `bridge=yes` does not make a bridge of the street below it.
         if not len(streets) and match.is_tagged and not match.is_border:
@@ -176,79 +162,6 @@ class SiteFinder:
     def _ends(self, streets: IntArray) -> IntArray:
         arcs = self.network.street_arc[streets]
         return np.union1d(self.network.tail[arcs], self.network.head[arcs])
-
-
-class _Trace:
-    """A drawn line, and the straight pieces of the streets round it, in metres."""
-
-    def __init__(self, snapper: Snapper, line: shapely.Geometry) -> None:
-        self.geometry, self.origin = snapper.nearby.geometry, centre_of(line)
-        self.line = shapely.transform(line, self._flat)
-        self.network, self.nearby = snapper.network, snapper.nearby
-        streets = snapper.nearby.streets_in_box(line.bounds, _ALONG_M)
-        first, owner = street_segments(self.network, streets)
-        self.street = streets[owner]
-        self.start, self.end = (self._flat(self.geometry.points[at]) for at in (first, first + 1))
-        self.tree = shapely.STRtree(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
-
-    def crossed(self) -> IntArray:
-        """Return the streets that the line crosses or touches."""
-        return np.unique(self.street[self.tree.query(self.line, predicate="intersects")])
-
-    def along(self) -> tuple[IntArray, BoolArray]:
-        """Return the streets that the line follows, and whether it runs against each shape."""
-        middles, steps = self._steps()
-        lengths = np.hypot(*steps.T)
-        reach = np.clip(self.line.length / 10, _ALONG_SHORT_M, _ALONG_M)
-        step, piece = self.tree.query(shapely.points(middles), "dwithin", distance=reach)
-        heading = self.end[piece] - self.start[piece]
-        cosine = (heading * steps[step]).sum(axis=1)
-        cosine /= np.maximum(np.hypot(*heading.T) * lengths[step], 1e-12)
-        offset = segment_distances(
-            self.start[piece] - middles[step], self.end[piece] - middles[step]
-        )
-        # Each step follows the nearest parallel piece; of two as near, the one drawn its way.
-        ranked = np.lexsort((piece, cosine < 0, offset.round(2), step))
-        ranked = ranked[np.abs(cosine[ranked]) >= _ALONG_COSINE]
-        best = ranked[np.unique(step[ranked], return_index=True)[1]]
-        ways, way = np.unique(
-            2 * self.street[piece[best]] + (cosine[best] < 0), return_inverse=True
-        )
-        followed = np.bincount(way, lengths[step[best]], len(ways))
-        kept = followed >= np.minimum(self._lengths(ways // 2), self.line.length) * 0.4
-        astray = np.delete(np.arange(len(steps)), step[best])
-        # The part of a long road that goes on past the edge of the map does not count against it.
-        astray = astray[self.nearby.within_outline(self._degrees(middles[astray]))]
-        if followed.sum() < _ALONG_SHARE * (followed.sum() + lengths[astray].sum()):
-            kept[:] = False
-        return ways[kept] // 2, ways[kept] % 2 == 1
-
-    def metres_to(self, nodes: IntArray) -> FloatArray:
-        """Return how far each node is from the line."""
-        points = self._flat(np.column_stack([self.geometry.lon[nodes], self.geometry.lat[nodes]]))
-        metres: FloatArray = shapely.distance(self.line, shapely.points(points))
-        return metres
-
-    def _steps(self) -> tuple[FloatArray, FloatArray]:
-        """Cut the line into short steps, and return their middles and their vectors."""
-        longest = max(min(_STEP_M, self.line.length / 8), self.line.length / _MOST_STEPS, 0.01)
-        parts = shapely.get_parts(shapely.segmentize(self.line, longest))
-        points, part = shapely.get_coordinates(parts, return_index=True)
-        joined = np.flatnonzero(part[1:] == part[:-1])
-        return (points[joined] + points[joined + 1]) / 2, points[joined + 1] - points[joined]
-
-    def _lengths(self, streets: IntArray) -> FloatArray:
-        drawn, position = np.unique(self.street, return_inverse=True)
-        lengths = np.bincount(position, np.hypot(*(self.end - self.start).T), len(drawn))
-        return lengths[np.searchsorted(drawn, streets)].astype(float)
-
-    def _flat(self, points: FloatArray) -> FloatArray:
-        return flattened(points, *self.origin)
-
-    def _degrees(self, points: FloatArray) -> FloatArray:
-        lat, lon = self.origin
-        degrees: FloatArray = points / METRES_PER_DEGREE / [np.cos(np.radians(lat)), 1]
-        return degrees + np.array([lon, lat])
 
 
 def _inside(polygon: shapely.Geometry, lon: FloatArray, lat: FloatArray) -> BoolArray:

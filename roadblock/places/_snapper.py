@@ -12,7 +12,7 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_PLACES
 from roadblock._types import BoolArray, IntArray
 from roadblock._words import compass_point
-from roadblock.network import Network, Reach, flattened, geometry_of, street_name_at
+from roadblock.network import Connectivity, Network, geometry_of, projected, street_name_at
 from roadblock.places._exits import exit_nodes
 from roadblock.places._forms import Match, centre_of, parts_of
 from roadblock.places._junctions import WARN_M, OffMap, Usable
@@ -20,27 +20,33 @@ from roadblock.places._located import Located, Role
 from roadblock.places._sites import SiteFinder
 
 
-class Lander:
+class PlaceSnapper:
     """Lands places on one network."""
 
     def __init__(self, sites: SiteFinder) -> None:
-        self.sites, self.network, self.reach = sites, sites.network, Reach(sites.network)
+        self.sites, self.network, self.connectivity = (
+            sites,
+            sites.network,
+            Connectivity(sites.network),
+        )
 
     def usable(self, role: Role, other_ends: Sequence[Match]) -> Usable:
         """Return the test of whether a trip can start, or for a haven end, at each of some nodes.
 
         A fragment that is cut off from any town will do if the trip's other end is on it too.
         """
-        reach = self.reach
+        connectivity = self.connectivity
 
         @cache
         def shares_a_fragment() -> Usable:
             ends = self._nearest_nodes(other_ends)
-            connected = reach.from_nodes(ends) if role == "haven" else reach.to_nodes(ends)
+            connected = (
+                connectivity.from_nodes(ends) if role == "haven" else connectivity.to_nodes(ends)
+            )
             return lambda nodes: connected(nodes) & ~np.isin(nodes, ends)
 
         def test(nodes: IntArray) -> BoolArray:
-            good = (reach.arrives if role == "haven" else reach.leaves)[nodes]
+            good = (connectivity.arrives if role == "haven" else connectivity.leaves)[nodes]
             return good if good.all() else good | shares_a_fragment()(nodes)
 
         return test
@@ -65,16 +71,15 @@ class Lander:
         """Return each road by which a driver from one of the sources could leave the map."""
         nodes = self._exit_nodes
         starts = self._nearest_nodes(sources)
-        reached = nodes[self.reach.from_nodes(starts)(nodes)]
+        reached = nodes[self.connectivity.from_nodes(starts)(nodes)]
         if not len(reached):
             cause = "can be reached from the sources" if len(nodes) else "leaves the mapped area"
             raise InputError(
                 f'{where} finds no road that {cause}. Write "beyond:5 km", or name the havens.'
             )
         geometry = geometry_of(self.network)
-        centre = float(np.median(geometry.lat)), float(np.median(geometry.lon))
-        points = np.column_stack([geometry.lon[reached], geometry.lat[reached]])
-        headings = np.degrees(np.arctan2(*flattened(points, *centre).T)) % 360
+        centre = np.median(geometry.lon), np.median(geometry.lat)
+        headings = np.degrees(np.arctan2(*projected(geometry.node_points(reached), centre).T)) % 360
         places = []
         for index in np.argsort(headings, kind="stable"):
             street = street_name_at(self.network, reached[index])
@@ -98,12 +103,12 @@ class Lander:
                 inside = shape.representative_point()
                 return [replace(blank, nodes=nodes, lat=inside.y, lon=inside.x, area=area)]
             if len(nodes):
-                starts = self.sites.snapper.starts(nodes, usable)
+                starts = self.sites.junctions.starts(nodes, usable)
                 check_count(match.where, blank.role, len(starts))
                 share = replace(blank, weight=1 / len(starts))
                 return [self._at_node(share, node) for node in starts]
-        snapper = self.sites.snapper
-        found = snapper.junction(lat, lon, usable, on_road=not match.is_tagged)
+        junctions = self.sites.junctions
+        found = junctions.junction(lat, lon, usable, on_road=not match.is_tagged)
         if found is None:
             raise OffMap(match.where, (lat, lon))
         return [replace(blank, nodes=np.array([found[0]]), lat=lat, lon=lon, distance_m=found[1])]
@@ -112,7 +117,7 @@ class Lander:
         """Say whether a place lies outside the mapped area, though a street is within reach."""
         if place.distance_m <= WARN_M or place.lat is None or place.lon is None:
             return False
-        nearby = self.sites.snapper.nearby
+        nearby = self.sites.junctions.nearby
         is_inside = nearby.within_outline(np.array([[place.lon, place.lat]]))[0]
         return not is_inside and nearby.nearest_street(place.lat, place.lon, WARN_M) is None
 
@@ -128,7 +133,7 @@ class Lander:
             if match.nodes is not None:
                 nodes += match.nodes.tolist()
             elif match.geometry is not None:
-                near, _ = self.sites.snapper.nearby.nodes(*centre_of(match.geometry), WARN_M)
+                near, _ = self.sites.junctions.nearby.nodes(*centre_of(match.geometry), WARN_M)
                 nodes += near[:1].tolist()
         return np.array(nodes, dtype=np.int64)
 

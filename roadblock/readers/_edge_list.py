@@ -8,9 +8,9 @@ from roadblock._arrays import group_numbers
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
-from roadblock.files import Table, read_table
+from roadblock.files import Table, Unreadable, read_table
 from roadblock.network import MIN_SECONDS, Network
-from roadblock.readers.streets import Unreadable, arc_keys, check_size, interned, opposite_arcs
+from roadblock.readers.streets import arc_keys, check_size, interned, opposite_arcs
 
 _COLUMNS = {
     "from": ["from_node", "source", "u"],

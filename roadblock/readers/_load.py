@@ -1,17 +1,30 @@
 """Load the network that a scenario names."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FILE_GB
 from roadblock._types import Progress, silent
-from roadblock.files import digest_of, files_of, resolve_path
+from roadblock.files import Unreadable, digest_of, files_of
 from roadblock.network import Network
 from roadblock.readers._cache import cached_network, digest_of_network
-from roadblock.readers._detect import format_of
-from roadblock.readers.streets import Area, Unreadable
-from roadblock.scenario import Address, Coordinates, NetworkSettings, Scenario, parse_place, where
+from roadblock.readers._detect import sample_of
+from roadblock.readers._formats import format_of
+from roadblock.readers._reading import Reading
+from roadblock.readers.osm import ways_from_elements
+from roadblock.readers.streets import Area
+from roadblock.scenario import (
+    Address,
+    Coordinates,
+    NetworkSettings,
+    Scenario,
+    origin_of,
+    parse_place,
+    path_in,
+    where,
+)
 
 _READING_KEYS = {"layer", "crs", "encoding", "columns", "speeds", "service_roads"}
 
@@ -27,14 +40,14 @@ def load_network(
     key = next((key for key in ("file", "place", "around", "bbox") if getattr(settings, key)), None)
     if graph is None and key is None:
         raise InputError(
-            f"{scenario._origin}: network names no streets. Give it a file, a place, "
+            f"{origin_of(scenario)}: network names no streets. Give it a file, a place, "
             "around and radius, or a bbox; on the command line, --network FILE or --place NAME."
         )
     try:
         if graph is not None:
             return _from_graph(graph, scenario)
         if settings.file:
-            return _from_file(resolve_path(scenario._folder, settings.file), scenario, progress)
+            return _from_file(path_in(scenario, settings.file), scenario, progress)
         return _from_download(scenario, progress)
     except Unreadable as fault:
         subject = "The graph" if graph is not None else _subject(scenario, str(key))
@@ -48,9 +61,11 @@ def _subject(scenario: Scenario, key: str) -> str:
 
 
 def _from_graph(graph: object, scenario: Scenario) -> Network:
-    from roadblock.readers._formats import network_from_graph
+    from roadblock.readers.graph import graph_from_networkx
 
-    network = network_from_graph(graph, scenario.network, _area(scenario))
+    reading = Reading(scenario.network, _area(scenario))
+    reading.remarks.notes.append("Read a graph given in Python.")
+    network = reading.from_graph(graph_from_networkx(graph))
     return replace(network, digest=digest_of_network(network))
 
 
@@ -59,25 +74,26 @@ def _from_file(path: Path, scenario: Scenario, progress: Progress) -> Network:
     try:
         if not path.is_dir() and not path.is_file():
             raise Unreadable(f"is not there: no file {path} exists. Check the name and the folder.")
-        kind, files = format_of(path), files_of(path)
+        sample, files = sample_of(path), files_of(path)
+        kind = format_of(sample)
         if sum(file.stat().st_size for file in files) > MAX_FILE_GB << 30:
             raise Unreadable(
                 f"is larger than the limit of {MAX_FILE_GB} GB. Cut your area out of it first, "
                 "with `osmium extract` or `ogr2ogr -spat`."
             )
-        digest = digest_of(_reading(scenario.network, area), files)
+        digest = digest_of(_deciding(scenario.network, area), files)
     except OSError as error:
         raise Unreadable(
             f"cannot be read: {error.strerror}. Check the name, and that you may open it."
         ) from error
 
     def read() -> Network:
-        from roadblock.readers._formats import network_from_file
-
         progress(f"Reading {path.name}")
-        return network_from_file(path, kind, scenario.network, area)
+        reading = Reading(scenario.network, area)
+        reading.warn_of_idle_keys(kind.keys)
+        return kind.read(sample, reading)
 
-    if kind == "vrt":  # it names other files, which may have changed
+    if not kind.is_cached:
         network = read()
         return replace(network, digest=digest_of_network(network))
     return cached_network(digest, read)
@@ -89,17 +105,17 @@ def _from_download(scenario: Scenario, progress: Progress) -> Network:
     download = download_roads(scenario, _area(scenario), progress)
 
     def read() -> Network:
-        from roadblock.readers._formats import network_from_download
-
         progress("Reading the download")
-        return network_from_download(download, scenario.network)
+        reading = Reading(scenario.network, download.area)
+        ways = ways_from_elements(json.loads(download.elements), reading.rules)
+        return reading.from_ways(ways, ends_at_area=True)
 
-    reading = _reading(scenario.network, download.area)
-    network = cached_network(digest_of([reading, download.digest]), read)
+    settings = _deciding(scenario.network, download.area)
+    network = cached_network(digest_of([settings, download.digest]), read)
     return replace(network, notes=[download.note, *network.notes])
 
 
-def _reading(settings: NetworkSettings, area: Area | None) -> object:
+def _deciding(settings: NetworkSettings, area: Area | None) -> object:
     """Return all that decides, beside the data, what network is read."""
     cut = None if area is None else [area.bounds, area.circle]
     return [settings.model_dump(mode="json", include=_READING_KEYS), cut]

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from roadblock._words import counted
+from roadblock._words import counted, percent
+from roadblock.files import Unreadable
 from roadblock.network import Network
-from roadblock.readers.streets import DEFAULT_KPH, Unreadable
+from roadblock.readers.streets import DEFAULT_KPH
 
 _MOSTLY_ASSUMED = 0.5
 _MUCH_CUT_OFF = 0.1
@@ -42,21 +43,16 @@ def summarise(network: Network) -> None:
     remarks = network.warnings if is_map and largest < 1 - _MUCH_CUT_OFF else network.notes
     remarks.append(
         f"The network is in {counted(count, 'disconnected part')}, all kept; "
-        f"the largest has {_percent(largest)} of the streets."
+        f"the largest has {percent(largest, 0)} of the streets."
     )
 
 
 def _assumed_speeds(network: Network) -> None:
     share = network.length_m[network.speed_assumed].sum() / network.length_m.sum()
-    assumed = f"Speeds were assumed from the road class on {_percent(share)} of the streets' length"
+    assumed = (
+        f"Speeds were assumed from the road class on {percent(share, 0)} of the streets' length"
+    )
     if share > _MOSTLY_ASSUMED:
         network.warnings.append(f"{assumed}. Set network.speeds if you know them better.")
     else:
         network.notes.append(f"{assumed}.")
-
-
-def _percent(share: float) -> str:
-    """Round a share, but never to "0%" or "100%" unless it is that."""
-    if 0 < share < 0.005:
-        return "under 1%"
-    return "over 99%" if 0.995 <= share < 1 - 1e-12 else f"{share:.0%}"

@@ -11,15 +11,15 @@ if TYPE_CHECKING:
     from roadblock.scenario._grammar import Address, ArcId, Coordinates, Tag, parse_place
     from roadblock.scenario._keys import flattened, key_path, spelled
     from roadblock.scenario._overrides import key_steps, kind_of_key, scenario_from_flags
-    from roadblock.scenario._read import read_scenario_data, scenario_files, where
-    from roadblock.scenario._schema import (
-        PLAN_FORMAT,
-        At,
-        Evader,
-        NetworkSettings,
-        Place,
-        Response,
+    from roadblock.scenario._scenario import (
         Scenario,
+        fingerprint,
+        origin_of,
+        path_in,
+        read_scenario_data,
+        scenario_files,
+        where,
     )
+    from roadblock.scenario._schema import PLAN_FORMAT, At, Evader, NetworkSettings, Place, Response
 else:
     __getattr__ = lazy_exports(__name__)

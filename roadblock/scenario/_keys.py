@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, get_args, get_origin
 
-from roadblock.scenario._schema import At, Scenario, Section
+from roadblock.scenario._schema import At, Section, TopLevel
 
 Steps = Sequence[str | int]
 """The way to a value: keys, and positions in lists from 0."""
@@ -38,7 +38,7 @@ def section_of(kind: Any) -> type[Section] | None:
 
 def kind_at(steps: Steps) -> Any:
     """Return the type of the value that the steps lead to, or None if there is no such key."""
-    kind: Any = Scenario
+    kind: Any = TopLevel
     for step in steps:
         section = section_of(kind)
         if get_origin(kind) in (list, dict):
@@ -76,10 +76,10 @@ def unknown_key_remedy(steps: Steps) -> str:
     if section is None:
         return f"{key_path(steps[:-1])} has no keys."
     here = list(keys_of(section))
-    if key in keys_of(Scenario):
+    if key in keys_of(TopLevel):
         return f"Move {key} to the top of the file, above the first [table]."
     near = difflib.get_close_matches(key, here, 1, 0.65)
-    homes = [home for home, keys in _tables(Scenario, "") if key in keys]
+    homes = [home for home, keys in _tables(TopLevel, "") if key in keys]
     if homes and not difflib.get_close_matches(key, here, 1, 0.85):
         return f"It belongs in {min(homes, key=len)}."
     return f'Did you mean "{near[0]}"?' if near else f"The keys here are {', '.join(here)}."

@@ -8,8 +8,7 @@ from typing import Any, get_args, get_origin
 from roadblock._errors import InputError
 from roadblock.files import resolve_path
 from roadblock.scenario import _keys as keys
-from roadblock.scenario._read import read_scenario_data, scenario_from_dict
-from roadblock.scenario._schema import Scenario
+from roadblock.scenario._scenario import Scenario, read_scenario_data, scenario_from_dict
 from roadblock.scenario._toml import parse_toml
 
 # Setting one of these keys drops those that it cannot stand beside.

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from roadblock._limits import MAX_PLACES, MAX_ROADBLOCKS
 from roadblock.scenario import _grammar as grammar
-from roadblock.scenario._schema import At, Evader, NetworkSettings, RoadblockSettings, Scenario
+from roadblock.scenario._schema import At, Evader, NetworkSettings, RoadblockSettings, TopLevel
 
 Mistakes = Iterator[tuple[str, str]]
 """For each mistake, the key, and the rest of a message that starts with it."""
@@ -15,7 +15,7 @@ _HAVENS_ONLY = (grammar.Exits, grammar.Beyond)
 _SITES_ONLY = (grammar.ArcId, grammar.StreetName)
 
 
-def mistakes(scenario: Scenario) -> Mistakes:
+def mistakes(scenario: TopLevel) -> Mistakes:
     """Yield what is wrong with a scenario whose keys are each right on their own."""
     if scenario.budget is not None and scenario.target is not None:
         yield "target", "is given as well as budget. Keep one of them."
@@ -34,7 +34,7 @@ def mistakes(scenario: Scenario) -> Mistakes:
         yield from _places("response.stations", stations, _HAVENS_ONLY + _SITES_ONLY)
 
 
-def _may_have_costs(scenario: Scenario) -> bool:
+def _may_have_costs(scenario: TopLevel) -> bool:
     settings = scenario.roadblocks
     places = [*settings.fixed, *settings.candidates, *settings.by_site]
     return (

@@ -1,11 +1,9 @@
 """What a scenario may say. Once built, durations are seconds, distances metres, speeds km/h."""
 
 from collections.abc import Mapping
-from os import PathLike
-from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from roadblock.scenario import _quantities as quantities
 
@@ -167,8 +165,8 @@ class Response(Section):
     stations: Annotated[list[Station], OneOrMore] = Field(default_factory=list)
 
 
-class Scenario(Section):
-    """Everything a planner says about one case. Build it with `from_file` or `from_dict`."""
+class TopLevel(Section):
+    """The keys at the top of a scenario file."""
 
     format: Count = Field(FORMAT, ge=1, le=FORMAT)
     name: Text = "plan"
@@ -178,29 +176,6 @@ class Scenario(Section):
     evaders: Annotated[list[Evader], OneOrMore] = Field(min_length=1)
     roadblocks: RoadblockSettings = Field(default_factory=RoadblockSettings)
     response: Response | None = None
-
-    # Relative paths start at `_folder`; messages start with `_origin`, such as "robbery.toml".
-    _folder: Path = PrivateAttr(default_factory=Path.cwd)
-    _origin: str = PrivateAttr("scenario")
-    _flags: dict[str, str] = PrivateAttr(default_factory=dict)  # the flag that set each key
-
-    @classmethod
-    def from_file(cls, path: str | PathLike[str]) -> "Scenario":
-        """Read a scenario file. Raises `InputError` for any mistake in it."""
-        from roadblock.scenario._read import scenario_from_file
-
-        return scenario_from_file(Path(path))
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any], *, folder: str | PathLike[str] = ".") -> "Scenario":
-        """Build a scenario from the keys of a scenario file, with paths relative to `folder`."""
-        from roadblock.scenario._read import scenario_from_dict
-
-        return scenario_from_dict(data, folder=Path(folder), origin="scenario")
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the scenario with its defaults filled in, in a form that `from_dict` reads."""
-        return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
     @model_validator(mode="after")
     def _has_weight(self) -> Self:

@@ -1,6 +1,5 @@
 """From scenario files and variations to runs, with every file read and every place found."""
 
-import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,7 +14,14 @@ from roadblock.network import Network
 from roadblock.places import Places, locate
 from roadblock.planner import _require_goal
 from roadblock.readers import load_network
-from roadblock.scenario import Scenario, read_scenario_data, scenario_files, scenario_from_flags
+from roadblock.scenario import (
+    Scenario,
+    fingerprint,
+    origin_of,
+    read_scenario_data,
+    scenario_files,
+    scenario_from_flags,
+)
 from roadblock.solve import Search
 from roadblock.sweep._job import Job, failure_of
 from roadblock.sweep._sources import PlacesBySource, distinct_sources, scenario_from
@@ -103,13 +109,12 @@ class _Reader:
         return self._once(file, lambda: str(read_scenario_data(file)["name"]))
 
     def network(self, scenario: Scenario) -> Network:
-        key = "network", scenario._folder, scenario.network.model_dump_json()
+        key = "network", fingerprint(scenario, {"network"})
         network = self._once(key, lambda: load_network(scenario, progress=self._progress))
         return self.networks.setdefault(network.digest, network)
 
     def places(self, scenario: Scenario, network: Network) -> Places:
-        written = json.dumps(scenario.model_dump(mode="json", include=_PLACE_KEYS))
-        key = "places", scenario._folder, scenario._origin, written
+        key = "places", origin_of(scenario), fingerprint(scenario, _PLACE_KEYS)
         return self._once(key, lambda: locate(scenario, network, progress=self._progress))
 
     def by_source(self, job: Job) -> PlacesBySource:

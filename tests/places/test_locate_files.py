@@ -117,9 +117,9 @@ def test_a_file_of_several_layers_needs_one_named(tmp_path):
         ("a.csv", "at\nfile:a.csv\n", "stands for many places"),
         ("a.csv", "lat,lon\n", "has no rows"),
         ("a.csv", "name,address\na,Ely\n", "needs a header with the columns lat, lon"),
-        ("a.geojson", '{"type": "FeatureCollection", "features": [{', "cannot be read"),
-        ("a.gpkg", "", "cannot be read"),
-        ("a.xlsx", "lat,lon", "cannot be read"),
+        ("a.geojson", '{"type": "FeatureCollection", "features": [{', "cut short"),
+        ("a.gpkg", "", "cut short"),
+        ("a.xlsx", "lat,lon", "cut short"),
     ],
 )
 def test_a_faulty_file_gets_a_message_that_names_it(tmp_path, name, text, said):

@@ -6,6 +6,7 @@ import shapely
 from roadblock._arrays import group_numbers, ranks
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
+from roadblock.files import GisLayer, Unreadable
 from roadblock.network import Shapes
 from roadblock.readers.gis._columns import Rows, read_rows
 from roadblock.readers.gis._joins import (
@@ -17,15 +18,8 @@ from roadblock.readers.gis._joins import (
     split,
     touches,
 )
-from roadblock.readers.gis._layer import Layer, lines_of
-from roadblock.readers.streets import (
-    Remarks,
-    Rules,
-    Streets,
-    Unreadable,
-    fold_duplicates,
-    to_degrees,
-)
+from roadblock.readers.gis._layer import lines_of
+from roadblock.readers.streets import Remarks, Rules, Streets, fold_duplicates, to_degrees
 from roadblock.scenario import NetworkSettings
 
 _NEAR_MISS_M = 3.0
@@ -35,7 +29,7 @@ _LONGEST_USUAL_M = 100_000
 
 
 def streets_from_centre_lines(
-    layer: Layer, settings: NetworkSettings, rules: Rules, remarks: Remarks
+    layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks: Remarks
 ) -> Streets:
     """Join a layer's lines where they meet, and give each its class, directions and speed."""
     shapes, row = lines_of(layer, remarks)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
-from roadblock.readers.gis._layer import Layer
+from roadblock.files import GisLayer, Unreadable, as_numbers, as_parts
 from roadblock.readers.gis._one_way_codes import CLOSED, MEANINGS, meanings
 from roadblock.readers.streets import (
     MPH,
@@ -18,12 +18,9 @@ from roadblock.readers.streets import (
     RULE_KEYS,
     Remarks,
     Rules,
-    Unreadable,
     direction,
     interned,
     kph_from_maxspeed,
-    numbers,
-    parts,
     road_class,
 )
 from roadblock.scenario import NetworkSettings
@@ -63,7 +60,7 @@ class Rows:
     end_levels: FloatArray  # (start, end), for layers that are split even where they pass over
 
 
-def read_rows(layer: Layer, settings: NetworkSettings, rules: Rules, remarks: Remarks) -> Rows:
+def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks: Remarks) -> Rows:
     """Find the columns, by the scenario's word or by their usual names, and read them."""
     column = {role: _column(layer, role, settings) for role in _USUAL}
     from_osm = layer.has("osm_id") or layer.has("osmid") or layer.has("other_tags")
@@ -91,8 +88,8 @@ def read_rows(layer: Layer, settings: NetworkSettings, rules: Rules, remarks: Re
         driven.append(why is None)
         kph.append((speed if way >= 0 else np.nan, speed if way <= 0 else np.nan))
         assumed.append(guessed)
-    seconds = numbers(layer.texts(column["seconds"]))
-    end_levels = [numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
+    seconds = as_numbers(layer.texts(column["seconds"]))
+    end_levels = [as_numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
     return Rows(
         driven=np.array(driven),
         name=np.array(_names(layer, column["name"], settings), object),
@@ -109,7 +106,7 @@ def _plain(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
-def _column(layer: Layer, role: str, settings: NetworkSettings) -> str | None:
+def _column(layer: GisLayer, role: str, settings: NetworkSettings) -> str | None:
     """Return the column that plays a role. The scenario's "" says that none does."""
     wanted: str | None = getattr(settings.columns, role, None)
     if wanted == "" or wanted in layer.columns:
@@ -127,8 +124,8 @@ def _column(layer: Layer, role: str, settings: NetworkSettings) -> str | None:
     )
 
 
-def _names(layer: Layer, column: str | None, settings: NetworkSettings) -> list[str]:
-    names = [" / ".join(parts(name)) for name in layer.texts(column)]
+def _names(layer: GisLayer, column: str | None, settings: NetworkSettings) -> list[str]:
+    names = [" / ".join(as_parts(name)) for name in layer.texts(column)]
     if settings.columns.name or _plain(column or "") not in ("stname", "streetname"):
         return names
     by_plain = {_plain(name): name for name in layer.columns}
@@ -146,7 +143,7 @@ def _names(layer: Layer, column: str | None, settings: NetworkSettings) -> list[
     return whole
 
 
-def _tags(layer: Layer, highway: str | None) -> list[dict[str, str]]:
+def _tags(layer: GisLayer, highway: str | None) -> list[dict[str, str]]:
     """Return what each row has of OpenStreetMap's tags, in columns or as GDAL packs the rest."""
     tags = [dict(_OTHER_TAG.findall(packed)) for packed in layer.texts("other_tags")]
     keys = {*RULE_KEYS, "bridge", "tunnel", "layer"} - {"highway", "oneway"}
@@ -154,7 +151,7 @@ def _tags(layer: Layer, highway: str | None) -> list[dict[str, str]]:
     for key, name in (columns | {"highway": highway}).items():
         for row, value in zip(tags, layer.texts(name), strict=True):
             if value:
-                row[key] = ";".join(parts(value)).lower()
+                row[key] = ";".join(as_parts(value)).lower()
     for row in tags:
         if row.get("highway", "").startswith("track_grade"):  # Geofabrik's own classes
             row["highway"] = "track"
@@ -170,10 +167,10 @@ def _level(tags: dict[str, str]) -> str:
 
 
 def _limits(
-    layer: Layer, column: str | None, settings: NetworkSettings, remarks: Remarks
+    layer: GisLayer, column: str | None, settings: NetworkSettings, remarks: Remarks
 ) -> list[float | None]:
     values = layer.texts(column)
-    bare = numbers(values)
+    bare = as_numbers(values)
     unit = settings.columns.speed_unit or _unit_in_name(column or "")
     if unit is None and (bare > 0).any():
         unit = _likely_unit(bare[bare > 0], str(settings.crs or layer.crs))
@@ -182,7 +179,7 @@ def _limits(
             'Set network.columns.speed_unit to "km/h" or "mph" to be sure.'
         )
     factor = MPH if unit == "mph" else 1.0
-    limits = [kph_from_maxspeed(";".join(parts(value)), factor) for value in values]
+    limits = [kph_from_maxspeed(";".join(as_parts(value)), factor) for value in values]
     if settings.columns.speed and not any(limits):
         raise Unreadable(
             f'has no speeds in the column "{column}", which starts with "{values[0]}". '
@@ -212,7 +209,7 @@ def _likely_unit(speeds: FloatArray, crs: str) -> str:
 
 
 def _directions(
-    layer: Layer, column: str | None, settings: NetworkSettings, remarks: Remarks
+    layer: GisLayer, column: str | None, settings: NetworkSettings, remarks: Remarks
 ) -> list[int | None]:
     """Return each row's code of direction, or None where the column gives none."""
     values = layer.texts(column)

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from roadblock._arrays import offsets_from_counts, runs
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network import EARTH_RADIUS_M, Shapes
+from roadblock.network import Shapes, projected
 
 TOLERANCE_M = 0.5
 
@@ -30,9 +30,8 @@ class Touches:
 
 def in_metres(shapes: Shapes) -> Shapes:
     """Flatten lines in degrees, closely enough to tell what is near what."""
-    lon, lat = np.radians(shapes.points).T
-    east = ((lon - lon[0] + np.pi) % (2 * np.pi) - np.pi) * np.cos(lat.mean())
-    return Shapes(EARTH_RADIUS_M * np.column_stack([east, lat - lat[0]]), shapes.offsets)
+    origin = shapes.points[0, 0], shapes.points[:, 1].mean()
+    return Shapes(projected(shapes.points, origin), shapes.offsets)
 
 
 def as_lines(shapes: Shapes) -> np.ndarray:

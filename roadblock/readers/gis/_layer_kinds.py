@@ -4,8 +4,9 @@ from pathlib import Path
 
 import shapely
 
+from roadblock.files import GisLayer, read_layer
 from roadblock.readers.gis._centre_lines import streets_from_centre_lines
-from roadblock.readers.gis._layer import Layer, layer_types, plan_credit, read_layer, street_layer
+from roadblock.readers.gis._layer import plan_credit, street_layers
 from roadblock.readers.gis._plan_streets import streets_from_plan
 from roadblock.readers.graph import Edge, Graph, streets_from_graph
 from roadblock.readers.streets import Remarks, Rules, Streets
@@ -16,22 +17,21 @@ def streets_from_layer(
     path: Path, settings: NetworkSettings, rules: Rules, remarks: Remarks
 ) -> Streets:
     """Read the streets of any file that GDAL opens."""
-    types = layer_types(path)
-    layer = read_layer(path, street_layer(types, settings.layer), settings)
+    layer, names = street_layers(path, settings)
     if not settings.columns.model_dump(exclude_none=True):
         if layer.has("from_node", "to_node", "oneway", "speed_kph", "length_m"):
             remarks.notes.append("Read the streets of a plan.")
             remarks.credit = plan_credit(path)
             return streets_from_plan(layer, rules, settings.crs, remarks)
         if _is_graph(layer):
-            nodes = read_layer(path, "nodes", settings) if "nodes" in types else None
+            nodes = read_layer(path, "nodes") if "nodes" in names else None
             remarks.notes.append("Read a graph that OSMnx saved as a layer.")
             return streets_from_graph(_graph(layer, nodes), rules, settings.crs, remarks)
     remarks.notes.append("Read a layer of centre lines.")
     return streets_from_centre_lines(layer, settings, rules, remarks)
 
 
-def _is_graph(layer: Layer) -> bool:
+def _is_graph(layer: GisLayer) -> bool:
     """Rows that were drawn or split later lack their own ids; then only lines say what meets."""
     names = set(zip(*map(layer.texts, ("u", "v", "from", "to", "key", "length")), strict=True))
     return (
@@ -44,12 +44,12 @@ def _is_graph(layer: Layer) -> bool:
     )
 
 
-def _end_columns(layer: Layer) -> tuple[str, str]:
+def _end_columns(layer: GisLayer) -> tuple[str, str]:
     """In an undirected graph `u` and `v` are in any order; the line starts at `from`."""
     return ("from", "to") if layer.has("from", "to") else ("u", "v")
 
 
-def _graph(layer: Layer, node_layer: Layer | None) -> Graph:
+def _graph(layer: GisLayer, node_layer: GisLayer | None) -> Graph:
     columns = {name: values.tolist() for name, values in layer.columns.items()}
     columns["from"], columns["to"] = (layer.texts(column) for column in _end_columns(layer))
     columns["geometry"] = list(layer.geometries)
@@ -66,7 +66,7 @@ def _graph(layer: Layer, node_layer: Layer | None) -> Graph:
     return Graph(nodes, edges, _is_directed(edges), layer.crs)
 
 
-def _nodes(layer: Layer | None) -> dict[str, dict[str, object]]:
+def _nodes(layer: GisLayer | None) -> dict[str, dict[str, object]]:
     if layer is None or not layer.has("osmid"):
         return {}
     # The columns x and y go stale when the file is reprojected.

@@ -11,6 +11,7 @@ import shapely
 from roadblock._arrays import group_numbers
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
+from roadblock.files import GisLayer, Unreadable, as_numbers
 from roadblock.network import Shapes, lengths_agree
 from roadblock.readers.gis._joins import (
     TOLERANCE_M,
@@ -22,23 +23,14 @@ from roadblock.readers.gis._joins import (
     split,
     touches,
 )
-from roadblock.readers.gis._layer import Layer, lines_of
+from roadblock.readers.gis._layer import lines_of
 from roadblock.readers.gis._one_way_codes import CLOSED, meanings
-from roadblock.readers.streets import (
-    Remarks,
-    Rules,
-    Streets,
-    Unreadable,
-    interned,
-    numbers,
-    to_degrees,
-    typed_ids,
-)
+from roadblock.readers.streets import Remarks, Rules, Streets, interned, to_degrees, typed_ids
 
 REACH_M = 10.0  # how far an end that was drawn or dragged without snapping may miss
 
 
-def streets_from_plan(layer: Layer, rules: Rules, crs: str | None, remarks: Remarks) -> Streets:
+def streets_from_plan(layer: GisLayer, rules: Rules, crs: str | None, remarks: Remarks) -> Streets:
     """Return the streets of a plan's layer: unedited, the network that it was written from."""
     shapes, row = lines_of(layer, remarks)
     convert = to_degrees(layer.crs, shapes.points, remarks, setting=crs)
@@ -46,7 +38,7 @@ def streets_from_plan(layer: Layer, rules: Rules, crs: str | None, remarks: Rema
     written = zip(layer.texts("from_node"), layer.texts("to_node"), strict=True)
     ids, label = interned(id_ for pair in written for id_ in pair)
     label = label.reshape(-1, 2)[row]
-    stated_m, drawn_m = numbers(layer.texts("length_m"))[row], shapes.lengths_m()
+    stated_m, drawn_m = as_numbers(layer.texts("length_m"))[row], shapes.lengths_m()
     agree, settled = lengths_agree(stated_m, drawn_m), _settled(shapes, label)
     # Some graphs' lengths never were those of their lines.
     measured = agree | (settled & (stated_m >= 0) & (agree[settled].sum() < settled.sum() / 2))
@@ -170,12 +162,12 @@ def _node_ids(ends: IntArray, label: IntArray, ids: list[str]) -> list[str]:
     return [named.get(node) or next(fresh) for node in range(len(degree))]
 
 
-def _speeds(layer: Layer, highway: np.ndarray, rules: Rules) -> tuple[FloatArray, BoolArray]:
+def _speeds(layer: GisLayer, highway: np.ndarray, rules: Rules) -> tuple[FloatArray, BoolArray]:
     """Return each row's (forward, backward) speed, and whether it is assumed."""
-    forward, backward = (numbers(layer.texts(name)) for name in ("speed_kph", "speed_back_kph"))
+    forward, backward = (as_numbers(layer.texts(name)) for name in ("speed_kph", "speed_back_kph"))
     # A street of no length has no speed; on any other, 0 can only be meant as a closure.
     stopped = (np.column_stack([forward, backward]) <= 0).any(axis=1)
-    if (wrong := stopped & (numbers(layer.texts("length_m")) != 0)).any():
+    if (wrong := stopped & (as_numbers(layer.texts("length_m")) != 0)).any():
         row = int(wrong.argmax())
         raise Unreadable(
             f'has a speed of 0 or less in row {row + 1} ("{layer.texts("name")[row]}"). '
@@ -191,7 +183,7 @@ def _speeds(layer: Layer, highway: np.ndarray, rules: Rules) -> tuple[FloatArray
     return np.where(closed, np.nan, np.column_stack([kph, back])), assumed
 
 
-def _flags(layer: Layer, column: str) -> IntArray:
+def _flags(layer: GisLayer, column: str) -> IntArray:
     values = layer.texts(column)
     meaning = meanings(Counter(values), from_osm=False)
     if strays := [value for value, code in meaning.items() if code is None]:

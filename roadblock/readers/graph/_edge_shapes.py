@@ -8,8 +8,9 @@ import shapely
 
 from roadblock._arrays import offsets_from_counts
 from roadblock._types import FloatArray, IntArray
+from roadblock.files import Unreadable, as_numbers
 from roadblock.network import Shapes
-from roadblock.readers.streets import Remarks, Unreadable, numbers, to_degrees
+from roadblock.readers.streets import Remarks, to_degrees
 
 Nodes = Mapping[str, Mapping[str, Any]]
 
@@ -53,7 +54,7 @@ def edge_shapes(
 
 
 def _positions(nodes: Nodes, x: str, y: str) -> FloatArray:
-    return np.column_stack([numbers(data.get(key) for data in nodes.values()) for key in (x, y)])
+    return np.column_stack([as_numbers(data.get(key) for data in nodes.values()) for key in (x, y)])
 
 
 def _lines(geometries: list[Any]) -> Any:

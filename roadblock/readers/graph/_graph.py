@@ -10,6 +10,7 @@ import numpy as np
 from roadblock._arrays import group_numbers
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
+from roadblock.files import Unreadable, as_numbers, as_parts, as_text
 from roadblock.network import lengths_agree
 from roadblock.readers.graph._edge_shapes import edge_shapes
 from roadblock.readers.streets import (
@@ -19,17 +20,13 @@ from roadblock.readers.streets import (
     Remarks,
     Rules,
     Streets,
-    Unreadable,
     check_size,
     direction,
     interned,
     kph_from_maxspeed,
     mean_speed,
-    numbers,
     opposite_arcs,
-    parts,
     road_class,
-    text,
     typed_ids,
 )
 
@@ -70,15 +67,15 @@ def graph_from_networkx(graph: Any) -> Graph:
     if not all(hasattr(graph, name) for name in ("is_directed", "is_multigraph", "edges")):
         raise Unreadable(f"is a {type(graph).__name__}. Pass an OSMnx or NetworkX graph.")
     check_size(nodes=len(graph), arcs=graph.number_of_edges())
-    nodes = {text(node): data for node, data in graph.nodes(data=True)}
+    nodes = {as_text(node): data for node, data in graph.nodes(data=True)}
     if len(nodes) < len(graph):
         raise Unreadable('has nodes whose ids read the same, as 1 and "1" do. Relabel them.')
     if graph.is_multigraph():
         rows = graph.edges(keys=True, data=True)
     else:
         rows = ((u, v, 0, data) for u, v, data in graph.edges(data=True))
-    edges = [Edge(text(u), text(v), key, data) for u, v, key, data in rows]
-    credit = text(graph.graph.get("credit"))
+    edges = [Edge(as_text(u), as_text(v), key, data) for u, v, key, data in rows]
+    credit = as_text(graph.graph.get("credit"))
     return Graph(nodes, edges, graph.is_directed(), graph.graph.get("crs"), credit)
 
 
@@ -94,7 +91,7 @@ def streets_from_graph(graph: Graph, rules: Rules, crs: str | None, remarks: Rem
         edges, one_way = _oriented(edges, one_way, remarks)
     arcs = _arcs(graph, edges, driven, rules, crs, remarks)
     if graph.directed:
-        return _paired(arcs, one_way != 0, [" ".join(parts(e.data.get("osmid"))) for e in edges])
+        return _paired(arcs, one_way != 0, [" ".join(as_parts(e.data.get("osmid"))) for e in edges])
     closed = np.column_stack([one_way < 0, one_way > 0])
     return replace(arcs, seconds=np.where(closed, np.nan, arcs.seconds))
 
@@ -105,7 +102,7 @@ def _drivable(
     verdicts: dict[Any, _Driven | str] = {}
     kept, driven = [], []
     for edge in edges:
-        tags = tuple((key, parts(edge.data[key])) for key in _READ_KEYS if key in edge.data)
+        tags = tuple((key, as_parts(edge.data[key])) for key in _READ_KEYS if key in edge.data)
         if tags not in verdicts:
             verdicts[tags] = _verdict({key: each for key, each in tags if each}, rules, directed)
         if isinstance(verdict := verdicts[tags], str):
@@ -158,7 +155,7 @@ def _oriented(
     """Turn undirected edges to run as OSMnx recorded in `from` and `to`, where it did."""
     turned, known = [], []
     for edge in edges:
-        source, target = text(edge.data.get("from")), text(edge.data.get("to"))
+        source, target = as_text(edge.data.get("from")), as_text(edge.data.get("to"))
         known.append({source, target} == {edge.source, edge.target})
         turned.append(edge._replace(source=source, target=target) if known[-1] else edge)
     if lost := np.count_nonzero(one_way[~np.array(known)]):
@@ -202,7 +199,7 @@ def _arcs(
     seconds = np.where(timed, stated_s, 3.6 * length_m / np.array(kph))
     _note_times(int(timed.sum()), rules, remarks)
     agree = lengths_agree(length_m, drawn_m)
-    keys = np.nan_to_num(numbers(edge.key for edge in edges), nan=-1).clip(-1, 2**53).astype(int)
+    keys = np.nan_to_num(as_numbers(edge.key for edge in edges), nan=-1).clip(-1, 2**53).astype(int)
     return Streets(
         node_ids=typed_ids(ids),
         ends=ends,
@@ -218,7 +215,7 @@ def _arcs(
 
 
 def _amounts(edges: list[Edge], attribute: str) -> FloatArray:
-    values = numbers(edge.data.get(attribute) for edge in edges)
+    values = as_numbers(edge.data.get(attribute) for edge in edges)
     if (values < 0).any():
         edge = edges[int(np.argmax(values < 0))]
         raise Unreadable(
@@ -240,7 +237,7 @@ def _note_times(timed: int, rules: Rules, remarks: Remarks) -> None:
 
 
 def _name(data: Mapping[str, Any]) -> str:
-    return " / ".join(parts(data.get("name")) or parts(data.get("ref")))
+    return " / ".join(as_parts(data.get("name")) or as_parts(data.get("ref")))
 
 
 def _paired(arcs: Streets, one_way: BoolArray, way_ids: list[str]) -> Streets:

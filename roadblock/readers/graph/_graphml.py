@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from roadblock.files import Unreadable, damaged
 from roadblock.readers.graph._graph import Edge, Graph
-from roadblock.readers.streets import Unreadable, check_size, damaged, open_unpacked
+from roadblock.readers.streets import check_size, open_unpacked
 
 
 def read_graphml(path: Path) -> Graph:

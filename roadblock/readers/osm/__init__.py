@@ -5,11 +5,16 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.readers.osm._download import Download, download_roads
+    from roadblock.readers.osm._download import download_roads
     from roadblock.readers.osm._extract import read_extract
     from roadblock.readers.osm._extract_tags import tagged_in_extract
     from roadblock.readers.osm._services import geocode, tagged_features
     from roadblock.readers.osm._tags import Named
-    from roadblock.readers.osm._ways import Ways, streets_from_ways, ways_from_elements
+    from roadblock.readers.osm._ways import (
+        Ways,
+        read_overpass_reply,
+        streets_from_ways,
+        ways_from_elements,
+    )
 else:
     __getattr__ = lazy_exports(__name__)

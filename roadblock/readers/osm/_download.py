@@ -8,9 +8,9 @@ from typing import Any
 
 from roadblock import _limits
 from roadblock._types import Progress
-from roadblock.files import cached_reply, digest_of
+from roadblock.files import Unreadable, cached_reply, digest_of
 from roadblock.readers.osm._services import place_outline
-from roadblock.readers.streets import DEFAULT_KPH, Area, Unreadable
+from roadblock.readers.streets import DEFAULT_KPH, Area
 from roadblock.scenario import NetworkSettings, Scenario
 
 

@@ -18,15 +18,14 @@ import osmium
 from roadblock._arrays import offsets_from_counts
 from roadblock._errors import RoadblockError
 from roadblock._types import FloatArray, IntArray
+from roadblock.files import Unreadable, damaged
 from roadblock.readers.osm._ways import TOO_SHORT, Ways, way_name
 from roadblock.readers.streets import (
     RULE_KEYS,
     Area,
     Road,
     Rules,
-    Unreadable,
     check_size,
-    damaged,
     nothing_inside,
     open_unpacked,
     stops_cars,

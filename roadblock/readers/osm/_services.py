@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from roadblock import _limits
 from roadblock._errors import InputError
-from roadblock.files import cached_reply
-from roadblock.readers.streets import Area, Unreadable
+from roadblock.files import Unreadable, cached_reply
+from roadblock.readers.streets import Area
 from roadblock.scenario import NetworkSettings, Scenario
 
 if TYPE_CHECKING:

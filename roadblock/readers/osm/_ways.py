@@ -1,7 +1,9 @@
 """From OpenStreetMap's ways to streets, whether they came from a file or a download."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from roadblock._arrays import offsets_from_counts, runs
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
+from roadblock.files import Unreadable, damaged
 from roadblock.network import Shapes, great_circle_m
 from roadblock.readers.streets import (
     OSM_CREDIT,
@@ -18,10 +21,10 @@ from roadblock.readers.streets import (
     Rules,
     Streets,
     Tags,
-    Unreadable,
     fold_duplicates,
     merge_pieces,
     nothing_inside,
+    open_unpacked,
     stops_cars,
 )
 
@@ -44,6 +47,19 @@ class Ways:
 def way_name(tags: Tags) -> str:
     """Return a way's name or, as for many main roads, its number."""
     return (tags.get("name") or tags.get("ref") or "").strip()
+
+
+def read_overpass_reply(path: Path, rules: Rules) -> Ways:
+    """Read a reply of Overpass's that was saved as a file."""
+    with open_unpacked(path) as file:
+        content = file.read()
+    try:
+        reply = json.loads(content)
+        if "error" in reply.get("remark", ""):
+            raise ValueError(reply["remark"])
+        return ways_from_elements(reply["elements"], rules)
+    except (ValueError, KeyError, TypeError) as error:
+        raise damaged("an Overpass reply", error) from error
 
 
 def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> Ways:

@@ -7,7 +7,6 @@ from roadblock._lazy import lazy_exports
 if TYPE_CHECKING:
     from roadblock.readers.streets._area import Area, cut_streets, nothing_inside
     from roadblock.readers.streets._crs import to_degrees
-    from roadblock.readers.streets._faults import Unreadable, check_size, damaged
     from roadblock.readers.streets._maxspeed import MPH, kph_from_maxspeed, mean_speed
     from roadblock.readers.streets._merge import fold_duplicates, merge_pieces
     from roadblock.readers.streets._rules import (
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
         road_class,
         stops_cars,
     )
+    from roadblock.readers.streets._size import check_size
     from roadblock.readers.streets._streets import (
         OSM_CREDIT,
         Remarks,
@@ -31,6 +31,5 @@ if TYPE_CHECKING:
         typed_ids,
     )
     from roadblock.readers.streets._unpack import open_unpacked, packing_of
-    from roadblock.readers.streets._values import numbers, parts, text
 else:
     __getattr__ = lazy_exports(__name__)

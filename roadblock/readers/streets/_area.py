@@ -8,14 +8,12 @@ import numpy as np
 
 from roadblock._types import BoolArray, FloatArray
 from roadblock._words import counted
-from roadblock.network import EARTH_RADIUS_M, great_circle_m
-from roadblock.readers.streets._faults import Unreadable
+from roadblock.files import Unreadable
+from roadblock.network import METRES_PER_DEGREE, degrees_spanning, great_circle_m
 from roadblock.readers.streets._streets import Remarks, Streets
 
 if TYPE_CHECKING:
     from shapely import Geometry
-
-_METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
 
 
 @dataclass(frozen=True)
@@ -28,8 +26,7 @@ class Area:
 
     @classmethod
     def around(cls, lat: float, lon: float, radius_m: float) -> "Area":
-        up = radius_m / _METRES_PER_DEGREE
-        across = up / math.cos(math.radians(min(abs(lat) + up, 89)))
+        across, up = degrees_spanning(radius_m, lat)
         return cls((lon - across, lat - up, lon + across, lat + up), (lon, lat, radius_m))
 
     def polygon(self) -> "Geometry":
@@ -42,12 +39,12 @@ class Area:
         if self.circle is not None:
             return math.pi * (self.circle[2] / 1000) ** 2
         shrink = math.cos(math.radians((self.bounds[1] + self.bounds[3]) / 2))
-        return float(self.polygon().area) * shrink * (_METRES_PER_DEGREE / 1000) ** 2
+        return float(self.polygon().area) * shrink * (METRES_PER_DEGREE / 1000) ** 2
 
     def contains(self, points: FloatArray) -> BoolArray:
         """Say which (lon, lat) rows are inside. NaN is not."""
         if self.circle is not None:
-            return great_circle_m(points, np.array(self.circle[:2])) <= self.circle[2]
+            return great_circle_m(points, self.circle[:2]) <= self.circle[2]
         if self.outline is not None:
             import shapely
 

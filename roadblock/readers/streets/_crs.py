@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from roadblock._types import FloatArray
+from roadblock.files import Unreadable
 from roadblock.network import great_circle_m
-from roadblock.readers.streets._faults import Unreadable
 from roadblock.readers.streets._streets import Remarks
 
 ToDegrees = Callable[[FloatArray], FloatArray]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from roadblock._words import counted
-from roadblock.readers.streets._faults import Unreadable
+from roadblock.files import Unreadable
 from roadblock.readers.streets._maxspeed import kph_from_maxspeed
 from roadblock.readers.streets._streets import Remarks
 

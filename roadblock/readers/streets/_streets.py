@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from roadblock._arrays import group_numbers, ranks
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network import MIN_SECONDS, Geometry, Network, Shapes
-from roadblock.readers.streets._faults import check_size
+from roadblock.readers.streets._size import check_size
 
 OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
 

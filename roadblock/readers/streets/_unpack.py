@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from roadblock.readers.streets._faults import damaged
+from roadblock.files import damaged
 
 _PACKINGS = {b"\x1f\x8b": ".gz", b"BZh": ".bz2"}
 

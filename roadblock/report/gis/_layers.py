@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from roadblock._arrays import offsets_from_counts
 from roadblock._types import IntArray
 from roadblock.analysis import Result
-from roadblock.files import CRS, Layer, printable, typed_columns
+from roadblock.files import CRS, OutputLayer, printable, typed_columns
 from roadblock.network import Network
 from roadblock.places import Located
 from roadblock.report.content import (
@@ -88,7 +88,7 @@ def geodataframes(result: Result) -> dict[str, "GeoDataFrame"]:
     }
 
 
-def spatial_layers(result: Result) -> list[Layer]:
+def spatial_layers(result: Result) -> list[OutputLayer]:
     """Return the layers that have shapes, from the top of the picture to the bottom."""
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
@@ -103,7 +103,7 @@ def spatial_layers(result: Result) -> list[Layer]:
     ]
 
 
-def tables(result: Result) -> list[Layer]:
+def tables(result: Result) -> list[OutputLayer]:
     """Return the totals, the havens and the scenario, which have no shapes."""
     document = plan_document(result)
     row = {name: value for name, value in document.items() if not isinstance(value, list | dict)}
@@ -125,11 +125,11 @@ def tables(result: Result) -> list[Layer]:
         ({"key": key, "value": value} for key, value in flattened(document["scenario"])),
     )
     return [
-        Layer(
+        OutputLayer(
             "totals", "The plan's figures", typed_columns(types | dict.fromkeys(texts, str), [row])
         ),
-        Layer("havens", "Who makes for each haven, and how many are stopped", havens),
-        Layer("scenario", "Every key of the scenario, with defaults filled in", keys),
+        OutputLayer("havens", "Who makes for each haven, and how many are stopped", havens),
+        OutputLayer("scenario", "Every key of the scenario, with defaults filled in", keys),
     ]
 
 
@@ -145,7 +145,7 @@ def street_lines(network: Network, streets: IntArray) -> NDArray[Any]:
     return shapely.from_ragged_array(shapely.GeometryType.LINESTRING, points, (offsets,))
 
 
-def streets_layer(network: Network) -> Layer:
+def streets_layer(network: Network) -> OutputLayer:
     """Return the whole network, in the form that can be edited and read back."""
     first = network.street_arc
     last = np.zeros_like(first)
@@ -165,10 +165,10 @@ def streets_layer(network: Network) -> Layer:
     }
     lines = street_lines(network, np.arange(network.street_count))
     style = GIS_TEMPLATES.render("streets.qml")
-    return Layer("streets", "The network as it was used", columns, "LineString", lines, style)
+    return OutputLayer("streets", "The network as it was used", columns, "LineString", lines, style)
 
 
-def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
+def _roadblock_layers(result: Result) -> tuple[OutputLayer, OutputLayer]:
     network = result.network
     columns = typed_columns(ROADBLOCK_FIELDS, roadblock_rows(result))
     points = shapely.points(columns["lon"], columns["lat"])
@@ -183,7 +183,7 @@ def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
         for arcs in result.roadblock_arcs
     ]
     return (
-        Layer(
+        OutputLayer(
             "posts",
             "Where each roadblock stands",
             columns,
@@ -191,7 +191,7 @@ def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
             points,
             GIS_TEMPLATES.render("posts.qml"),
         ),
-        Layer(
+        OutputLayer(
             "roadblocks",
             "The streets that each roadblock closes",
             columns,
@@ -202,23 +202,25 @@ def _roadblock_layers(result: Result) -> tuple[Layer, Layer]:
     )
 
 
-def _places(result: Result) -> Layer:
+def _places(result: Result) -> OutputLayer:
     places = point_places(result)
     rows = [place_record(place) | {"sends": cars_sent(result, place)} for place in places]
     columns = typed_columns(_PLACE_FIELDS, rows)
     points = [shapely.Point(place.lon, place.lat) for place in places]
     style = GIS_TEMPLATES.render("places.qml", crowded=crowded_roles(places))
-    return Layer("places", "Sources, havens and stations", columns, "Point", points, style)
+    return OutputLayer("places", "Sources, havens and stations", columns, "Point", points, style)
 
 
-def _areas(result: Result) -> Layer:
+def _areas(result: Result) -> OutputLayer:
     areas = [(place, place.area) for place in result.places if place.area is not None]
     circles = haven_circles(result)
     areas += [(haven, _circle(source, haven)) for haven, source in circles]
     columns = typed_columns({"name": str, "beyond_m": float}, (place_record(p) for p, _ in areas))
     shapes = [shapely.multipolygons(shapely.get_parts(shape)) for _, shape in areas]
     style = GIS_TEMPLATES.render("haven_areas.qml", many=len(circles) > FEW_CIRCLES)
-    return Layer("haven_areas", "Havens that are areas", columns, "MultiPolygon", shapes, style)
+    return OutputLayer(
+        "haven_areas", "Havens that are areas", columns, "MultiPolygon", shapes, style
+    )
 
 
 def _circle(source: Located, haven: Located) -> shapely.Polygon:
@@ -229,9 +231,9 @@ def _circle(source: Located, haven: Located) -> shapely.Polygon:
     return shapely.Polygon(np.column_stack(Geod(ellps="WGS84").fwd(lon, lat, bearings, radius)[:2]))
 
 
-def _open_routes(result: Result) -> Layer:
+def _open_routes(result: Result) -> OutputLayer:
     routes = [route for route in result.stress.routes if len(route.arcs)] if result.stress else []
-    return Layer(
+    return OutputLayer(
         "open_routes",
         "The least risky routes left to a driver who knows the plan",
         typed_columns(_ROUTE_FIELDS, map(vars, routes)),
@@ -241,14 +243,14 @@ def _open_routes(result: Result) -> Layer:
     )
 
 
-def _flows(result: Result) -> Layer:
+def _flows(result: Result) -> OutputLayer:
     network, flows = result.network, street_flows(result)
     columns = {
         "name": _texts(network.names)[network.name[flows.streets]],
         "passes_before": flows.before,
         "passes_after": flows.after,
     }
-    return Layer(
+    return OutputLayer(
         "flows",
         "Expected passes of each street, before and after the plan",
         columns,

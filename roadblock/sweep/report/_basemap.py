@@ -12,7 +12,7 @@ from roadblock.sweep.report._result import Run, Sweep
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class SweepBasemap:
     """The streets and places of all runs that are on a map, each once."""
 
     network: Network
@@ -21,8 +21,8 @@ class Ground:
     places_of: dict[Run, list[int]]  # into `places`; of the stations, those that send a car
 
 
-def ground_of(sweep: Sweep) -> Ground:
-    """Return the ground of a sweep that has a run on a map."""
+def basemap_of(sweep: Sweep) -> SweepBasemap:
+    """Return the base map of a sweep that has a run on a map."""
     mapped = {run: run.network for run in sweep.runs if run.network and run.is_mapped}
     distinct: list[Network] = []
     first_street = {}
@@ -37,7 +37,7 @@ def ground_of(sweep: Sweep) -> Ground:
         for run, findings in sweep.planned.items()
         if run in mapped
     }
-    return Ground(_side_by_side(distinct), streets, *_places(list(mapped)))
+    return SweepBasemap(_side_by_side(distinct), streets, *_places(list(mapped)))
 
 
 def _places(runs: list[Run]) -> tuple[list[Located], dict[Run, list[int]]]:

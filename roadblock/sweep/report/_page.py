@@ -9,7 +9,7 @@ from roadblock._words import duration, percent
 from roadblock.files import printable
 from roadblock.report.content import crowded_roles, plain
 from roadblock.report.html import Page, shown_streets
-from roadblock.sweep.report._basemap import Ground
+from roadblock.sweep.report._basemap import SweepBasemap
 from roadblock.sweep.report._result import Failure, Run, Sweep
 from roadblock.sweep.report._templates import SWEEP_TEMPLATES
 
@@ -17,14 +17,14 @@ _LISTED_SITES = 10
 _LISTED_VALUES = 20
 
 
-def sweep_page(sweep: Sweep, ground: Ground) -> Page:
+def sweep_page(sweep: Sweep, basemap: SweepBasemap) -> Page:
     """Return the sweep's page. Its `save()` writes one file that works offline."""
-    closed = [street for run in ground.streets.values() for own in run for street in own]
-    streets = shown_streets(ground.network, np.unique(np.array(closed, dtype=np.int64)))
-    texts, crowded = _Texts(), crowded_roles(ground.places)
+    closed = [street for run in basemap.streets.values() for own in run for street in own]
+    streets = shown_streets(basemap.network, np.unique(np.array(closed, dtype=np.int64)))
+    texts, crowded = _Texts(), crowded_roles(basemap.places)
     shared = [text for text, runs in sweep.warnings.items() if len(runs) == len(sweep.planned)]
     data = {
-        "runs": [_run(sweep, run, ground, texts, shared) for run in sweep.runs],
+        "runs": [_run(sweep, run, basemap, texts, shared) for run in sweep.runs],
         "sites": [
             {
                 "label": texts[site.label],
@@ -41,7 +41,7 @@ def sweep_page(sweep: Sweep, ground: Ground) -> Page:
                 "at": _position(place.lat, place.lon),
                 "small": place.role in crowded,
             }
-            for place in ground.places
+            for place in basemap.places
         ],
         "texts": [printable(text) for text in texts],
     }
@@ -56,11 +56,11 @@ def sweep_page(sweep: Sweep, ground: Ground) -> Page:
         assumed=_always_assumed(sweep),
         effects=_effects(sweep),
         recurring=[site for site in sweep.sites[:_LISTED_SITES] if site.runs > 1],
-        roles={place.role for place in ground.places},
-        cut=len(streets) < ground.network.street_count,
+        roles={place.role for place in basemap.places},
+        cut=len(streets) < basemap.network.street_count,
     )
     return Page(
-        ground.network,
+        basemap.network,
         streets,
         title=sweep.name,
         body=body,
@@ -78,12 +78,12 @@ class _Texts(dict[str, int]):
         return self.setdefault(text, len(self))
 
 
-def _run(sweep: Sweep, run: Run, ground: Ground, texts: _Texts, shared: list[str]) -> object:
+def _run(sweep: Sweep, run: Run, basemap: SweepBasemap, texts: _Texts, shared: list[str]) -> object:
     answer = run.answer
     havens = [haven for own in run.places.havens for haven in own] if run.places else []
     record = {
         "label": texts[sweep.label(run)],
-        "places": ground.places_of.get(run, []),
+        "places": basemap.places_of.get(run, []),
         "radii": sorted({haven.beyond_m for haven in havens if haven.beyond_m}),
     }
     if isinstance(answer, Failure):

@@ -31,12 +31,12 @@ def save_sweep(
 
 def _draw(sweep: Sweep, stage: Stage, progress: Progress) -> None:
     from roadblock.files import write_geopackage
-    from roadblock.sweep.report._basemap import ground_of
+    from roadblock.sweep.report._basemap import basemap_of
     from roadblock.sweep.report._layers import sweep_layers
     from roadblock.sweep.report._page import sweep_page
 
-    ground = ground_of(sweep)
+    basemap = basemap_of(sweep)
     progress("Writing sweep.gpkg")
-    write_geopackage(stage.path("sweep.gpkg"), sweep_layers(sweep, ground))
+    write_geopackage(stage.path("sweep.gpkg"), sweep_layers(sweep, basemap))
     progress("Writing sweep.html")
-    sweep_page(sweep, ground).save(stage.path("sweep.html"))
+    sweep_page(sweep, basemap).save(stage.path("sweep.html"))

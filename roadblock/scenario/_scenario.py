@@ -1,44 +1,60 @@
-"""Scenario files into scenarios, or into one message that says what to mend."""
+"""A scenario from a file or a dictionary, or one message that says what to mend."""
 
-import difflib
-import json
 import re
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
+from pydantic import PrivateAttr, ValidationError
 
 from roadblock._errors import InputError
 from roadblock.files import read_text, resolve_path
+from roadblock.scenario._explain import explained
 from roadblock.scenario._grammar import File, parse_place
-from roadblock.scenario._keys import key_path, normalised, unknown_key_remedy
+from roadblock.scenario._keys import key_path, normalised
 from roadblock.scenario._rules import mistakes
-from roadblock.scenario._schema import FORMAT, Scenario
+from roadblock.scenario._schema import FORMAT, TopLevel
 from roadblock.scenario._toml import parse_toml
 
-_MISSING = {
-    "evaders": "Add an [[evaders]] table with sources and havens.",
-    "sources": 'Say where the evader starts: sources = ["35.8989, 14.5146"].',
-    "havens": 'Say where the evader is going: havens = ["exits"].',
-    "at": 'Say where the place is: at = "35.8989, 14.5146".',
-    "efficiency": "Add one, such as efficiency = 0.8.",
-}
-_WANTED = {
-    "string_type": "text in quotes",
-    "bool_type": "true or false",
-    "bool_parsing": "true or false",
-    "int_from_float": "a whole number",
-    "model_type": "a table of keys, such as { key = value }",
-    "dict_type": "a table of keys, such as { key = value }",
-}
-_BOUNDS = {"ge": "{:g} or more", "gt": "more than {:g}", "le": "{:g} or less"}
 
+class Scenario(TopLevel):
+    """Everything a planner says about one case. Build it with `from_file` or `from_dict`."""
 
-def scenario_from_file(path: Path) -> Scenario:
-    """Read a scenario file. Its paths are relative to its folder."""
-    return scenario_from_dict(read_scenario_data(path), folder=path.parent, origin=path.name)
+    # Relative paths start at `_folder`; messages start with `_origin`, such as "robbery.toml".
+    _folder: Path = PrivateAttr(default_factory=Path.cwd)
+    _origin: str = PrivateAttr("scenario")
+    _flags: dict[str, str] = PrivateAttr(default_factory=dict)  # the flag that set each key
+
+    @classmethod
+    def from_file(cls, path: str | PathLike[str]) -> "Scenario":
+        """Read a scenario file.
+
+        Args:
+            path: A TOML file. The paths in it are relative to its folder.
+
+        Raises:
+            InputError: For any mistake in the file.
+        """
+        file = Path(path)
+        return scenario_from_dict(read_scenario_data(file), folder=file.parent, origin=file.name)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], *, folder: str | PathLike[str] = ".") -> "Scenario":
+        """Build a scenario from the keys of a scenario file.
+
+        Args:
+            data: The keys and tables, as docs/scenario.md lists them.
+            folder: What the paths in `data` are relative to.
+
+        Raises:
+            InputError: For any mistake in the keys.
+        """
+        return scenario_from_dict(data, folder=Path(folder), origin="scenario")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the scenario with its defaults filled in, in a form that `from_dict` reads."""
+        return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
 
 def read_scenario_data(path: Path) -> dict[str, Any]:
@@ -75,11 +91,29 @@ def scenario_from_dict(
         # A mistyped key also leaves the right one missing; the mistyping is the cause.
         first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         start = _where(key_path(first["loc"]), origin, flags)
-        raise InputError(f"{start.rstrip()} {_explained(first)}") from None
+        raise InputError(f"{start.rstrip()} {explained(first)}") from None
     scenario._folder, scenario._origin, scenario._flags = folder.absolute(), origin, flags
     for key, mistake in mistakes(scenario):
         raise InputError(f"{where(scenario, key)} {mistake}")
     return scenario
+
+
+def origin_of(scenario: Scenario) -> str:
+    """Return what a message about the whole scenario starts with, such as "robbery.toml"."""
+    return scenario._origin
+
+
+def path_in(scenario: Scenario, written: str) -> Path:
+    """Return the path that a scenario means by the name of a file."""
+    return resolve_path(scenario._folder, written)
+
+
+def fingerprint(scenario: Scenario, keys: Any) -> str:
+    """Return text that is equal for scenarios in one folder that agree on some keys.
+
+    `keys` picks them as pydantic's `include` does.
+    """
+    return f"{scenario._folder}\n{scenario.model_dump_json(include=keys)}"
 
 
 def where(scenario: Scenario, key: str) -> str:
@@ -107,37 +141,6 @@ def _check_format(given: object, origin: str) -> None:
         )
 
 
-def _explained(error: ErrorDetails) -> str:
-    """Return the part of a message that follows the key."""
-    kind, context = error["type"], error.get("ctx", {})
-    key = str(error["loc"][-1]) if error["loc"] else ""
-    if kind == "extra_forbidden":
-        return f"is not a known key. {unknown_key_remedy(error['loc'])}"
-    if kind == "value_error":
-        return str(context["error"])
-    if kind in ("missing", "too_short", "string_too_short"):
-        state = "missing" if kind == "missing" else "empty"
-        return f"is {state}. {_MISSING.get(key, 'Give it a value.')}"
-    value = json.dumps(error["input"], ensure_ascii=False, default=str)[:80]
-    if kind == "literal_error":
-        choices = re.findall(r"'(.*?)'", context["expected"])
-        near = difflib.get_close_matches(str(error["input"]), choices, 1)
-        listed = context["expected"].replace("'", '"')
-        return f"is {value}. " + (f'Did you mean "{near[0]}"?' if near else f"Write {listed}.")
-    for bound, wanted in _BOUNDS.items():
-        if bound in context:
-            return f"is {value}. Write {wanted.format(context[bound])}{_as_percent(error)}."
-    return f"is {value}. " + (f"Write {_WANTED[kind]}." if kind in _WANTED else f"{error['msg']}.")
-
-
-def _as_percent(error: ErrorDetails) -> str:
-    written = str(error["input"])
-    is_share = error["loc"][-1] in ("efficiency", "target", "detour")
-    if is_share and written.isdecimal() and 5 < int(written) <= 100:
-        return f', or "{written}%" for a percentage'
-    return ""
-
-
 def scenario_files(scenario: Scenario) -> list[Path]:
     """Return the files that a scenario reads: its network, and those of its `file:` places."""
     sites = scenario.roadblocks
@@ -146,4 +149,4 @@ def scenario_files(scenario: Scenario) -> list[Path]:
     places += scenario.response.stations if scenario.response else []
     forms = [parse_place(place.at) for place in places]
     names = [scenario.network.file, *(form.path for form in forms if isinstance(form, File))]
-    return [resolve_path(scenario._folder, name) for name in names if name]
+    return [path_in(scenario, name) for name in names if name]

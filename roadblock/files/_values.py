@@ -10,7 +10,7 @@ import numpy as np
 from roadblock._types import FloatArray
 
 
-def text(value: object) -> str:
+def as_text(value: object) -> str:
     """Return a value as plain text: "" for a missing one, "7" for 7.0."""
     if isinstance(value, np.ndarray):
         return str(value.tolist())
@@ -21,14 +21,14 @@ def text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def parts(value: object) -> tuple[str, ...]:
+def as_parts(value: object) -> tuple[str, ...]:
     """Return the values of a simplified edge's parts, sorted, as their order varies by run."""
     if isinstance(value, list | tuple | set | np.ndarray):
-        return tuple(sorted(filter(None, map(text, value))))
-    return _parts_of_text(text(value))
+        return tuple(sorted(filter(None, map(as_text, value))))
+    return _parts_of_text(as_text(value))
 
 
-def numbers(values: Iterable[object]) -> FloatArray:
+def as_numbers(values: Iterable[object]) -> FloatArray:
     """Return values as numbers, with lists summed, and NaN for what is not a finite number."""
     result = np.array([_number(value) for value in values], dtype=np.float64)
     return np.where(np.isfinite(result), result, np.nan)
@@ -38,7 +38,7 @@ def numbers(values: Iterable[object]) -> FloatArray:
 def _parts_of_text(value: str) -> tuple[str, ...]:
     if value.startswith("[") and value.endswith("]"):
         try:
-            return parts(ast.literal_eval(value.replace(", nan", "").replace("[nan,", "[")))
+            return as_parts(ast.literal_eval(value.replace(", nan", "").replace("[nan,", "[")))
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             pass  # a name in brackets
     return () if value in ("", "nan") else (value,)
@@ -51,7 +51,7 @@ def _number(value: object) -> float:
         return float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError):
         try:
-            each = [float(part.replace(",", ".")) for part in parts(value)]
+            each = [float(part.replace(",", ".")) for part in as_parts(value)]
         except ValueError:
             return math.nan
         return sum(each) if each else math.nan

@@ -1,0 +1,61 @@
+"""One reading of street data: its settings, and the last steps that all readers share."""
+
+from collections.abc import Sequence
+
+from roadblock.network import Network
+from roadblock.readers import graph, osm
+from roadblock.readers._summary import check_speed_classes, summarise
+from roadblock.readers.streets import (
+    Area,
+    Remarks,
+    Rules,
+    Streets,
+    cut_streets,
+    network_from_streets,
+)
+from roadblock.scenario import NetworkSettings
+
+LAYER_KEYS = ("layer", "columns", "crs")
+
+
+class Reading:
+    """The rules to read by, the area to cut to, and the remarks made so far."""
+
+    def __init__(self, settings: NetworkSettings, area: Area | None) -> None:
+        speeds = {name.lower(): kph for name, kph in settings.speeds.items()}
+        self.settings, self.area = settings, area
+        self.rules, self.remarks = Rules(speeds, settings.service_roads), Remarks()
+
+    def warn_of_idle_keys(self, used: Sequence[str]) -> None:
+        """Warn of each of `LAYER_KEYS` that is set, and is not among those `used`."""
+        given = self.settings.model_dump(exclude_none=True)
+        self.remarks.warnings += [
+            f"network.{key} is for GIS layers, and has no effect here."
+            for key in LAYER_KEYS
+            if given.get(key) and key not in used
+        ]
+
+    def from_streets(self, streets: Streets) -> Network:
+        """Return the network of those streets that reach into the area."""
+        if self.area is not None:
+            streets = cut_streets(streets, self.area, self.remarks)
+        return self._finished(streets)
+
+    def from_graph(self, content: "graph.Graph") -> Network:
+        """Return the network of a graph."""
+        crs = self.settings.crs
+        return self.from_streets(graph.streets_from_graph(content, self.rules, crs, self.remarks))
+
+    def from_ways(self, ways: "osm.Ways", *, ends_at_area: bool = False) -> Network:
+        """Return the network of OpenStreetMap's ways, which are cut to the area node by node."""
+        return self._finished(
+            osm.streets_from_ways(
+                ways, self.rules, self.area, self.remarks, ends_at_area=ends_at_area
+            )
+        )
+
+    def _finished(self, streets: Streets) -> Network:
+        network = network_from_streets(streets, self.remarks)
+        check_speed_classes(network, self.rules.speeds)
+        summarise(network)
+        return network
