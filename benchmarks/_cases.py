@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components
 
 from benchmarks._figures import ROOT, real_data
 from roadblock import Scenario
-from roadblock.markov import Objective
-from roadblock.model import Model, build_menu, build_model
+from roadblock.markov import ChainObjective
+from roadblock.model import Model, build_candidates, build_model
 from roadblock.network import Network, metres_from
 from roadblock.places import locate
 from roadblock.readers import load_network
@@ -22,7 +22,7 @@ CITIES = ("coquimbo", "malta")
 
 
 @dataclass(frozen=True)
-class Case:
+class StreetCase:
     """A scenario and its network."""
 
     scenario: Scenario
@@ -35,9 +35,9 @@ class Case:
     def model(self) -> Model:
         return build_model(self.scenario, self.network, locate(self.scenario, self.network))
 
-    def objective(self, model: Model | None = None) -> Objective:
+    def objective(self, model: Model | None = None) -> ChainObjective:
         model = model or self.model()
-        return Objective(model.chains, build_menu(model, self.budget).options)
+        return model.objective(build_candidates(model, self.budget).candidates)
 
 
 def city_file(city: str) -> str:
@@ -70,7 +70,7 @@ def street_case(
     scattered: bool = False,
     on: str = "street",
     evader: dict[str, Any] | None = None,
-) -> Case:
+) -> StreetCase:
     """Return a getaway from within 3 km of a random junction, to havens at least 3 km from it.
 
     The clock is an alarm after 2 minutes, with three stations within 6 km. If `scattered`, the
@@ -106,10 +106,10 @@ def street_case(
     }
     if clock:
         data["response"] = {"delay": "2 min", "stations": some(3, (away < 6000) | scattered)}
-    return Case(Scenario.from_dict(data), network)
+    return StreetCase(Scenario.from_dict(data), network)
 
 
-def street_cases(first_seed: int = 1) -> Iterator[Case]:
+def street_cases(first_seed: int = 1) -> Iterator[StreetCase]:
     """Yield 64 cases: one for each of these settings, with the havens and the budget at random."""
     settings = product(CITIES, (1, 5, 15, 40), (0.8, 1.0), (False, True), (False, True))
     for seed, (city, sources, efficiency, clock, scattered) in enumerate(settings, first_seed):

@@ -10,7 +10,7 @@ from chama.optimize import CoverageFormulation
 from submodlib import ProbabilisticSetCoverFunction
 
 from roadblock._arrays import row_starts
-from roadblock.markov import Objective, options_by_arc
+from roadblock.markov import ChainObjective, candidates_by_arc
 from roadblock.model import Model
 from roadblock.network import metres_from
 
@@ -18,11 +18,11 @@ ROUTES = 1000
 RING_RADII_M = (250, 500, 1000, 1500, 2000, 3000, 4000, 6000)
 
 Seen = dict[int, list[int]]
-"""For each option, the sampled routes that pass it in time."""
+"""For each candidate, the sampled routes that pass it in time."""
 
 
-def sampled_routes(objective: Objective, rng: np.random.Generator) -> Seen:
-    options, by_arc = objective.options, options_by_arc(objective.options)
+def sampled_routes(objective: ChainObjective, rng: np.random.Generator) -> Seen:
+    candidates, by_arc = objective.candidates, candidates_by_arc(objective.candidates)
     origins = [
         (chain, first, start, state, weight)
         for chain in objective.chains
@@ -38,9 +38,9 @@ def sampled_routes(objective: Objective, rng: np.random.Generator) -> Seen:
             odds = chain.probability[first[state] : first[state + 1]].cumsum()
             move = first[state] + odds.searchsorted(rng.random() * odds[-1])
             arc, state = chain.arc[move], chain.head[move]
-            for option in by_arc.indices[by_arc.indptr[arc] : by_arc.indptr[arc + 1]].tolist():
-                if start.deadline is None or options.ready[option] <= start.deadline[arc]:
-                    seen[option].append(route)
+            for candidate in by_arc.indices[by_arc.indptr[arc] : by_arc.indptr[arc + 1]].tolist():
+                if start.deadline is None or candidates.ready[candidate] <= start.deadline[arc]:
+                    seen[candidate].append(route)
     return seen
 
 
@@ -56,24 +56,24 @@ def by_chama(seen: Seen, budget: int) -> list[int]:
 
 
 def by_submodlib(seen: Seen, efficiency: float, budget: int) -> list[int]:
-    options = list(seen)
-    if len(options) <= budget:
-        return options
-    stops = np.zeros((len(options), ROUTES))
+    candidates = list(seen)
+    if len(candidates) <= budget:
+        return candidates
+    stops = np.zeros((len(candidates), ROUTES))
     for row, routes in enumerate(seen.values()):
         stops[row, routes] = efficiency
-    cover = ProbabilisticSetCoverFunction(len(options), stops.tolist(), ROUTES)
+    cover = ProbabilisticSetCoverFunction(len(candidates), stops.tolist(), ROUTES)
     picks = cover.maximize(budget, optimizer="LazyGreedy", show_progress=False)
-    return [options[index] for index, _ in picks]
+    return [candidates[index] for index, _ in picks]
 
 
-def busiest(objective: Objective, budget: int, among: np.ndarray | bool = True) -> list[int]:
+def busiest(objective: ChainObjective, budget: int, among: np.ndarray | bool = True) -> list[int]:
     """Return the streets that most evaders pass in time."""
     flow = objective.gains([]) * among
     return [o for o in np.argsort(-flow, kind="stable")[:budget].tolist() if flow[o] > 0]
 
 
-def ring(model: Model, objective: Objective, budget: int) -> list[int]:
+def ring(model: Model, objective: ChainObjective, budget: int) -> list[int]:
     """Return the busiest streets across a circle round the sources, at its best radius."""
     network = model.network
     assert network.geometry is not None
@@ -81,7 +81,7 @@ def ring(model: Model, objective: Objective, budget: int) -> list[int]:
     away = metres_from(
         network, network.geometry.lat[nodes].mean(), network.geometry.lon[nodes].mean()
     )
-    arcs = network.street_arc[objective.options.site]
+    arcs = network.street_arc[objective.candidates.site]
     plans = [
         busiest(objective, budget, (away[network.tail[arcs]] < r) != (away[network.head[arcs]] < r))
         for r in RING_RADII_M

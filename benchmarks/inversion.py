@@ -6,8 +6,7 @@ import numpy as np
 
 from benchmarks._cases import CITIES, street_case
 from benchmarks._figures import Figure, median_seconds, show
-from roadblock.markov import Objective
-from roadblock.model import build_menu
+from roadblock.model import build_candidates
 from roadblock.solve import Search, solve
 
 HAVENS, BUDGET = 40, 8
@@ -27,8 +26,8 @@ def compared(city: str, seed: int) -> tuple[float, float, float, float]:
         for invert in (False, True)
     ]
     models = [case.model() for case in cases]
-    options = build_menu(models[0], BUDGET, idle_sites=True).options
-    truth, other = (Objective(model.chains, options) for model in models)
+    candidates = build_candidates(models[0], BUDGET, idle_sites=True).candidates
+    truth, other = (model.objective(candidates) for model in models)
     best, found = (solve(objective, BUDGET, Search("best")) for objective in (truth, other))
     flows = [objective.outcome([]).flow for objective in (truth, other)]
     slow, fast = median_seconds(usual.objective, inverted.objective, repeats=3)

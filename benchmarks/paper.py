@@ -11,9 +11,9 @@ import numpy as np
 
 from benchmarks._figures import ROOT, Figure, show
 from roadblock import Scenario
-from roadblock.markov import Objective
-from roadblock.model import build_menu, build_model
-from roadblock.planner import _load
+from roadblock._case import Case
+from roadblock.markov import ChainObjective
+from roadblock.model import build_candidates
 from roadblock.solve import Greedy, Search, greedy, solve
 
 GRAPHS, BUDGET, THETA = 50, 10, 30
@@ -21,7 +21,7 @@ OTHER_THETAS, GRAPHS_EACH = (50, 40, 25, 20), 5
 METHODS: tuple[Greedy, ...] = ("paper-basic", "paper-priority", "priority")
 
 
-def threshold_problem(seed: int, theta: int = THETA, evaders: int = 2) -> Objective:
+def threshold_problem(seed: int, theta: int = THETA, evaders: int = 2) -> ChainObjective:
     """Return the paper's problem: unit costs, d = 0.5, uniform sources and random targets."""
     graph = nx.geographical_threshold_graph(100, theta, seed=seed).to_directed()
     nodes = [f"node:{node}" for node, degree in graph.degree if degree]
@@ -38,11 +38,11 @@ def threshold_problem(seed: int, theta: int = THETA, evaders: int = 2) -> Object
         rows = "".join(f"{tail},{head},1\n" for tail, head in graph.edges)
         Path(folder, "graph.csv").write_text(f"from,to,seconds\n{rows}")
         scenario = Scenario.from_dict(data, folder=folder)
-        model = build_model(scenario, *_load(scenario, None, lambda _: None))
-    return Objective(model.chains, build_menu(model, BUDGET, idle_sites=True).options)
+        model = Case.load(scenario).model
+    return model.objective(build_candidates(model, BUDGET, idle_sites=True).candidates)
 
 
-def _counts(objective: Objective) -> tuple[np.ndarray, bool]:
+def _counts(objective: ChainObjective) -> tuple[np.ndarray, bool]:
     """Return each method's evaluations for each budget up to 10, and whether the plans agree."""
     rows, plans = [], []
     for method in METHODS:
@@ -74,7 +74,7 @@ def _evaluations() -> list[Figure]:
     cases += [(seed, theta) for theta in OTHER_THETAS for seed in range(GRAPHS_EACH)]
     problems = [threshold_problem(*case) for case in cases]
     counts, agree = zip(*map(_counts, problems), strict=True)
-    edges = np.array([len(problem.options) for problem in problems])
+    edges = np.array([len(problem.candidates) for problem in problems])
     mean = np.mean(counts[:GRAPHS], axis=0)
     _plot("budget", "Budget", np.arange(1, BUDGET + 1), mean, "-")
     _plot("edges", "Directed edges", edges, np.array(counts)[:, :, -1].T, "")

@@ -10,8 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks._figures import ROOT, Figure, median_seconds, peak_bytes, show
 from roadblock import Scenario
-from roadblock.markov import Objective
-from roadblock.model import build_menu, build_model
+from roadblock.model import build_candidates, build_model
 from roadblock.network import Network
 from roadblock.places import locate
 from roadblock.solve import greedy
@@ -64,7 +63,7 @@ def measure(side: int, kind: str) -> dict[str, float]:
 
     def ours() -> None:
         model = build_model(scenario, network, located)
-        plan = greedy(Objective(model.chains, build_menu(model, BUDGET).options), BUDGET)
+        plan = greedy(model.objective(build_candidates(model, BUDGET).candidates), BUDGET)
         assert len(plan.chosen) == BUDGET
 
     ours()

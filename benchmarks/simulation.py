@@ -19,7 +19,7 @@ def compared(city: str, model_name: str, on: str, clock: bool, seed: int) -> tup
     model = case.model()
     objective = case.objective(model)
     plan = greedy(objective, case.budget)
-    tally = simulate(model, *objective.options.on_arcs(plan.chosen), runs=RUNS, seed=seed)
+    tally = simulate(model, *objective.candidates.on_arcs(plan.chosen), runs=RUNS, seed=seed)
     lead = tally.capture_probability - plan.value
     return lead / tally.standard_error, 100 * lead, tally.seconds / tally.fastest - 1
 

@@ -5,7 +5,7 @@ import statistics
 from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import splu
 
-from benchmarks._cases import Case, street_case
+from benchmarks._cases import StreetCase, street_case
 from benchmarks._figures import Figure, median_seconds, show
 from roadblock.solve import Greedy, greedy
 
@@ -13,13 +13,13 @@ SEEDS = range(1, 6)
 HAVENS, BUDGET = 6, 10
 
 
-def _case(seed: int, model: str) -> Case:
+def _case(seed: int, model: str) -> StreetCase:
     return street_case(
         "coquimbo", seed, sources=1, havens=HAVENS, budget=BUDGET, evader={"model": model}
     )
 
 
-def _against_the_papers_queue(case: Case) -> tuple[float, bool]:
+def _against_the_papers_queue(case: StreetCase) -> tuple[float, bool]:
     """Return how many times faster the search is on the same chains, and whether plans agree."""
     objective, plans = case.objective(), {}
 
@@ -31,7 +31,7 @@ def _against_the_papers_queue(case: Case) -> tuple[float, bool]:
     return papers / ours, plans["priority"] == plans["paper-priority"]
 
 
-def _against_factorising(case: Case) -> float:
+def _against_factorising(case: StreetCase) -> float:
     """Return routes, calibration, chains and greedy over one LU of each haven's whole chain."""
     systems = [
         eye_array(c.size, format="csc")

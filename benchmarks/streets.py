@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import _peers as peers
-from benchmarks._cases import Case, street_cases
+from benchmarks._cases import StreetCase, street_cases
 from benchmarks._figures import Figure, show
 from roadblock.solve import Search, solve
 
@@ -19,7 +19,7 @@ PEERS = {
 }
 
 
-def compared(case: Case, rng: np.random.Generator) -> dict[str, float]:
+def compared(case: StreetCase, rng: np.random.Generator) -> dict[str, float]:
     """Return each method's exact capture. Times leave out the chains, and the peers' sampling."""
     model, budget, efficiency = case.model(), case.budget, case.scenario.roadblocks.efficiency
     start = time.perf_counter()

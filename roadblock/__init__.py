@@ -10,10 +10,9 @@ from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock._errors import InputError, RoadblockError
-    from roadblock._evaluator import evaluate
     from roadblock._matrices import Interdiction, MatrixProblem
     from roadblock._plan import Plan
-    from roadblock.planner import plan
+    from roadblock.planner import evaluate, plan
     from roadblock.scenario import Scenario
 else:
     __getattr__ = lazy_exports(__name__)

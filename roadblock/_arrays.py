@@ -32,7 +32,7 @@ def members(first: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
     return np.repeat(np.arange(len(rows)), counts), runs(begin, counts)
 
 
-def entries(matrix: csr_array, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
+def row_entries(matrix: csr_array, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
     """Return the entries of some rows: each one's place in `rows`, its column and its value."""
     owner, at = members(matrix.indptr, rows)
     return owner, matrix.indices[at], matrix.data[at]
@@ -65,3 +65,14 @@ def ranks(group: IntArray, by: NDArray[Any] | None = None) -> IntArray:
     rank = np.empty(len(group), dtype=np.int64)
     rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
     return rank
+
+
+def reachable(first: IntArray, head: IntArray, starts: IntArray) -> IntArray:
+    """Return the states that moves, grouped by `first`, can lead to from `starts`."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    size = len(first) - 1
+    heads = np.concatenate([head, starts], dtype=np.int32)
+    rows = np.append(first, len(heads)).astype(np.int32)
+    graph = csr_array((np.ones(len(heads)), heads, rows), shape=(size + 1, size + 1))
+    return breadth_first_order(graph, size, return_predecessors=False)[1:]

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from roadblock._arrays import grouped
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray
-from roadblock.markov import Chain, Objective, Start
-from roadblock.problem import Options
+from roadblock.markov import Chain, ChainObjective, ChainSet, Start
+from roadblock.problem import Candidates
 from roadblock.solve import DEFAULT_TIME_LIMIT, Search, solve
 
 Site = tuple[int, int] | int
@@ -34,10 +34,15 @@ class Interdiction:
 class MatrixProblem:
     """Unreactive Markovian evaders, one a transition matrix, over the same numbered nodes.
 
-    `matrices` are square, sparse or dense, with rows that sum to at most 1. `sources` has one
-    vector of start probabilities for each, and `targets` one node or several. A site is an edge
-    `(i, j)` of any matrix or, with `on="node"`, all the edges into a node. `efficiency` and `cost`
-    are numbers, or matrices by edge, or vectors by node.
+    Args:
+        matrices: Square, sparse or dense, with rows that sum to at most 1.
+        sources: For each evader, a vector of start weights over the nodes.
+        targets: For each evader, one node or several.
+        weights: Of the evaders; equal by default.
+        efficiency: The share of passes that a site stops: a number, a matrix by edge or a vector
+            by node.
+        cost: Of each site, in the same forms.
+        on: "edge" makes each `(i, j)` of any matrix a site, and "node" all the edges into a node.
 
     >>> m = [[0, 0.5, 0.5], [0, 0, 1], [0, 0, 0]]
     >>> problem = MatrixProblem([m], sources=[[1, 0, 0]], targets=[2], efficiency=0.5)
@@ -72,18 +77,22 @@ class MatrixProblem:
         shares = _shares(np.ones(len(moves)) if weights is None else weights, len(moves), "weights")
         edges = np.unique(np.concatenate([_codes(matrix) for matrix in moves]))
         self._on, self._size = on, size
-        self._sites, options = _options(edges, size, efficiency, cost, on)
+        self._sites, candidates = _candidates(edges, size, efficiency, cost, on)
         chains = []
         for k, matrix in enumerate(moves):
             entering = shares[k] * _shares(sources[k], size, f"sources[{k}]")
             ends = _nodes(targets[k], size, f"targets[{k}]")
             chains.append(_chain(matrix, np.searchsorted(edges, _codes(matrix)), entering, ends))
-        self._objective = Objective(chains, options)
+        self._objective = ChainObjective(ChainSet(chains), candidates)
         arrivals = self._objective.outcome([]).arrivals
         self._stranded = float(np.clip(1 - sum(arrived.sum() for arrived in arrivals), 0, 1))
 
     def objective(self, sites: Iterable[Site] = ()) -> float:
-        """Return the paper's J with these sites interdicted. A site no evader can use is idle."""
+        """Return the paper's J: the probability that the evader never arrives.
+
+        Args:
+            sites: Those that are interdicted. One that no evader can use is idle.
+        """
         shape = (-1, 2) if self._on == "edge" else (-1, 1)
         nodes = _nodes(list(sites), self._size, "sites", may_be_empty=True).reshape(shape)
         codes = nodes[:, 0] * self._size + nodes[:, 1] if self._on == "edge" else nodes[:, 0]
@@ -98,7 +107,14 @@ class MatrixProblem:
         gap: float = 0.0,
         time_limit: float = DEFAULT_TIME_LIMIT,
     ) -> Interdiction:
-        """Return the sites to interdict, at a cost of at most `budget`."""
+        """Return the sites to interdict.
+
+        Args:
+            budget: The most that they may cost together.
+            method: As for `roadblock.plan`.
+            gap: The share of the bound within which "exact" and "paper-mip" may stop.
+            time_limit: The seconds after which those two give their best plan so far.
+        """
         if not 0 <= budget < np.inf:
             raise InputError(f"The budget is {budget}. Give a number of 0 or more.")
         found = solve(self._objective, budget, Search(method, gap, time_limit))
@@ -152,10 +168,10 @@ def _nodes(values: Any, size: int, name: str, *, may_be_empty: bool = False) -> 
     return nodes.astype(np.int64)
 
 
-def _options(
+def _candidates(
     edges: IntArray, size: int, efficiency: Any, cost: Any, on: str
-) -> tuple[IntArray, Options]:
-    """Return the code of each site, and its option."""
+) -> tuple[IntArray, Candidates]:
+    """Return the code of each site, and its candidate."""
     sites, of_edge = np.unique(edges if on == "edge" else edges % size, return_inverse=True)
     at = np.divmod(sites, size) if on == "edge" else (sites,)
 
@@ -174,7 +190,7 @@ def _options(
         raise InputError("A cost is not a number above 0. Give every site that is used a cost.")
     closes = grouped(of_edge, len(sites))
     closes.data = np.repeat(stops, np.diff(closes.indptr))
-    return sites, Options.plain(closes, costs)
+    return sites, Candidates.plain(closes, costs)
 
 
 def _chain(moves: coo_array, arc: IntArray, entering: FloatArray, targets: IntArray) -> Chain:

@@ -11,6 +11,7 @@ from roadblock.report.content import plan_document
 
 if TYPE_CHECKING:
     import folium
+    import networkx
     from geopandas import GeoDataFrame
 
 
@@ -63,6 +64,21 @@ class Plan:
 
         return folium_map(self._result)
 
+    def to_graph(self) -> "networkx.MultiDiGraph":
+        """Return the network as an OSMnx-style graph, which `osmnx.plot_graph` draws.
+
+        Each edge has `passes_before` and `passes_after`, the expected passes with no roadblocks
+        and with the plan, and `roadblock`: the rank of the one that closes it, or 0.
+        """
+        from roadblock.report import graph_from_result
+
+        return graph_from_result(self._result)
+
     def save(self, folder: str | PathLike[str], *, formats: Sequence[str] = ()) -> list[Path]:
-        """Write plan.json, plan.gpkg and map.html, and the posts as "csv", "geojson" or "gpx"."""
+        """Write plan.json, plan.gpkg and map.html, and return the paths of all files written.
+
+        Args:
+            folder: Where to write. It is made if need be.
+            formats: Any of "csv", "geojson" and "gpx", to write the posts in those too.
+        """
         return save(self._result, Path(folder), formats=formats)

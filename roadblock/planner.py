@@ -1,21 +1,14 @@
-"""The five steps in order: scenario, network, model, solve, report."""
+"""From a scenario to a plan, for Python programs. `_case.py` has the steps in order."""
 
-from dataclasses import replace
-from time import perf_counter
+from os import PathLike
 
-from roadblock._errors import InputError
+from roadblock._case import Case, check_simulation, require_goal
 from roadblock._plan import Plan
 from roadblock._types import Progress, silent
-from roadblock.analysis import Result, assemble, shortfalls
-from roadblock.markov import Objective
-from roadblock.model import build_menu, build_model
-from roadblock.network import Network
-from roadblock.places import Places, locate
-from roadblock.readers import load_network
-from roadblock.scenario import Scenario, origin_of
-from roadblock.solve import DEFAULT_TIME_LIMIT, Search, reach, solve
+from roadblock.scenario import Scenario
+from roadblock.solve import DEFAULT_TIME_LIMIT, Search
 
-__all__ = ["plan"]
+__all__ = ["evaluate", "plan"]
 
 
 def plan(
@@ -29,62 +22,51 @@ def plan(
 ) -> Plan:
     """Place the roadblocks of a scenario.
 
-    `graph`, an OSMnx graph, takes the place of the scenario's network. `gap` (a share) and
-    `time_limit` (seconds) say when "exact" and "paper-mip" may stop.
+    Args:
+        scenario: With a `budget` or a `target`.
+        graph: An OSMnx graph to take the place of the scenario's network. It is not changed.
+        method: "best" improves the greedy plan with a fixed effort, and "exact" until it is proven
+            optimal. "priority" is the greedy alone. "paper-priority", "paper-basic" and
+            "paper-mip" are the paper's own forms. See docs/methods.md.
+        gap: The share of the bound within which "exact" and "paper-mip" may stop, such as 0.01.
+        time_limit: The seconds after which those two give their best plan so far.
+        progress: Called with a short message as the work goes on.
+
+    Raises:
+        InputError: For a mistake in the input.
+        RoadblockError: If a service or a disk fails.
     """
     search = Search(method, gap, time_limit)
-    _require_goal(scenario)
-    start = perf_counter()
-    network, places = _load(scenario, graph, progress)
-    loaded = perf_counter() - start
-    result = _plan_on(scenario, network, places, search, progress)
-    return Plan(replace(result, seconds={"load": loaded, **result.seconds}))
+    require_goal(scenario)
+    return Plan(Case.load(scenario, graph=graph, progress=progress).plan(search))
 
 
-def _load(scenario: Scenario, graph: object | None, progress: Progress) -> tuple[Network, Places]:
-    network = load_network(scenario, graph=graph, progress=progress)
-    return network, locate(scenario, network, progress=progress)
-
-
-def _plan_on(
+def evaluate(
     scenario: Scenario,
-    network: Network,
-    places: Places,
-    search: Search,
+    plan: Plan | str | PathLike[str],
+    *,
+    graph: object | None = None,
+    layer: str | None = None,
+    simulate: int = 0,
+    seed: int = 0,
     progress: Progress = silent,
-) -> Result:
-    """Model, solve and report a scenario whose network and places are at hand."""
-    _require_goal(scenario)
-    start = perf_counter()
-    model = build_model(scenario, network, places, progress)
-    menu = build_menu(model, scenario.budget, idle_sites=search.method == "paper-basic")
-    objective = Objective(model.chains, menu.options)
-    modelled = perf_counter()
-    if scenario.budget is not None:
-        solution, budget = solve(objective, scenario.budget, search, progress), scenario.budget
-    else:
-        solution = reach(objective, scenario.target or 0, search, progress)
-        budget = menu.options.spent(solution.chosen)
-    solved = perf_counter()
-    progress("Working out each roadblock's part")
-    result = assemble(
-        model,
-        menu,
-        objective,
-        solution,
-        method=search.method,
-        budget=budget,
-        stoppable=objective.stoppable,
-        warnings=shortfalls(model, objective, solution),
-    )
-    seconds = {"model": modelled - start, "solve": solved - modelled}
-    settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}
-    return replace(result, seconds=seconds, settings=settings)
+) -> Plan:
+    """Score a plan that already exists, and stress it.
 
+    Args:
+        scenario: What to score it under.
+        plan: A `Plan`, or the path of plan.json, plan.gpkg or any file of points or lines.
+        graph: An OSMnx graph to take the place of the scenario's network. It is not changed.
+        layer: The layer to read, of a file that has several.
+        simulate: How many getaways to drive against it with a true clock.
+        seed: Of that simulation: the same seed gives the same getaways.
+        progress: Called with a short message as the work goes on.
 
-def _require_goal(scenario: Scenario) -> None:
-    if scenario.budget is None and scenario.target is None:
-        raise InputError(
-            f"{origin_of(scenario)}: there is no budget. Say how many roadblocks there are "
-            '(budget = 6, or --budget 6), or what they must achieve (target = "90%", or --target).'
-        )
+    Raises:
+        InputError: For a mistake in the input.
+        RoadblockError: If a service or a disk fails.
+    """
+    check_simulation(simulate, seed)
+    case = Case.load(scenario, graph=graph, progress=progress)
+    saved = case.read_plan(plan.to_dict() if isinstance(plan, Plan) else plan, layer)
+    return Plan(case.evaluate(saved, simulate=simulate, seed=seed))

@@ -1,9 +1,7 @@
 """Planning on a made-up network, with no file in between."""
 
 from roadblock import Scenario
-from roadblock.model import build_model
-from roadblock.places import locate
-from roadblock.planner import _plan_on
+from roadblock._case import Case
 from roadblock.solve import Search
 
 
@@ -16,10 +14,8 @@ def evader(sources, havens, **settings):
 
 
 def modelled(network, data):
-    scenario = Scenario.from_dict(data)
-    return build_model(scenario, network, locate(scenario, network))
+    return Case(Scenario.from_dict(data), network).model
 
 
 def planned(network, data, method="best", **limits):
-    scenario = Scenario.from_dict(data)
-    return _plan_on(scenario, network, locate(scenario, network), Search(method, **limits))
+    return Case(Scenario.from_dict(data), network).plan(Search(method, **limits))

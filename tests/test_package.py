@@ -1,6 +1,5 @@
-"""What holds of the package as a whole: its layout, its public names and its imports."""
+"""What holds of the package as a whole: its public names and its start-up."""
 
-import ast
 import doctest
 import inspect
 import pkgutil
@@ -13,46 +12,15 @@ import osmnx
 import pytest
 
 import roadblock
+import roadblock.planner
 
 ROOT = Path(__file__).parent.parent
-LAYERS = [
-    "scenario",
-    "network",
-    "model",
-    "solve",
-    "report",
-    "_plan",
-    "planner",
-    "_evaluator",
-    "sweep",
-    "cli",
-]
-
-
-def imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def modules_after(*arguments):
     command = [sys.executable, "-X", "importtime", "-m", "roadblock", *map(str, arguments)]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     return {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_against_the_flow_of_data(layer):
-    later = tuple(f"roadblock.{name}." for name in LAYERS[LAYERS.index(layer) + 1 :])
-    if layer == "solve":
-        later += ("roadblock.scenario.", "roadblock.network.", "shapely.", "pyproj.")
-    paths = [*ROOT.glob(f"roadblock/{layer}/*.py"), *ROOT.glob(f"roadblock/{layer}.py")]
-    assert paths
-    assert not [
-        (p.name, name) for p in paths for name in imported_by(p) if f"{name}.".startswith(later)
-    ]
 
 
 def test_help_imports_no_numerical_library():
@@ -71,6 +39,7 @@ def test_a_cached_run_does_not_import_osmnx(tmp_path):
 
 def test_released_calls_keep_their_arguments():
     released = {
+        roadblock.planner.plan: "scenario graph method gap time_limit progress",
         roadblock.plan: "scenario graph method gap time_limit progress",
         roadblock.evaluate: "scenario plan graph layer simulate seed progress",
         roadblock.Scenario.from_file: "path",

@@ -1,4 +1,4 @@
-"""From a model and the options that were chosen to the figures of a plan."""
+"""From a model and the candidates that were chosen to the figures of a plan."""
 
 from collections import defaultdict
 
@@ -8,8 +8,8 @@ from roadblock._types import FloatArray, IntArray
 from roadblock.analysis._neighbours import doubled_up, told_apart
 from roadblock.analysis._remarks import assumptions, thin_margins
 from roadblock.analysis._result import EvaderResult, HavenResult, Result, Roadblock
-from roadblock.markov import Objective, Outcome
-from roadblock.model import NO_DEVICE, NO_STATION, Menu, Model
+from roadblock.markov import ChainObjective, Outcome
+from roadblock.model import NO_DEVICE, NO_STATION, LabelledCandidates, Model
 from roadblock.network import bearing, junction_label, post_points, street_label
 from roadblock.places import Located
 from roadblock.solve import Solution
@@ -17,8 +17,8 @@ from roadblock.solve import Solution
 
 def assemble(
     model: Model,
-    menu: Menu,
-    objective: Objective,
+    labelled: LabelledCandidates,
+    objective: ChainObjective,
     solution: Solution,
     *,
     method: str,
@@ -31,10 +31,10 @@ def assemble(
     before, after = objective.outcome([]), objective.outcome(chosen)
     cumulative = [objective.capture(chosen[:count]) for count in range(len(chosen) + 1)]
     roadblocks, closed = [], []
-    for rank, option in enumerate(chosen, start=1):
-        arcs = model.sites.arcs_of(menu.options.site[option])
+    for rank, candidate in enumerate(chosen, start=1):
+        arcs = model.sites.arcs_of(labelled.candidates.site[candidate])
         closed.append(arcs[arcs < model.network.arc_count])
-        without = objective.capture([other for other in chosen if other != option])
+        without = objective.capture([other for other in chosen if other != candidate])
         roadblocks.append(
             Roadblock(
                 rank=rank,
@@ -44,8 +44,8 @@ def assemble(
                 cumulative_probability=_probability(cumulative[rank]),
                 loss_if_removed=_probability(cumulative[-1] - without),
                 **_where(model, arcs, after.flow),
-                **_what(model, menu, option, after.flow),
-                **_when(model, menu, objective, option),
+                **_what(model, labelled, candidate, after.flow),
+                **_when(model, labelled, objective, candidate),
             )
         )
     capture = _probability(cumulative[-1])
@@ -55,7 +55,7 @@ def assemble(
         network=model.network,
         method=method,
         budget=budget,
-        cost=menu.options.spent(chosen),
+        cost=labelled.candidates.spent(chosen),
         capture_probability=capture,
         stranded_probability=model.stranded,
         unstoppable_probability=_probability(round(1 - model.stranded - stoppable, 10)),
@@ -81,7 +81,7 @@ def _probability(value: float) -> float:
 
 def _where(model: Model, arcs: IntArray, flow: FloatArray) -> dict:
     network, geometry = model.network, model.network.geometry
-    at_junction = model.sites.on == "junction"
+    at_junction = model.sites.kind.at_junction
     node = int(network.head[arcs[0]])
     label = junction_label(network, node) if at_junction else street_label(network, int(arcs[0]))
     if geometry is None:
@@ -99,23 +99,25 @@ def _where(model: Model, arcs: IntArray, flow: FloatArray) -> dict:
     return {"label": label, "lat": float(lat), "lon": float(lon), "facing_deg": round(facing) % 360}
 
 
-def _what(model: Model, menu: Menu, option: int, flow: FloatArray) -> dict:
-    closes, device = menu.options.closes[[option]], menu.device[option]
+def _what(model: Model, labelled: LabelledCandidates, candidate: int, flow: FloatArray) -> dict:
+    closes, device = labelled.candidates.closes[[candidate]], labelled.device[candidate]
     return {
         # Arcs of one site can differ; the one that most evaders take speaks for it.
         "efficiency": float(closes.data[flow[closes.indices].argmax()]),
-        "cost": float(menu.options.cost[option]),
+        "cost": float(labelled.candidates.cost[candidate]),
         "device": None if device == NO_DEVICE else model.scenario.roadblocks.devices[device].name,
-        "fixed": not menu.options.free[option],
+        "fixed": not labelled.candidates.free[candidate],
     }
 
 
-def _when(model: Model, menu: Menu, objective: Objective, option: int) -> dict:
+def _when(
+    model: Model, labelled: LabelledCandidates, objective: ChainObjective, candidate: int
+) -> dict:
     if model.clock is None:
         return {"ready_s": None, "margin_s": None, "station": None}
-    ready, first = float(menu.options.ready[option]), objective.first_arrival(option)
-    margin = first - ready if np.isfinite(first) else float(menu.options.margin[option])
-    station = menu.station[option]
+    ready, first = float(labelled.candidates.ready[candidate]), objective.first_arrival(candidate)
+    margin = first - ready if np.isfinite(first) else float(labelled.candidates.margin[candidate])
+    station = labelled.station[candidate]
     return {
         "ready_s": ready if np.isfinite(ready) else None,
         "margin_s": round(margin, 6) if np.isfinite(margin) else None,
@@ -126,9 +128,9 @@ def _when(model: Model, menu: Menu, objective: Objective, option: int) -> dict:
 def _evaders(model: Model, before: Outcome, after: Outcome) -> list[EvaderResult]:
     arrivals = zip(before.arrivals, after.arrivals, strict=True)
     results = []
-    for driver in model.drivers:
+    for evader in model.evaders:
         totals: dict[str, FloatArray] = defaultdict(lambda: np.zeros(2))
-        for names in driver.havens:
+        for names in evader.driving.havens:
             for name, make_for, get_there in zip(names, *next(arrivals), strict=True):
                 totals[name] += make_for, make_for - get_there
         havens = [
@@ -139,13 +141,13 @@ def _evaders(model: Model, before: Outcome, after: Outcome) -> list[EvaderResult
         stopped = sum(haven.share * haven.capture_probability for haven in havens)
         results.append(
             EvaderResult(
-                name=driver.name,
-                weight=driver.weight,
-                model=driver.evader.model,
-                lambda_=driver.lambda_,
-                detour=driver.detour,
-                capture_probability=_probability(stopped / driver.weight),
-                stranded_probability=_probability(driver.stranded / driver.weight),
+                name=evader.name,
+                weight=evader.weight,
+                model=evader.driver.evader.model,
+                lambda_=evader.driving.lambda_,
+                detour=evader.driving.detour,
+                capture_probability=_probability(stopped / evader.weight),
+                stranded_probability=_probability(evader.stranded / evader.weight),
                 havens=havens,
             )
         )

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from roadblock._types import FloatArray, IntArray
-from roadblock.model import Driver, Model
-from roadblock.model.drivers import End, Trip
-from roadblock.network import Roads
+from roadblock.model import Model, ModelledEvader
+from roadblock.model.drivers import Destination, TripGroup
+from roadblock.network import RoutingGraph
 
 _SECONDS_A_RISK = 1e8  # risk comes first, and time decides between routes of equal risk
 _CERTAIN = 1e4  # stands for the infinite risk of a roadblock that never fails
@@ -43,83 +40,69 @@ class _Getaway:
 def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list[OpenRoute]:
     """Return the route for each source and haven, past roadblocks that are given per arc."""
     routes = []
-    for driver in model.drivers:
-        for (roads, source), getaways in _getaways(driver).items():
+    for evader in model.evaders:
+        for (graph, source), getaways in _getaways(evader).items():
             stops = efficiency
             if model.clock is not None:
-                deadline = model.clock.deadline(driver, int(roads.node[source]))
+                deadline = model.clock.deadlines.of(evader, int(graph.node[source]))
                 stops = np.where(ready <= deadline, efficiency, 0)
-            search = _Search(roads, source, stops[roads.arc])
+            tree = graph.routes_from(source, graph.seconds + _risk(stops[graph.arc]))
             for getaway in getaways.values():
-                target = min(getaway.targets, key=search.cost.item)
-                road = search.roads_to(target)
-                seconds = float(roads.seconds[road].sum())
+                target = min(getaway.targets, key=tree.cost.item)
+                edges = np.array(tree.edges_to(target), dtype=np.int64)
+                seconds = float(graph.seconds[edges].sum())
                 routes.append(
                     OpenRoute(
                         source=getaway.source,
                         haven=getaway.targets[target],
                         weight=getaway.weight,
-                        capture_probability=float(1 - np.prod(1 - search.stops[road])),
+                        capture_probability=float(1 - np.prod(1 - stops[graph.arc[edges]])),
                         seconds=seconds,
                         extra_s=round(max(seconds - getaway.fastest, 0.0), 6),
-                        arcs=model.arcs.legal[roads.arc[road]],
+                        arcs=model.arcs.legal[graph.arc[edges]],
                     )
                 )
     return sorted(routes, key=lambda route: -route.weight)
 
 
-def _getaways(driver: Driver) -> dict[tuple[Roads, int], dict[object, _Getaway]]:
-    """Group a driver's trips by their source, and then by the haven that he is bound for.
+def _risk(efficiency: FloatArray) -> FloatArray:
+    """Return the chance of being stopped on each edge as seconds, which add up along a route."""
+    with np.errstate(divide="ignore"):
+        return _SECONDS_A_RISK * np.minimum(-np.log1p(-efficiency), _CERTAIN)
+
+
+def _getaways(evader: ModelledEvader) -> dict[tuple[RoutingGraph, int], dict[object, _Getaway]]:
+    """Group an evader's trips by their source, and then by the haven that he is bound for.
 
     The roads of one `beyond:` or `exits` are one haven here: he only wants to get out.
     """
-    found: dict[tuple[Roads, int], dict[object, _Getaway]] = {}
-    for trip in driver.trips:
-        for index, source in enumerate(trip.sources.tolist()):
-            for ends, share, fastest in _choices(trip, source):
+    found: dict[tuple[RoutingGraph, int], dict[object, _Getaway]] = {}
+    for group in evader.groups:
+        for index, source in enumerate(group.sources.tolist()):
+            for ends, share, fastest in _choices(group, source):
                 end = next(iter(ends.values()))
                 any_road = end.haven.is_exit or end.haven.beyond_m is not None
-                getaway = found.setdefault((trip.roads, source), {}).setdefault(
-                    end.haven.where if any_road else end, _Getaway(trip.source_names[index])
+                getaway = found.setdefault((group.graph, source), {}).setdefault(
+                    end.haven.where if any_road else end, _Getaway(group.source_names[index])
                 )
-                getaway.weight += float(trip.weights[index] * share)
+                getaway.weight += float(group.weights[index] * share)
                 getaway.fastest = min(getaway.fastest, float(fastest))
                 getaway.targets |= {target: end.name for target, end in ends.items()}
     return found
 
 
-def _choices(trip: Trip, source: int) -> Iterator[tuple[dict[int, End], float, float]]:
+def _choices(
+    group: TripGroup, source: int
+) -> Iterator[tuple[dict[int, Destination], float, float]]:
     """Yield the targets of each haven that a trip may pick, its share and the fastest time."""
-    if trip.target_shares is None:
-        yield dict(zip(trip.targets.tolist(), trip.target_ends, strict=True)), 1, trip.time[source]
-        return
-    for end, target, share in zip(trip.target_ends, trip.targets, trip.target_shares, strict=True):
-        yield dict.fromkeys(end.nodes.tolist(), end), share, trip.time[target]
-
-
-class _Search:
-    """The least risky routes from one source."""
-
-    def __init__(self, roads: Roads, source: int, stops: FloatArray) -> None:
-        with np.errstate(divide="ignore"):
-            risk = np.minimum(-np.log1p(-stops), _CERTAIN)
-        self._roads, self.stops = roads, stops
-        self._weight = roads.seconds + _SECONDS_A_RISK * risk
-        graph = csr_array((self._weight, roads.graph.indices, roads.first), shape=roads.graph.shape)
-        self.cost, self._previous = dijkstra(graph, indices=source, return_predecessors=True)
-
-    def roads_to(self, target: int) -> IntArray:
-        nodes = [target]
-        while self._previous[nodes[-1]] >= 0:
-            nodes.append(self._previous[nodes[-1]])
-        roads = self._roads
-        return np.array(
-            [
-                min(
-                    (r for r in range(*roads.first[tail : tail + 2]) if roads.head[r] == head),
-                    key=self._weight.item,
-                )
-                for tail, head in pairwise(reversed(nodes))
-            ],
-            dtype=np.int64,
+    if group.target_shares is None:
+        yield (
+            dict(zip(group.targets.tolist(), group.destinations, strict=True)),
+            1,
+            group.time[source],
         )
+        return
+    for end, target, share in zip(
+        group.destinations, group.targets, group.target_shares, strict=True
+    ):
+        yield dict.fromkeys(end.nodes.tolist(), end), share, group.time[target]

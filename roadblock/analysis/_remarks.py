@@ -3,8 +3,8 @@
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._words import duration, percent
 from roadblock.analysis._result import Roadblock
-from roadblock.markov import Objective
-from roadblock.model import Driver, Model, cheapest
+from roadblock.markov import ChainObjective
+from roadblock.model import Model, ModelledEvader, cheapest
 from roadblock.problem import with_slack
 from roadblock.scenario import Response
 from roadblock.solve import Solution
@@ -20,8 +20,8 @@ def assumptions(model: Model) -> list[str]:
     if not settings.devices and not (model.sites.efficiency >= 0).any():
         stops = f"A roadblock stops {100 * settings.efficiency:g}% of the evaders who pass it."
     alike: dict[str, list[str]] = {}
-    for driver in model.drivers:
-        alike.setdefault(_habits(driver), []).append(driver.name)
+    for evader in model.evaders:
+        alike.setdefault(_habits(evader), []).append(evader.name)
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
     unaware = "Drivers do not know the plan, and do not turn back at the sight of a roadblock."
     return [_timing(model.scenario.response), stops, *habits, unaware]
@@ -41,12 +41,12 @@ def _timing(response: Response | None) -> str:
     )
 
 
-def _habits(driver: Driver) -> str:
-    evader = driver.evader
-    way = "always heads for the haven" if evader.model == "direct" else "takes wrong turns"
-    if evader.against_one_way is not None:
-        way += f", may drive one-way streets backwards at {duration(evader.against_one_way)} each"
-    longer = percent(driver.detour, 0) if driver.detour >= 0.005 else "under 1%"
+def _habits(evader: ModelledEvader) -> str:
+    way, penalty = evader.driver.habit, evader.driver.evader.against_one_way
+    if penalty is not None:
+        way += f", may drive one-way streets backwards at {duration(penalty)} each"
+    detour = evader.driving.detour
+    longer = percent(detour, 0) if detour >= 0.005 else "under 1%"
     return f"{way}, on trips {longer} longer than the fastest"
 
 
@@ -64,7 +64,7 @@ def thin_margins(roadblocks: list[Roadblock]) -> list[str]:
     ]
 
 
-def shortfalls(model: Model, objective: Objective, solution: Solution) -> list[str]:
+def shortfalls(model: Model, objective: ChainObjective, solution: Solution) -> list[str]:
     """Return why a search stopped, and why its plan misses the target or leaves budget unspent."""
     budget, target = model.scenario.budget, model.scenario.target
     if budget is not None:
@@ -74,7 +74,9 @@ def shortfalls(model: Model, objective: Objective, solution: Solution) -> list[s
     return [note for note in (solution.stopped, shortfall) if note]
 
 
-def _missed(model: Model, objective: Objective, solution: Solution, target: float) -> str | None:
+def _missed(
+    model: Model, objective: ChainObjective, solution: Solution, target: float
+) -> str | None:
     if solution.value >= target - _NOTHING:
         return None
     parts = (
@@ -83,9 +85,9 @@ def _missed(model: Model, objective: Objective, solution: Solution, target: floa
         (objective.stoppable - objective.ceiling, "would slip through a roadblock at every site"),
     )
     why = [f"{percent(share)} of evaders {reason}" for share, reason in parts if share > _NOTHING]
-    if len(solution.chosen) - len(objective.options.fixed) >= MAX_ROADBLOCKS:
+    if len(solution.chosen) - len(objective.candidates.fixed) >= MAX_ROADBLOCKS:
         why.append(f"a plan has at most {MAX_ROADBLOCKS} roadblocks")
-    elif len(objective.options.cars) and solution.value < 0.999 * objective.ceiling:
+    elif _has_limited_cars(model) and solution.value < 0.999 * objective.ceiling:
         why.append("the stations have too few cars")
     return (
         f"The target of {100 * target:g}% is not reached. The most found is "
@@ -93,28 +95,34 @@ def _missed(model: Model, objective: Objective, solution: Solution, target: floa
     )
 
 
-def _unspent(model: Model, objective: Objective, solution: Solution, budget: float) -> str | None:
-    options, least = objective.options, cheapest(model)
+def _unspent(
+    model: Model, objective: ChainObjective, solution: Solution, budget: float
+) -> str | None:
+    candidates, least = objective.candidates, cheapest(model)
     placed, left = (
-        len(solution.chosen) - len(options.fixed),
-        budget - options.spent(solution.chosen),
+        len(solution.chosen) - len(candidates.fixed),
+        budget - candidates.spent(solution.chosen),
     )
     if 0 < with_slack(budget) < least < float("inf"):
         return f"The budget of {budget:g} buys nothing: the cheapest roadblock costs {least:g}."
-    if with_slack(budget) - options.spent(solution.chosen) < least:
+    if with_slack(budget) - candidates.spent(solution.chosen) < least:
         return None
-    stations = model.places.stations
+    cars = [station.cars for station in model.places.stations]
     if objective.stoppable < _NOTHING:
         why = f"no evader passes {_a_site(model)}"
-    elif stations and all(s.cars is not None for s in stations) and placed >= options.cars.sum():
+    elif cars and None not in cars and placed >= sum(filter(None, cars)):
         why = "every car of the stations is out"
     elif placed >= MAX_ROADBLOCKS:
         why = f"a plan has at most {MAX_ROADBLOCKS} roadblocks"
-    elif len(options.cars) and solution.value < objective.ceiling - _NOTHING:
+    elif _has_limited_cars(model) and solution.value < objective.ceiling - _NOTHING:
         why = "no car that is left can reach a useful site in time"
     else:
         why = "no roadblock that it would buy adds anything"
     return f"{left:g} of the budget of {budget:g} is not used: {why}."
+
+
+def _has_limited_cars(model: Model) -> bool:
+    return any(station.cars is not None for station in model.places.stations)
 
 
 def _a_site(model: Model) -> str:

@@ -1,4 +1,4 @@
-"""Getaways driven one road at a time, with a true clock.
+"""Getaways driven one arc at a time, with a true clock.
 
 This is a check on the solver, so it follows the rules of docs/model.md afresh: it uses neither
 the chains nor any of the linear algebra.
@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray, IntArray, Progress, silent
-from roadblock.model import Driver, Model, post_share
-from roadblock.model.drivers import SAME_TIME, Trip
+from roadblock._types import FloatArray, IntArray, Progress, silent
+from roadblock.model import Model, ModelledEvader
+from roadblock.model.drivers import Choices, TripGroup
 
 _BATCH = 100_000
 
 
-class Getaways:
+class Tally:
     """The tally of a simulation."""
 
     def __init__(self, runs: int) -> None:
@@ -42,38 +42,38 @@ def simulate(
     runs: int,
     seed: int,
     progress: Progress = silent,
-) -> Getaways:
+) -> Tally:
     """Drive `runs` getaways past roadblocks, given per arc as an efficiency and a ready time."""
     rng = np.random.default_rng(seed)
-    drives = [(driver, trip) for driver in model.drivers for trip in driver.trips]
-    shares = np.array([*(trip.weights.sum() for _, trip in drives), model.stranded])
-    tally, done = Getaways(runs), 0
-    for (driver, trip), count in zip(
+    drives = [(evader, group) for evader in model.evaders for group in evader.groups]
+    shares = np.array([*(group.weights.sum() for _, group in drives), model.stranded])
+    tally, done = Tally(runs), 0
+    for (evader, group), count in zip(
         drives, rng.multinomial(runs, shares / shares.sum()), strict=False
     ):
         if not count:
             continue
-        road_map = _RoadMap(driver, trip)
+        navigator = _Navigator(evader, group)
         for first in range(0, count, _BATCH):
             progress(f"Simulating getaways: {done:,} of {runs:,}")
             cars = min(_BATCH, count - first)
-            posts = efficiency[trip.roads.arc], ready[trip.roads.arc]
-            road_map.drive(cars, posts, post_share(model.sites.on), rng, tally)
+            posts = efficiency[group.graph.arc], ready[group.graph.arc]
+            navigator.drive(cars, posts, model.sites.kind.post_share, rng, tally)
             done += cars
     return tally
 
 
-class _RoadMap:
+class _Navigator:
     """What one driver sees at each junction. An inverted trip is driven from its end."""
 
-    def __init__(self, driver: Driver, trip: Trip) -> None:
-        self._trip, self._evader, self._lambda = trip, driver.evader, driver.lambda_
-        roads = trip.roads
+    def __init__(self, evader: ModelledEvader, group: TripGroup) -> None:
+        self._group, self._driver, self._lambda = group, evader.driver, evader.driving.lambda_
+        graph = group.graph
         self._start, self._end = (
-            (roads.head, roads.tail) if trip.inverted else (roads.tail, roads.head)
+            (graph.head, graph.tail) if group.inverted else (graph.tail, graph.head)
         )
         self._leaving = np.argsort(self._start, kind="stable")
-        self._first = np.searchsorted(self._start[self._leaving], np.arange(roads.size + 1))
+        self._first = np.searchsorted(self._start[self._leaving], np.arange(graph.size + 1))
 
     def drive(
         self,
@@ -81,58 +81,50 @@ class _RoadMap:
         posts: Sequence[FloatArray],
         post_at: float,
         rng: np.random.Generator,
-        tally: Getaways,
+        tally: Tally,
     ) -> None:
-        trip, (efficiency, ready) = self._trip, posts
-        if trip.target_shares is None:
-            node = rng.choice(trip.sources, cars, p=trip.weights / trip.weights.sum())
+        group, (efficiency, ready) = self._group, posts
+        if group.target_shares is None:
+            node = rng.choice(group.sources, cars, p=group.weights / group.weights.sum())
         else:
-            node = rng.choice(trip.targets, cars, p=trip.target_shares)
-        tally.fastest += trip.time[node].sum()
+            node = rng.choice(group.targets, cars, p=group.target_shares)
+        tally.fastest += group.time[node].sum()
         came, clock = np.full(cars, -1), np.zeros(cars)
         # The most time to spare at any roadblock that would have stopped the car.
         slack = np.full(cars, -np.inf)
-        moving = np.flatnonzero(trip.time[node] > 0)
+        moving = np.flatnonzero(group.time[node] > 0)
         while len(moving):
-            road = self._choose(node[moving], came[moving], rng)
-            seconds = trip.roads.seconds[road]
-            if trip.inverted:
+            edge = self._choose(node[moving], came[moving], rng)
+            seconds = group.graph.seconds[edge]
+            if group.inverted:
                 at_post = -(clock[moving] + (1 - post_at) * seconds)
             else:
                 at_post = clock[moving] + post_at * seconds
-            works = rng.random(len(moving)) < efficiency[road]
+            works = rng.random(len(moving)) < efficiency[edge]
             slack[moving] = np.maximum(
-                slack[moving], np.where(works, at_post - ready[road], -np.inf)
+                slack[moving], np.where(works, at_post - ready[edge], -np.inf)
             )
             clock[moving] += seconds
-            node[moving], came[moving] = self._end[road], road
-            moving = moving[trip.time[node[moving]] > 0]
-        if trip.inverted:
+            node[moving], came[moving] = self._end[edge], edge
+            moving = moving[group.time[node[moving]] > 0]
+        if group.inverted:
             slack += clock  # times were counted back from the arrival
         tally.captured += int((slack >= -1e-9).sum())
         tally.seconds += clock.sum()
 
     def _choose(self, node: IntArray, came: IntArray, rng: np.random.Generator) -> IntArray:
-        """Return the next road of each car."""
-        roads, time = self._trip.roads, self._trip.time
+        """Return the next edge of each car."""
+        graph, time = self._group.graph, self._group.time
         ways = self._first[node + 1] - self._first[node]
         slot = np.arange(ways.max())
         exists = slot < ways[:, None]
-        road = self._leaving[np.where(exists, self._first[node, None] + slot, 0)]
-        then = time[self._end[road]]
-        if self._evader.model == "direct":
-            allowed = exists & (then < time[node, None] - SAME_TIME)
-        else:
-            allowed = self._without_u_turns(exists & np.isfinite(then), road, came)
-        total = np.where(allowed, roads.seconds[road] + then, np.inf)
+        edge = self._leaving[np.where(exists, self._first[node, None] + slot, 0)]
+        then = time[self._end[edge]]
+        last = came[:, None]
+        is_u_turn = (last >= 0) & (graph.street[edge] == graph.street[last]) & (edge != last)
+        allowed = self._driver.may_take(Choices(exists, time[node, None], then, is_u_turn))
+        total = np.where(allowed, graph.seconds[edge] + then, np.inf)
         lost = np.where(allowed, total - total.min(axis=1, keepdims=True), 0)
         odds = np.cumsum(allowed * np.exp(-self._lambda * lost), axis=1)
         pick = (odds <= rng.random(len(node))[:, None] * odds[:, -1:]).sum(axis=1)
-        return road[np.arange(len(node)), pick]
-
-    def _without_u_turns(self, allowed: BoolArray, road: IntArray, came: IntArray) -> BoolArray:
-        if self._evader.u_turns:
-            return allowed
-        street, last = self._trip.roads.street, came[:, None]
-        onwards = allowed & ((last < 0) | (street[road] != street[last]) | (road == last))
-        return np.where(onwards.any(axis=1, keepdims=True), onwards, allowed)
+        return edge[np.arange(len(node)), pick]

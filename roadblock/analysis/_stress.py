@@ -9,23 +9,22 @@ from roadblock._types import Progress
 from roadblock.analysis._informed import open_routes
 from roadblock.analysis._result import Simulation, Stress
 from roadblock.analysis._simulate import simulate
-from roadblock.markov import Objective
 from roadblock.model import Model, build_model
-from roadblock.problem import Chosen, Options
+from roadblock.problem import Candidates, Chosen
 
 _MORE_DETOUR = 0.2
 _LATER_S = 60.0
 
 
-def stressed(model: Model, options: Options, chosen: Chosen, progress: Progress) -> Stress:
+def stressed(model: Model, candidates: Candidates, chosen: Chosen, progress: Progress) -> Stress:
     """Return the capture with drivers who err more, a later alarm, and an informed driver."""
-    errs_more, detour = _against_erring(model, options, chosen, progress)
+    errs_more, detour = _against_erring(model, candidates, chosen, progress)
     later = None
     if model.clock is not None:
-        delayed = replace(options, ready=options.ready + _LATER_S * options.free)
-        later = Objective(model.chains, delayed).capture(chosen)
+        delayed = replace(candidates, ready=candidates.ready + _LATER_S * candidates.free)
+        later = model.objective(delayed).capture(chosen)
     progress("Finding the routes that the plan leaves open")
-    routes = open_routes(model, *options.on_arcs(chosen))
+    routes = open_routes(model, *candidates.on_arcs(chosen))
     weights = np.array([route.weight for route in routes])
     return Stress(
         errs_more=errs_more,
@@ -38,20 +37,29 @@ def stressed(model: Model, options: Options, chosen: Chosen, progress: Progress)
 
 
 def simulated(
-    model: Model, options: Options, chosen: Chosen, *, runs: int, seed: int, progress: Progress
+    model: Model,
+    candidates: Candidates,
+    chosen: Chosen,
+    *,
+    runs: int,
+    seed: int,
+    progress: Progress,
 ) -> Simulation:
-    tally = simulate(model, *options.on_arcs(chosen), runs=runs, seed=seed, progress=progress)
+    """Return the share of `runs` getaways, driven with a true clock, that a plan stops."""
+    tally = simulate(model, *candidates.on_arcs(chosen), runs=runs, seed=seed, progress=progress)
     return Simulation(tally.capture_probability, tally.standard_error, runs, seed)
 
 
 def _against_erring(
-    model: Model, options: Options, chosen: Chosen, progress: Progress
+    model: Model, candidates: Candidates, chosen: Chosen, progress: Progress
 ) -> tuple[float | None, float]:
     """Return the capture and the detour when every driver wanders more than he was assumed to."""
-    drivers = iter(model.drivers)
+    modelled = iter(model.evaders)
     wandering = {"model": "wandering", "lambda_": None, "invert": False}
     evaders = [
-        evader.model_copy(update=wandering | {"detour": next(drivers).detour + _MORE_DETOUR})
+        evader.model_copy(
+            update=wandering | {"detour": next(modelled).driving.detour + _MORE_DETOUR}
+        )
         if evader.weight
         else evader
         for evader in model.scenario.evaders
@@ -62,6 +70,10 @@ def _against_erring(
             scenario, model.network, model.places, lambda step: progress(f"Stress test. {step}")
         )
     except InputError:  # without `invert`, these havens need more chains than the limit
-        return None, sum(driver.weight * driver.detour for driver in model.drivers) + _MORE_DETOUR
-    capture = Objective(erring.chains, options).capture(chosen)
-    return min(capture, 1.0), sum(driver.weight * driver.detour for driver in erring.drivers)
+        return None, sum(
+            evader.weight * evader.driving.detour for evader in model.evaders
+        ) + _MORE_DETOUR
+    capture = erring.objective(candidates).capture(chosen)
+    return min(capture, 1.0), sum(
+        evader.weight * evader.driving.detour for evader in erring.evaders
+    )

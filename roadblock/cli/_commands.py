@@ -59,12 +59,11 @@ def check(
         _check_streets(network, place, settings, as_json)
         return
     scenario = _scenario(file, network, place, sources, havens, settings=settings)
-    from roadblock.model import build_model
-    from roadblock.planner import _load
+    from roadblock._case import Case
     from roadblock.report import check_document
 
     with console.working() as progress:
-        model = build_model(scenario, *_load(scenario, None, progress), progress)
+        model = Case.load(scenario, progress=progress).model
     _show_check(check_document(model), as_json)
 
 
@@ -123,14 +122,14 @@ def evaluate(
     file = before[0] if before else None
     scenario = _scenario(file, network, place, sources, havens, budget, settings=settings)
     extra = flags.formats_from_flags(formats)
-    from roadblock._evaluator import evaluate as score
+    from roadblock._case import Case, check_simulation
 
+    check_simulation(simulate, seed)
     with console.working() as progress:
-        scored = score(
-            scenario, posts, layer=layer, simulate=simulate, seed=seed, progress=progress
-        )
+        case = Case.load(scenario, progress=progress)
+        scored = case.evaluate(case.read_plan(posts, layer), simulate=simulate, seed=seed)
     folder = out or flags.default_folder(scenario.name) / "evaluation"
-    _deliver(scored._result, folder, extra, as_json, inputs=[posts])
+    _deliver(scored, folder, extra, as_json, inputs=[posts])
 
 
 def _check_streets(
@@ -189,17 +188,12 @@ def _plan(
     scenario: "Scenario", search: Search, out: Path | None, formats: list[str] | None, as_json: bool
 ) -> None:
     extra = flags.formats_from_flags(formats)
-    from roadblock import planner
+    from roadblock._case import Case, require_goal
 
+    require_goal(scenario)
     with console.working() as progress:
-        planned = planner.plan(
-            scenario,
-            method=search.method,
-            gap=search.gap,
-            time_limit=search.time_limit,
-            progress=progress,
-        )
-    _deliver(planned._result, out or flags.default_folder(scenario.name), extra, as_json, inputs=[])
+        result = Case.load(scenario, progress=progress).plan(search)
+    _deliver(result, out or flags.default_folder(scenario.name), extra, as_json, inputs=[])
 
 
 def _deliver(

@@ -1,4 +1,8 @@
-"""Acyclic chains, laid end to end and solved in one pass each way."""
+"""Acyclic chains, laid end to end and solved in one pass each way.
+
+These are the paper's non-retreating evaders (section 4.4). With the states in order, `I - M` is
+triangular, so its equation 2 needs no factorisation.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -6,13 +10,13 @@ from contextlib import contextmanager
 import numpy as np
 
 from roadblock._types import FloatArray
-from roadblock.markov._batch import Block, Stops
+from roadblock.markov._batch import ChainBatch, Closures
 from roadblock.markov._chain import Chain
-from roadblock.markov._passes import Passes
+from roadblock.markov._passes import TriangularSolver
 
 
-class AcyclicBlock(Block):
-    """Each part is a chain with one start, and each move is a gate."""
+class AcyclicBatch(ChainBatch):
+    """Each part is a chain with one start, and each move is an entry."""
 
     def __init__(self, parts: Sequence[Chain], part_chain: Sequence[int]) -> None:
         sizes = [part.size for part in parts]
@@ -25,41 +29,44 @@ class AcyclicBlock(Block):
         self._entering = np.concatenate([part.entering(part.starts) for part in parts])
         self._escaped = np.zeros(sum(sizes))
         self._escaped[np.concatenate(self._targets)] = 1
-        self._passes = Passes(sum(sizes), self._tail, self._head)
-        self._last: tuple[Stops, FloatArray] | None = None
+        self._passes = TriangularSolver(sum(sizes), self._tail, self._head)
+        self._last: tuple[Closures, FloatArray] | None = None
 
-        self.gate_arc = np.concatenate([part.arc for part in parts])
+        self.entry_arc = np.concatenate([part.arc for part in parts])
         moves = [len(part.arc) for part in parts]
-        self.gate_part = np.repeat(np.arange(len(parts), dtype=np.int32), moves)
+        self.entry_part = np.repeat(np.arange(len(parts), dtype=np.int32), moves)
         self.part_chain = np.array(part_chain)
 
-    def reaching(self, stops: Stops) -> FloatArray:
-        return self._visits(stops)[self._tail[stops.gates]] * self._probability[stops.gates]
+    def reaching(self, closures: Closures) -> FloatArray:
+        return (
+            self._visits(closures)[self._tail[closures.entries]]
+            * self._probability[closures.entries]
+        )
 
-    def flow(self, stops: Stops) -> FloatArray:
-        return self._visits(stops).take(self._tail) * self._probability
+    def flow(self, closures: Closures) -> FloatArray:
+        return self._visits(closures).take(self._tail) * self._probability
 
-    def onward(self, stops: Stops) -> FloatArray:
-        with self._closed(stops) as probability:
+    def onward(self, closures: Closures) -> FloatArray:
+        with self._closed(closures) as probability:
             return self._passes.backward(probability, self._escaped).take(self._head)
 
-    def arrivals(self, stops: Stops) -> list[FloatArray]:
-        visits = self._visits(stops)
+    def arrivals(self, closures: Closures) -> list[FloatArray]:
+        visits = self._visits(closures)
         return [visits[targets] for targets in self._targets]
 
-    def _visits(self, stops: Stops) -> FloatArray:
+    def _visits(self, closures: Closures) -> FloatArray:
         # A search scores a plan and then asks for its gains: one forward pass serves both.
-        if self._last is None or self._last[0] is not stops:
-            with self._closed(stops) as probability:
-                self._last = stops, self._passes.forward(probability, self._entering)
+        if self._last is None or self._last[0] is not closures:
+            with self._closed(closures) as probability:
+                self._last = closures, self._passes.forward(probability, self._entering)
         return self._last[1]
 
     @contextmanager
-    def _closed(self, stops: Stops) -> Iterator[FloatArray]:
-        """Lend the probabilities with the gates closed, to spare a copy of a long array."""
-        before = self._probability[stops.gates]
+    def _closed(self, closures: Closures) -> Iterator[FloatArray]:
+        """Lend the probabilities with the entries closed, to spare a copy of a long array."""
+        before = self._probability[closures.entries]
         try:
-            self._probability[stops.gates] = before * (1 - stops.share)
+            self._probability[closures.entries] = before * (1 - closures.efficiency)
             yield self._probability
         finally:
-            self._probability[stops.gates] = before
+            self._probability[closures.entries] = before

@@ -1,4 +1,8 @@
-"""A Markov chain as arrays: how evaders move, and where they begin and escape."""
+"""A Markov chain as arrays: how evaders move, and where they begin and escape.
+
+It is the evader of Gutfraind, Hagberg and Pan (section 2.1): the matrix `M`, the start vector `a`
+and the target `t`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,5 +1,6 @@
 """A chain with cycles: one factorisation, and a low-rank update for each plan.
 
+The paper solves its equation 4 afresh for each plan. This is the Woodbury identity in its place.
 With `N = (I - M)^-1`, closing an arc changes `M` by rank one. Let `G[a, b]` be the expected passes
 of arc `b` after a pass of `a`, `phi` the passes with no roadblocks and `s` the shares stopped.
 The passes with the plan in place are then `F = phi - G' (s F)`: a system with one row a closed arc.
@@ -12,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from roadblock._types import FloatArray, IntArray
-from roadblock.markov._batch import Block, Stops
+from roadblock.markov._batch import ChainBatch, Closures
 from roadblock.markov._chain import NO_ARC, Chain
 from roadblock.markov._passes import factorise
 
@@ -21,8 +22,8 @@ _UNUSED = 1e-19  # visits; even a million such states change no figure
 _KEPT_VECTORS = 2 * _MOST_RANK
 
 
-class CyclicBlock(Block):
-    """Each part is a start of the one chain. Gate `part * arcs + k` is its `k`th arc."""
+class CyclicBatch(ChainBatch):
+    """Each part is a start of the one chain. Entry `part * arcs + k` is its `k`th arc."""
 
     def __init__(self, chain: Chain, index: int) -> None:
         self._chain = chain
@@ -46,35 +47,35 @@ class CyclicBlock(Block):
         self._before = _Kept(self._passes_to_come)
 
         self._arcs, self._parts = len(arcs), len(chain.starts)
-        self.gate_arc = np.tile(arcs, self._parts)
-        self.gate_part = np.repeat(np.arange(self._parts, dtype=np.int32), self._arcs)
+        self.entry_arc = np.tile(arcs, self._parts)
+        self.entry_part = np.repeat(np.arange(self._parts, dtype=np.int32), self._arcs)
         self.part_chain = np.full(self._parts, index)
 
-    def drop_gates(self, least: float) -> float:
-        """Let no option act where at most the share `least` of a part's evaders pass.
+    def drop_rare_entries(self, least: float) -> float:
+        """Let no candidate act where at most the share `least` of a part's evaders pass.
 
         The chain is cut to what all its starts use, and each of them uses far less. Returns a bound
         on the captures that this loses.
         """
         flow = self._open[:, : self._arcs]
         idle = flow <= least * self._entering.sum(axis=1, keepdims=True)
-        self.gate_arc[idle.ravel()] = NO_ARC
+        self.entry_arc[idle.ravel()] = NO_ARC
         return float(flow[idle].clip(min=0).sum())
 
-    def reaching(self, stops: Stops) -> FloatArray:
-        arcs, share, place = self._table(stops)
+    def reaching(self, closures: Closures) -> FloatArray:
+        arcs, share, place = self._table(closures)
         if len(arcs) > _MOST_RANK:
-            return self.flow(stops)[stops.gates]
+            return self.flow(closures)[closures.entries]
         return self._closed_flow(arcs, share)[place]
 
-    def flow(self, stops: Stops) -> FloatArray:
-        return self._seen(stops)[:, : self._arcs].ravel()
+    def flow(self, closures: Closures) -> FloatArray:
+        return self._seen(closures)[:, : self._arcs].ravel()
 
-    def arrivals(self, stops: Stops) -> list[FloatArray]:
-        return list(self._seen(stops)[:, self._arcs :])
+    def arrivals(self, closures: Closures) -> list[FloatArray]:
+        return list(self._seen(closures)[:, self._arcs :])
 
-    def onward(self, stops: Stops) -> FloatArray:
-        arcs, share, _ = self._table(stops)
+    def onward(self, closures: Closures) -> FloatArray:
+        arcs, share, _ = self._table(closures)
         if not len(arcs):
             return np.tile(self._open_escape, self._parts)
         if len(arcs) > _MOST_RANK:
@@ -85,9 +86,9 @@ class CyclicBlock(Block):
         lost = (share * escape) @ np.array([self._before(arc) for arc in arcs])
         return (self._open_escape - lost).clip(min=0).ravel()
 
-    def _seen(self, stops: Stops) -> FloatArray:
+    def _seen(self, closures: Closures) -> FloatArray:
         """Return, for each part, the passes of every arc and then the arrivals at every target."""
-        arcs, share, _ = self._table(stops)
+        arcs, share, _ = self._table(closures)
         if not len(arcs):
             return self._open
         if len(arcs) > _MOST_RANK:
@@ -113,12 +114,12 @@ class CyclicBlock(Block):
     def _between(self, arcs: IntArray) -> FloatArray:
         return np.array([self._after(arc)[arcs] for arc in arcs]).reshape(len(arcs), len(arcs))
 
-    def _table(self, stops: Stops) -> tuple[IntArray, FloatArray, tuple[IntArray, IntArray]]:
-        """Return the closed arcs, the shares stopped (parts x arcs) and each gate's place there."""
-        part, arc = np.divmod(stops.gates, max(self._arcs, 1))
+    def _table(self, closures: Closures) -> tuple[IntArray, FloatArray, tuple[IntArray, IntArray]]:
+        """Return the closed arcs, the shares stopped (parts x arcs) and each entry's place."""
+        part, arc = np.divmod(closures.entries, max(self._arcs, 1))
         arcs, column = np.unique(arc, return_inverse=True)
         share = np.zeros((self._parts, len(arcs)))
-        share[part, column] = stops.share
+        share[part, column] = closures.efficiency
         return arcs, share, (part, column)
 
     def _passing(self, arcs: IntArray, share: FloatArray) -> FloatArray:

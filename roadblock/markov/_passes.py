@@ -1,4 +1,7 @@
-"""Expected visits and escape probabilities: in one pass where moves lead upwards, else by LU."""
+"""Expected visits, `a (I - M)^-1`: equation 2 of Gutfraind, Hagberg and Pan.
+
+They take one pass where every move leads to a higher state, and else a sparse LU factorisation.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
@@ -21,7 +24,7 @@ Kernel = Callable[[IntArray, IntArray, FloatArray, FloatArray], None]
 _MOST_MOVES = 10**8
 
 
-class Endless(InputError):
+class EndlessChainError(InputError):
     """A chain in which evaders circle for so long that no figure would be right."""
 
     def __init__(self, *_: object) -> None:
@@ -31,7 +34,7 @@ class Endless(InputError):
         )
 
 
-class Passes:
+class TriangularSolver:
     """Solves with `I - M`, for an `M` whose moves all lead to a higher state."""
 
     def __init__(self, size: int, tail: IntArray, head: IntArray) -> None:
@@ -60,14 +63,16 @@ def expected_visits(chain: Chain, starts: Sequence[Start]) -> FloatArray:
     """Return the expected visits to each state of any chain, with no roadblocks."""
     entering = chain.entering(starts)
     if chain.acyclic:
-        return Passes(chain.size, chain.tail, chain.head).forward(chain.probability, entering)
+        return TriangularSolver(chain.size, chain.tail, chain.head).forward(
+            chain.probability, entering
+        )
     try:
         factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
     except RuntimeError as error:  # singular, to the precision of a float
-        raise Endless from error
+        raise EndlessChainError from error
     visits = factors.solve(entering, trans="T")
     if not np.abs(visits).sum() <= _MOST_MOVES * entering.sum():
-        raise Endless
+        raise EndlessChainError
     return visits.clip(min=0)
 
 

@@ -1,4 +1,4 @@
-"""Cutting a chain down to the part that its evaders use."""
+"""Cutting a chain down to the part that its evaders use. The paper solves whole chains."""
 
 from collections.abc import Sequence
 

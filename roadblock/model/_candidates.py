@@ -1,4 +1,4 @@
-"""The options of a model: each site with each device, from each station that could matter."""
+"""The candidates of a model: each site with each device, from each station that could matter."""
 
 from dataclasses import dataclass
 
@@ -7,23 +7,26 @@ import numpy as np
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._clock import NO_STATION, Clock
+from roadblock.model._constraints import constraints_on
 from roadblock.model._model import Model
-from roadblock.problem import ANY_CAR, Options, with_slack
+from roadblock.problem import Candidates, with_slack
 
 NO_DEVICE = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Menu:
-    """Options, with what the solver need not know of them."""
+class LabelledCandidates:
+    """Adds the device and the station of each candidate, for reports."""
 
-    options: Options
+    candidates: Candidates
     device: IntArray  # into the scenario's devices, or NO_DEVICE
     station: IntArray  # into the located stations, or NO_STATION
 
 
-def build_menu(model: Model, budget: float | None, *, idle_sites: bool = False) -> Menu:
-    """Return every option that some best plan within the budget may need.
+def build_candidates(
+    model: Model, budget: float | None, *, idle_sites: bool = False
+) -> LabelledCandidates:
+    """Return every candidate that some best plan within the budget may need.
 
     `idle_sites` adds those that no evader can pass, which the paper's basic greedy evaluates too.
     """
@@ -40,18 +43,18 @@ def build_menu(model: Model, budget: float | None, *, idle_sites: bool = False) 
     device = np.tile(np.arange(devices), len(site)) if devices else np.full(len(site), NO_DEVICE)
     if devices:
         site, station, ready = (np.repeat(column, devices) for column in (site, station, ready))
-    return menu_of(model, site, device, station, ready)
+    return labelled_candidates(model, site, device, station, ready)
 
 
-def menu_of(
+def labelled_candidates(
     model: Model,
     site: IntArray,
     device: IntArray,
     station: IntArray,
     ready: FloatArray,
     efficiency: FloatArray | None = None,
-) -> Menu:
-    """Return these options, after the fixed ones. An `efficiency` that is not NaN overrides all."""
+) -> LabelledCandidates:
+    """Return these candidates, after the fixed ones. An `efficiency` that is not NaN overrides."""
     sites, settings = model.sites, model.scenario.roadblocks
     fixed = len(sites.fixed)
 
@@ -78,20 +81,17 @@ def menu_of(
 
     margin = np.zeros(len(site))
     if model.clock is not None:
-        margin = np.nan_to_num(model.clock.arrivals()[0][site], posinf=0) - ready
-    cars = [place.cars for place in model.places.stations]
-    limited = np.array([*(count is not None for count in cars), False])
-    options = Options(
+        margin = np.nan_to_num(model.clock.arrivals[0][site], posinf=0) - ready
+    candidates = Candidates(
         closes=closes,
         site=site,
         cost=cost,
         ready=ready,
         margin=margin.round(6),
-        station=np.where(limited[station], station, ANY_CAR),
-        cars=np.array([count or 0 for count in cars] if limited.any() else [], dtype=np.int64),
         fixed=np.arange(fixed),
+        constraints=constraints_on(model, site, station),
     )
-    return Menu(options, device, station)
+    return LabelledCandidates(candidates, device, station)
 
 
 def cheapest(model: Model) -> float:
@@ -108,7 +108,7 @@ def _most(model: Model, budget: float | None) -> int:
 
 def _dispatches(clock: Clock, site: IntArray, most: int) -> tuple[IntArray, IntArray, FloatArray]:
     """Return the site, station and ready time of each way to man a site in time for some source."""
-    latest = clock.arrivals()[1][site]
+    latest = clock.arrivals[1][site]
     unlimited, who = (column[site] for column in clock.soonest())
     in_time = np.flatnonzero(unlimited <= latest)
     rows = [(in_time, who[in_time], unlimited[in_time], np.full(len(in_time), most))]

@@ -1,139 +1,89 @@
 """Each evader of a scenario as Markov chains."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from roadblock._errors import InputError
-from roadblock._types import FloatArray, Progress, silent
+from roadblock._types import Progress
 from roadblock._words import first_few, percent
-from roadblock.markov import Chain
 from roadblock.model.drivers import (
-    Journey,
-    Mishaps,
-    Trip,
-    Walk,
-    calibrate,
+    DRIVERS,
+    Demand,
+    Driver,
+    Driving,
+    TripGroup,
+    UnroutedPairs,
     chain_count,
-    detour_of,
-    direct_walk,
-    inverted_chain,
-    journeys,
+    demands,
     refuse_too_many,
-    trips,
-    wandering_walk,
+    trip_groups,
 )
-from roadblock.network import Arcs, Network, Roads
+from roadblock.network import AccessProfile, DrivableArcs, Network, RoutingGraph, routing_graph
 from roadblock.places import Located, Places
-from roadblock.scenario import Evader, Scenario, origin_of
+from roadblock.scenario import Scenario, origin_of
 
-DEFAULT_LAMBDA = 0.03
-DEFAULT_DETOUR = 0.2
-_ABSURD_DETOUR = 6
 _PAIRS_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Driver:
-    """One evader, with a chain for each of its trips."""
+class ModelledEvader:
+    """One evader of a scenario, with a chain for each group of his trips."""
 
-    evader: Evader
     name: str
-    weight: float  # sums to 1 over drivers
-    roads: Roads  # all that it may use
-    lambda_: float
-    detour: float
+    weight: float  # sums to 1 over evaders
+    driver: Driver
+    graph: RoutingGraph  # all that he may use
+    groups: list[TripGroup]
+    driving: Driving
     stranded: float  # as a share of all evaders
-    trips: list[Trip]
-    chains: list[Chain]
-    havens: list[list[str]]  # for each chain, the haven at each of its targets
 
 
-def build_drivers(
-    scenario: Scenario, network: Network, arcs: Arcs, places: Places, progress: Progress = silent
-) -> tuple[list[Driver], list[str]]:
+def build_evaders(
+    scenario: Scenario, network: Network, arcs: DrivableArcs, places: Places, progress: Progress
+) -> tuple[list[ModelledEvader], list[str]]:
     """Return the evaders that have any weight, and warnings about their trips."""
     total = sum(evader.weight for evader in scenario.evaders)
-    penalties = {evader.against_one_way for evader in scenario.evaders}
-    roads = {penalty: Roads.of(network, arcs, penalty=penalty) for penalty in penalties}
-    drivers, warnings, mishaps = [], [], Mishaps()
-    for index, ways in _journeys(scenario, network, places, roads).items():
-        evader = scenario.evaders[index]
-        name = evader.name or f"Evader {index + 1}"
-        weight, before = max(evader.weight / total, 1e-100), len(mishaps.stranded)
-        found = []
-        for journey in ways:
-            for trip in trips(evader, weight, journey, mishaps):
-                found.append(trip)
-                progress(f"Finding the routes of {name}: chain {len(found)}")
-        own, seconds = roads[evader.against_one_way], arcs.seconds(network, evader.against_one_way)
-        lambda_, detour, chains, havens = _chains(evader, found, seconds, progress)
-        stranded = sum(share for *_, share in mishaps.stranded[before:])
-        drivers.append(
-            Driver(evader, name, weight, own, lambda_, detour, stranded, found, chains, havens)
-        )
-        wanted = evader.detour or DEFAULT_DETOUR
-        if _is_calibrated(evader) and found and abs(detour - wanted) > 0.005:
-            warnings.append(
-                f"{name} cannot make a detour of {wanted:.0%} on these roads. "
-                f"The plan assumes the nearest that is possible, {detour:.1%}."
-            )
-        elif detour > _ABSURD_DETOUR:
-            warnings.append(
-                f"With lambda = {lambda_:g}, the trips of {name} take {detour + 1:,.0f} times as "
-                "long as the fastest. For a driver, set detour in its place."
-            )
-    return drivers, _told(mishaps, any(driver.trips for driver in drivers)) + warnings
+    evaders, warnings, unrouted = [], [], UnroutedPairs()
+    for number, driver, graph, own_demands in list(_demands(scenario, network, places)):
+        evader = driver.evader
+        name = evader.name or f"Evader {number}"
+        weight, before = max(evader.weight / total, 1e-100), len(unrouted.stranded)
+        groups = []
+        for demand in own_demands:
+            for group in trip_groups(evader, weight, demand, unrouted, by_source=driver.by_source):
+                groups.append(group)
+                progress(f"Finding the routes of {name}: chain {len(groups)}")
+        driving = driver.drive(groups, arcs.seconds(network, evader.against_one_way), progress)
+        stranded = sum(share for *_, share in unrouted.stranded[before:])
+        evaders.append(ModelledEvader(name, weight, driver, graph, groups, driving, stranded))
+        warnings += driver.warnings(name, driving)
+    return evaders, _told(unrouted, any(each.groups for each in evaders)) + warnings
 
 
-def _journeys(
-    scenario: Scenario, network: Network, places: Places, roads: dict[float | None, Roads]
-) -> dict[int, list[Journey]]:
-    found: dict[int, list[Journey]] = {}
+def _demands(
+    scenario: Scenario, network: Network, places: Places
+) -> Iterator[tuple[int, Driver, RoutingGraph, list[Demand]]]:
+    """Yield each evader's number, driver, graph and demands, while they stay within the limits."""
     chains = arcs = 0
     for index, evader in enumerate(scenario.evaders):
         if not evader.weight:
             continue
-        own = roads[evader.against_one_way]
-        for journey in journeys(evader, places.sources[index], places.havens[index], own, network):
-            chains += chain_count(evader, journey)
-            arcs += chain_count(evader, journey) * len(journey.roads.arc)
+        driver, found = DRIVERS[evader.model](evader), []
+        graph = routing_graph(network, AccessProfile(evader.against_one_way))
+        for demand in demands(evader, places.sources[index], places.havens[index], graph, network):
+            count = chain_count(evader, demand, by_source=driver.by_source)
+            chains, arcs = chains + count, arcs + count * len(demand.graph.arc)
             refuse_too_many(origin_of(scenario), chains, arcs)
-            found.setdefault(index, []).append(journey)
-    return found
+            found.append(demand)
+        yield index + 1, driver, graph, found
 
 
-def _is_calibrated(evader: Evader) -> bool:
-    return evader.model == "wandering" and evader.lambda_ is None
-
-
-def _chains(
-    evader: Evader, found: list[Trip], seconds: FloatArray, progress: Progress
-) -> tuple[float, float, list[Chain], list[list[str]]]:
-    """Return lambda, the detour, the chains and the havens at their targets."""
-    lambda_ = DEFAULT_LAMBDA if evader.lambda_ is None else min(evader.lambda_, 1e100)
-    detour = None
-    if evader.invert:
-        chains = [inverted_chain(trip, lambda_) for trip in found]
-        havens = [trip.target_names for trip in found]
-    else:
-        walks: list[Walk] = []
-        for trip in found:
-            progress(f"Building chain {len(walks) + 1:,} of {len(found):,}")
-            is_direct = evader.model == "direct"
-            walks.append(
-                direct_walk(trip) if is_direct else wandering_walk(trip, u_turns=evader.u_turns)
-            )
-        if _is_calibrated(evader):
-            lambda_, detour = calibrate(walks, evader.detour or DEFAULT_DETOUR, seconds, progress)
-        chains, havens = [w.chain(lambda_) for w in walks], [w.target_names for w in walks]
-    return lambda_, detour_of(chains, found, seconds) if detour is None else detour, chains, havens
-
-
-def _told(mishaps: Mishaps, any_trip: bool) -> list[str]:
-    """Return warnings about the mishaps, or raise if they leave nothing to plan for."""
-    stranded = sum(share for *_, share in mishaps.stranded)
-    there = sum(share for *_, share in mishaps.already_there)
+def _told(unrouted: UnroutedPairs, any_trip: bool) -> list[str]:
+    """Return warnings about the pairs with no trip, or raise if they leave nothing to plan for."""
+    stranded = sum(share for *_, share in unrouted.stranded)
+    there = sum(share for *_, share in unrouted.already_there)
     if not any_trip:
-        source, haven, _ = mishaps.stranded[0]
+        source, haven, _ = unrouted.stranded[0]
         if haven.beyond_m is not None:
             raise InputError(
                 f"{haven.where} cannot be reached: no road from {source.name} gets that far away. "
@@ -143,22 +93,22 @@ def _told(mishaps: Mishaps, any_trip: bool) -> list[str]:
             f"{haven.where} cannot be reached from {source.name}: no route leads there. "
             "Check for one-way streets or a gap in the network, or move one of the two places."
         )
-    if stranded + there > 1 - 1e-12 and mishaps.already_there:
-        source, haven, _ = mishaps.already_there[0]
+    if stranded + there > 1 - 1e-12 and unrouted.already_there:
+        source, haven, _ = unrouted.already_there[0]
         raise InputError(
             f"{source.where} is on the same junction as the haven {haven.name}, so there is no "
             "drive to stop. Move one of the two places."
         )
     warnings = []
-    if mishaps.stranded:
+    if unrouted.stranded:
         warnings.append(
             f"{percent(stranded, 0)} of evaders have no route, and do not count as captured: "
-            f"{_pairs(mishaps.stranded)}."
+            f"{_pairs(unrouted.stranded)}."
         )
-    if mishaps.already_there:
+    if unrouted.already_there:
         warnings.append(
             f"{percent(there, 0)} of evaders start on the same junction as their haven, so nothing "
-            f"can stop them: {_pairs(mishaps.already_there)}."
+            f"can stop them: {_pairs(unrouted.already_there)}."
         )
     return warnings
 

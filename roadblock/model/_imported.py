@@ -1,6 +1,6 @@
-"""A plan that someone brings, as options of a model."""
+"""A plan that someone brings, as candidates of a model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,24 +8,27 @@ import numpy as np
 from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import FloatArray, IntArray
-from roadblock.model._candidates import NO_DEVICE, Menu, menu_of
+from roadblock.model._candidates import NO_DEVICE, LabelledCandidates, labelled_candidates
 from roadblock.model._clock import NO_STATION
+from roadblock.model._constraints import car_limits
 from roadblock.model._model import Model
 from roadblock.places import Post
-from roadblock.problem import ANY_CAR, Chosen, Options
+from roadblock.problem import Candidates, Chosen
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class ImportedPlan:
     """The roadblocks of a plan, less the scenario's fixed ones, and every way to man each."""
 
     posts: list[Post]  # one a roadblock
-    menu: Menu
-    ways: IntArray  # roadblocks x stations: the option; the last column is for no station at all
+    labelled: LabelledCandidates
+    candidate_by_station: IntArray  # a row a roadblock; the last column is for no station at all
 
 
-def given_plan(model: Model, posts: list[Post], flow: FloatArray, warnings: list[str]) -> Given:
-    """Return a plan's options. `flow`, per arc, settles which way a bare point faces."""
+def import_plan(
+    model: Model, posts: list[Post], flow: FloatArray, warnings: list[str]
+) -> ImportedPlan:
+    """Return a plan's candidates. `flow`, per arc, settles which way a bare point faces."""
     at_site = _by_site(model, posts, flow, warnings)
     if len(at_site) > MAX_ROADBLOCKS:
         raise InputError(
@@ -48,32 +51,54 @@ def given_plan(model: Model, posts: list[Post], flow: FloatArray, warnings: list
         if model.places.stations:
             ready[:, -1] = np.inf
     site, device, efficiency = (np.repeat(c, len(stations)) for c in (site, device, efficiency))
-    menu = menu_of(model, site, device, np.tile(stations, len(own)), ready.ravel(), efficiency)
-    ways = len(model.sites.fixed) + np.arange(ready.size).reshape(ready.shape)
-    _note_other_efficiency(own, menu, ways, warnings)
-    return Given(own, menu, ways)
+    labelled = labelled_candidates(
+        model, site, device, np.tile(stations, len(own)), ready.ravel(), efficiency
+    )
+    candidate_by_station = len(model.sites.fixed) + np.arange(ready.size).reshape(ready.shape)
+    _note_other_efficiency(own, labelled, candidate_by_station, warnings)
+    return ImportedPlan(own, labelled, candidate_by_station)
 
 
-def manned(
+def nearest_candidates(
+    model: Model, labelled: LabelledCandidates, posts: Sequence[Post]
+) -> list[int]:
+    """Return a candidate for each post whose site has one: the most like it, then the soonest."""
+    candidates, chosen = labelled.candidates, []
+    stations = np.array([*(station.name for station in model.places.stations), ""])
+    devices = np.array([*(device.name for device in model.scenario.roadblocks.devices), ""])
+    for post in posts:
+        there = np.flatnonzero(np.isin(candidates.site, model.sites.of_arc[post.arcs]))
+        if len(there):
+            other_station = stations[labelled.station[there]] != (post.station or "")
+            other_device = devices[labelled.device[there]] != (post.device or "")
+            order = np.lexsort((candidates.ready[there], other_station, other_device))
+            chosen.append(int(there[order[0]]))
+    return chosen
+
+
+def assign_stations(
     model: Model,
-    given: Given,
-    search: Callable[[Options], Chosen],
+    imported: ImportedPlan,
+    search: Callable[[Candidates], Chosen],
     warnings: list[str],
 ) -> list[int]:
-    """Return an option for each roadblock. `search` gives the best plan among some options.
+    """Return a candidate for each roadblock. `search` gives the best plan among some candidates.
 
     A station that the plan names is kept while it has cars. The cars that are left go where they
     capture the most together. Posts that add nothing get the nearest of the rest.
     """
     from scipy.optimize import linear_sum_assignment
 
-    stations, ready = model.places.stations, given.menu.options.ready[given.ways]
-    who = np.full(len(given.posts), NO_STATION)
+    stations, ready = (
+        model.places.stations,
+        imported.labelled.candidates.ready[imported.candidate_by_station],
+    )
+    who = np.full(len(imported.posts), NO_STATION)
     cars = np.array(
         [len(who) if s.cars is None else min(s.cars, len(who)) for s in stations], dtype=int
     )
     named = {station.name: index for index, station in enumerate(stations)}
-    for row, post in enumerate(given.posts):
+    for row, post in enumerate(imported.posts):
         station = named.get(post.station or "")
         if station is not None and cars[station]:
             who[row] = station
@@ -84,30 +109,35 @@ def manned(
                 f'{post.where}: the station "{post.station}" {why}; another was chosen.'
             )
 
-    if len(given.menu.options.cars) and (who == NO_STATION).any():
-        for option in search(_still_open(given, who, cars)):
-            for row, station in np.argwhere((given.ways == option) & (who == NO_STATION)[:, None]):
+    if any(station.cars is not None for station in stations) and (who == NO_STATION).any():
+        for candidate in search(_still_open(model, imported, who, cars)):
+            for row, station in np.argwhere(
+                (imported.candidate_by_station == candidate) & (who == NO_STATION)[:, None]
+            ):
                 who[row] = station
                 cars[station] -= 1
 
     rows, pool = np.flatnonzero(who == NO_STATION), np.repeat(np.arange(len(cars)), cars)
     row_of, car = linear_sum_assignment(ready[rows][:, pool].clip(max=1e9))
     who[rows[row_of]] = pool[car]
-    for row, post in enumerate(given.posts):
+    for row, post in enumerate(imported.posts):
         if ready[row, who[row]] == np.inf:
             why = "no car is left for it" if who[row] == NO_STATION else "no car can drive there"
             warnings.append(f"{post.where} stops nobody: {why}.")
-    return given.ways[np.arange(len(who)), who].tolist()
+    return imported.candidate_by_station[np.arange(len(who)), who].tolist()
 
 
-def _still_open(given: Given, who: IntArray, cars: IntArray) -> Options:
-    """Return the options with the manned posts as fixed ones, at a cost of 1 for any other."""
-    options, has_car = given.menu.options, np.flatnonzero(who != NO_STATION)
-    fixed = np.concatenate([options.fixed, given.ways[has_car, who[has_car]]])
-    ready, cost, station = options.ready.copy(), np.ones(len(options)), options.station.copy()
-    ready[given.ways[has_car]] = np.inf
-    ready[fixed], cost[fixed], station[fixed] = options.ready[fixed], 0, ANY_CAR
-    return replace(options, ready=ready, cost=cost, station=station, cars=cars, fixed=fixed)
+def _still_open(model: Model, imported: ImportedPlan, who: IntArray, cars: IntArray) -> Candidates:
+    """Return the candidates with the manned posts as fixed ones, at a cost of 1 for any other."""
+    candidates, has_car = imported.labelled.candidates, np.flatnonzero(who != NO_STATION)
+    fixed = np.concatenate([candidates.fixed, imported.candidate_by_station[has_car, who[has_car]]])
+    ready, cost = candidates.ready.copy(), np.ones(len(candidates))
+    station = imported.labelled.station.copy()
+    ready[imported.candidate_by_station[has_car]] = np.inf
+    ready[fixed], cost[fixed], station[fixed] = candidates.ready[fixed], 0, NO_STATION
+    places = zip(model.places.stations, cars.tolist(), strict=True)
+    limits = car_limits(station, [None if place.cars is None else left for place, left in places])
+    return replace(candidates, ready=ready, cost=cost, fixed=fixed, constraints=limits)
 
 
 def _by_site(
@@ -160,10 +190,13 @@ def _device(model: Model, post: Post, warnings: list[str]) -> int:
 
 
 def _note_other_efficiency(
-    posts: list[Post], menu: Menu, ways: IntArray, warnings: list[str]
+    posts: list[Post],
+    labelled: LabelledCandidates,
+    candidate_by_station: IntArray,
+    warnings: list[str],
 ) -> None:
-    for post, option in zip(posts, ways[:, 0], strict=True):
-        now = menu.options.closes[[option]].data
+    for post, candidate in zip(posts, candidate_by_station[:, 0], strict=True):
+        now = labelled.candidates.closes[[candidate]].data
         if post.saved_efficiency is not None and not np.isclose(now, post.saved_efficiency).any():
             warnings.append(
                 f"{post.where} was saved with an efficiency of {post.saved_efficiency:g}. The "

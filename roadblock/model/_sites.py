@@ -10,17 +10,17 @@ from roadblock._arrays import grouped
 from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network import Arcs, Network
+from roadblock.network import SITE_KINDS, DrivableArcs, Network, SiteKind
 from roadblock.places import Places, SiteMatch
 from roadblock.scenario import Scenario, origin_of
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """A site's number is that of its street, its arc or its node."""
+    """Every site of a network, allowed or not."""
 
-    on: str
-    of_arc: IntArray  # for each of `Arcs`
+    kind: SiteKind
+    of_arc: IntArray  # for each of `DrivableArcs`
     arcs: csr_array  # sites x arcs; the legal ones come first
     efficiency: FloatArray  # per arc, NaN where nothing but the scenario's default applies
     cost: FloatArray
@@ -31,20 +31,17 @@ class Sites:
         return len(self.cost)
 
     def arcs_of(self, site: int) -> IntArray:
+        """Return the arcs that a site closes."""
         return self.arcs.indices[self.arcs.indptr[site] : self.arcs.indptr[site + 1]]
 
 
 def build_sites(
-    scenario: Scenario, network: Network, arcs: Arcs, places: Places
+    scenario: Scenario, network: Network, arcs: DrivableArcs, places: Places
 ) -> tuple[Sites, list[str]]:
     """Return the sites of a scenario, and warnings about settings that match nothing."""
     settings = scenario.roadblocks
-    # A roadblock across a one-way street also stops a car that drives it the wrong way.
-    of_arc, count = {
-        "street": lambda: (network.street[arcs.legal], network.street_count),
-        "direction": lambda: (arcs.legal, network.arc_count),
-        "junction": lambda: (arcs.head, network.node_count),
-    }[settings.on]()
+    kind = SITE_KINDS[settings.on]
+    of_arc, count = kind.site_of(network, arcs.legal, arcs.head), kind.count(network)
     members = grouped(of_arc, count)
 
     efficiency, cost, warnings = _by_class_and_row(scenario, network)
@@ -79,9 +76,7 @@ def build_sites(
                 f"{match.where} covers {sites_there} sites: each has a fixed roadblock."
             )
     allowed = candidates & ~excluded & ~fixed
-    sites_ = Sites(
-        settings.on, of_arc, members, efficiency, site_cost, allowed, np.flatnonzero(fixed)
-    )
+    sites_ = Sites(kind, of_arc, members, efficiency, site_cost, allowed, np.flatnonzero(fixed))
     return sites_, warnings
 
 

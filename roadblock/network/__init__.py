@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from roadblock.network._access import AccessProfile, DrivableArcs
     from roadblock.network._connectivity import Connectivity
     from roadblock.network._earth import (
         METRES_PER_DEGREE,
@@ -23,8 +24,9 @@ if TYPE_CHECKING:
     )
     from roadblock.network._nearby import SpatialIndex
     from roadblock.network._network import MIN_SECONDS, Geometry, Network
-    from roadblock.network._routing import Arcs, Roads, reachable
+    from roadblock.network._routing import RoutingGraph, routing_graph
     from roadblock.network._shapes import Shapes, lengths_agree
+    from roadblock.network._site_kinds import SITE_KINDS, SiteKind
     from roadblock.network._spatial import (
         bearing,
         geometry_of,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from roadblock._types import BoolArray, IntArray
-from roadblock.network._network import Network
+from roadblock.network._routing import RoutingGraph
 
 # A part of the network is a town of its own, and no stray fragment, from this size on.
 _TOWN_NODES = 100
@@ -18,8 +18,8 @@ _FEWEST_NODES = 4
 class Connectivity:
     """Who can drive where, answered on the small graph of strongly connected parts."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, graph: RoutingGraph) -> None:
+        self._routing = graph
 
     def from_nodes(self, nodes: IntArray) -> Callable[[IntArray], BoolArray]:
         """Return a test of whether other nodes can be reached from one of these."""
@@ -34,15 +34,15 @@ class Connectivity:
     @cached_property
     def leaves(self) -> BoolArray:
         """From which nodes a car can drive into a town."""
-        return self._joined(self._links.T, self.network.tail)
+        return self._joined(self._links.T, self._routing.tail)
 
     @cached_property
     def arrives(self) -> BoolArray:
         """At which nodes a car can arrive from a town."""
-        return self._joined(self._links, self.network.head)
+        return self._joined(self._links, self._routing.head)
 
     def _joined(self, links: csr_array, ends: IntArray) -> BoolArray:
-        has_arc = np.zeros(self.network.node_count, dtype=bool)
+        has_arc = np.zeros(self._routing.size, dtype=bool)
         has_arc[ends] = True
         joined: BoolArray = self._spread(self._towns, links)[self._part] & has_arc
         return joined
@@ -65,13 +65,13 @@ class Connectivity:
 
     @cached_property
     def _part(self) -> IntArray:
-        graph = _graph(self.network.tail, self.network.head, self.network.node_count)
+        graph = _graph(self._routing.tail, self._routing.head, self._routing.size)
         part: IntArray = csgraph.connected_components(graph, connection="strong")[1]
         return part
 
     @cached_property
     def _links(self) -> csr_array:
-        tail, head = self._part[self.network.tail], self._part[self.network.head]
+        tail, head = self._part[self._routing.tail], self._part[self._routing.head]
         between = tail != head
         return _graph(tail[between], head[between], int(self._part.max()) + 1)
 

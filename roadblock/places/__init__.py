@@ -6,8 +6,8 @@ from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.places._forms import Match
-    from roadblock.places._locate import Locator, locate
+    from roadblock.places._locate import PLACE_KEYS, Locator, locate
     from roadblock.places._located import Located, Places, SiteMatch
-    from roadblock.places._posts import Post, PostReader
+    from roadblock.places._posts import Post, PostReader, SavedPlan
 else:
     __getattr__ = lazy_exports(__name__)

@@ -1,21 +1,30 @@
 """Find every place of a scenario on its network."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress, silent
 from roadblock._words import first_few, written_distance
-from roadblock.network import Network
+from roadblock.network import SITE_KINDS, Network
 from roadblock.places._forms import Forms, Match
 from roadblock.places._junctions import WARN_M, OffMap, Usable
 from roadblock.places._located import Located, Places, Role, SiteMatch
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
-from roadblock.scenario import At, Scenario, grammar, where
+from roadblock.scenario import At, Scenario, fingerprint, grammar, where
+
+PLACE_KEYS: dict[str, Any] = {
+    "network": True,
+    "evaders": {"__all__": {"sources", "havens"}},
+    "response": {"stations"},
+    "roadblocks": {"on", "fixed", "exclude", "candidates", "by_site"},
+}
+"""The keys of a scenario that decide where its places land, for `fingerprint`."""
 
 _NAMED_IN_A_WARNING = 3
 _TINY_RING_M = 50
@@ -35,37 +44,48 @@ class _Entry:
 
 def locate(scenario: Scenario, network: Network, *, progress: Progress = silent) -> Places:
     """Return the junctions and sites that a scenario's places stand for."""
-    locator = Locator(scenario, network, progress)
-    sources, havens = [], []
-    for number, evader in enumerate(scenario.evaders, 1):
-        starts = locator.entries(f"evaders[{number}].sources", evader.sources)
-        ends = locator.entries(f"evaders[{number}].havens", evader.havens)
-        sources.append(locator.ends("source", starts, [m for entry in ends for m in entry.matches]))
-        landed = [Match(source.where, nodes=source.nodes) for source in sources[-1]]
-        havens.append(locator.ends("haven", ends, landed))
-    stations = scenario.response.stations if scenario.response else []
-    return Places(
-        sources=sources,
-        havens=havens,
-        stations=locator.ends("station", locator.entries("response.stations", stations), []),
-        fixed=locator.sites("fixed"),
-        exclude=locator.sites("exclude"),
-        candidates=locator.sites("candidates"),
-        by_site=locator.sites("by_site"),
-        warnings=list(locator.warnings.values()),
-    )
+    return Locator(scenario, network, progress).places()
 
 
 class Locator:
-    def __init__(self, scenario: Scenario, network: Network, progress: Progress) -> None:
+    """Finds the places of one scenario.
+
+    `earlier`, for another scenario on the same network, lends its indexes and each list of places
+    that is written alike. The files that such a list names are not read again.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        network: Network,
+        progress: Progress,
+        earlier: "Locator | None" = None,
+    ) -> None:
         self.scenario, self.network = scenario, network
-        self.forms = Forms(scenario, network, progress)
-        self.finder = SiteFinder(network, scenario.roadblocks.on)
-        self.snapper = PlaceSnapper(self.finder)
+        self.forms, kind = Forms(scenario, network, progress), SITE_KINDS[scenario.roadblocks.on]
+        self._found: dict[str, tuple[str, Any, dict[tuple[str, str], str]]] = {}
+        self.snapper: PlaceSnapper = PlaceSnapper(SiteFinder(network, kind))
+        if earlier is not None:
+            self.forms.names, self._found = earlier.forms.names, dict(earlier._found)
+            if earlier.finder.kind == kind:
+                self.snapper = earlier.snapper
+        self.finder: SiteFinder = self.snapper.sites
         # Evaders often share a place, and one warning about it is enough.
         self.warnings: dict[tuple[str, str], str] = {}
 
+    def places(self) -> Places:
+        """Return every place of the scenario."""
+        sources, havens = self._once("evaders", self._sources_and_havens)
+        stations = self._once("response", self._stations)
+        lists = ("fixed", "exclude", "candidates", "by_site")
+        sites = self._once("roadblocks", lambda: {key: self.sites(key) for key in lists})
+        warnings: dict[tuple[str, str], str] = {}
+        for _, _, own in self._found.values():
+            warnings |= {key: text for key, text in own.items() if key not in warnings}
+        return Places(sources, havens, stations, **sites, warnings=list(warnings.values()))
+
     def entries(self, key: str, places: Sequence[At]) -> list[_Entry]:
+        """Return what each place of the list under `key` stands for."""
         entries = []
         for number, place in enumerate(places, 1):
             form, at = grammar.parse_place(place.at), self._where(key, number, place)
@@ -99,6 +119,30 @@ class Locator:
             else:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
         return found
+
+    def _once(self, table: str, find: Callable[[], Any]) -> Any:
+        """Return the places of one table of the scenario, and keep them with their warnings."""
+        written = fingerprint(self.scenario, {key: PLACE_KEYS[key] for key in ("network", table)})
+        if table not in self._found or self._found[table][0] != written:
+            self.warnings = {}
+            self._found[table] = written, find(), self.warnings
+        return self._found[table][1]
+
+    def _sources_and_havens(self) -> tuple[list[list[Located]], list[list[Located]]]:
+        sources, havens = [], []
+        for number, evader in enumerate(self.scenario.evaders, 1):
+            starts = self.entries(f"evaders[{number}].sources", evader.sources)
+            ends = self.entries(f"evaders[{number}].havens", evader.havens)
+            sources.append(
+                self.ends("source", starts, [m for entry in ends for m in entry.matches])
+            )
+            landed = [Match(source.where, nodes=source.nodes) for source in sources[-1]]
+            havens.append(self.ends("haven", ends, landed))
+        return sources, havens
+
+    def _stations(self) -> list[Located]:
+        stations = self.scenario.response.stations if self.scenario.response else []
+        return self.ends("station", self.entries("response.stations", stations), [])
 
     def _end(
         self, role: Role, entry: _Entry, usable: Usable, other_ends: list[Match]
@@ -174,7 +218,7 @@ class Locator:
                 f"far from {_some(shifted)}."
             )
         self._report_missed(entry, missed, "fit no site on the network")
-        self._report_far(entry, distances, "junction" if self.finder.on == "junction" else "street")
+        self._report_far(entry, distances, self.finder.kind.stands_on)
         return found
 
     def _streets(self, form: grammar.Form, at: str) -> IntArray | None:

@@ -11,16 +11,16 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import IntArray, silent
+from roadblock._types import IntArray
 from roadblock._words import written_distance
 from roadblock.files import read_text
-from roadblock.network import Network, projected
+from roadblock.network import projected
 from roadblock.places._features import Feature, features_from_file, layers_of
-from roadblock.places._forms import Forms, parts_of
+from roadblock.places._forms import parts_of
 from roadblock.places._junctions import WARN_M
+from roadblock.places._locate import Locator
 from roadblock.places._made_with import changes_since_document, changes_since_geopackage
-from roadblock.places._sites import SiteFinder
-from roadblock.scenario import PLAN_FORMAT, ArcId, Scenario
+from roadblock.scenario import PLAN_FORMAT, ArcId
 
 _UNMOVED_M = 1.0
 _OUR_LAYERS = ("posts", "roadblocks")
@@ -41,13 +41,20 @@ class Post:
     saved_efficiency: float | None  # only for a row that we wrote
 
 
+@dataclass(frozen=True, eq=False)
+class SavedPlan:
+    """A plan's rows on the network, and what a planner must know of how they were read."""
+
+    posts: list[Post]
+    warnings: list[str]
+
+
 class PostReader:
     """Reads plans for one scenario, and gathers warnings about them."""
 
-    def __init__(self, scenario: Scenario, network: Network) -> None:
-        self._scenario, self._network, self._on = scenario, network, scenario.roadblocks.on
-        self._forms = Forms(scenario, network, silent)
-        self._finder = SiteFinder(network, self._on)
+    def __init__(self, locator: Locator) -> None:
+        self._scenario, self._network = locator.scenario, locator.network
+        self._forms, self._finder, self._kind = locator.forms, locator.finder, locator.finder.kind
         self.warnings: list[str] = []
 
     def from_file(self, path: Path, layer: str | None) -> list[Post]:
@@ -156,8 +163,8 @@ class PostReader:
             found = [(saved, True)]
         elif is_ours and feature.geometry is None:
             raise InputError(
-                f"{where} closes {fields['arcs']}, which is not one {self._on} of this network. "
-                "Check that the scenario has the network and the roadblocks.on of the plan."
+                f"{where} closes {fields['arcs']}, which is not one {self._kind.name} of this "
+                "network. Check that the scenario has the plan's network and roadblocks.on."
             )
         else:
             found = self._by_position(Feature(feature.geometry, fields, where))
@@ -208,7 +215,7 @@ class PostReader:
         arcs, network = self._named_arcs(feature), self._network
         if arcs is None:
             return None
-        site = {"street": network.street[arcs], "junction": network.head[arcs]}.get(self._on, arcs)
+        site = self._kind.site_of(network, arcs)
         return (
             arcs
             if len(set(site)) == 1 and self._lies_on(feature.geometry, arcs, site=True)
@@ -224,7 +231,7 @@ class PostReader:
         points = shapely.get_coordinates(shape)
         drawn = projected(points, points[0])
         own = [projected(self._network.shape(arc), points[0]) for arc in arcs]
-        if site and self._on == "junction" and len(drawn) == 1:
+        if site and self._kind.at_junction and len(drawn) == 1:
             return bool(np.hypot(*own[0][-1]) <= _UNMOVED_M)
         if len(arcs) == 1 and (drawn[-1] - drawn[0]) @ (own[0][-1] - own[0][0]) < 0:
             return False  # reversed, to face the other way

@@ -9,7 +9,7 @@ from roadblock._arrays import runs
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import written_distance
-from roadblock.network import Network, great_circle_m, post_points
+from roadblock.network import Network, SiteKind, great_circle_m, post_points
 from roadblock.places._forms import Match, centre_of, parts_of
 from roadblock.places._junctions import REFUSE_M, WARN_M, JunctionFinder, OffMap
 from roadblock.places._trace import ALONG_M, Trace
@@ -20,8 +20,8 @@ _FAR_FROM_POST_M = 100
 class SiteFinder:
     """Says which arcs a shape stands for, given what a roadblock closes (`roadblocks.on`)."""
 
-    def __init__(self, network: Network, on: str) -> None:
-        self.network, self.on = network, on
+    def __init__(self, network: Network, kind: SiteKind) -> None:
+        self.network, self.kind = network, kind
         self._indexes: dict[str, tuple[IntArray, IntArray]] = {}
 
     @cached_property
@@ -41,7 +41,7 @@ class SiteFinder:
     def match(self, match: Match) -> tuple[IntArray, float]:
         """As `arcs_of`, but raises `OffMap`, for a caller that may leave the place out."""
         if match.arcs is not None:
-            return (self._both_ways(match.arcs) if self.on == "street" else match.arcs), 0.0
+            return (self._both_ways(match.arcs) if self.kind.both_ways else match.arcs), 0.0
         if match.nodes is not None:
             return self._at_nodes(match.nodes, match.where), 0.0
         found = [self._of_shape(part, match) for part in parts_of(match.geometry)]
@@ -49,14 +49,14 @@ class SiteFinder:
 
     def far_from_post(self, shape: shapely.Geometry | None, arcs: IntArray) -> str | None:
         """Return how far a point is from the middle of its street, if that is worth a warning."""
-        if not isinstance(shape, shapely.Point) or self.on == "junction":
+        if not isinstance(shape, shapely.Point) or self.kind.at_junction:
             return None
         metres = float(great_circle_m(post_points(self.network, arcs[:1])[0], (shape.x, shape.y)))
         return written_distance(metres) if metres > _FAR_FROM_POST_M else None
 
     def of_streets(self, streets: IntArray) -> IntArray:
         """Return the arcs of the sites on whole streets."""
-        if self.on == "junction":
+        if self.kind.at_junction:
             return self._into(self._ends(streets))
         return self._both_ways(self.network.street_arc[streets])
 
@@ -85,7 +85,7 @@ class SiteFinder:
         if dimensions == 2:
             arcs = self._of_polygon(shape)
             if not len(arcs) and not match.is_tagged:
-                post = "junction" if self.on == "junction" else "street's middle"
+                post = "junction" if self.kind.at_junction else "street's middle"
                 raise OffMap(match.where, centre, f"has no {post} inside it. Draw it larger.")
         elif dimensions == 1:
             arcs = self._of_line(shape, match)
@@ -99,16 +99,16 @@ class SiteFinder:
         street = self.junctions.nearby.nearest_street(
             *point, WARN_M if match.is_tagged else REFUSE_M
         )
-        found = self.junctions.junction(*point) if street and self.on == "junction" else street
+        found = self.junctions.junction(*point) if street and self.kind.at_junction else street
         if found is None:
             raise OffMap(match.where, point, "is not by any street of the network. Remove it.")
         nearest = np.array([found[0]])
-        if self.on == "junction":
+        if self.kind.at_junction:
             return self._at_nodes(nearest, match.where), found[1]
         return self.of_streets(nearest), found[1]
 
     def _of_polygon(self, polygon: shapely.Geometry) -> IntArray:
-        if self.on == "junction":
+        if self.kind.at_junction:
             return self._into(self.nodes_inside(polygon))
         streets = self.junctions.nearby.streets_in_box(polygon.bounds)
         posts = post_points(self.network, self.network.street_arc[streets])
@@ -120,12 +120,12 @@ class SiteFinder:
         # A footbridge tagged `bridge=yes` does not make a bridge of the street below it.
         if not len(streets) and match.is_tagged and not match.is_border:
             return streets
-        if self.on == "junction":
+        if self.kind.at_junction:
             return self._into(self.nodes_of_line(line))
         if not len(streets):
             return self.of_streets(trace.crossed())
         arcs = self.of_streets(streets)
-        if self.on == "direction" and not match.is_tagged:
+        if self.kind.is_directed and not match.is_tagged:
             drawn = 2 * streets + backward
             arcs = arcs[np.isin(2 * self.network.street[arcs] + self.network.backward[arcs], drawn)]
             if not len(arcs):
@@ -135,7 +135,7 @@ class SiteFinder:
 
     def _at_nodes(self, nodes: IntArray, where: str) -> IntArray:
         arcs = self._into(nodes)
-        if self.on == "street":
+        if self.kind.both_ways:
             arcs = self._both_ways(np.concatenate([arcs, self._arcs_with("tail", nodes)]))
         if not len(arcs):
             raise InputError(f"{where} has no street that leads into it. Choose another junction.")

@@ -12,7 +12,14 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_PLACES
 from roadblock._types import BoolArray, IntArray
 from roadblock._words import compass_point
-from roadblock.network import Connectivity, Network, geometry_of, projected, street_name_at
+from roadblock.network import (
+    Connectivity,
+    Network,
+    geometry_of,
+    projected,
+    routing_graph,
+    street_name_at,
+)
 from roadblock.places._exits import exit_nodes
 from roadblock.places._forms import Match, centre_of, parts_of
 from roadblock.places._junctions import WARN_M, OffMap, Usable
@@ -27,7 +34,7 @@ class PlaceSnapper:
         self.sites, self.network, self.connectivity = (
             sites,
             sites.network,
-            Connectivity(sites.network),
+            Connectivity(routing_graph(sites.network)),
         )
 
     def usable(self, role: Role, other_ends: Sequence[Match]) -> Usable:

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.problem._candidates import ANY_CAR, TIE, Chosen, Options, with_slack
+    from roadblock.problem._candidates import TIE, Candidates, Chosen
+    from roadblock.problem._constraints import Constraints, with_slack
+    from roadblock.problem._feasible import FeasibleSet, spendable
+    from roadblock.problem._objective import Cuts, Objective
 else:
     __getattr__ = lazy_exports(__name__)

@@ -1,14 +1,15 @@
-"""The methods by name."""
+"""The methods by name, for the paper's problem (equation 7): the best plan within a budget."""
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 
-from roadblock._types import Progress, silent
-from roadblock.markov import Objective
-from roadblock.solve._bounds import online_bound
-from roadblock.solve._greedy import Scored, greedy
-from roadblock.solve._improve import PROVEN, Improver
+from roadblock._types import Cancelled, Progress, never, silent
+from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
+from roadblock.solve._bounds import first_bound
+from roadblock.solve._cutting_planes import PROVEN, CuttingPlaneSearch
+from roadblock.solve._greedy import ScoredPlan, better_of, greedy
 from roadblock.solve._methods import Search
 from roadblock.solve._swaps import ranked
 
@@ -16,13 +17,16 @@ from roadblock.solve._swaps import ranked
 _BEST_GAP = 1e-4
 _BEST_ROUNDS = 30
 _BEST_TRIALS = 3
-_BEST_OPTIONS = 300
+_BEST_CANDIDATES = 300
 _BEST_NODES = 100
-_BEST_GATE_VISITS = 500_000_000
+_BEST_WORK = 500_000_000
 _BEST_LEAST_SOLVES = 100
 
+# The solver's tolerances add up over the rows of `paper-mip`, so its proof is good to about this.
+_MIP_TOLERANCE = 1e-6
+
 _OUT_OF_TIME = "The time limit came before the proof. This is the best plan found until then."
-_INTERRUPTED = "The search was interrupted. This is the best plan found until then."
+INTERRUPTED = "The search was interrupted. This is the best plan found until then."
 
 
 @dataclass(frozen=True)
@@ -47,87 +51,113 @@ def solve(
     search: Search,
     progress: Progress = silent,
     *,
+    start: Chosen = (),
+    cancelled: Cancelled = never,
     aim: float | None = None,
 ) -> Solution:
-    """Return the plan that a method finds within the budget.
+    """Return the plan that a method finds within the budget, and its bound.
 
-    With an `aim`, the search ends once a plan reaches it or the bound rules it out.
+    Args:
+        objective: What to maximise, with the candidates and their constraints.
+        budget: The most that the plan may cost.
+        search: The method, and when it may stop.
+        progress: Told what the search is doing.
+        start: A plan to start from. What is not feasible is dropped, from its end. The result is
+            no worse than the rest, and leaves it only for a better plan.
+        cancelled: Once it is true, the search returns its best plan so far, with a valid bound.
+        aim: A capture at which to stop, as also once the bound rules it out.
     """
     end, before = monotonic() + search.time_limit, objective.evaluations
-    first = greedy(objective, budget, method=search.greedy, progress=progress)
+    feasible = FeasibleSet(objective.candidates, budget)
+    fill = partial(
+        greedy, objective, feasible, method=search.greedy, progress=progress, cancelled=cancelled
+    )
+    plan = first = fill()
+    if len(start):
+        plan = better_of(objective, fill(start=start), first)
     evaluations = objective.evaluations - before
-    bound = first_bound(objective, first, budget)
-    if search.is_greedy:
-        return Solution(first.chosen, first.value, bound, evaluations)
+    bound = first_bound(objective, feasible, plan)
+    if search.is_greedy or cancelled():
+        stopped = INTERRUPTED if cancelled() else None
+        return Solution(plan.chosen, plan.value, bound, evaluations, stopped=stopped)
 
     gap = search.gap if search.proves else _BEST_GAP
-    improver = Improver(objective, budget, first, bound, gap=gap, aim=aim, progress=progress)
+    planes = CuttingPlaneSearch(
+        objective, feasible, plan, bound, gap=gap, aim=aim, progress=progress
+    )
     stopped = None
     if search.method == "best":
-        _best(improver, objective)
+        _best(planes, objective, cancelled)
     else:
         try:
             if search.method == "exact":
-                _exact(improver, objective, end)
+                _exact(planes, objective, end, cancelled)
             else:
-                _paper_mip(improver, objective, budget, gap, end)
-            if not improver.done and monotonic() >= end:
+                _paper_mip(planes, objective, feasible, gap, end, cancelled)
+            if not planes.done and monotonic() >= end:
                 stopped = _OUT_OF_TIME
         except KeyboardInterrupt:
             objective.forget()
-            stopped = _INTERRUPTED
-    plan = ranked(objective, improver.plan)
-    bound, evaluations = max(improver.bound, plan.value), objective.evaluations - before
+            stopped = INTERRUPTED
+    if cancelled() and not planes.done:
+        stopped = INTERRUPTED
+    kept = plan is not first and planes.plan.value <= plan.value + TIE
+    plan = ranked(objective, feasible, plan if kept else planes.plan)
+    bound, evaluations = max(planes.bound, plan.value), objective.evaluations - before
     return Solution(plan.chosen, plan.value, bound, evaluations, first.value, stopped)
 
 
-def first_bound(objective: Objective, plan: Scored, budget: float) -> float:
-    """Return the tightest of the bounds that need no search."""
-    bounds = (
-        online_bound(objective, plan.chosen, budget),
-        online_bound(objective, objective.options.fixed.tolist(), budget),
-        objective.ceiling + objective.lost,
-    )
-    return max(min(*bounds, 1.0), plan.value)
-
-
-def _best(improver: Improver, objective: Objective) -> None:
-    size = sum(len(block.gate_arc) + block.by_gate.nnz for block in objective.blocks)
-    solves = max(_BEST_GATE_VISITS // (size + len(objective.options) + 50_000), _BEST_LEAST_SOLVES)
-    most = objective.evaluations + solves * len(objective.chains)
-    improver.may_go_on = lambda: objective.evaluations < most
-    improver.swap(improver.plan)
+def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled) -> None:
+    size = objective.size
+    solves = max(_BEST_WORK // (size + len(objective.candidates) + 50_000), _BEST_LEAST_SOLVES)
+    most = objective.evaluations + solves * objective.evaluations_per_solve
+    planes.may_go_on = lambda: objective.evaluations < most and not cancelled()
+    planes.swap(planes.plan)
     # However long the swaps took, the bound gets its turn.
-    most = max(most, objective.evaluations + solves // 2 * len(objective.chains))
-    improver.tighten(_BEST_ROUNDS)
-    improver.prove(
-        rounds=_BEST_TRIALS, most_options=_BEST_OPTIONS, limits=lambda: {"nodes": _BEST_NODES}
+    most = max(most, objective.evaluations + solves // 2 * objective.evaluations_per_solve)
+    planes.tighten(_BEST_ROUNDS)
+    planes.prove(
+        rounds=_BEST_TRIALS,
+        most_candidates=_BEST_CANDIDATES,
+        limits=lambda: {"nodes": _BEST_NODES, "cancelled": cancelled},
     )
 
 
-def _exact(improver: Improver, objective: Objective, end: float) -> None:
-    improver.may_go_on = lambda: monotonic() < end
-    improver.swap(improver.plan)
-    improver.tighten(4 * _BEST_ROUNDS)
-    improver.prove(
+def _exact(
+    planes: CuttingPlaneSearch, objective: Objective, end: float, cancelled: Cancelled
+) -> None:
+    planes.may_go_on = lambda: monotonic() < end and not cancelled()
+    planes.swap(planes.plan)
+    planes.tighten(4 * _BEST_ROUNDS)
+    planes.prove(
         rounds=math.inf,
-        most_options=len(objective.options),
-        limits=lambda: {"seconds": end - monotonic()},
+        most_candidates=len(objective.candidates),
+        limits=lambda: {"seconds": end - monotonic(), "cancelled": cancelled},
     )
 
 
 def _paper_mip(
-    improver: Improver, objective: Objective, budget: float, gap: float, end: float
+    planes: CuttingPlaneSearch,
+    objective: Objective,
+    feasible: FeasibleSet,
+    gap: float,
+    end: float,
+    cancelled: Cancelled,
 ) -> None:
-    """The program gets no help from the greedy plan, which only stands in if it stops early."""
+    """The program gets no help from the plan in hand, which only stands in if it stops early."""
     from roadblock.solve.exact import paper_mip
 
-    chosen, answer = paper_mip(objective, budget, gap=gap, seconds=end - monotonic())
-    found = Scored(chosen, objective.capture(chosen))
-    # The solver's tolerances add up over the rows, so its own proof is good to about this.
-    proven = found.value if answer.bound - found.value < 1e-6 else answer.bound + objective.lost
-    if answer.finished or found.value > improver.plan.value:
-        improver.plan = found
-    improver.bound = proven if answer.finished else min(improver.bound, proven)
-    if answer.interrupted:
+    chosen, result = paper_mip(
+        objective, feasible, gap=gap, seconds=end - monotonic(), cancelled=cancelled
+    )
+    found = ScoredPlan(chosen, objective.capture(chosen))
+    proven = (
+        found.value
+        if result.bound - found.value < _MIP_TOLERANCE
+        else result.bound + objective.lost
+    )
+    if result.finished or found.value > planes.plan.value:
+        planes.plan = found
+    planes.bound = proven if result.finished else min(planes.bound, proven)
+    if result.interrupted:
         raise KeyboardInterrupt

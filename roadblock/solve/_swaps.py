@@ -1,44 +1,48 @@
-"""Local search: take one roadblock out, and spend what that frees anew."""
+"""Local search: take one roadblock out, and spend what that frees anew.
+
+This is the exchange heuristic of location problems. It is not in the paper.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from roadblock.markov import Objective
-from roadblock.problem import TIE
-from roadblock.solve._greedy import Scored, extend
+from roadblock.problem import TIE, FeasibleSet, Objective
+from roadblock.solve._greedy import ScoredPlan, extend
 
 _WORTHWHILE = 1e-9
 
 
 def swapped(
-    objective: Objective, plan: Scored, budget: float, may_go_on: Callable[[], bool]
-) -> Scored:
+    objective: Objective, feasible: FeasibleSet, plan: ScoredPlan, may_go_on: Callable[[], bool]
+) -> ScoredPlan:
     """Return the plan once no swap improves it, or `may_go_on` says no.
 
     A swap that changes no figure is kept too. It drops a roadblock that the others have made
     idle, or finds the twin of one with more time to spare.
     """
-    options = objective.options
-    rules = [False] if options.equal_costs else [True, False]
-    untried = [option for option in plan.chosen if options.free[option]]
+    candidates = objective.candidates
+    rules = [False] if candidates.equal_costs else [True, False]
+    untried = [candidate for candidate in plan.chosen if candidates.free[candidate]]
     least = plan.value - TIE
     while untried and may_go_on():
         out = untried.pop(0)
-        rest = [option for option in plan.chosen if option != out]
+        rest = [candidate for candidate in plan.chosen if candidate != out]
         for per_cost in rules:
-            found = extend(objective, rest, budget, per_cost=per_cost)
+            found = extend(objective, feasible, rest, per_cost=per_cost)
             if found.value > plan.value + _WORTHWHILE:
-                untried += [o for o in rest if options.free[o] and o not in untried]
+                untried += [o for o in rest if candidates.free[o] and o not in untried]
                 plan, least = found, found.value - TIE
                 break
-            if found.value >= least and options.spent(found.chosen) <= options.spent(plan.chosen):
+            if found.value >= least and candidates.spent(found.chosen) <= candidates.spent(
+                plan.chosen
+            ):
                 plan = found
     return plan
 
 
-def ranked(objective: Objective, plan: Scored) -> Scored:
+def ranked(objective: Objective, feasible: FeasibleSet, plan: ScoredPlan) -> ScoredPlan:
     """Return a plan in the order in which each roadblock adds the most to those before it."""
-    among = np.zeros(len(objective.options), dtype=bool)
+    among = np.zeros(len(objective.candidates), dtype=bool)
     among[plan.chosen] = True
-    return extend(objective, objective.options.fixed.tolist(), np.inf, among=among)
+    return extend(objective, feasible, objective.candidates.fixed.tolist(), among=among)

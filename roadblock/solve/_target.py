@@ -1,18 +1,22 @@
-"""The fewest or cheapest roadblocks that reach a capture probability."""
+"""The fewest or cheapest roadblocks that reach a capture probability.
+
+This is Wolsey's greedy for submodular cover, and then a search over smaller budgets.
+"""
 
 from dataclasses import replace
+from functools import partial
 from time import monotonic
 
 import numpy as np
 
 from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import Progress, silent
-from roadblock.markov import Objective
-from roadblock.solve._greedy import greedy_plans
-from roadblock.solve._improve import PROVEN
+from roadblock._types import Cancelled, Progress, never, silent
+from roadblock.problem import Chosen, FeasibleSet, Objective, spendable
+from roadblock.solve._bounds import first_bound
+from roadblock.solve._cutting_planes import PROVEN
+from roadblock.solve._greedy import better_of, greedy
 from roadblock.solve._methods import Search
-from roadblock.solve._search import Solution, first_bound, solve
-from roadblock.solve.exact import spendable
+from roadblock.solve._search import INTERRUPTED, Solution, solve
 
 # The last thousandth of what can be reached may take hundreds of roadblocks.
 _NEAR_ENOUGH = 1e-3
@@ -20,21 +24,39 @@ _MOST_TRIALS = 24
 
 
 def reach(
-    objective: Objective, target: float, search: Search, progress: Progress = silent
+    objective: Objective,
+    target: float,
+    search: Search,
+    progress: Progress = silent,
+    *,
+    start: Chosen = (),
+    cancelled: Cancelled = never,
 ) -> Solution:
-    """Return the cheapest plan found that reaches the target, or that comes as near as any can."""
-    options, before = objective.options, objective.evaluations
+    """Return the cheapest plan found that reaches the target, or that comes as near as any can.
+
+    The other arguments are those of `solve`.
+    """
+    candidates, before = objective.candidates, objective.evaluations
     aim = target - PROVEN
     if objective.ceiling < aim:
         aim = objective.ceiling * (1 - _NEAR_ENOUGH)
-    plans = greedy_plans(objective, np.inf, method=search.greedy, enough=aim, progress=progress)
-    plan = min(plans, key=lambda p: (-min(p.value, aim), options.spent(p.chosen)))
-    cost, evaluations = options.spent(plan.chosen), objective.evaluations - before
-    found = Solution(plan.chosen, plan.value, first_bound(objective, plan, cost), evaluations)
-    if search.is_greedy:
-        return found
+    fill = partial(
+        greedy,
+        objective,
+        FeasibleSet(candidates, np.inf),
+        method=search.greedy,
+        enough=aim,
+        progress=progress,
+        cancelled=cancelled,
+    )
+    plan = better_of(objective, fill(start=start), fill(), enough=aim) if len(start) else fill()
+    evaluations = objective.evaluations - before
+    bound = first_bound(objective, FeasibleSet(candidates, candidates.spent(plan.chosen)), plan)
+    found = Solution(plan.chosen, plan.value, bound, evaluations)
+    if search.is_greedy or cancelled():
+        return replace(found, stopped=INTERRUPTED if cancelled() else None)
 
-    descent = _Descent(objective, found, aim, search, progress)
+    descent = _Descent(objective, found, aim, search, progress, cancelled)
     # `best` goes first, so that a proof which runs out of time leaves no worse a plan.
     for each in dict.fromkeys(["best", search.method]):
         descent.run(each)
@@ -48,26 +70,34 @@ class _Descent:
     """Closes in on the least budget that reaches the aim, keeping the best plan so far."""
 
     def __init__(
-        self, objective: Objective, start: Solution, aim: float, search: Search, progress: Progress
+        self,
+        objective: Objective,
+        start: Solution,
+        aim: float,
+        search: Search,
+        progress: Progress,
+        cancelled: Cancelled,
     ) -> None:
         self._objective, self.best, self._aim = objective, start, aim
-        self._search, self._progress = search, progress
+        self._search, self._progress, self._cancelled = search, progress, cancelled
         self._end = monotonic() + search.time_limit
         self.stopped: str | None = None
 
     def run(self, method: str) -> None:
-        options = self._objective.options
+        candidates = self._objective.candidates
         if self.best.value < self._aim:
             # The greedy's cars ran out. Better use of them may still reach the aim, at any cost.
-            self._try(spendable(options, options.cost.max(initial=0) * MAX_ROADBLOCKS), method)
+            self._try(
+                spendable(candidates, candidates.cost.max(initial=0) * MAX_ROADBLOCKS), method
+            )
         fails = -np.inf
         for trial in range(_MOST_TRIALS):
-            cost = options.spent(self.best.chosen)
-            budget = spendable(options, cost * (1 - 1e-7))
+            cost = candidates.spent(self.best.chosen)
+            budget = spendable(candidates, cost * (1 - 1e-7))
             if self.best.value < self._aim or cost == 0 or budget <= fails or self.stopped:
                 return
             # Greedy is seldom far off, so most trials save as little as can be saved.
-            halfway = spendable(options, (max(fails, cost / 2) + budget) / 2)
+            halfway = spendable(candidates, (max(fails, cost / 2) + budget) / 2)
             if trial % 3 == 2 and halfway > fails:
                 budget = halfway
             self._progress(f"Trying to reach the target at a cost of {budget:g}")
@@ -77,7 +107,7 @@ class _Descent:
     def polish(self, method: str) -> None:
         """Look for the best plan of the cost that was found, and for the bound at that cost."""
         best = self.best
-        found = self._solve(self._objective.options.spent(best.chosen), method, None)
+        found = self._solve(self._objective.candidates.spent(best.chosen), method, None)
         better = found if found.value >= best.value else best
         self.best = replace(
             better, upper_bound=max(min(best.upper_bound, found.upper_bound), better.value)
@@ -94,7 +124,7 @@ class _Descent:
 
     def _shortened(self, found: Solution) -> Solution:
         """Drop the last ranks for as long as the aim is still reached."""
-        while len(found.chosen) > len(self._objective.options.fixed):
+        while len(found.chosen) > len(self._objective.candidates.fixed):
             value = self._objective.capture(found.chosen[:-1])
             if value < self._aim:
                 break
@@ -103,4 +133,6 @@ class _Descent:
 
     def _solve(self, budget: float, method: str, aim: float | None) -> Solution:
         search = replace(self._search, method=method, time_limit=max(self._end - monotonic(), 0))
-        return solve(self._objective, budget, search, self._progress, aim=aim)
+        return solve(
+            self._objective, budget, search, self._progress, cancelled=self._cancelled, aim=aim
+        )

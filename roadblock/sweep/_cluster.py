@@ -16,7 +16,7 @@ from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 from roadblock._errors import InputError, RoadblockError
 from roadblock.network import Network
 from roadblock.report.content import installed_version
-from roadblock.sweep._job import Answer, Answers, Job, answer, failure_of
+from roadblock.sweep._job import Job, RunOutcome, RunOutcomes, answer, failure_of
 from roadblock.sweep.report import Failure
 
 _POLL_SECONDS = 1
@@ -35,7 +35,9 @@ class _Networks(WorkerPlugin):
         self.by_digest = {network.digest: network for network in networks}
 
 
-def on_cluster(jobs: Mapping[str, Job], networks: Sequence[Network], *, address: str) -> Answers:
+def on_cluster(
+    jobs: Mapping[str, Job], networks: Sequence[Network], *, address: str
+) -> RunOutcomes:
     """Run jobs on a scheduler's workers. Dask gives a dead worker's jobs to the others."""
     name, ours = f"roadblock-{uuid.uuid4().hex}", installed_version("roadblock")
     patience = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
@@ -55,7 +57,7 @@ def on_cluster(jobs: Mapping[str, Job], networks: Sequence[Network], *, address:
                 future.add_done_callback(ended.put)
 
 
-def _answer(job: Job, plugin: str, wanted: str | None) -> Answer:
+def _answer(job: Job, plugin: str, wanted: str | None) -> RunOutcome:
     if (found := installed_version("roadblock")) != wanted:
         return Failure(f"A worker has roadblock {found}. Install {wanted} on every worker.")
     networks = get_worker().plugins[plugin]
@@ -130,13 +132,13 @@ def _has_workers(client: Client, address: str, patience: float) -> bool:
         raise _lost(address) from error
 
 
-def _fetched(future: Future, client: Client, address: str, patience: float) -> Answer | None:
+def _fetched(future: Future, client: Client, address: str, patience: float) -> RunOutcome | None:
     """Return a job's answer; None if it was lost with its worker, and is being worked out again."""
     if future.cancelled():
         raise _lost(address)
     try:
         gather = partial(client.gather, future, asynchronous=True)
-        found: Answer = client.sync(gather, callback_timeout=patience)
+        found: RunOutcome = client.sync(gather, callback_timeout=patience)
     except KilledWorker:
         return Failure("Each worker that took this run died. It may need more memory than theirs.")
     except Exception as error:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 
+from roadblock._case import Case
 from roadblock._errors import InputError, RoadblockError
 from roadblock.network import Network
 from roadblock.places import Places
-from roadblock.planner import _plan_on
 from roadblock.scenario import Scenario
 from roadblock.solve import Search
 from roadblock.sweep.report import Failure, Findings, findings_of
@@ -22,16 +22,16 @@ class Job:
     search: Search
 
 
-Answer = Findings | Failure
-Answers = Generator[tuple[str, Answer], None, None]
-Workers = Callable[[Mapping[str, Job], Sequence[Network]], Answers]
+RunOutcome = Findings | Failure
+RunOutcomes = Generator[tuple[str, RunOutcome], None, None]
+Workers = Callable[[Mapping[str, Job], Sequence[Network]], RunOutcomes]
 """Runs jobs, and yields each one's key and answer as it ends. Closing it stops the work."""
 
 
-def answer(job: Job, network: Network) -> Answer:
+def answer(job: Job, network: Network) -> RunOutcome:
     """Plan one job."""
     try:
-        return findings_of(_plan_on(job.scenario, network, job.places, job.search))
+        return findings_of(Case(job.scenario, network, job.places).plan(job.search))
     except Exception as error:  # whatever ends one run, the others go on
         return failure_of(error)
 

@@ -1,7 +1,8 @@
 """Workers on this machine.
 
-`concurrent.futures` will not do: one dead process fails its whole pool, without saying whose job
-it had, and a job that has begun cannot be stopped.
+`ProcessPoolExecutor` will not do. One dead process fails its whole pool, without saying whose job
+it had. A job that has begun cannot be stopped, and killing its process while a network is on its
+way hangs the pool on Python 3.11.2, which Debian 12 ships.
 """
 
 import multiprocessing
@@ -10,11 +11,12 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 
 from roadblock.network import Network
-from roadblock.sweep._job import Answer, Answers, Job, answer
+from roadblock.sweep._job import Job, RunOutcome, RunOutcomes, answer
 from roadblock.sweep.report import Failure
 
 # A fork would copy the locks of the readers' and the spinner's threads, perhaps while held.
@@ -26,34 +28,41 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_processes(jobs: Mapping[str, Job], networks: Sequence[Network], *, count: int) -> Answers:
+def in_processes(
+    jobs: Mapping[str, Job], networks: Sequence[Network], *, count: int
+) -> RunOutcomes:
     """Run jobs in `count` processes. One that dies fails its own job, and is replaced."""
     by_digest = {network.digest: network for network in networks}
     # In order of network, so that a worker holds one at a time and never needs it again.
     waiting = deque(sorted(jobs, key=lambda key: jobs[key].digest))
     workers: list[_Worker] = []
-    try:
-        while waiting or any(worker.key for worker in workers):
-            idle = [worker for worker in workers if worker.key is None]
-            while len(workers) < count and len(idle) < len(waiting):
-                workers.append(_Worker())
-                idle.append(workers[-1])
-            for worker in idle[: len(waiting)]:
-                key = waiting.popleft()
-                worker.give(key, jobs[key], by_digest[jobs[key].digest])
-            ready = wait([worker.pipe for worker in workers if worker.key])
-            yield from (worker.take() for worker in workers if worker.pipe in ready)
-            workers = [worker for worker in workers if worker.key or worker.process.is_alive()]
-    finally:
-        for worker in workers:
-            worker.stop()
+    running: dict[Future[RunOutcome], tuple[str, _Worker]] = {}
+    # A thread waits for each process: Windows cannot wait for more than 61 at once.
+    with ThreadPoolExecutor(count) as threads:
+        try:
+            while waiting or running:
+                while waiting and len(running) < count:
+                    busy = [worker for _, worker in running.values()]
+                    idle = (w for w in workers if w not in busy and w.process.is_alive())
+                    if (worker := next(idle, None)) is None:
+                        workers.append(worker := _Worker())
+                    job = jobs[key := waiting.popleft()]
+                    running[threads.submit(worker.run, job, by_digest[job.digest])] = key, worker
+                # Windows hears Ctrl-C only between waits.
+                for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future)[0], future.result()
+        finally:
+            for worker in workers:
+                worker.process.kill()  # which also ends its thread's wait
+    for worker in workers:
+        worker.process.join()
+        worker.pipe.close()
 
 
 class _Worker:
-    """A process, and the job that it has."""
+    """A process, and the network that it was last sent."""
 
     def __init__(self) -> None:
-        self.key: str | None = None
         self._digest: str | None = None
         self.pipe, theirs = _CONTEXT.Pipe()
         self.process = _CONTEXT.Process(target=_serve, args=(theirs,), daemon=True)
@@ -65,27 +74,19 @@ class _Worker:
             signal.signal(signal.SIGINT, handler)
         theirs.close()
 
-    def give(self, key: str, job: Job, network: Network) -> None:
-        with suppress(OSError):  # `take` reports a process that has died
-            self.pipe.send((job, None if job.digest == self._digest else network))
-        self.key, self._digest = key, job.digest
-
-    def take(self) -> tuple[str, Answer]:
-        assert self.key is not None
-        key, self.key = self.key, None
+    def run(self, job: Job, network: Network) -> RunOutcome:
+        """Send a job, with its network unless the process has that, and wait for the outcome."""
         try:
-            return key, self.pipe.recv()
+            self.pipe.send((job, None if job.digest == self._digest else network))
+            self._digest = job.digest
+            outcome: RunOutcome = self.pipe.recv()
         except (EOFError, OSError):
             self.process.join()
-            return key, Failure(
+            return Failure(
                 f"The worker process died (exit status {self.process.exitcode}). "
                 "If memory ran out, use fewer --jobs."
             )
-
-    def stop(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
+        return outcome
 
 
 def _serve(pipe: Connection) -> None:

@@ -7,12 +7,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
+from roadblock._case import require_goal
 from roadblock._errors import InputError
 from roadblock._limits import MAX_RUNS
 from roadblock._types import Progress, silent
 from roadblock.network import Network
-from roadblock.places import Places, locate
-from roadblock.planner import _require_goal
+from roadblock.places import PLACE_KEYS, Places, locate
 from roadblock.readers import load_network
 from roadblock.scenario import (
     Scenario,
@@ -29,14 +29,6 @@ from roadblock.sweep._vary import METHOD, Variation, known_key, unquoted
 from roadblock.sweep.report import Failure, Heading
 
 T = TypeVar("T")
-
-# The keys that decide where places land.
-_PLACE_KEYS: Any = {
-    "network": True,
-    "evaders": {"__all__": {"sources", "havens"}},
-    "roadblocks": {"on", "fixed", "exclude", "candidates", "by_site"},
-    "response": {"stations"},
-}
 
 
 @dataclass(frozen=True)
@@ -114,7 +106,7 @@ class _Reader:
         return self.networks.setdefault(network.digest, network)
 
     def places(self, scenario: Scenario, network: Network) -> Places:
-        key = "places", origin_of(scenario), fingerprint(scenario, _PLACE_KEYS)
+        key = "places", origin_of(scenario), fingerprint(scenario, PLACE_KEYS)
         return self._once(key, lambda: locate(scenario, network, progress=self._progress))
 
     def by_source(self, job: Job) -> PlacesBySource:
@@ -152,7 +144,7 @@ def _run(request: Request, file: Path, values: dict[str, str], reader: _Reader) 
         )
         heading = replace(heading, scenario=scenario.name)
         reader.inputs.update(scenario_files(scenario))
-        _require_goal(scenario)
+        require_goal(scenario)
         network = reader.network(scenario)
         return heading, Job(scenario, network.digest, reader.places(scenario, network), search)
     except Exception as error:  # whatever ends one run, the others go on

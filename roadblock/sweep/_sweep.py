@@ -10,7 +10,7 @@ from roadblock._errors import InputError, RoadblockError
 from roadblock._types import Progress, silent
 from roadblock.files import staged
 from roadblock.network import Network
-from roadblock.sweep._job import Answer, Job, Workers
+from roadblock.sweep._job import Job, RunOutcome, Workers
 from roadblock.sweep._processes import in_processes, usable_cores
 from roadblock.sweep._runs import Runs
 from roadblock.sweep._store import Store, key_of
@@ -66,11 +66,11 @@ def _planned(
     progress: Progress,
     *,
     done: int,
-) -> dict[str, Answer]:
+) -> dict[str, RunOutcome]:
     if not jobs:
         return {}
     needed, total = {job.digest for job in jobs.values()}, done + len(jobs)
-    answers: dict[str, Answer] = {}
+    answers: dict[str, RunOutcome] = {}
     progress(f"Planning: {done:,} of {total:,} runs done")
     with closing(workers(jobs, [each for each in networks if each.digest in needed])) as ending:
         for key, answer in ending:

@@ -1,10 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks._cases import street_case
 from roadblock.analysis._simulate import simulate
-from roadblock.markov import Objective
-from roadblock.model import build_menu
+from roadblock.model import build_candidates
 from roadblock.solve._greedy import greedy
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, modelled
@@ -21,18 +22,35 @@ DRIVERS = {
 }
 
 
-def computed_and_simulated(model, runs=20_000):
-    objective = Objective(model.chains, build_menu(model, 3).options)
-    plan = greedy(objective, 3)
-    return plan.value, simulate(model, *objective.options.on_arcs(plan.chosen), runs=runs, seed=1)
+def capture_by_a_true_clock(model, efficiency, ready):
+    """Solve each chain exactly over states and whole seconds. Arcs must take even seconds."""
+    captured, last = 0.0, int(ready.max())  # from then on, every roadblock is ready
+    for each in model.evaders:
+        seconds = model.arcs.seconds(model.network, each.driver.evader.against_one_way)
+        for chain in each.driving.chains:
+            on_arc, now = chain.arc >= 0, np.arange(last + 1)
+            takes = np.where(on_arc, seconds[chain.arc], 0)[:, None]
+            in_time = now + model.sites.kind.post_share * takes >= ready[chain.arc, None]
+            stopped = in_time * (efficiency[chain.arc] * on_arc)[:, None]
+            arrival = chain.head[:, None], np.minimum(now + takes, last).astype(int)
+            mass = np.zeros((chain.size, last + 1))
+            mass[:, 0] = chain.entering(chain.starts)
+            while mass.sum() > 1e-7:
+                moving, mass = mass[chain.tail] * chain.probability[:, None], np.zeros_like(mass)
+                captured += (moving * stopped).sum()
+                np.add.at(mass, arrival, moving * (1 - stopped))
+    return captured
 
 
 def assert_agreement(model):
-    computed, tally = computed_and_simulated(model)
-    errors = (tally.capture_probability - computed) / tally.standard_error
-    assert computed > 0.05
-    assert errors >= -3
-    assert errors <= 3 or model.clock is not None
+    """The figure never overstates a plan, and no plan beats itself with every post in time."""
+    objective = model.objective(build_candidates(model, 3).candidates)
+    plan, candidates = greedy(objective, 3), objective.candidates
+    tally = simulate(model, *candidates.on_arcs(plan.chosen), runs=50_000, seed=1)
+    at_once = model.objective(replace(candidates, ready=np.zeros(len(candidates))))
+    slack = 3 * tally.standard_error
+    assert plan.value > 0.05
+    assert plan.value - slack <= tally.capture_probability <= at_once.capture(plan.chosen) + slack
     return tally
 
 
@@ -44,21 +62,23 @@ def test_simulated_getaways_bear_out_the_computed_capture(driver, on, clock):
     response = {"response": {"delay": 15, "stations": ["node:45"]}} if clock else {}
     model = modelled(TOWN, data | response)
     tally = assert_agreement(model)
-    assert tally.seconds / tally.fastest - 1 == pytest.approx(model.drivers[0].detour, abs=0.01)
+    assert tally.seconds / tally.fastest - 1 == pytest.approx(
+        model.evaders[0].driving.detour, abs=0.01
+    )
 
 
 @pytest.mark.parametrize("detour", [0.05, 0.2, 0.6])
 def test_the_simulated_detour_is_within_a_point_of_the_one_asked_for(detour):
     model = modelled(TOWN, {"evaders": [evader([0], [63, 39], model="wandering", detour=detour)]})
-    tally = computed_and_simulated(model)[1]
+    tally = assert_agreement(model)
     assert tally.seconds / tally.fastest - 1 == pytest.approx(detour, abs=0.01)
 
 
 def test_the_true_clock_catches_a_slow_driver_whom_the_computed_figure_leaves_out():
     network = network_from_arcs([("s", "a", 10), ("s", "a", 100), ("a", "t", 10)])
     model = modelled(network, {"evaders": [evader("s", "t", lambda_=0)], "response": {"delay": 60}})
-    options = build_menu(model, 1).options
-    assert len(options) == 0
+    candidates = build_candidates(model, 1).candidates
+    assert len(candidates) == 0
 
     tally = simulate(model, np.array([0, 0, 1.0]), np.full(3, 60.0), runs=10_000, seed=0)
     assert tally.capture_probability == pytest.approx(0.5, abs=3 * tally.standard_error)
@@ -73,3 +93,22 @@ def test_the_same_holds_on_real_streets(city, driver, on, clock, request):
         request.getfixturevalue("real_data")
     settings = {"clock": clock, "on": on, "evader": DRIVERS[driver]}
     assert_agreement(street_case(city, 2, sources=3, havens=2, budget=3, **settings).model())
+
+
+@pytest.mark.parametrize("on", ["street", "junction"])
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_a_simulation_with_a_clock_equals_an_exact_solve_over_time(driver, on):
+    town = replace(TOWN, seconds=2 * np.round(TOWN.seconds / 2))
+    settings = DRIVERS[driver] | ({"against_one_way": 6} if driver == "wrong way" else {})
+    data = {"evaders": [evader([9, 18], [63, 39]) | settings], "roadblocks": {"on": on}}
+    model = modelled(town, data)
+    # A weak post on every arc, ready at about the time when the first driver could pass it.
+    efficiency, ready = np.full(len(model.arcs), 0.1), np.zeros(len(model.arcs))
+    graph, rng = model.evaders[0].graph, np.random.default_rng(0)
+    ready[graph.arc] = graph.time_along(9, 0.5).clip(max=300) + rng.integers(
+        -15, 15, len(graph.arc)
+    )
+    exact = capture_by_a_true_clock(model, efficiency, ready)
+    tally = simulate(model, efficiency, ready, runs=40_000, seed=1)
+    assert tally.capture_probability == pytest.approx(exact, abs=3.5 * tally.standard_error)
+    assert 0.05 < exact < capture_by_a_true_clock(model, efficiency, 0 * ready) - 0.05

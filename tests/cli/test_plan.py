@@ -46,6 +46,7 @@ def test_the_demo_writes_three_files_and_a_ranked_table(run):
     assert set(files("maps/demo")) == {"plan.json", "plan.gpkg", "map.html"}
     assert 0.5 < plan["capture_probability"] <= plan["upper_bound"] < 1
     assert f"{plan['capture_probability']:.1%} capture probability" in done.out
+    assert len(plan["roadblocks"]) == 6
     for roadblock in plan["roadblocks"]:
         assert roadblock["station"] in done.out
         assert roadblock["margin_s"] >= 0

@@ -39,10 +39,10 @@ def test_the_objective_is_monotone_and_submodular(seed):
 @given(seeds)
 def test_gains_are_exact_without_cycles_and_upper_bounds_with_them(seed):
     objective = random_problem(seed).problem()._objective
-    options = range(len(objective.options))
-    chosen = some(options, seed)
+    candidates = range(len(objective.candidates))
+    chosen = some(candidates, seed)
     base = objective.capture(chosen)
-    exact = np.array([objective.capture([*{*chosen, o}]) - base for o in options])
+    exact = np.array([objective.capture([*{*chosen, o}]) - base for o in candidates])
     gains = objective.gains(chosen)
     assert (gains >= exact - 1e-12).all()
     if all(chain.acyclic for chain in objective.chains):
@@ -53,7 +53,7 @@ def test_gains_are_exact_without_cycles_and_upper_bounds_with_them(seed):
 def test_solving_afresh_agrees_with_the_low_rank_update(seed, monkeypatch):
     dense = random_problem(seed)
     updated = dense.problem()._objective
-    chosen = some(range(len(updated.options)), seed)
+    chosen = some(range(len(updated.candidates)), seed)
     expected = updated.capture(chosen), updated.gains(chosen), updated.outcome(chosen)
     monkeypatch.setattr(_cyclic, "_MOST_RANK", 0)
     afresh = dense.problem()._objective

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from roadblock.markov import Passes, _passes
+from roadblock.markov import TriangularSolver, _passes
 
 FALLBACK = (_passes._push_by_solver, _passes._pull_by_solver)
 
@@ -12,7 +12,11 @@ def test_both_passes_equal_a_dense_solve(kernels, monkeypatch):
     rng = np.random.default_rng(0)
     m = np.triu(rng.random((40, 40)) * (rng.random((40, 40)) < 0.3), 1) / 5
     tail, head = np.nonzero(m)
-    passes, vector, inverse = Passes(40, tail, head), rng.random(40), np.linalg.inv(np.eye(40) - m)
+    passes, vector, inverse = (
+        TriangularSolver(40, tail, head),
+        rng.random(40),
+        np.linalg.inv(np.eye(40) - m),
+    )
     assert passes.forward(m[tail, head], vector) == pytest.approx(vector @ inverse)
     assert passes.backward(m[tail, head], vector) == pytest.approx(inverse @ vector)
 

@@ -1,10 +1,12 @@
 import math
+from typing import get_args
 
 import numpy as np
 import pytest
 
 from roadblock import InputError
-from roadblock.model.drivers import _trips
+from roadblock.model.drivers import DRIVERS, _trips
+from roadblock.scenario import Evader
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, modelled, planned
 
@@ -58,8 +60,8 @@ def test_a_detour_that_the_roads_do_not_allow_gets_a_warning():
     network = network_from_arcs([("s", "t", 100), ("s", "t", 110)])
     (driver,) = (
         model := modelled(network, {"evaders": [evader("s", "t", model="wandering")]})
-    ).drivers
-    assert (driver.lambda_, driver.detour) == pytest.approx((0, 0.05))
+    ).evaders
+    assert (driver.driving.lambda_, driver.driving.detour) == pytest.approx((0, 0.05))
     assert "cannot make a detour of 20%" in model.warnings[0]
 
 
@@ -95,3 +97,7 @@ def test_too_many_chains_are_refused_with_the_remedies(monkeypatch):
     monkeypatch.setattr(_trips, "MAX_CHAINS", 2)
     with pytest.raises(InputError, match=r"more than 2 chains.*invert = true"):
         modelled(TOWN, {"evaders": [evader([0], [8, 44, 80])]})
+
+
+def test_every_model_that_a_scenario_may_name_has_a_driver():
+    assert set(get_args(Evader.model_fields["model"].annotation)) == set(DRIVERS)

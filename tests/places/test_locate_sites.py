@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from roadblock._errors import InputError
-from roadblock.network import post_points
+from roadblock.network import SITE_KINDS, post_points
 from roadblock.places import Match
 from roadblock.places._sites import SiteFinder
 from roadblock.readers import load_network
@@ -44,7 +44,7 @@ def written(arcs, network=TOWN):
     ],
 )
 def test_a_shape_stands_for_the_sites_a_planner_would_mean(on, wkt, arcs):
-    assert written(SiteFinder(TOWN, on).arcs_of(Match("here", drawn(wkt)))[0]) == arcs
+    assert written(SiteFinder(TOWN, SITE_KINDS[on]).arcs_of(Match("here", drawn(wkt)))[0]) == arcs
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_shape_stands_for_the_sites_a_planner_would_mean(on, wkt, arcs):
 )
 def test_a_shape_that_stands_for_no_site_is_an_error(on, wkt, said):
     with pytest.raises(InputError, match=said):
-        SiteFinder(TOWN, on).arcs_of(Match("here", drawn(wkt)))
+        SiteFinder(TOWN, SITE_KINDS[on]).arcs_of(Match("here", drawn(wkt)))
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_a_real_streets_own_line_and_post_find_it_again(real_data):
     evader = {"sources": "node:1", "havens": "node:2"}
     data = {"network": {"file": "osm/monaco.osm.pbf"}, "evaders": evader}
     network = load_network(Scenario.from_dict(data, folder=real_data))
-    finder, arcs = SiteFinder(network, "direction"), np.arange(0, network.arc_count, 7)
+    finder, arcs = SiteFinder(network, SITE_KINDS["direction"]), np.arange(0, network.arc_count, 7)
     for arc, post in zip(arcs, post_points(network, arcs), strict=True):
         assert finder.arcs_of(Match("", shapely.LineString(network.shape(arc))))[0].tolist() == [
             arc

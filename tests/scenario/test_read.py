@@ -166,5 +166,6 @@ def test_any_value_anywhere_is_refused_or_survives_a_round_trip(tmp_path, data, 
 
 
 def test_reading_a_scenario_imports_no_numerical_library():
-    code = "import sys, roadblock.scenario._overrides, roadblock.files._table; "
+    code = "import sys; from roadblock.scenario import scenario_from_flags; "
+    code += "from roadblock.files import read_table; "
     subprocess.run([sys.executable, "-c", code + "sys.exit('numpy' in sys.modules)"], check=True)

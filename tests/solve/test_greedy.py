@@ -41,6 +41,8 @@ def test_each_step_takes_the_largest_gain_of_a_dense_solve(seed):
     for count, site in enumerate(sites):
         best = max(dense.objective([*sites[:count], other]) for other in dense.sites)
         assert dense.objective([*sites[:count], site]) == pytest.approx(best, abs=1e-11)
+    if len(sites) < 3:  # it stopped early, so nothing may be left to gain
+        assert dense.objective(dense.sites) == pytest.approx(dense.objective(sites), abs=1e-9)
 
 
 def test_the_basic_method_evaluates_every_site_for_every_chain_at_every_step():

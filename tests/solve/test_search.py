@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import InputError
-from roadblock.solve import _improve
+from roadblock.solve import _cutting_planes
 from roadblock.solve.exact import _paper_mip
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, planned
@@ -69,7 +69,7 @@ def test_an_interrupted_search_gives_the_best_plan_so_far(monkeypatch):
     def press_control_c(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_improve.Master, "relax", press_control_c)
+    monkeypatch.setattr(_cutting_planes.MasterProblem, "relax", press_control_c)
     result = planned(TOWN, SPREAD_OUT, "exact")
     assert len(result.roadblocks) == 7
     assert not result.optimal

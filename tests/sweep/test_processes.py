@@ -25,7 +25,7 @@ def test_a_death_and_an_exception_each_cost_one_run(tmp_path, count):
     runs = listed(write_town(tmp_path), vary=["budget=1,2"], each_source=True)
     jobs = jobs_of(runs)
     wanted = dict(in_this_process(jobs, runs.networks))
-    jobs |= {"1": replace(jobs["1"], places=Fatal()), "3": replace(jobs["3"], places=None)}
+    jobs |= {"1": replace(jobs["1"], places=Fatal()), "3": replace(jobs["3"], scenario=None)}
 
     found = dict(in_processes(jobs, runs.networks, count=count))
     assert "died (exit status 9)" in found.pop("1").message

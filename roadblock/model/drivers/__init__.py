@@ -8,23 +8,17 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.model.drivers._detour import calibrate, detour_of
-    from roadblock.model.drivers._moves import (
-        SAME_TIME,
-        Walk,
-        direct_walk,
-        inverted_chain,
-        wandering_walk,
-    )
+    from roadblock.model.drivers._driver import Choices, Driver, Driving
+    from roadblock.model.drivers._kinds import DRIVERS
     from roadblock.model.drivers._trips import (
-        End,
-        Journey,
-        Mishaps,
-        Trip,
+        Demand,
+        Destination,
+        TripGroup,
+        UnroutedPairs,
         chain_count,
-        journeys,
+        demands,
         refuse_too_many,
-        trips,
+        trip_groups,
     )
 else:
     __getattr__ = lazy_exports(__name__)

@@ -15,7 +15,7 @@ from roadblock._errors import RoadblockError
 from roadblock.scenario import NetworkSettings
 
 Service = Literal["Overpass", "Nominatim"]
-Answer = TypeVar("Answer")
+T = TypeVar("T")
 
 RETRY_PAUSES_S = (2.0, 5.0)
 _LONGEST_PAUSE_S = 30.0
@@ -35,7 +35,7 @@ class _Busy(_Failure):
         self.wait_s = float(wait) if wait.isdecimal() else 0.0
 
 
-def ask(service: Service, settings: NetworkSettings, question: Callable[[], Answer]) -> Answer:
+def ask(service: Service, settings: NetworkSettings, question: Callable[[], T]) -> T:
     """Run `question`, a call to OSMnx. A service that fails raises `RoadblockError`."""
     key = f"{service.lower()}_url"
     url = getattr(settings, key) or getattr(osmnx.settings, key)
@@ -64,7 +64,7 @@ def _late(timeout_s: float) -> str:
     return f"did not answer within network.timeout, {timeout_s:g} s"
 
 
-def _retried(key: str, url: str, timeout_s: float, question: Callable[[], Answer]) -> Answer:
+def _retried(key: str, url: str, timeout_s: float, question: Callable[[], T]) -> T:
     deadline = time.monotonic() + timeout_s
     pauses = list(RETRY_PAUSES_S)
     while True:

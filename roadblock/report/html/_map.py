@@ -11,6 +11,7 @@ from roadblock._types import FloatArray
 from roadblock._words import compass_point, percent
 from roadblock.analysis import HavenResult, OpenRoute, Result
 from roadblock.files import printable
+from roadblock.network import SITE_KINDS
 from roadblock.places import Located
 from roadblock.report.content import (
     FEW_CIRCLES,
@@ -87,7 +88,7 @@ def folium_map(result: Result) -> folium.Map:
 
 def _posts(result: Result) -> list[dict[str, Any]]:
     # A post at a junction needs no line: all the streets into it would only crowd the routes.
-    on_street = result.scenario.roadblocks.on != "junction"
+    on_street = not SITE_KINDS[result.scenario.roadblocks.on].at_junction
     return [
         {
             "rank": post.rank,

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, vstack
+from scipy.sparse import csc_array, csr_array
 
-from roadblock._types import FloatArray, IntArray
-from roadblock.problem import ANY_CAR, Options
+from roadblock._types import Cancelled, FloatArray, never
 
 SCALE = 1e3  # probabilities are multiplied by this, to stand clear of the solver's tolerances
 _LEAN = {
@@ -33,16 +32,16 @@ class Program:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class MipResult:
     """What a mixed-integer search ended with."""
 
     points: list[FloatArray] = field(default_factory=list)  # each better than the one before
     bound: float = np.inf  # as a probability
     finished: bool = False
-    interrupted: bool = False
+    interrupted: bool = False  # by Ctrl-C
 
 
-def relaxed(program: Program) -> tuple[FloatArray, FloatArray] | None:
+def solve_lp(program: Program) -> tuple[FloatArray, FloatArray] | None:
     """Return the best point and the rows' prices, or None if the solver fails."""
     import highspy
 
@@ -54,7 +53,7 @@ def relaxed(program: Program) -> tuple[FloatArray, FloatArray] | None:
     return np.array(solution.col_value), np.abs(solution.row_dual)
 
 
-def integral(
+def solve_mip(
     program: Program,
     whole: int,
     *,
@@ -63,7 +62,8 @@ def integral(
     nodes: int | None = None,
     share: float = 0.0,
     lean: bool = False,
-) -> Answer:
+    cancelled: Cancelled = never,
+) -> MipResult:
     """Solve with the first `whole` variables 0 or 1, to within a `share` of the best.
 
     `lean` is for a small program with a good `start`, where only the proof is left to do.
@@ -84,7 +84,7 @@ def integral(
     highs.changeColsIntegrality(whole, np.arange(whole, dtype=np.int32), kind)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    interrupted = _run_until_interrupted(highs)
+    interrupted = _run_until_interrupted(highs, cancelled)
 
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     points = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()]
@@ -95,31 +95,9 @@ def integral(
     trusted = status == statuses.kOptimal or (
         status in early and highs.getInfo().mip_node_count > 0
     )
-    return Answer(
+    return MipResult(
         points, bound / SCALE if trusted else np.inf, status == statuses.kOptimal, interrupted
     )
-
-
-def constraint_rows(
-    options: Options, columns: IntArray, budget: float
-) -> tuple[csr_array, FloatArray]:
-    """Return the rows for the budget, then each station's cars, then one option a site."""
-    station, count = options.station[columns], len(columns)
-    limited = np.flatnonzero(station != ANY_CAR)
-    cars = csr_array(
-        (np.ones(len(limited)), (station[limited], limited)), shape=(len(options.cars), count)
-    )
-    _, site, sharing = np.unique(options.site[columns], return_inverse=True, return_counts=True)
-    sites = csr_array((np.ones(count), (site, np.arange(count))), shape=(len(sharing), count))
-    sites = sites[np.flatnonzero(sharing > 1)]
-    unit = cost_unit(options)
-    rows = vstack([csr_array(options.cost[None, columns] / unit), cars, sites], format="csr")
-    return rows, np.concatenate([[budget / unit], options.cars, np.ones(sites.shape[0])])
-
-
-def cost_unit(options: Options) -> float:
-    """Return the cost that counts as 1 in the budget's row, whatever the currency."""
-    return float(options.cost[options.free].min()) if options.free.any() else 1.0
 
 
 def _loaded(program: Program, **settings: Any) -> Any:
@@ -147,13 +125,14 @@ def _loaded(program: Program, **settings: Any) -> Any:
     return highs
 
 
-def _run_until_interrupted(highs: Any) -> bool:
+def _run_until_interrupted(highs: Any, cancelled: Cancelled) -> bool:
     """Solve in another thread, so that Ctrl-C is heard. Return whether it was."""
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()
     try:
         while not highs.wait(0.1)[0]:
-            pass
+            if cancelled():
+                highs.cancelSolve()
     except KeyboardInterrupt:
         highs.cancelSolve()
         thread.join()

@@ -1,38 +1,27 @@
-"""The most that any plan can gain, given the gain of each candidate alone."""
+"""The most that a plan can gain, given the gain of each candidate alone.
+
+This is the Lagrangian bound of the multiple-choice knapsack problem: one candidate a site.
+"""
 
 import numpy as np
 
 from roadblock._types import FloatArray, IntArray
-from roadblock.problem import Options, with_slack
+from roadblock.problem import FeasibleSet, with_slack
 
 
-def spendable(options: Options, budget: float) -> float:
-    """Return the budget, less any remainder that no plan can spend."""
-    costs = options.cost[options.free]
-    if not len(costs):
-        return 0.0
-    if options.equal_costs:
-        count = min(np.floor(with_slack(budget) / costs[0]), len(costs))
-        if len(options.cars) and (options.station[options.free] >= 0).all():
-            count = min(count, options.cars.sum())
-        return float(count * costs[0])
-    whole = bool((costs == costs.round()).all())
-    return float(min(np.floor(with_slack(budget)) if whole else budget, costs.sum()))
-
-
-def most_gain(options: Options, gains: FloatArray, budget: float) -> tuple[float, float]:
+def most_gain(feasible: FeasibleSet, gains: FloatArray) -> tuple[float, float]:
     """Return a bound on the sum of the gains of any plan within the budget, and a price.
 
     Charge any price for a unit of cost: a plan then gains at most the price of the whole budget,
     plus each site's best surplus. The price at which the budget runs out is the tightest.
     """
-    budget = spendable(options, budget)
-    useful = np.flatnonzero((gains > 0) & options.affordable(budget))
+    candidates, budget = feasible.candidates, feasible.budget
+    useful = np.flatnonzero((gains > 0) & feasible.affordable)
     if not len(useful):
         return 0.0, 0.0
-    gain, cost, site = gains[useful], options.cost[useful], options.site[useful]
+    gain, cost, site = gains[useful], candidates.cost[useful], candidates.site[useful]
     ratio = gain / cost
-    if not options.one_a_site:
+    if not candidates.one_per_site:
         site = np.unique(site, return_inverse=True)[1]
         return _least_over_prices(gain, cost, site, budget)
     enough = min(int(budget / cost.min()) + 2, len(useful))

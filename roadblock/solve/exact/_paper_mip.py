@@ -8,65 +8,70 @@ divided by its value with no roadblocks.
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
-from roadblock._arrays import entries
+from roadblock._arrays import row_entries
 from roadblock._errors import InputError
 from roadblock._limits import MAX_PAPER_MIP_MOVES
-from roadblock._types import FloatArray
+from roadblock._types import Cancelled, FloatArray
 from roadblock.markov import (
     NEGLIGIBLE,
     Chain,
-    Objective,
+    ChainObjective,
     Start,
+    candidates_by_arc,
     expected_visits,
-    options_by_arc,
     trimmed,
 )
-from roadblock.problem import Options
-from roadblock.solve.exact._highs import SCALE, Answer, Program, constraint_rows, integral
-from roadblock.solve.exact._knapsack import spendable
+from roadblock.problem import Candidates, FeasibleSet, Objective
+from roadblock.solve.exact._highs import SCALE, MipResult, Program, solve_mip
 
 
 def paper_mip(
-    objective: Objective, budget: float, *, gap: float, seconds: float
-) -> tuple[list[int], Answer]:
-    """Return the best plan found, and an answer whose bound is on the capture probability."""
-    options = objective.options
-    moves = sum(len(block.gate_arc) for block in objective.blocks)
+    objective: Objective, feasible: FeasibleSet, *, gap: float, seconds: float, cancelled: Cancelled
+) -> tuple[list[int], MipResult]:
+    """Return the best plan found, and a result whose bound is on the capture probability."""
+    if not isinstance(objective, ChainObjective):
+        raise InputError("paper-mip is written for Markov chains. Use --method exact.")
+    candidates = objective.candidates
+    moves = sum(len(batch.entry_arc) for batch in objective.chains.batches)
     if moves > MAX_PAPER_MIP_MOVES:
         raise InputError(
             f"paper-mip is a reference for small networks: these chains have {moves:,} moves, and "
             f"its limit is {MAX_PAPER_MIP_MOVES:,}. Use --method exact, which proves the same."
         )
-    by_arc = options_by_arc(options)
+    by_arc = candidates_by_arc(candidates)
     parts = [
-        _part(chain, start, options, by_arc) for chain in objective.chains for start in chain.starts
+        _part(chain, start, candidates, by_arc)
+        for chain in objective.chains
+        for start in chain.starts
     ]
     closing, own, limit, escapes = zip(*parts, strict=True)
     closes, escape = vstack(closing, format="csr"), np.concatenate(escapes)
-    acts = np.bincount(closes.indices, minlength=len(options)) > 0
-    columns = np.flatnonzero(acts & options.affordable(budget))
+    acts = np.bincount(closes.indices, minlength=len(candidates)) > 0
+    columns = np.flatnonzero(acts & feasible.affordable)
 
-    rules, rule_limits = constraint_rows(options, columns, spendable(options, budget))
+    rules, rule_limits = feasible.rows(columns)
     rules.resize((rules.shape[0], len(columns) + len(escape)))
     program = Program(
         gain=np.concatenate([np.zeros(len(columns)), -SCALE * escape]),
         rows=vstack([hstack([closes[:, columns], block_diag(own)]), rules], format="csr"),
         limit=np.concatenate(
-            [np.concatenate(limit) - closes[:, options.fixed].sum(axis=1), rule_limits]
+            [np.concatenate(limit) - closes[:, candidates.fixed].sum(axis=1), rule_limits]
         ),
         upper=np.concatenate([np.ones(len(columns)), np.full(len(escape), np.inf)]),
         constant=SCALE * escape.sum(),
     )
-    answer = integral(program, len(columns), seconds=seconds, share=gap)
-    found = columns[answer.points[-1][: len(columns)] > 0.5].tolist() if answer.points else []
-    return options.fixed.tolist() + found, answer
+    result = solve_mip(program, len(columns), seconds=seconds, share=gap, cancelled=cancelled)
+    found = columns[result.points[-1][: len(columns)] > 0.5].tolist() if result.points else []
+    return candidates.fixed.tolist() + found, result
 
 
 def _part(
-    chain: Chain, start: Start, options: Options, by_arc: csr_array
+    chain: Chain, start: Start, candidates: Candidates, by_arc: csr_array
 ) -> tuple[csr_array, csr_array, FloatArray, FloatArray]:
-    """Return one start's rows over the options and over its own variables, their limits, and the
-    evaders who escape for each unit of a variable. The variables are the visits, then the moves.
+    """Return one start's part of the program.
+
+    That is its rows over the candidates and over its own variables, their limits, and the evaders
+    who escape for each unit of a variable. The variables are the visits, then the moves.
     """
     chain = trimmed(chain, [start], expected_visits(chain, [start]), least=NEGLIGIBLE)[0]
     visits = expected_visits(chain, chain.starts).clip(min=1e-300)
@@ -74,11 +79,11 @@ def _part(
     share_of_head = visits[chain.tail] * chain.probability / visits[chain.head]
     arriving = csr_array((share_of_head, (chain.head, moves)), shape=(size, len(moves)))
 
-    move, option, efficiency = entries(by_arc, chain.arc % by_arc.shape[0])
+    move, candidate, efficiency = row_entries(by_arc, chain.arc % by_arc.shape[0])
     if start.deadline is not None:
-        in_time = options.ready[option] <= start.deadline[chain.arc[move]]
-        move, option, efficiency = move[in_time], option[in_time], efficiency[in_time]
-    closing = csr_array((efficiency, (move, option)), shape=(len(moves), len(options)))
+        in_time = candidates.ready[candidate] <= start.deadline[chain.arc[move]]
+        move, candidate, efficiency = move[in_time], candidate[in_time], efficiency[in_time]
+    closing = csr_array((efficiency, (move, candidate)), shape=(len(moves), len(candidates)))
     # The paper's two rows a move are those of the levels 0 and d; more devices add more levels.
     levels = np.unique(np.c_[np.r_[moves, move], np.r_[np.zeros(len(moves)), efficiency]], axis=0)
     at, level, rows = levels[:, 0].astype(int), levels[:, 1], np.arange(len(levels))
@@ -96,7 +101,7 @@ def _part(
     escape = np.zeros(size + len(moves))
     escape[chain.targets] = visits[chain.targets]
     return (
-        vstack([csr_array((size, len(options))), above]),
+        vstack([csr_array((size, len(candidates))), above]),
         vstack([hstack([-eye_array(size), arriving]), passing]),
         np.concatenate([-chain.entering(chain.starts) / visits, np.zeros(len(at))]),
         escape,

@@ -1,4 +1,8 @@
-"""Better plans and tighter bounds, by swaps and cutting planes."""
+"""Better plans and tighter bounds, by swaps and cutting planes.
+
+This is the constraint generation of Nemhauser and Wolsey for a submodular objective: first on the
+linear relaxation, and then on the integer program. It is not in the paper.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -6,11 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from roadblock._types import FloatArray, Progress
-from roadblock.markov import Cutter, Objective
-from roadblock.problem import TIE, Chosen
-from roadblock.solve._greedy import Scored, extend
+from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
+from roadblock.solve._greedy import ScoredPlan, extend
 from roadblock.solve._swaps import swapped
-from roadblock.solve.exact import Master, Relaxation
+from roadblock.solve.exact import MasterProblem, Relaxation
 
 PROVEN = 1e-9  # a plan this near to its bound is optimal but for rounding
 
@@ -21,14 +24,14 @@ _PROGRESS = 0.03
 _ROUND_EVERY = 4
 
 
-class Improver:
+class CuttingPlaneSearch:
     """The best plan so far and the least bound so far. Both hold at every moment."""
 
     def __init__(
         self,
         objective: Objective,
-        budget: float,
-        plan: Scored,
+        feasible: FeasibleSet,
+        plan: ScoredPlan,
         bound: float,
         *,
         gap: float,
@@ -36,7 +39,7 @@ class Improver:
         progress: Progress,
     ) -> None:
         self.plan, self.bound = plan, bound
-        self._objective, self._budget, self._gap = objective, budget, gap
+        self._objective, self._feasible, self._gap = objective, feasible, gap
         self._aim, self._progress = aim, progress
         self.may_go_on: Callable[[], bool] = lambda: True
         self._relaxation: Relaxation | None = None
@@ -48,11 +51,11 @@ class Improver:
         reached = self._aim is not None and self.plan.value >= self._aim
         return reached or self.bound <= self._good_enough
 
-    def swap(self, plan: Scored) -> None:
+    def swap(self, plan: ScoredPlan) -> None:
         """Improve a plan by swaps, and keep it if it is then the best."""
         if frozenset(plan.chosen) in self._swapped:
             return
-        better = swapped(self._objective, plan, self._budget, self.may_go_on)
+        better = swapped(self._objective, self._feasible, plan, self.may_go_on)
         self._swapped |= {frozenset(plan.chosen), frozenset(better.chosen)}
         if plan is self.plan or better.value > self.plan.value + TIE:
             self.plan = better
@@ -76,8 +79,8 @@ class Improver:
             stalled = turn >= _PATIENCE and bounds[-_PATIENCE - 1] - bounds[-1] < _PROGRESS * left
             if self.done:
                 return
-            amounts = np.zeros(len(self._objective.options))
-            amounts[relaxation.options] = relaxation.amounts.clip(max=1)
+            amounts = np.zeros(len(self._objective.candidates))
+            amounts[relaxation.candidates] = relaxation.amounts.clip(max=1)
             if stalled or turn % _ROUND_EVERY == _ROUND_EVERY - 1:
                 self._round(amounts)
             if stalled:
@@ -85,14 +88,13 @@ class Improver:
             self._cut(amounts**2)
             self._cut(1.0 * (amounts > _THRESHOLDS[turn % len(_THRESHOLDS)]))
 
-    def prove(self, *, rounds: float, most_options: int, limits: Callable[[], dict]) -> None:
+    def prove(self, *, rounds: float, most_candidates: int, limits: Callable[[], dict]) -> None:
         """Find the best whole plan by the cuts, and cut it down to its true worth, until done."""
         if not self._worth_going_on:
             return
-        objective, options = self._objective, self._objective.options
-        useful = options.affordable(self._budget)
-        useful &= objective.gains(options.fixed.tolist()) > 0
-        # The most that a plan with each option could capture: this alone rules most of them out.
+        objective, candidates = self._objective, self._objective.candidates
+        useful = self._feasible.affordable & (objective.gains(candidates.fixed.tolist()) > 0)
+        # The most that a plan with each candidate could capture. This rules most of them out.
         reach = np.where(useful, np.inf, -np.inf)
         if self._relaxation is not None:
             reach[useful] = self._relaxation.bound - self._relaxation.penalty[useful]
@@ -101,13 +103,13 @@ class Improver:
             rounds -= 1
             self._cut_plan(self.plan.chosen)
             hopeful = np.flatnonzero(reach + objective.lost > self._good_enough)
-            hopeful = hopeful[np.argsort(-reach[hopeful], kind="stable")[:most_options]]
+            hopeful = hopeful[np.argsort(-reach[hopeful], kind="stable")[:most_candidates]]
             columns = np.union1d(hopeful, self._master.columns)
-            plans, answer = self._master.search(
+            plans, result = self._master.search(
                 columns, self.plan.chosen, share=self._gap / 2, **limits()
             )
-            self._lower_bound_to(np.delete(reach, columns).max(initial=answer.bound))
-            if answer.interrupted:
+            self._lower_bound_to(np.delete(reach, columns).max(initial=result.bound))
+            if result.interrupted:
                 raise KeyboardInterrupt
             if not self._learn_from(plans):
                 return  # the cuts are exact at its best plan, so the bound can fall no further
@@ -124,27 +126,23 @@ class Improver:
         return not self.done and self.may_go_on()
 
     @cached_property
-    def _cutter(self) -> Cutter:
-        return Cutter(self._objective)
-
-    @cached_property
-    def _master(self) -> Master:
-        options = self._objective.options
-        master = Master(options, self._budget, self._cutter.ceilings())
-        master.add(self._cutter.at(options.fixed, np.ones(len(options.fixed))))
+    def _master(self) -> MasterProblem:
+        candidates = self._objective.candidates
+        master = MasterProblem(self._feasible, self._objective.ceiling_cuts())
+        master.add(self._objective.cuts(candidates.fixed, np.ones(len(candidates.fixed))))
         return master
 
     def _cut(self, amounts: FloatArray) -> None:
-        amounts[self._objective.options.fixed] = 1
+        amounts[self._objective.candidates.fixed] = 1
         support = np.flatnonzero(amounts > 0.02)
-        self._master.add(self._cutter.at(support, amounts[support]))
+        self._master.add(self._objective.cuts(support, amounts[support]))
 
     def _cut_plan(self, chosen: Chosen) -> bool:
         """Add the cuts that are exact at a plan. Return whether they are new."""
         if frozenset(chosen) in self._cut_at:
             return False
         self._cut_at.add(frozenset(chosen))
-        amounts = np.zeros(len(self._objective.options))
+        amounts = np.zeros(len(self._objective.candidates))
         amounts[list(chosen)] = 1
         self._cut(amounts)
         self._master.consider(chosen)
@@ -152,22 +150,19 @@ class Improver:
 
     def _learn_from(self, plans: list[list[int]]) -> bool:
         """Cut at the master's plans and swap from the best. Return whether any was new."""
-        options = self._objective.options
-        new = [p for p in plans[-4:] if options.permits(p, self._budget) and self._cut_plan(p)]
-        scored = [Scored(plan, self._objective.capture(plan)) for plan in new]
+        new = [p for p in plans[-4:] if self._feasible.permits(p) and self._cut_plan(p)]
+        scored = [ScoredPlan(plan, self._objective.capture(plan)) for plan in new]
         if scored:
             self.swap(max(scored, key=lambda plan: plan.value))
         return bool(new)
 
     def _round(self, amounts: FloatArray) -> None:
-        """Take the options with the largest amounts, fill up greedily, and swap."""
-        options = self._objective.options
-        chosen = options.fixed.tolist()
+        """Take the candidates with the largest amounts, fill up greedily, and swap."""
         wanted = np.flatnonzero(amounts > 0.3)
-        for option in wanted[np.argsort(-amounts[wanted], kind="stable")].tolist():
-            if options.permits([*chosen, option], self._budget):
-                chosen.append(option)
-        self.swap(extend(self._objective, chosen, self._budget))
+        chosen = self._feasible.part_of(
+            wanted[np.argsort(-amounts[wanted], kind="stable")].tolist()
+        )
+        self.swap(extend(self._objective, self._feasible, chosen))
 
     def _lower_bound_to(self, bound: float) -> None:
         self.bound = min(self.bound, bound + self._objective.lost)

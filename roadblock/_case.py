@@ -1,0 +1,169 @@
+"""A scenario, prepared once for any number of searches, scores and small changes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from roadblock._errors import InputError
+from roadblock._limits import MAX_SIMULATED
+from roadblock._types import Cancelled, Progress, never, silent
+from roadblock.analysis import Result, Scorer, assemble, shortfalls, simulated, stressed
+from roadblock.model import Model, build_candidates, build_model, nearest_candidates
+from roadblock.network import Network
+from roadblock.places import Locator, Places, Post, PostReader, SavedPlan
+from roadblock.readers import load_network
+from roadblock.scenario import Scenario, fingerprint, origin_of
+from roadblock.solve import Search, reach, solve
+
+
+class Case:
+    """A scenario with its network, places and factorised chains, each worked out when needed.
+
+    `revised` gives the case of a changed scenario, and keeps all that the change leaves as it was.
+    A case is for one thread at a time, and so are those revised from it.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        network: Network,
+        places: Places | None = None,
+        progress: Progress = silent,
+        earlier: "Case | None" = None,
+    ) -> None:
+        self.scenario, self.network, self._progress = scenario, network, progress
+        self._locator: Locator = Locator(
+            scenario, network, progress, earlier._locator if earlier else None
+        )
+        self.places = places or self._locator.places()
+        self._load_seconds = 0.0
+        self._graph: object | None = earlier._graph if earlier else None
+        self._earlier_model: Model | None = (
+            (earlier._model or earlier._earlier_model) if earlier else None
+        )
+        self._model: Model | None = None
+
+    @classmethod
+    def load(
+        cls, scenario: Scenario, *, graph: object | None = None, progress: Progress = silent
+    ) -> "Case":
+        """Read a scenario's network, or take an OSMnx `graph` in its place, and find its places."""
+        start = perf_counter()
+        case = cls(scenario, load_network(scenario, graph=graph, progress=progress), None, progress)
+        case._load_seconds, case._graph = perf_counter() - start, graph
+        return case
+
+    def revised(self, scenario: Scenario) -> "Case":
+        """Return the case of another scenario. Files that both name are not read again.
+
+        A new budget, delay, car or rule for sites keeps the chains and their factorisations.
+        """
+        if fingerprint(scenario, {"network"}) != fingerprint(self.scenario, {"network"}):
+            return Case.load(scenario, graph=self._graph, progress=self._progress)
+        return Case(scenario, self.network, None, self._progress, self)
+
+    @property
+    def model(self) -> Model:
+        """The evaders' chains, the sites and the clock."""
+        if self._model is None:
+            parts = self.scenario, self.network, self.places
+            self._model = build_model(*parts, self._progress, self._earlier_model)
+            self._earlier_model = None
+        return self._model
+
+    def plan(
+        self, search: Search, *, start: Sequence[Post] = (), cancelled: Cancelled = never
+    ) -> Result:
+        """Place the roadblocks.
+
+        Args:
+            search: The method, and when it may stop.
+            start: The posts of a plan to start from; see `solve`.
+            cancelled: Once it is true, the search ends with its best plan so far.
+        """
+        require_goal(self.scenario)
+        began, model, budget = perf_counter(), self.model, self.scenario.budget
+        labelled = build_candidates(model, budget, idle_sites=search.method == "paper-basic")
+        objective = model.objective(labelled.candidates)
+        modelled = perf_counter()
+        find, goal = (reach, self.scenario.target or 0) if budget is None else (solve, budget)
+        first = nearest_candidates(model, labelled, start)
+        solution = find(objective, goal, search, self._progress, start=first, cancelled=cancelled)
+        seconds = self._seconds(began, modelled)
+        self._progress("Working out each roadblock's part")
+        result = assemble(
+            model,
+            labelled,
+            objective,
+            solution,
+            method=search.method,
+            budget=labelled.candidates.spent(solution.chosen) if budget is None else budget,
+            stoppable=objective.stoppable,
+            warnings=shortfalls(model, objective, solution),
+        )
+        settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}
+        return replace(result, seconds=seconds, settings=settings)
+
+    def read_plan(
+        self, plan: Mapping[str, Any] | str | PathLike[str], layer: str | None = None
+    ) -> SavedPlan:
+        """Find the posts of a plan: the content of plan.json, or a file, with the layer to read."""
+        reader = PostReader(self._locator)
+        if isinstance(plan, Mapping):
+            return SavedPlan(reader.from_document(plan, "plan"), reader.warnings)
+        return SavedPlan(reader.from_file(Path(plan), layer), reader.warnings)
+
+    def evaluate(
+        self, plan: SavedPlan, *, simulate: int = 0, seed: int = 0, stress: bool = True
+    ) -> Result:
+        """Score a plan that already exists, beside the best of its cost.
+
+        Args:
+            plan: From `read_plan`.
+            simulate: How many getaways to drive against it with a true clock.
+            seed: Of that simulation.
+            stress: Whether to run the stress tests, which take most of the time.
+        """
+        began, model = perf_counter(), self.model
+        modelled = perf_counter()
+        result, candidates, chosen = self._scorer.score(plan)
+        if stress:
+            result = replace(result, stress=stressed(model, candidates, chosen, self._progress))
+        if simulate:
+            found = simulated(
+                model, candidates, chosen, runs=simulate, seed=seed, progress=self._progress
+            )
+            result = replace(result, simulation=found)
+        return replace(result, seconds=self._seconds(began, modelled))
+
+    @cached_property
+    def _scorer(self) -> Scorer:
+        return Scorer(self.model, self._progress)
+
+    def _seconds(self, began: float, modelled: float) -> dict[str, float]:
+        return {
+            "load": self._load_seconds,
+            "model": modelled - began,
+            "solve": perf_counter() - modelled,
+        }
+
+
+def require_goal(scenario: Scenario) -> None:
+    """Refuse a scenario that gives a search nothing to stop at."""
+    if scenario.budget is None and scenario.target is None:
+        raise InputError(
+            f"{origin_of(scenario)}: there is no budget. Say how many roadblocks there are "
+            '(budget = 6, or --budget 6), or what they must achieve (target = "90%", or --target).'
+        )
+
+
+def check_simulation(runs: int, seed: int) -> None:
+    """Refuse a simulation that cannot be run, before any long work."""
+    if not 0 <= runs <= MAX_SIMULATED:
+        raise InputError(f"simulate is {runs:,}. Ask for 0 to {MAX_SIMULATED:,} getaways.")
+    if seed < 0:
+        raise InputError(f"seed is {seed}. Give a whole number of 0 or more.")

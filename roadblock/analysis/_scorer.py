@@ -1,0 +1,66 @@
+"""The figures of a plan that already exists, beside the bound on any plan of its cost."""
+
+from dataclasses import replace
+
+from roadblock._types import Progress
+from roadblock.analysis._assemble import assemble
+from roadblock.analysis._result import Result
+from roadblock.model import Model, assign_stations, build_candidates, import_plan
+from roadblock.places import SavedPlan
+from roadblock.problem import Candidates, Chosen, with_slack
+from roadblock.solve import Search, Solution, solve
+
+
+class Scorer:
+    """Scores plans on one model. The search for the bound runs once for each budget."""
+
+    def __init__(self, model: Model, progress: Progress) -> None:
+        self._model, self._progress = model, progress
+        self._allowed = model.objective(build_candidates(model, None).candidates)
+        self._open_flow = self._allowed.outcome([]).flow
+        self._bounds: dict[float, float] = {}
+
+    def score(self, plan: SavedPlan) -> tuple[Result, Candidates, Chosen]:
+        """Return a plan's result, and the plan itself among candidates of its own."""
+        model, warnings = self._model, list(plan.warnings)
+        imported = import_plan(model, plan.posts, self._open_flow, warnings)
+        candidates = imported.labelled.candidates
+
+        def best_among(some: Candidates) -> Chosen:
+            return solve(model.objective(some), len(imported.posts), Search("best")).chosen
+
+        own = assign_stations(model, imported, best_among, warnings)
+        objective, chosen = model.objective(candidates), candidates.fixed.tolist() + own
+        value, cost, budget = (
+            objective.capture(chosen),
+            candidates.spent(chosen),
+            model.scenario.budget,
+        )
+        if budget is not None and cost > with_slack(budget):
+            warnings.append(
+                f"The plan costs {cost:g}, which is over the budget of {budget:g}. "
+                f"It is compared with the best plan that costs {cost:g}."
+            )
+        budget = max(budget or 0, cost)
+        result = assemble(
+            model,
+            imported.labelled,
+            objective,
+            Solution(chosen, value, max(self._bound(budget), value), objective.evaluations),
+            method="evaluate",
+            budget=budget,
+            stoppable=self._allowed.stoppable,
+            warnings=warnings,
+        )
+        keeps_the_rules = (
+            bool(model.sites.allowed[candidates.site[own]].all())
+            and bool((candidates.constraints.room(chosen) >= 0).all())
+            and all(post.efficiency is None for post in imported.posts)
+        )
+        return replace(result, optimal=result.optimal and keeps_the_rules), candidates, chosen
+
+    def _bound(self, budget: float) -> float:
+        if budget not in self._bounds:
+            best = solve(self._allowed, budget, Search("best"), self._progress)
+            self._bounds[budget] = best.upper_bound
+        return self._bounds[budget]

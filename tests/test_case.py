@@ -1,0 +1,89 @@
+"""A prepared case gives what a fresh one gives, and redoes only what a change touches."""
+
+import pytest
+
+from roadblock import Scenario
+from roadblock._case import Case
+from roadblock.markov import _chain_set
+from roadblock.network import RoutingGraph
+from roadblock.report.content import plan_document
+from roadblock.solve import Search
+from tests.builders import grid_network
+from tests.planning import evader
+
+TOWN = grid_network(8, one_way=0.1, seed=4)
+STATIONS = [{"at": "node:45", "cars": 2}, {"at": "node:30", "cars": 1}]
+BASE = {
+    "budget": 3,
+    "evaders": [evader([9], [63, 39]), evader([9, 18], [58], model="wandering")],
+    "response": {"delay": 10, "stations": STATIONS},
+}
+KEEP_THE_CHAINS = {
+    "budget": {"budget": 2},
+    "delay": {"response": {"delay": 40, "stations": STATIONS}},
+    "car": {"response": {"delay": 10, "stations": [STATIONS[0], {"at": "node:50", "cars": 1}]}},
+    "sites": {"roadblocks": {"efficiency": 0.5, "exclude": "node:54"}},
+}
+NEED_NEW_CHAINS = {
+    "haven": {"evaders": [evader([9], [63, 7]), BASE["evaders"][1]]},
+    "lambda": {"evaders": [evader([9], [63, 39], lambda_=0.5), BASE["evaders"][1]]},
+    "kind of site": {"roadblocks": {"on": "junction"}},
+    "no clock": {"response": None},
+}
+
+
+def figures(result):
+    return plan_document(result) | {"seconds": None}
+
+
+def counted_calls(monkeypatch, owner, name):
+    calls, real = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *a, **k: calls.append(a) or real(*a, **k))
+    return calls
+
+
+@pytest.fixture
+def case():
+    case = Case(Scenario.from_dict(BASE), TOWN)
+    case.plan(Search())
+    return case
+
+
+@pytest.mark.parametrize("name", KEEP_THE_CHAINS | NEED_NEW_CHAINS)
+def test_a_revised_case_plans_as_a_fresh_one_does(case, name):
+    scenario = Scenario.from_dict(BASE | (KEEP_THE_CHAINS | NEED_NEW_CHAINS)[name])
+    before, revised = figures(case.plan(Search())), case.revised(scenario)
+    after = figures(revised.plan(Search()))
+    assert after == figures(Case(scenario, TOWN).plan(Search()))
+    assert after["roadblocks"] != before["roadblocks"]
+    assert (revised.model.chains is case.model.chains) == (name in KEEP_THE_CHAINS)
+    assert figures(case.plan(Search())) == before
+
+
+@pytest.mark.parametrize(("name", "searches"), [("delay", 0), ("car", 1)])
+def test_only_a_car_that_moved_is_routed_again(case, monkeypatch, name, searches):
+    routed = counted_calls(monkeypatch, RoutingGraph, "time_along")
+    case.revised(Scenario.from_dict(BASE | KEEP_THE_CHAINS[name])).plan(Search())
+    assert len(routed) == searches
+
+
+def test_scoring_a_plan_factorises_nothing_again(case, monkeypatch):
+    planned = case.plan(Search())
+    factorised = counted_calls(monkeypatch, _chain_set, "CyclicBatch")
+    saved = case.read_plan(plan_document(planned))
+    scored = case.evaluate(saved, stress=False)
+    assert scored.capture_probability == pytest.approx(planned.capture_probability)
+    assert not factorised
+    case.evaluate(saved)
+    assert len(factorised) == 3  # the drivers who err more are other chains
+
+
+@pytest.mark.parametrize("method", ["priority", "best", "paper-mip"])
+def test_a_cancelled_search_keeps_the_plan_that_it_started_from(case, method):
+    planned = case.plan(Search())
+    start = case.read_plan(plan_document(planned)).posts
+    kept = case.plan(Search(method), start=start, cancelled=lambda: True)
+    assert [(r.arcs, r.station) for r in kept.roadblocks] == [
+        (r.arcs, r.station) for r in planned.roadblocks
+    ]
+    assert "interrupted" in kept.warnings[0]

@@ -1,0 +1,112 @@
+"""The layout of docs/development.md, held against the imports of every module at any depth."""
+
+import ast
+from graphlib import TopologicalSorter
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parent.parent / "roadblock"
+# Each may import only those before it.
+FLOW = (
+    "_lazy _errors _limits _types _words _arrays files scenario network readers places problem "
+    "markov model solve analysis report _matrices _plan _case planner sweep cli __main__"
+)
+ORDER = FLOW.split()
+GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "model")
+
+
+def name_of(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
+
+
+PATHS = {name_of(path): path for path in PACKAGE.rglob("*.py")}
+PACKAGES = {name for name, path in PATHS.items() if path.name == "__init__.py"}
+
+
+def imports_of(module):
+    """Yield the module and the name of each import, those inside functions too."""
+    for node in ast.walk(ast.parse(PATHS[module].read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, "") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{module} has a relative import"
+            for alias in node.names:
+                whole = f"{node.module}.{alias.name}"
+                yield (whole, "") if whole in PATHS else (node.module, alias.name)
+
+
+def folder_of(module):
+    return module if module in PACKAGES else module.rpartition(".")[0]
+
+
+def part_of(module):
+    return module.split(".")[1]
+
+
+IMPORTS = [
+    (module, *found) for module in PATHS if module != "roadblock" for found in imports_of(module)
+]
+OURS = [(module, other, name) for module, other, name in IMPORTS if other.startswith("roadblock")]
+
+
+def test_the_order_names_every_part_and_subfolders_are_seen():
+    assert {part_of(module) for module in PATHS if module != "roadblock"} == set(ORDER)
+    assert ("roadblock.readers.osm._ways", "roadblock.readers.streets", "Streets") in OURS
+
+
+def test_imports_point_against_the_flow_of_data():
+    assert not [(m, o) for m, o, _ in OURS if ORDER.index(part_of(o)) > ORDER.index(part_of(m))]
+
+
+@pytest.mark.parametrize("unit", [str, folder_of], ids=["modules", "folders"])
+def test_there_is_no_import_circle(unit):
+    graph = TopologicalSorter()
+    for module, other, _ in OURS:
+        # The modules beside planner.py are parts of their own, and no folder.
+        ends = [each if folder_of(each) == "roadblock" else unit(each) for each in (module, other)]
+        if ends[0] != ends[1]:
+            graph.add(*ends)
+    assert len(list(graph.static_order())) > len(ORDER)
+
+
+def test_nobody_reaches_into_another_package():
+    assert not [
+        (module, other, name)
+        for module, other, name in OURS
+        if name.startswith("_")
+        or (other not in PACKAGES and folder_of(other) not in (folder_of(module), "roadblock"))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("parts", "banned"),
+    [
+        (
+            ("problem", "markov", "solve"),
+            (*(f"roadblock.{p}" for p in GEOGRAPHY), "shapely", "pyproj"),
+        ),
+        (("report",), ("roadblock.markov", "roadblock.solve")),
+    ],
+    ids=["the solver knows no geography", "reports compute nothing"],
+)
+def test_some_parts_never_meet(parts, banned):
+    assert not [(m, o) for m, o, _ in IMPORTS if part_of(m) in parts and o.startswith(banned)]
+
+
+def test_only_the_papers_program_looks_inside_an_objective():
+    looking = {m for m, o, _ in OURS if part_of(m) == "solve" and part_of(o) == "markov"}
+    assert looking == {"roadblock.solve.exact._paper_mip"}
+
+
+@pytest.mark.parametrize("package", sorted(PACKAGES))
+def test_a_package_is_small_says_what_it_is_for_and_has_what_it_offers(package):
+    module = import_module(package)
+    offers = [name for other, name in imports_of(package) if other.startswith("roadblock") and name]
+    assert module.__doc__ and len(offers) > 1
+    assert all(hasattr(module, name) for name in offers)
+    assert not hasattr(module, "no_such_name")
+    assert len(list(PATHS[package].parent.glob("*.py"))) <= 20
