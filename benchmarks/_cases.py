@@ -51,11 +51,16 @@ def city_network(city: str) -> tuple[Network, np.ndarray]:
     anywhere = {"sources": ["node:0"], "havens": ["node:0"]}
     scenario = Scenario.from_dict({"network": {"file": city_file(city)}, "evaders": [anywhere]})
     network = load_network(scenario)
+    return network, largest_part(network)
+
+
+def largest_part(network: Network) -> np.ndarray:
+    """Return the largest set of junctions that can all reach each other."""
     graph = csr_array(
         (network.seconds, (network.tail, network.head)), shape=(network.node_count,) * 2
     )
     part = connected_components(graph, connection="strong")[1]
-    return network, np.flatnonzero(part == np.bincount(part).argmax())
+    return np.flatnonzero(part == np.bincount(part).argmax())
 
 
 def street_case(

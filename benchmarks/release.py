@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks._cases import largest_part
 from benchmarks._figures import ROOT, Figure, median_seconds, real_data, show
 
 RELEASE = "d232313"
@@ -49,11 +50,16 @@ def _commands(data: Path, scratch: Path) -> Iterator[tuple[str, list[str]]]:
     yield "demo", ["demo"]
     yield "demo, at junctions", ["plan", demo, "--set=roadblocks.on=junction", "--method=exact"]
     yield "demo, to a target", ["plan", demo, "--set=roadblocks.on=direction", "--target=60%"]
-    yield "evaluate", ["evaluate", demo, str(saved / "plan.gpkg"), "--simulate=2000"]
+    yield (
+        "evaluate",
+        ["evaluate", *map(str, (saved / "scenario.toml", saved / "plan.gpkg")), "--simulate=2000"],
+    )
     for case in sorted(data.parent.glob("cases/*.toml")):
         yield case.name, ["plan", str(case)]
     files = [path for pattern in _STREET_FILES for path in sorted(data.glob(pattern))]
-    for path in [*files, _new_york(data, scratch)]:
+    if (data / "large").is_dir():
+        files.append(_new_york(data, scratch))
+    for path in files:
         yield path.name, ["plan", f"--network={path}", *_getaway(path)]
 
 
@@ -63,11 +69,11 @@ def _getaway(path: Path) -> list[str]:
     from roadblock import InputError
 
     try:
-        geometry = network_from_extract(path).geometry
+        network = network_from_extract(path)
     except InputError:  # both must refuse it
         return ["--source=0, 0", "--haven=exits", "--budget=1"]
-    assert geometry is not None
-    points = np.column_stack([geometry.lat, geometry.lon])
+    assert network.geometry is not None
+    points = network.geometry.node_points(largest_part(network))[:, ::-1]
     outwards = points[np.argsort(np.hypot(*(points - np.median(points, axis=0)).T))]
     ranks = np.array([0, 0.1, 0.2, 0.3, 0.4]) * min(len(points), 20_000)
     source, station, *havens = (f"{lat}, {lon}" for lat, lon in outwards[ranks.astype(int)])

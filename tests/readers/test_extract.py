@@ -189,7 +189,7 @@ def test_a_truncated_extract_is_refused(cross, tmp_path, kind, lost):
     [
         (b"", "is empty"),
         ("<osm version='0.6'/>".encode("utf-16"), "Save it as UTF-8"),
-        (gzip.compress(b""), "is empty"),
+        (gzip.compress(b"", mtime=0), "is empty"),
         (bz2.compress(b"from,to,seconds"), "Unpack"),
         (b"<!DOCTYPE html><html></html>", "web page"),
         (b"<osmChange version='0.6'/>", "changes"),
