@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from roadblock.files._geopackage import CRS, OutputLayer, typed_columns, write_geopackage
     from roadblock.files._paths import files_of, resolve_path
     from roadblock.files._safe_text import printable, write_csv, write_text
+    from roadblock.files._scratch import temporary_folder, with_ascii_name
     from roadblock.files._staging import Notice, Stage, staged
     from roadblock.files._table import Table, known_columns, read_table, table_from_rows
     from roadblock.files._text import read_text

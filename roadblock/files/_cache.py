@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
@@ -13,6 +12,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 import platformdirs
+
+from roadblock.files._scratch import scratch_folder
 
 _MAX_BYTES = 2 << 30
 
@@ -94,19 +95,15 @@ def _keep(path: Path, arrays: Arrays) -> None:
     """Write an entry whole under a name of its own, then swap it in, so no run sees a part."""
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        handle, name = tempfile.mkstemp(".npz", "partial-", path.parent)
-        try:
-            with os.fdopen(handle, "wb") as file:
-                np.savez(file, contents=array_from_json(list(arrays)), **arrays)
-            Path(name).replace(path)
-        finally:
-            Path(name).unlink(missing_ok=True)
+        with scratch_folder(path.parent, "partial-") as aside:
+            np.savez(aside / path.name, contents=array_from_json(list(arrays)), **arrays)
+            (aside / path.name).replace(path)
         _prune(path)
 
 
 def _prune(newest: Path) -> None:
     """Remove the entries that have gone unused longest, until the rest fit."""
-    patterns = ("network-*.npz", "reply-*.npz", "partial-*.npz")
+    patterns = ("network-*.npz", "reply-*.npz")
     entries = [(path, path.stat()) for pattern in patterns for path in newest.parent.glob(pattern)]
     total = 0
     for path, status in sorted(entries, key=lambda entry: -entry[1].st_mtime):

@@ -1,8 +1,8 @@
 """Typed layers, and a GeoPackage of them that carries its QGIS styles."""
 
 import shutil
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from roadblock.files._gdal import is_mangled
 from roadblock.files._safe_text import printable
+from roadblock.files._scratch import temporary_folder
+from roadblock.files._seal import BLANK_SEAL, seal
 
 CRS = "EPSG:4326"
 Columns = dict[str, NDArray[Any]]
@@ -49,17 +51,19 @@ def write_geopackage(path: Path, layers: Sequence[OutputLayer]) -> None:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     try:
-        with tempfile.TemporaryDirectory() as elsewhere:
-            built = Path(elsewhere, "layers.gpkg") if is_mangled(path) else path
-            for layer in (*layers, _styles(layers)):
+        with temporary_folder() if is_mangled(path) else nullcontext(path.parent) as folder:
+            built = folder / path.name
+            for layer in layers:
                 _write_layer(built, layer)
+            _write_layer(built, _styles(layers), dataset_metadata={"CHECKSUM": BLANK_SEAL})
+            seal(built)
             if built != path:
-                shutil.move(built, path)
+                shutil.copyfile(built, path)  # a move would bring the private folder's permissions
     except (DataSourceError, DataLayerError) as error:
         raise OSError(str(error)) from error
 
 
-def _write_layer(path: Path, layer: OutputLayer) -> None:
+def _write_layer(path: Path, layer: OutputLayer, **options: Any) -> None:
     import shapely
     from pyogrio.raw import write
 
@@ -78,6 +82,7 @@ def _write_layer(path: Path, layer: OutputLayer) -> None:
         # The GDAL of QGIS 3.22 warns about any later version.
         dataset_options={"VERSION": "1.2"},
         layer_options={"DESCRIPTION": layer.description},
+        **options,
     )
 
 

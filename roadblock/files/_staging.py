@@ -1,14 +1,14 @@
 """Replace a folder's outputs so that no file is ever half written and nothing is lost."""
 
 import itertools
-import shutil
 import sqlite3
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from roadblock._errors import InputError, RoadblockError
+from roadblock.files._scratch import scratch_folder
+from roadblock.files._seal import is_intact
 
 _SIDECARS = ("-wal", "-shm", "-journal")
 
@@ -30,13 +30,17 @@ class Stage:
         """Return where to build a file."""
         return self._aside / name
 
-    def publish(self, name: str) -> Path:
-        """Put a finished file in place, or beside a file that must stay. Return where it is."""
+    def publish(self, name: str, is_ours: Callable[[Path], bool] = lambda path: True) -> Path:
+        """Put a finished file in place, or beside a file that must stay. Return where it is.
+
+        `is_ours` says whether the earlier file is just as we wrote it. If not, it is kept under
+        another name. A GeoPackage answers for itself, by its seal.
+        """
         target = self.folder / name
         obstacle = self._obstacle(target)
         if obstacle is None:
             try:
-                self._replace(self.path(name), target)
+                self._replace(self.path(name), target, is_ours)
                 return target
             except PermissionError:  # How Windows says that a file is open.
                 obstacle = "is open in another program, or read-only"
@@ -73,17 +77,20 @@ class Stage:
     def _is_input(self, path: Path) -> bool:
         return path.exists() and any(path.samefile(given) for given in self._inputs)
 
-    def _replace(self, built: Path, target: Path) -> None:
-        if target.suffix == ".gpkg":
-            if _was_edited(target):
-                self._set_aside(target, "had been edited")
-            # SQLite would replay a log that a crash left behind into the new file.
-            for suffix in _SIDECARS:
-                Path(f"{target}{suffix}").unlink(missing_ok=True)
+    def _replace(self, built: Path, target: Path, is_ours: Callable[[Path], bool]) -> None:
+        if target.is_file() and not (_is_as_written if target.suffix == ".gpkg" else is_ours)(
+            target
+        ):
+            self._set_aside(target, "had been edited, or was not written by this version")
+        # SQLite would replay a log that a crash left behind into the new file.
+        for sidecar in _sidecars(target):
+            sidecar.unlink()
         built.replace(target)
 
     def _set_aside(self, path: Path, reason: str) -> None:
         kept = path.rename(_unused(path, "old"))
+        for sidecar in _sidecars(path):  # they may hold saved edits
+            sidecar.replace(kept.with_name(kept.name + sidecar.name.removeprefix(path.name)))
         self.notices.append(Notice(f"{path} {reason}, and is now named {kept.name}."))
 
 
@@ -95,11 +102,8 @@ def staged(folder: Path, *, inputs: Iterable[Path] = ()) -> Iterator[Stage]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # Inside the folder, because a rename is atomic only within one file system.
-        aside = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-        try:
+        with scratch_folder(folder, ".writing-") as aside:
             yield Stage(folder, aside, inputs)
-        finally:
-            shutil.rmtree(aside, ignore_errors=True)
     except OSError as error:
         raise RoadblockError(
             f"Cannot write to {folder}: {error.strerror or error}. "
@@ -128,14 +132,10 @@ def _in_use(path: Path) -> bool:
     return False
 
 
-def _was_edited(path: Path) -> bool:
-    """Say whether a layer has changed since the styles, which are written last."""
-    if not path.is_file():
-        return False
-    query = """SELECT 1 FROM gpkg_contents WHERE last_change >
-               (SELECT last_change FROM gpkg_contents WHERE table_name = 'layer_styles')"""
-    try:
-        with closing(sqlite3.connect(path, timeout=0)) as database:
-            return database.execute(query).fetchone() is not None
-    except sqlite3.Error:
-        return False
+def _sidecars(path: Path) -> list[Path]:
+    return [each for suffix in _SIDECARS if (each := Path(f"{path}{suffix}")).exists()]
+
+
+def _is_as_written(path: Path) -> bool:
+    log = Path(f"{path}-wal")
+    return is_intact(path) and not (log.exists() and log.stat().st_size)

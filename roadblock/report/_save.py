@@ -8,7 +8,7 @@ from pathlib import Path
 from roadblock._errors import InputError
 from roadblock._types import Progress, silent
 from roadblock.analysis import Result
-from roadblock.files import Notice, Stage, staged, write_text
+from roadblock.files import Notice, Stage, digest_of, staged, write_text
 from roadblock.report.content import json_text, plan_document
 from roadblock.report.gis import write_posts_csv, write_posts_geojson, write_posts_gpx
 from roadblock.scenario import scenario_files
@@ -48,12 +48,19 @@ def save(
         # Written once here so that a full disk shows itself before anything is replaced.
         write_text(stage.path("plan.json"), json_text(document))
 
-        paths = _publish(stage, list(writers))
+        editable = ["plan.json", *(name for name in writers if name.startswith("posts."))]
+        checksums = {name: _checksum(stage.path(name)) for name in editable}
+        earlier = _Earlier(folder)
+        paths = _publish(stage, list(writers), earlier)
         result.warnings.extend(notices + stage.notices)
-        document |= {"warnings": result.warnings, "files": [path.name for path in paths]}
+        document |= {
+            "warnings": result.warnings,
+            "files": [path.name for path in paths],
+            "checksums": checksums,
+        }
         write_text(stage.path("plan.json"), json_text(document))
         stage.notices.clear()
-        paths.insert(0, stage.publish("plan.json"))
+        paths.insert(0, stage.publish("plan.json", earlier.is_ours))
         result.warnings.extend(stage.notices)
     return paths
 
@@ -84,18 +91,35 @@ def _write_map(path: Path, result: Result) -> None:
     folium_map(result).save(path)
 
 
-def _publish(stage: Stage, names: list[str]) -> list[Path]:
-    earlier = _earlier_files(stage.folder)
-    paths = [stage.publish(name) for name in names]
-    for name in sorted(earlier - {*names, *(path.name for path in paths)}):
+def _publish(stage: Stage, names: list[str], earlier: "_Earlier") -> list[Path]:
+    paths = [stage.publish(name, earlier.is_ours) for name in names]
+    for name in sorted(earlier.files - {*names, *(path.name for path in paths)}):
         stage.retire(name)
     return paths
 
 
-def _earlier_files(folder: Path) -> set[str]:
-    """Return what the last run wrote here. Any other file is the user's own."""
+def _checksum(path: Path) -> str | None:
+    """Return the SHA-256 of what a user might edit in a file: of plan.json, its roadblocks."""
+    if path.name != "plan.json":
+        return digest_of(None, [path])
     try:
-        listed = json.loads((folder / "plan.json").read_bytes())["files"]
-        return {path.name for path in folder.iterdir() if path.name in listed}
-    except (OSError, ValueError, LookupError, TypeError):
-        return set()
+        return digest_of(json.loads(path.read_bytes())["roadblocks"])
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return None
+
+
+class _Earlier:
+    """What the last run wrote into a folder, by its plan.json. Any other file is the user's own."""
+
+    def __init__(self, folder: Path) -> None:
+        try:
+            document = json.loads((folder / "plan.json").read_bytes())
+            self.files = {path.name for path in folder.iterdir() if path.name in document["files"]}
+            self._checksums = dict(document.get("checksums", {}))
+        except (OSError, ValueError, LookupError, TypeError, RecursionError):
+            self.files, self._checksums = set(), {}
+
+    def is_ours(self, path: Path) -> bool:
+        if path.name == "map.html":  # it is drawn from the others, and nobody's work
+            return True
+        return path.name in self._checksums and self._checksums[path.name] == _checksum(path)

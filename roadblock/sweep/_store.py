@@ -13,9 +13,7 @@ import shapely
 from roadblock.files import digest_of
 from roadblock.report.content import library_versions
 from roadblock.sweep._job import Job
-from roadblock.sweep.report import Findings
-
-FOLDER = ".finished"
+from roadblock.sweep.report import FINISHED, Findings
 
 
 def key_of(job: Job) -> str:
@@ -29,7 +27,7 @@ class Store:
     """One file a run. Like the cache, it only ever saves time."""
 
     def __init__(self, out: Path) -> None:
-        self._folder = out / FOLDER
+        self._folder = out / FINISHED
 
     def get(self, key: str) -> Findings | None:
         """Return what a run found, unless its entry is missing or damaged."""

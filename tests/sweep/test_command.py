@@ -8,7 +8,7 @@ import time
 import psutil
 import pytest
 
-from roadblock.sweep._store import FOLDER
+from roadblock.sweep.report import FINISHED
 from tests.sweep.sweeping import ROOT, command, roadblock_sweep, rows_of, write_town
 
 
@@ -82,7 +82,7 @@ def has_ended(process):
 def test_a_stopped_sweep_leaves_no_process_and_resumes(tmp_path, how):
     delays = ",".join(map(str, range(40)))
     flags = write_town(tmp_path), "--each-source", f"--vary=response.delay={delays}", "--jobs=2"
-    finished = tmp_path / "out" / FOLDER
+    finished = tmp_path / "out" / FINISHED
     with subprocess.Popen(
         command(*flags, "--out", finished.parent),
         stderr=subprocess.PIPE,

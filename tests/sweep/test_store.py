@@ -1,8 +1,7 @@
 import pytest
 
 from roadblock.solve import Search
-from roadblock.sweep._store import FOLDER
-from roadblock.sweep.report import sweep_document
+from roadblock.sweep.report import FINISHED, sweep_document
 from tests.sweep.sweeping import BANKS, swept, write_streets, write_town
 
 
@@ -50,7 +49,7 @@ def test_other_streets_settings_or_methods_are_not_served_stale(tmp_path):
 def test_a_damaged_entry_is_redone(tmp_path, damage):
     file = write_town(tmp_path)
     first = swept(file)
-    (entry,) = (tmp_path / "out" / FOLDER).iterdir()
+    (entry,) = (tmp_path / "out" / FINISHED).iterdir()
     entry.write_bytes(damage(entry.read_bytes()))
     again = swept(file)
     assert (again.resumed, sweep_document(again)) == (0, sweep_document(first))

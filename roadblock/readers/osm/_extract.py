@@ -5,8 +5,8 @@ nodes' positions, as lines of its OPL text format, and numpy reads the numbers f
 """
 
 import re
-import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ import osmium
 from roadblock._arrays import offsets_from_counts
 from roadblock._errors import RoadblockError
 from roadblock._types import FloatArray, IntArray
-from roadblock.files import Unreadable, damaged
+from roadblock.files import Unreadable, damaged, temporary_folder, with_ascii_name
 from roadblock.readers.osm._ways import TOO_SHORT, Ways, way_name
 from roadblock.readers.streets import (
     RULE_KEYS,
@@ -44,11 +44,10 @@ Deleted = dict[str, set[int]]
 
 def read_extract(path: Path, kind: str, rules: Rules, area: Area | None) -> Ways:
     """Return the ways that a car may use. `kind` is osmium's name for the file's format."""
-    source = osmium.io.File(str(path.absolute()), kind)
     try:
         deleted = deleted_objects(path) if kind.startswith("osm") else {"node": set(), "way": set()}
-        with tempfile.TemporaryDirectory(prefix="roadblock-") as folder:
-            roads = Path(folder) / "roads.opl"
+        with osmium_file(path, kind) as source, temporary_folder() as folder:
+            roads = folder / "roads.opl"
             barriers = _write_roads(source, roads)
             batches = list(_batches(roads, source, rules, area, deleted))
     except Unreadable:
@@ -60,6 +59,13 @@ def read_extract(path: Path, kind: str, rules: Rules, area: Area | None) -> Ways
     except OSError as error:
         raise _no_room(path, error) from error
     return replace(_concatenated(batches), barriers=barriers)
+
+
+@contextmanager
+def osmium_file(path: Path, kind: str) -> Iterator[Any]:
+    """Give a file as osmium reads it. On Windows it opens paths in the ANSI code page alone."""
+    with with_ascii_name(path) as alias:
+        yield osmium.io.File(str(alias), kind)
 
 
 def _no_room(path: Path, error: Exception) -> RoadblockError:

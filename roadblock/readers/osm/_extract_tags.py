@@ -10,7 +10,7 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FEATURES
-from roadblock.readers.osm._extract import deleted_objects, unsaved_nodes
+from roadblock.readers.osm._extract import Deleted, deleted_objects, osmium_file, unsaved_nodes
 from roadblock.readers.osm._tags import (
     Named,
     Points,
@@ -29,8 +29,10 @@ def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
     Raises `ValueError`, with the rest of a message, if there is none.
     """
     try:
-        extract = _Extract(path, kind, tag)
-        found = extract.nodes() + extract.ways_and_relations()
+        deleted = deleted_objects(path) if kind.startswith("osm") else {}
+        with osmium_file(path, kind) as source:
+            extract = _Extract(source, deleted, tag)
+            found = extract.nodes() + extract.ways_and_relations()
     except (RuntimeError, OSError) as error:
         raise InputError(f"{path.name} cannot be read: {error}. Download it again.") from error
     if found:
@@ -45,9 +47,8 @@ def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
 class _Extract:
     """One pass for each kind of object, as an edited file may have them in any order."""
 
-    def __init__(self, path: Path, kind: str, tag: Tag) -> None:
-        self.source, self.tag = osmium.io.File(str(path.absolute()), kind), tag
-        self.deleted = deleted_objects(path) if kind.startswith("osm") else {}
+    def __init__(self, source: Any, deleted: Deleted, tag: Tag) -> None:
+        self.source, self.deleted, self.tag = source, deleted, tag
         self.locations = osmium.index.create_map("flex_mem")
         self.remember = osmium.NodeLocationsForWays(self.locations)
         self.remember.ignore_errors()

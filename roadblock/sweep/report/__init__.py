@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.sweep.report._result import Failure, Findings, Heading, Run, Sweep, findings_of
+    from roadblock.sweep.report._result import (
+        FINISHED,
+        Failure,
+        Findings,
+        Heading,
+        Run,
+        Sweep,
+        findings_of,
+    )
     from roadblock.sweep.report._save import save_sweep
     from roadblock.sweep.report._table import sweep_document
     from roadblock.sweep.report._terminal import sweep_errors, sweep_text, sweep_warnings

@@ -13,6 +13,8 @@ from roadblock.network import Network
 from roadblock.places import Located, Places
 from roadblock.report.content import closeness, plain, roadblock_records, totals
 
+FINISHED = ".finished"  # the folder, beside the outputs, that lets a sweep go on
+
 
 @dataclass(frozen=True)
 class Findings:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from roadblock._types import Progress, silent
-from roadblock.files import Notice, Stage, staged, write_csv
-from roadblock.sweep.report._result import Sweep
+from roadblock.files import Notice, Stage, digest_of, staged, write_csv
+from roadblock.sweep.report._result import FINISHED, Sweep
 from roadblock.sweep.report._table import run_fields, run_row
 
 _DRAWN = ("sweep.gpkg", "sweep.html")
@@ -23,10 +23,24 @@ def save_sweep(
         write_csv(stage.path("sweep.csv"), list(run_fields(sweep)), map(run_row, sweep.runs))
         if is_mapped:
             _draw(sweep, stage, progress)
-        paths = [stage.publish(name) for name in ("sweep.csv", *(_DRAWN if is_mapped else ()))]
+        paths = [_publish_table(stage), *map(stage.publish, _DRAWN if is_mapped else ())]
         for name in () if is_mapped else _DRAWN:
             stage.retire(name)
     return paths, stage.notices
+
+
+def _publish_table(stage: Stage) -> Path:
+    """People add notes to sweep.csv. Its checksum, kept with the finished runs, shows that."""
+    record, checksum = (
+        stage.folder / FINISHED / "sweep.csv.sha256",
+        digest_of(None, [stage.path("sweep.csv")]),
+    )
+    written = record.read_bytes() if record.is_file() else b""
+    path = stage.publish("sweep.csv", lambda old: digest_of(None, [old]).encode() == written)
+    if path.name == "sweep.csv":
+        record.parent.mkdir(exist_ok=True)
+        record.write_bytes(checksum.encode())
+    return path
 
 
 def _draw(sweep: Sweep, stage: Stage, progress: Progress) -> None:
