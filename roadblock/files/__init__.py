@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from roadblock.files._scratch import temporary_folder, with_ascii_name
     from roadblock.files._staging import Notice, Stage, staged
     from roadblock.files._table import Table, known_columns, read_table, table_from_rows
-    from roadblock.files._text import read_text
+    from roadblock.files._text import is_encoding, read_text
     from roadblock.files._values import as_numbers, as_parts, as_text
 else:
     __getattr__ = lazy_exports(__name__)

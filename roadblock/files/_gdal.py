@@ -4,7 +4,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -14,7 +14,9 @@ import shapely
 from numpy.typing import NDArray
 
 from roadblock._errors import InputError
+from roadblock.files._code_pages import Guess, guess_code_page
 from roadblock.files._faults import UnknownFormat, Unreadable, damaged
+from roadblock.files._paths import files_of
 from roadblock.files._text import is_utf8, read_text
 from roadblock.files._values import as_text
 
@@ -30,6 +32,7 @@ class GisLayer:
     crs: str | None
     geometries: NDArray[Any]  # shapely, or None
     columns: dict[str, NDArray[Any]]
+    guess: Guess | None = None  # at the code page of a file that states none, if there is a doubt
 
     def __len__(self) -> int:
         return len(self.geometries)
@@ -37,6 +40,13 @@ class GisLayer:
     def has(self, *columns: str) -> bool:
         """Say whether the layer has all these columns."""
         return all(column in self.columns for column in columns)
+
+    def warnings(self, setting: str) -> list[str]:
+        """Return a warning if the encoding is in doubt. `setting` names one, in place of `{}`."""
+        if self.guess is None:
+            return []
+        named = setting.replace("{}", self.guess.suggestion)
+        return [f"{self.guess.describe()} Check the names, and state the encoding, as in {named}."]
 
     def texts(self, column: str | None) -> list[str]:
         """Return a column as text, all empty if there is no such column."""
@@ -93,10 +103,11 @@ def read_layer(
     _check_last_line(path, info["driver"])
     if len(shapes) < info["features"]:
         raise damaged("a GIS file", f"{len(shapes):,} of its {info['features']:,} rows were read")
-    if not encoding and meta["encoding"].upper() == "ISO-8859-1":
-        fields = [_undeclared_utf8(field) for field in fields]
+    guess = None
+    if not encoding and (meta["encoding"].upper() == "ISO-8859-1" or _says_only_ansi(path)):
+        fields, guess = _recoded(fields)
     return GisLayer(
-        meta["crs"], geometries, dict(zip(map(str, meta["fields"]), fields, strict=True))
+        meta["crs"], geometries, dict(zip(map(str, meta["fields"]), fields, strict=True)), guess
     )
 
 
@@ -141,7 +152,8 @@ def _explained(path: Path) -> Iterator[None]:
         raise
     except UnicodeError as error:
         raise Unreadable(
-            'has text in another encoding than it says. Name it, as in network.encoding = "cp1252".'
+            'has text in another encoding than it says. Name it, as in network.encoding = "cp1252" '
+            'for streets, or "file:NAME|encoding=cp1252" for places.'
         ) from error
     except (RuntimeError, ValueError, zipfile.BadZipFile) as error:  # pyogrio's are RuntimeErrors
         if "not recognized as" in str(error):
@@ -170,10 +182,34 @@ def _check_last_line(path: Path, driver: str) -> None:
         raise damaged("a GIS file", "its last row is not closed")
 
 
-def _undeclared_utf8(field: NDArray[Any]) -> NDArray[Any]:
-    """A shapefile with no .cpg is read as Latin-1, though many are UTF-8."""
-    if field.dtype == object:
-        with suppress(UnicodeError, AttributeError):
-            recoded = [value and value.encode("latin-1").decode() for value in field]
-            return np.array(recoded, dtype=object)
-    return field
+def _says_only_ansi(path: Path) -> bool:
+    """Say whether a shapefile names no code page but "whatever the writer's Windows used"."""
+    if path.suffix.lower() != ".shp":
+        return False
+    found = {file.suffix.lower(): file for file in files_of(path)}
+    if ".cpg" in found or ".dbf" not in found:
+        return False
+    with found[".dbf"].open("rb") as file:
+        return file.read(30)[29:] == b"\x57"
+
+
+def _recoded(fields: list[NDArray[Any]]) -> tuple[list[NDArray[Any]], Guess | None]:
+    """Read again the text that GDAL took for Latin-1, as a file stated no encoding."""
+    cells = (value for field in fields if field.dtype == object for value in field)
+    texts = dict.fromkeys(text for text in cells if isinstance(text, str) and not text.isascii())
+    data, guess = "\n".join(texts).encode("latin-1", "replace"), None
+    # A field's width can cut the last character of a name in two.
+    as_utf8 = re.sub(r"(?m)\ufffd$", "", data.decode("utf-8", "replace"))
+    if "\ufffd" not in as_utf8 and not as_utf8.isascii():
+        encoding = "utf-8"
+    else:
+        guess = guess_code_page(data)
+        encoding = guess.encoding
+    read = {text: text.encode("latin-1", "replace").decode(encoding, "replace") for text in texts}
+    fields = [
+        np.array([read.get(value, value) for value in field], dtype=object)
+        if field.dtype == object
+        else field
+        for field in fields
+    ]
+    return fields, None if guess is None or guess.is_plain_western else guess

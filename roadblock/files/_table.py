@@ -6,12 +6,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, product
 from pathlib import Path
 
 from roadblock._errors import InputError
 from roadblock.files._text import read_text
+from roadblock.files._totals import totals_rows
 
 Names = Mapping[str, Sequence[str]]
 """For each column that the caller knows, the other headings it may have, best first."""
@@ -37,6 +38,7 @@ class Table:
     cells: list[list[str]]  # one list a column, trimmed
     known: dict[str, int]  # the position of each column that the caller named
     separator: str
+    warnings: list[str]  # about its encoding, and rows that were left out
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -75,15 +77,22 @@ class Table:
 
 
 def read_table(
-    path: Path, *, columns: Names, required: Sequence[Sequence[str]], encoding: str | None = None
+    path: Path,
+    *,
+    columns: Names,
+    required: Sequence[Sequence[str]],
+    encoding: str | None = None,
+    setting: str = "",
 ) -> Table:
     """Read a CSV file. Its header is the first line with all the columns of one `required` set.
 
-    Headings match whatever their case, accents, punctuation or unit in brackets::
+    `encoding` and `setting` are those of `read_text`. Headings match whatever their case, accents,
+    punctuation or unit in brackets::
 
         read_table(path, columns={"from": ["source"], "to": []}, required=[["from", "to"]])
     """
-    text = read_text(path, encoding=encoding)
+    warnings: list[str] = []
+    text = read_text(path, encoding=encoding, setting=setting, warnings=warnings)
     if not text.strip():
         raise InputError(f"{path.name} is empty. It needs {_wanted(required)}.")
     top = [line.rstrip("\n") for line in islice(io.StringIO(text[:200_000]), _TITLE_LINES)]
@@ -94,7 +103,8 @@ def read_table(
         header = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
         if _is_header(header, columns, names):
             rows, lines = _rows(text, separator, skipped, path.name)
-            return _table(path.name, rows, lines, columns, separator)
+            table = _table(path.name, rows, lines, columns, separator, names)
+            return replace(table, warnings=warnings + table.warnings)
     raise _no_header(path.name, next((line for line in top if line.strip()), ""), required)
 
 
@@ -104,7 +114,9 @@ def table_from_rows(
     """Find the table among the rows of a worksheet, as `read_table` does in a CSV file."""
     for names, (skipped, row) in product(required, enumerate(rows[:_TITLE_LINES])):
         if _is_header(row, columns, names):
-            return _table(origin, rows[skipped:], range(skipped + 1, len(rows) + 1), columns, "")
+            return _table(
+                origin, rows[skipped:], range(skipped + 1, len(rows) + 1), columns, "", names
+            )
     raise _no_header(origin, ", ".join(rows[0]) if rows else "", required)
 
 
@@ -162,7 +174,12 @@ def _rows(
 
 
 def _table(
-    origin: str, rows: Sequence[Sequence[str]], lines: Iterable[int], columns: Names, separator: str
+    origin: str,
+    rows: Sequence[Sequence[str]],
+    lines: Iterable[int],
+    columns: Names,
+    separator: str,
+    needed: Sequence[str],
 ) -> Table:
     header = [heading.strip() for heading in rows[0]]
     while not header[-1]:
@@ -190,8 +207,22 @@ def _table(
             row = (*row, *[""] * width)[:width]
         kept.append(row)
         kept_lines.append(line)
+    warnings = []
+    for index in reversed(totals_rows(kept, [known[column] for column in needed], _amount)):
+        warnings.append(
+            f"{origin}: line {kept_lines.pop(index)} is a row of totals, and was left out."
+        )
+        del kept[index]
     cells = [[row[position].strip() for row in kept] for position in range(width)]
-    return Table(origin, header, kept_lines, cells, known, separator)
+    return Table(origin, header, kept_lines, cells, known, separator, warnings[::-1])
+
+
+def _amount(cell: str) -> float:
+    """Return a cell's number whichever its decimal mark, or NaN."""
+    try:
+        return _number(cell.strip(), _decimal_mark([cell.strip()], ";") or ".")
+    except ValueError:
+        return math.nan
 
 
 def _decimal_mark(cells: Iterable[str], separator: str) -> str | None:

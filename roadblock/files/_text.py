@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from roadblock._errors import InputError
+from roadblock.files._code_pages import WESTERN, guess_code_page
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = [
@@ -22,26 +23,53 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text",
     b"\x1f\x8b": "compressed",
 }
-# Western European words never have four accented letters in a row; other alphabets always do.
-_OTHER_ALPHABET = re.compile(rb"[\xa1-\xff]{4}")
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
-def read_text(path: Path, *, encoding: str | None = None) -> str:
+def read_text(
+    path: Path, *, encoding: str | None = None, setting: str = "", warnings: list[str] | None = None
+) -> str:
     """Return a file's text, with line feeds for line ends.
 
-    A byte-order mark decides the encoding; then `encoding`; then the bytes themselves.
+    A byte-order mark decides the encoding; then `encoding`; then the bytes themselves. A code page
+    other than the Western one is refused, with its likely name.
+
+    Args:
+        path: The file.
+        encoding: The one that the user named.
+        setting: How the user could name one, with `{}` in its place.
+        warnings: Takes one if the text would make as much sense in another code page.
     """
     data = _read_bytes(path)
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"{path.name} is {kind}, not plain text. Save it as UTF-8 text.")
-    text = _decoded(data, _marked_encoding(data) or encoding or _wide_encoding(data), path)
+    encoding = _marked_encoding(data) or encoding or _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f'"{encoding}" is not an encoding. Write one such as "cp1250".') from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(
+                f"{path.name} is not {encoding} text at byte {getattr(error, 'start', 0) + 1}; it "
+                "may be cut short. Save it again as UTF-8."
+            ) from None
+        text = _from_code_page(data, path, setting, [] if warnings is None else warnings)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _CONTROL.search(text, 0, 4096) or "\x00" in text:
         raise InputError(f"{path.name} is not a text file. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_encoding(name: str) -> bool:
+    """Say whether Python knows a text encoding by this name."""
+    try:
+        b"a".decode(name, "replace")
+    except (LookupError, ValueError):
+        return False
+    return True
 
 
 def is_utf8(path: Path) -> bool:
@@ -80,42 +108,26 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decoded(data: bytes, encoding: str | None, path: Path) -> str:
-    try:
-        return data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f'"{encoding}" is not an encoding. Write one such as "cp1250".') from None
-    except UnicodeDecodeError as error:
-        if encoding is None:
-            return _western(data, path)
-        raise InputError(
-            f"{path.name} is not {encoding} text at byte {error.start + 1}; it may be cut short. "
-            "Save it again as UTF-8."
-        ) from None
-
-
 def _as_western(stray: str) -> str:
     return stray.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def _western(data: bytes, path: Path) -> str:
+def _from_code_page(data: bytes, path: Path, setting: str, warnings: list[str]) -> str:
     """Decode as Windows does in Western Europe and the Americas, unless that gives nonsense."""
     if b"\x00" in data:
         raise InputError(f"{path.name} is not a text file. Save it as UTF-8 text.")
-    # UTF-8 with a few bytes pasted in from elsewhere would come out garbled throughout.
-    mixed = data.decode("utf-8", "surrogateescape")
-    strays = _STRAY_BYTE.findall(mixed)
-    if len(re.findall(r"[^\x00-\x7f]", mixed)) > 2 * len(strays):
-        return _STRAY_BYTE.sub(lambda stray: _as_western(stray[0]), mixed)
-    if other := _OTHER_ALPHABET.search(data):
-        position = other.start()
-    else:
-        try:
-            return data.decode("cp1252")
-        except UnicodeDecodeError as error:
-            position = error.start
-    line = data.count(b"\n", 0, position) + 1
-    raise InputError(
-        f"{path.name}: line {line} is in an encoding that cannot be told from its bytes. "
-        'Save the file as UTF-8 (in Excel, "CSV UTF-8").'
-    )
+    guess, mixed = guess_code_page(data), data.decode("utf-8", "surrogateescape")
+    # UTF-8 with a few bytes pasted in from elsewhere would come out garbled throughout. But some
+    # Chinese is by chance good UTF-8 for the most part.
+    if len(re.findall(r"[^\x00-\x7f]", mixed)) > 2 * len(_STRAY_BYTE.findall(mixed)):
+        lines = [line for line in mixed.split("\n") if not line.isascii()]
+        if not all(map(_STRAY_BYTE.search, lines)) or not guess.is_two_byte:
+            return _STRAY_BYTE.sub(lambda stray: _as_western(stray[0]), mixed)
+    named = f", or write {setting.replace('{}', guess.suggestion)}" if setting else ""
+    remedy = f'the file as UTF-8 (in Excel, "CSV UTF-8"){named}.'
+    line = data.count(b"\n", 0, data.find(guess.word)) + 1
+    if guess.encoding != WESTERN or guess.is_nonsense:
+        raise InputError(f"{path.name} (line {line}) {guess.describe()} Save {remedy}")
+    if guess.rival:
+        warnings.append(f"{path.name} (line {line}) {guess.describe()} If so, save {remedy}")
+    return data.decode(WESTERN, "replace")

@@ -11,7 +11,7 @@ from roadblock.model._sites import Sites, build_sites
 from roadblock.network import DrivableArcs, Network
 from roadblock.places import Places
 from roadblock.problem import Candidates
-from roadblock.scenario import Scenario, origin_of
+from roadblock.scenario import Scenario, origin_of, warnings_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ def build_model(
                 "No station has a route to the roads that the evaders use, so no roadblock can be "
                 "manned. Check where response.stations landed, with `roadblock check`."
             )
-    warnings += [*places.warnings, *site_warnings, *network.warnings]
+    warnings += [*places.warnings, *site_warnings, *network.warnings, *warnings_of(scenario)]
     return Model(
         scenario, network, places, arcs, evaders, evader_warnings, chains, sites, clock, warnings
     )

@@ -1,6 +1,7 @@
 """Points, lines and polygons from a user's table or GIS file."""
 
 import math
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ import shapely
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FEATURES
 from roadblock.files import (
+    GisLayer,
     Table,
     Unreadable,
     known_columns,
@@ -81,22 +83,46 @@ class Feature:
 
 
 def features_from_file(
-    path: Path, *, layer: str | None = None, may_be_empty: bool = False
+    path: Path,
+    warnings: list[str],
+    *,
+    layer: str | None = None,
+    encoding: str | None = None,
+    may_be_empty: bool = False,
 ) -> list[Feature]:
-    """Read a table or any layer that GDAL reads. A file of several layers needs `layer`."""
-    suffix = path.suffix.lower()
-    if not path.exists():
+    """Read a table or any layer that GDAL reads.
+
+    Args:
+        path: The file.
+        warnings: Takes those about its encoding, and about rows that were left out.
+        layer: The layer or sheet, of a file that has several.
+        encoding: That of its text, where the file does not say.
+        may_be_empty: Whether to accept a file with no rows.
+    """
+    suffix, setting = path.suffix.lower(), f'"file:{path.name}|encoding={{}}" in the scenario'
+    if not os.path.exists(path):  # noqa: PTH110 - Path's raises for a name that is too long
         raise InputError(f"{path} does not exist. Check the name and the folder.")
     if suffix == ".xls":
         raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
-    if suffix in _TABLES:
-        features = list(_from_table(read_table(path, columns=_COLUMNS, required=_REQUIRED)))
-    elif suffix in _WORKBOOKS:
-        with _naming(path):
-            features = list(_from_table(_worksheet(path, layer)))
-    else:
-        with _naming(path):
-            features = [each for name in _chosen(path, layer) for each in _from_layer(path, name)]
+    features: list[Feature] = []
+    with _naming(path):
+        if suffix in _TABLES + _WORKBOOKS:
+            table = (
+                read_table(
+                    path, columns=_COLUMNS, required=_REQUIRED, encoding=encoding, setting=setting
+                )
+                if suffix in _TABLES
+                else _worksheet(path, layer)
+            )
+            warnings += table.warnings
+            features += _from_table(table)
+        else:
+            for name in _chosen(path, layer):
+                rows = read_layer(
+                    path, name, encoding=encoding, check_count=partial(_check_size, path.name)
+                )
+                warnings += [f"{path.name} {text}" for text in rows.warnings(setting)]
+                features += _from_layer(path, rows)
     if not features and not may_be_empty:
         raise InputError(f"{path.name} has no rows or features. Add some, and save it.")
     return features
@@ -214,8 +240,7 @@ def _which_layer(path: Path, names: list[str]) -> InputError:
     )
 
 
-def _from_layer(path: Path, layer: str | None) -> Iterator[Feature]:
-    rows = read_layer(path, layer, check_count=partial(_check_size, path.name))
+def _from_layer(path: Path, rows: GisLayer) -> Iterator[Feature]:
     geometries = _reprojected(rows.geometries, rows.crs, path)
     headings, fields = list(rows.columns), list(rows.columns.values())
     columns = {key.lower(): field.tolist() for key, field in zip(headings, fields, strict=True)}

@@ -42,6 +42,8 @@ class Forms:
     def __init__(self, scenario: Scenario, network: Network, progress: Progress) -> None:
         self.scenario, self.network, self.progress = scenario, network, progress
         self.names = StreetNames(network)
+        self.warnings: list[str] = []  # about the files and addresses that were read
+        self.matched: list[str] = []  # what each address was taken for
         self._tagged: dict[grammar.Tag, list[Named]] = {}
 
     def matches(self, form: grammar.Form, where: str) -> list[Match]:
@@ -88,10 +90,12 @@ class Forms:
                 is_border = form.key in ("waterway", "railway", "boundary")
                 for title, shape in self._tagged[form]:
                     yield Match(where, shape, name=title, is_tagged=True, is_border=is_border)
-            case grammar.File(written, layer):
+            case grammar.File(written, layer, encoding):
                 path = path_in(self.scenario, written)
                 try:
-                    features = features_from_file(path, layer=layer)
+                    features = features_from_file(
+                        path, self.warnings, layer=layer, encoding=encoding
+                    )
                 except InputError as error:
                     raise InputError(f"{where}: {error}") from None
                 for feature in features:

@@ -81,7 +81,7 @@ class PostReader:
                 raise InputError(
                     f"{path.name} has the layers {', '.join(layers)}. Name one with --layer."
                 )
-        return self._posts(features_from_file(path, layer=layer), path.name)
+        return self._posts(features_from_file(path, self.warnings, layer=layer), path.name)
 
     def from_document(self, document: object, origin: str) -> list[Post]:
         """Read the content of plan.json."""
@@ -107,7 +107,10 @@ class PostReader:
 
     def _from_our_layers(self, path: Path, names: list[str]) -> list[Post]:
         """`posts` and `roadblocks` show one plan twice: read the one that was edited."""
-        layers = {name: features_from_file(path, layer=name, may_be_empty=True) for name in names}
+        layers = {
+            name: features_from_file(path, self.warnings, layer=name, may_be_empty=True)
+            for name in names
+        }
         saved = {row.attributes.get("arcs") for rows in layers.values() for row in rows} - {None}
         edited = [
             name

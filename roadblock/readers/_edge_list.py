@@ -1,5 +1,7 @@
 """Read an edge list: a table with one arc a row, for a network that is not a map."""
 
+import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +9,16 @@ import numpy as np
 from roadblock._arrays import group_numbers
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted
+from roadblock._words import counted, first_few
 from roadblock.files import Table, Unreadable, read_table
 from roadblock.network import MIN_SECONDS, Network
-from roadblock.readers.streets import arc_keys, check_size, interned, opposite_arcs
+from roadblock.readers.streets import (
+    ENCODING_SETTING,
+    arc_keys,
+    check_size,
+    interned,
+    opposite_arcs,
+)
 
 _COLUMNS = {
     "from": ["from_node", "source", "u"],
@@ -20,12 +28,18 @@ _COLUMNS = {
     "efficiency": [],
     "cost": [],
 }
+_LISTED = 5
+# A full stop between digits is part of a number, or of an address such as 10.0.1.1.
+_SLIPS = re.compile(r"[\s。]+|(?<!\d)\.|\.(?!\d)")
+_WHOLE_NUMBER = re.compile(r"0*([1-9]\d*|0)(?:[.,]0+)?")  # as a spreadsheet may pad it
 
 
 def read_edge_list(path: Path, encoding: str | None) -> Network:
     """Return the network with its arcs in the order of the rows."""
     required = [["from", "to", "seconds"]]
-    table = read_table(path, columns=_COLUMNS, required=required, encoding=encoding)
+    table = read_table(
+        path, columns=_COLUMNS, required=required, encoding=encoding, setting=ENCODING_SETTING
+    )
     if not len(table):
         raise Unreadable("has a header and no arcs. Add a row for each arc, such as a,b,10.")
     check_size(arcs=len(table))
@@ -60,7 +74,7 @@ def read_edge_list(path: Path, encoding: str | None) -> Network:
         efficiency=_efficiency(table),
         cost=_cost(table),
         notes=[f"Read an edge list of {counted(len(table), 'row')}; it has no coordinates."],
-        warnings=_unused_columns(table),
+        warnings=[*table.warnings, *_look_alikes(table, ids, ends), *_unused_columns(table)],
     )
 
 
@@ -89,6 +103,34 @@ def _require(table: Table, column: str, fine: BoolArray, remedy: str) -> None:
         cell = table.texts(column)[row]
         found = f'is "{cell}"' if cell else "is empty"
         raise InputError(f"{table.where(row)}: {column} {found}. {remedy}")
+
+
+def _look_alikes(table: Table, ids: list[str], ends: IntArray) -> list[str]:
+    """One "BANK" among the "Bank"s is a node of its own, and changes the plan without a word."""
+    groups: dict[str, list[int]] = {}
+    for number, written in enumerate(ids[1:], 1):
+        groups.setdefault(_plain_id(written), []).append(number)
+    alike = [group for group in groups.values() if len(group) > 1]
+    if not alike:
+        return []
+    first_row = np.unique(ends, return_index=True)[1] // 2
+    listed = [
+        " and ".join(f'"{ids[n]}" (line {table.lines[first_row[n - 1]]})' for n in group[:_LISTED])
+        for group in alike
+    ]
+    return [
+        f"{table.origin} has ids that differ only in case, spaces, width, full stops or zeros: "
+        f"{first_few(listed, _LISTED, clauses=True)}. They are different nodes. "
+        "If they are meant as one, spell them alike."
+    ]
+
+
+def _plain_id(written: str) -> str:
+    if not written.isascii():
+        letters = unicodedata.normalize("NFKC", written)
+        written = "".join(letter for letter in letters if unicodedata.category(letter) != "Cf")
+    plain = _SLIPS.sub("", written.casefold())
+    return whole[1] if (whole := _WHOLE_NUMBER.fullmatch(plain)) else plain
 
 
 def _unused_columns(table: Table) -> list[str]:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         path_in,
         read_scenario_data,
         scenario_files,
+        warnings_of,
         where,
     )
     from roadblock.scenario._schema import PLAN_FORMAT, At, Evader, NetworkSettings, Place, Response

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from roadblock.files import is_encoding
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._coordinates import parse_coordinates
 
@@ -49,6 +50,7 @@ class Tag:
 class File:
     path: str
     layer: str | None
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,17 @@ def parse_place(text: str) -> Form:
 
 def _file(text: str) -> File:
     # QGIS names a layer as "areas.gpkg|layername=zones".
-    path, _, layer = text.partition("|")
-    return File(path.strip(), layer.strip().removeprefix("layername=") or None)
+    path, *options = (part.strip() for part in text.split("|"))
+    encoding = None
+    for option in options.copy():
+        if named := re.fullmatch(r"(?i)encoding\s*=\s*(.*)", option):
+            options.remove(option)
+            encoding = named[1]
+            if not is_encoding(encoding):
+                raise ValueError(
+                    f'names the unknown encoding "{encoding}". Write one such as cp1250.'
+                )
+    return File(path, "|".join(options).removeprefix("layername=") or None, encoding)
 
 
 def _arc(text: str) -> ArcId:

@@ -39,7 +39,8 @@ def scenario_from_flags(
         raise InputError("--network and --place both say where the streets come from. Keep one.")
     if budget is not None and target is not None:
         raise InputError("--budget and --target both say when to stop. Keep one.")
-    data = read_scenario_data(path) if path else {}
+    warnings: list[str] = []
+    data = read_scenario_data(path, warnings) if path else {}
     flags = {}
     for flag, key, value in [
         ("--network", "network.file", network and str(network)),
@@ -62,7 +63,7 @@ def scenario_from_flags(
         _require_pieces(data)
         data.setdefault("name", _name_of(data["network"]))
     folder, origin = (path.parent, path.name) if path else (Path.cwd(), "command line")
-    return scenario_from_dict(data, folder=folder, origin=origin, flags=flags)
+    return scenario_from_dict(data, folder=folder, origin=origin, flags=flags, warnings=warnings)
 
 
 def with_setting(data: dict[str, Any], key: str, value: str) -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """The rules that tie one key of a scenario to another."""
 
-import codecs
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from roadblock._limits import MAX_PLACES, MAX_ROADBLOCKS
+from roadblock.files import is_encoding
 from roadblock.scenario import _grammar as grammar
 from roadblock.scenario._schema import At, Evader, NetworkSettings, RoadblockSettings, TopLevel
 
@@ -69,9 +69,7 @@ def _network(network: NetworkSettings) -> Mistakes:
         url = getattr(network, key)
         if url is not None and not url.lower().startswith(("http://", "https://")):
             yield f"network.{key}", f'"{url}" is not a web address. Start it with https://.'
-    try:
-        codecs.lookup(network.encoding or "utf-8")
-    except (LookupError, ValueError):
+    if not is_encoding(network.encoding or "utf-8"):
         yield "network.encoding", f'"{network.encoding}" is unknown. Write one such as "cp1250".'
 
 

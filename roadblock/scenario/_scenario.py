@@ -1,7 +1,7 @@
 """A scenario from a file or a dictionary, or one message that says what to mend."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ class Scenario(TopLevel):
     _folder: Path = PrivateAttr(default_factory=Path.cwd)
     _origin: str = PrivateAttr("scenario")
     _flags: dict[str, str] = PrivateAttr(default_factory=dict)  # the flag that set each key
+    _warnings: list[str] = PrivateAttr(default_factory=list)  # about the file itself
 
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> "Scenario":
@@ -36,8 +37,9 @@ class Scenario(TopLevel):
         Raises:
             InputError: For any mistake in the file.
         """
-        file = Path(path)
-        return scenario_from_dict(read_scenario_data(file), folder=file.parent, origin=file.name)
+        file, warnings = Path(path), list[str]()
+        data = read_scenario_data(file, warnings)
+        return scenario_from_dict(data, folder=file.parent, origin=file.name, warnings=warnings)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, folder: str | PathLike[str] = ".") -> "Scenario":
@@ -57,14 +59,14 @@ class Scenario(TopLevel):
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
 
-def read_scenario_data(path: Path) -> dict[str, Any]:
+def read_scenario_data(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
     """Return a scenario file's keys, unchecked, with the file's stem as the default name."""
     if path.suffix.lower() in (".pbf", ".osm", ".graphml", ".gpkg", ".geojson", ".csv", ".gz"):
         raise InputError(
             f"{path.name} is not a scenario file. Give streets with --network, "
             "or write a scenario with: roadblock init"
         )
-    text = read_text(path)
+    text = read_text(path, warnings=warnings)
     if not text.strip():
         raise InputError(f"{path.name} is empty. Write a scenario to edit with: roadblock init")
     try:
@@ -74,7 +76,12 @@ def read_scenario_data(path: Path) -> dict[str, Any]:
 
 
 def scenario_from_dict(
-    data: Mapping[str, Any], *, folder: Path, origin: str, flags: Mapping[str, str] | None = None
+    data: Mapping[str, Any],
+    *,
+    folder: Path,
+    origin: str,
+    flags: Mapping[str, str] | None = None,
+    warnings: Sequence[str] = (),
 ) -> Scenario:
     """Check the keys. A message starts with `origin`, or with the flag in `flags` that set one."""
     flags = dict(flags or {})
@@ -93,6 +100,7 @@ def scenario_from_dict(
         start = _where(key_path(first["loc"]), origin, flags)
         raise InputError(f"{start.rstrip()} {explained(first)}") from None
     scenario._folder, scenario._origin, scenario._flags = folder.absolute(), origin, flags
+    scenario._warnings = list(warnings)
     for key, mistake in mistakes(scenario):
         raise InputError(f"{where(scenario, key)} {mistake}")
     return scenario
@@ -101,6 +109,11 @@ def scenario_from_dict(
 def origin_of(scenario: Scenario) -> str:
     """Return what a message about the whole scenario starts with, such as "robbery.toml"."""
     return scenario._origin
+
+
+def warnings_of(scenario: Scenario) -> list[str]:
+    """Return what a planner must know of how the scenario's file was read."""
+    return scenario._warnings
 
 
 def path_in(scenario: Scenario, written: str) -> Path:

@@ -9,7 +9,7 @@ from roadblock.readers.gis._centre_lines import streets_from_centre_lines
 from roadblock.readers.gis._layer import plan_credit, street_layers
 from roadblock.readers.gis._plan_streets import streets_from_plan
 from roadblock.readers.graph import Edge, Graph, streets_from_graph
-from roadblock.readers.streets import Remarks, Rules, Streets
+from roadblock.readers.streets import ENCODING_SETTING, Remarks, Rules, Streets
 from roadblock.scenario import NetworkSettings
 
 
@@ -18,6 +18,7 @@ def streets_from_layer(
 ) -> Streets:
     """Read the streets of any file that GDAL opens."""
     layer, names = street_layers(path, settings)
+    remarks.warnings += [f"The street layer {text}" for text in layer.warnings(ENCODING_SETTING)]
     if not settings.columns.model_dump(exclude_none=True):
         if layer.has("from_node", "to_node", "oneway", "speed_kph", "length_m"):
             remarks.notes.append("Read the streets of a plan.")

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     )
     from roadblock.readers.streets._size import check_size
     from roadblock.readers.streets._streets import (
+        ENCODING_SETTING,
         OSM_CREDIT,
         Remarks,
         Streets,

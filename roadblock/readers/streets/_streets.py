@@ -11,6 +11,7 @@ from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network import MIN_SECONDS, Geometry, Network, Shapes
 from roadblock.readers.streets._size import check_size
 
+ENCODING_SETTING = 'network.encoding = "{}"'
 OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
 
 
