@@ -13,7 +13,7 @@ from roadblock._types import FloatArray, Progress
 from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
 from roadblock.solve._greedy import ScoredPlan, extend
 from roadblock.solve._swaps import swapped
-from roadblock.solve.exact import MasterProblem, Relaxation
+from roadblock.solve.exact import MasterProblem, Relaxation, SolverFailure
 
 PROVEN = 1e-9  # a plan this near to its bound is optimal but for rounding
 
@@ -42,6 +42,7 @@ class CuttingPlaneSearch:
         self._objective, self._feasible, self._gap = objective, feasible, gap
         self._aim, self._progress = aim, progress
         self.may_go_on: Callable[[], bool] = lambda: True
+        self.failure: SolverFailure | None = None
         self._relaxation: Relaxation | None = None
         self._swapped: set[frozenset[int]] = set()
         self._cut_at: set[frozenset[int]] = set()
@@ -68,8 +69,10 @@ class CuttingPlaneSearch:
             if not self._worth_going_on:
                 return
             self._cut_plan(self.plan.chosen)
-            relaxation = self._master.relax()
-            if relaxation is None:
+            try:
+                relaxation = self._master.relax()
+            except SolverFailure as failure:  # the integer program may still succeed
+                self.failure = failure
                 return
             if self._relaxation is None or relaxation.bound < self._relaxation.bound:
                 self._relaxation = relaxation

@@ -12,6 +12,7 @@ from roadblock.solve._cutting_planes import PROVEN, CuttingPlaneSearch
 from roadblock.solve._greedy import ScoredPlan, better_of, greedy
 from roadblock.solve._methods import Search
 from roadblock.solve._swaps import ranked
+from roadblock.solve.exact import SolverFailure
 
 # The effort of `best` is counted, not timed, so that every machine gives the same plan.
 _BEST_GAP = 1e-4
@@ -26,6 +27,10 @@ _BEST_LEAST_SOLVES = 100
 _MIP_TOLERANCE = 1e-6
 
 _OUT_OF_TIME = "The time limit came before the proof. This is the best plan found until then."
+_FAILED = (
+    'The solver HiGHS failed ("{}"). The figures hold, but the plan may not be the best and its '
+    "bound may be loose. Try another version of highspy, and report it."
+)
 INTERRUPTED = "The search was interrupted. This is the best plan found until then."
 
 
@@ -86,21 +91,27 @@ def solve(
         objective, feasible, plan, bound, gap=gap, aim=aim, progress=progress
     )
     stopped = None
-    if search.method == "best":
-        _best(planes, objective, cancelled)
-    else:
-        try:
-            if search.method == "exact":
-                _exact(planes, objective, end, cancelled)
-            else:
-                _paper_mip(planes, objective, feasible, gap, end, cancelled)
-            if not planes.done and monotonic() >= end:
-                stopped = _OUT_OF_TIME
-        except KeyboardInterrupt:
-            objective.forget()
-            stopped = INTERRUPTED
-    if cancelled() and not planes.done:
+    try:
+        if search.method == "best":
+            _best(planes, objective, cancelled)
+        elif search.method == "exact":
+            _exact(planes, objective, end, cancelled)
+        else:
+            _paper_mip(planes, objective, feasible, gap, end, cancelled)
+    except SolverFailure as failure:
+        planes.failure = failure
+    except KeyboardInterrupt:
+        if not search.proves:
+            raise
+        objective.forget()
         stopped = INTERRUPTED
+    if not planes.done and not stopped:
+        if cancelled():
+            stopped = INTERRUPTED
+        elif planes.failure:
+            stopped = _FAILED.format(planes.failure)
+        elif search.proves and monotonic() >= end:
+            stopped = _OUT_OF_TIME
     kept = plan is not first and planes.plan.value <= plan.value + TIE
     plan = ranked(objective, feasible, plan if kept else planes.plan)
     bound, evaluations = max(planes.bound, plan.value), objective.evaluations - before

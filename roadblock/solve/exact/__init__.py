@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from roadblock.solve.exact._highs import SolverFailure
     from roadblock.solve.exact._knapsack import most_gain
     from roadblock.solve.exact._master import MasterProblem, Relaxation
     from roadblock.solve.exact._paper_mip import paper_mip

@@ -41,14 +41,16 @@ class MipResult:
     interrupted: bool = False  # by Ctrl-C
 
 
-def solve_lp(program: Program) -> tuple[FloatArray, FloatArray] | None:
-    """Return the best point and the rows' prices, or None if the solver fails."""
-    import highspy
+class SolverFailure(Exception):
+    """HiGHS gave no answer. The message is its status."""
 
+
+def solve_lp(program: Program) -> tuple[FloatArray, FloatArray]:
+    """Return the best point and the rows' prices. Raises `SolverFailure`."""
     highs = _loaded(program, presolve="off")
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
+    if _run_until_interrupted(highs, never):
+        raise KeyboardInterrupt
+    _require_status(highs, "kOptimal")
     solution = highs.getSolution()
     return np.array(solution.col_value), np.abs(solution.row_dual)
 
@@ -86,18 +88,19 @@ def solve_mip(
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     interrupted = _run_until_interrupted(highs, cancelled)
 
-    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+    _require_status(highs, "kOptimal", "kTimeLimit", "kInterrupt", "kSolutionLimit", "kModelEmpty")
+    finished = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     points = [np.array(saved.col_value) for saved in highs.getSavedMipSolutions()]
     if highs.getSolution().value_valid:
         points.append(np.array(highs.getSolution().col_value))
-    early = (statuses.kTimeLimit, statuses.kInterrupt, statuses.kSolutionLimit)
     bound = highs.getInfo().mip_dual_bound if whole else highs.getInfo().objective_function_value
-    trusted = status == statuses.kOptimal or (
-        status in early and highs.getInfo().mip_node_count > 0
-    )
-    return MipResult(
-        points, bound / SCALE if trusted else np.inf, status == statuses.kOptimal, interrupted
-    )
+    trusted = finished or highs.getInfo().mip_node_count > 0
+    return MipResult(points, bound / SCALE if trusted else np.inf, finished, interrupted)
+
+
+def _require_status(highs: Any, *expected: str) -> None:
+    if (status := highs.getModelStatus()).name not in expected:
+        raise SolverFailure(highs.modelStatusToString(status))
 
 
 def _loaded(program: Program, **settings: Any) -> Any:
@@ -126,7 +129,11 @@ def _loaded(program: Program, **settings: Any) -> Any:
 
 
 def _run_until_interrupted(highs: Any, cancelled: Cancelled) -> bool:
-    """Solve in another thread, so that Ctrl-C is heard. Return whether it was."""
+    """Solve in a new thread, and return whether Ctrl-C ended it.
+
+    This thread could not hear Ctrl-C while it solved. And HiGHS keeps one scheduler for each thread:
+    after a caller's own solve on several cores, it would refuse ours on one.
+    """
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()
     try:

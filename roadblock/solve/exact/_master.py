@@ -62,14 +62,12 @@ class MasterProblem:
         """The candidates in the program, in rising order."""
         return np.array(sorted(self._column_idle), dtype=np.int64)
 
-    def relax(self) -> Relaxation | None:
+    def relax(self) -> Relaxation:
         """Solve the linear program, bringing in candidates for as long as they would raise it."""
         candidates, least, penalty = self._candidates, np.inf, np.zeros(0)
         for _ in range(_PRICING_ROUNDS):
             columns = self.columns
             result = solve_lp(self._program(columns))
-            if result is None:
-                return None
             amounts, captures = np.split(result[0], [len(columns)])
             prices, rules = np.split(result[1], [len(self._cuts.group)])
             cost_price, other_prices = rules[0] / SCALE / candidates.cost_unit, rules[1:] / SCALE
