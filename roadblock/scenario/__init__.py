@@ -21,6 +21,14 @@ if TYPE_CHECKING:
         warnings_of,
         where,
     )
-    from roadblock.scenario._schema import PLAN_FORMAT, At, Evader, NetworkSettings, Place, Response
+    from roadblock.scenario._schema import (
+        PLAN_FORMAT,
+        At,
+        Evader,
+        MapSettings,
+        NetworkSettings,
+        Place,
+        Response,
+    )
 else:
     __getattr__ = lazy_exports(__name__)

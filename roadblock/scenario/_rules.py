@@ -1,5 +1,6 @@
 """The rules that tie one key of a scenario to another."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
@@ -29,9 +30,20 @@ def mistakes(scenario: TopLevel) -> Mistakes:
     for number, evader in enumerate(scenario.evaders, 1):
         yield from ((f"evaders[{number}].{key}", text) for key, text in _evader(evader))
     yield from ((f"roadblocks.{key}", text) for key, text in _roadblocks(scenario.roadblocks))
+    if scenario.map and scenario.map.tiles and not _is_tile_address(scenario.map.tiles):
+        yield (
+            "map.tiles",
+            f'"{scenario.map.tiles}" is not an address of tiles. Write one such as '
+            '"https://tiles.example.org/{z}/{x}/{y}.png".',
+        )
     if scenario.response:
         stations = scenario.response.stations
         yield from _places("response.stations", stations, _HAVENS_ONLY + _SITES_ONLY)
+
+
+def _is_tile_address(url: str) -> bool:
+    fields = set(re.findall(r"\{(.*?)\}", url.replace("{-y}", "{y}"))) - {"s", "r"}
+    return fields == set("xyz") and url.lower().startswith(("http://", "https://"))
 
 
 def _may_have_costs(scenario: TopLevel) -> bool:

@@ -165,6 +165,13 @@ class Response(Section):
     stations: Annotated[list[Station], OneOrMore] = Field(default_factory=list)
 
 
+class MapSettings(Section):
+    """Where the map's online tiles come from."""
+
+    tiles: str | None = None  # "" for none
+    credit: str | None = None
+
+
 class TopLevel(Section):
     """The keys at the top of a scenario file."""
 
@@ -176,6 +183,7 @@ class TopLevel(Section):
     evaders: Annotated[list[Evader], OneOrMore] = Field(min_length=1)
     roadblocks: RoadblockSettings = Field(default_factory=RoadblockSettings)
     response: Response | None = None
+    map: MapSettings | None = None
 
     @model_validator(mode="after")
     def _has_weight(self) -> Self:

@@ -55,7 +55,8 @@ def run_sweep(prepared: Runs, workers: Workers, folder: Path, progress: Progress
         else Run(number, heading, answers[keys[job]], by_digest[job.digest], job.places)
         for number, (heading, job) in enumerate(listed, 1)
     ]
-    return Sweep(runs, resumed=sum(key in earlier for key in keys.values()))
+    tiles = next((job.scenario.map for job in keys if job.scenario.map), None)
+    return Sweep(runs, sum(key in earlier for key in keys.values()), tiles)
 
 
 def _planned(

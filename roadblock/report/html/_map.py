@@ -81,6 +81,7 @@ def folium_map(result: Result) -> folium.Map:
         title=result.scenario.name,
         body=body,
         data=plain(data),
+        tiles=result.scenario.map,
         scripts=("spacing.js", "plan.js"),
         styles=("plan.css",),
     )

@@ -15,8 +15,10 @@ from roadblock.files import printable
 from roadblock.network import Network
 from roadblock.report.content import COLOURS, Templates
 from roadblock.report.html._basemap import packed_streets
+from roadblock.scenario import MapSettings
 
 PAGE_TEMPLATES = Templates(Path(__file__).with_name("templates"))
+_OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _STYLES = ("page.css",)
 _SCRIPTS = ("streets.js", "basemap.js")
 
@@ -44,6 +46,7 @@ class Page(folium.Map):
         body: str,
         data: Mapping[str, Any],
         scripts: Sequence[str],
+        tiles: MapSettings | None,
         styles: Sequence[str] = (),
         templates: Templates = PAGE_TEMPLATES,
     ) -> None:
@@ -53,6 +56,7 @@ class Page(folium.Map):
             "streets": packed_streets(network, streets),
             "credit": printable(network.credit),
             "colours": COLOURS,
+            "tiles": _tiles(tiles or MapSettings()),
         }
         self._head = PAGE_TEMPLATES.render(
             "head.html",
@@ -90,6 +94,11 @@ class _Verbatim(folium.Element):
 
     def render(self, **kwargs: Any) -> str:
         return self._text
+
+
+def _tiles(settings: MapSettings) -> dict[str, str]:
+    url = _OSM_TILES if settings.tiles is None else settings.tiles
+    return {"url": url, "credit": printable(settings.credit or "")}
 
 
 def _add_ons(links: list[tuple[str, str]]) -> list[tuple[str, str]]:

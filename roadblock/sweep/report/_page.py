@@ -65,6 +65,7 @@ def sweep_page(sweep: Sweep, basemap: SweepBasemap) -> Page:
         title=sweep.name,
         body=body,
         data=plain(data),
+        tiles=sweep.tiles,
         scripts=("spacing.js", "sweep_map.js", "sweep.js"),
         styles=("plan.css", "sweep.css"),
         templates=SWEEP_TEMPLATES,

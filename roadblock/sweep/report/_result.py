@@ -12,6 +12,7 @@ from roadblock.analysis import Result
 from roadblock.network import Network
 from roadblock.places import Located, Places
 from roadblock.report.content import closeness, plain, roadblock_records, totals
+from roadblock.scenario import MapSettings
 
 FINISHED = ".finished"  # the folder, beside the outputs, that lets a sweep go on
 
@@ -105,6 +106,7 @@ class Sweep:
 
     runs: list[Run]
     resumed: int = 0  # how many had finished in an earlier sweep
+    tiles: MapSettings | None = None  # of the first scenario that has any
 
     @cached_property
     def planned(self) -> dict[Run, Findings]:

@@ -131,12 +131,21 @@ const base = (() => {
   }
 
   function offerTiles() {
-    const tiles = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
-      maxZoom: 19,
-      attribution: 'Tiles © <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
-    });
-    const failure = textElement("p", "Online tiles did not load. The streets are all here without them.", "tiles-failed");
-    const toggle = button("Online tiles", "Fetches map tiles of this area from openstreetmap.org", () => {
+    const { url, credit } = data.tiles;
+    if (!url) return;
+    const host = url.split("/")[2].replace(/^.*@/, "").replace(/\.?(:\d+)?$/, "").toLowerCase();
+    // OpenStreetMap's tile policy asks for a Referer, and a page opened from a file sends none.
+    const isOsm = /(^|\.)(openstreetmap|osm)\.org$/.test(host);
+    const forbidden = isOsm && !/^https?:$/.test(location.protocol);
+    const source = textElement(isOsm ? "a" : "span", credit || (isOsm ? "Tiles © OpenStreetMap contributors" : `Tiles from ${host}`));
+    if (isOsm) source.href = "https://www.openstreetmap.org/copyright";
+    const tiles = L.tileLayer(url, { maxZoom: 19, attribution: source.outerHTML, referrerPolicy: "origin" });
+    const why = forbidden
+      ? "OpenStreetMap gives no tiles to a page opened from a file. Open it through a web server, or name other tiles in the scenario's [map]."
+      : "Online tiles did not load.";
+    const failure = textElement("p", `${why} The streets are all here without them.`, "tiles-failed");
+    const toggle = button("Online tiles", `Fetches map tiles of this area from ${host}`, () => {
+      if (forbidden) return void (failure.hidden = !failure.hidden);
       const on = !map.hasLayer(tiles);
       toggle.setAttribute("aria-pressed", on);
       failure.hidden = true;
