@@ -6,7 +6,7 @@ import numpy as np
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.analysis._neighbours import doubled_up, told_apart
-from roadblock.analysis._remarks import assumptions, thin_margins
+from roadblock.analysis._remarks import assumptions, overworked_stations, thin_margins
 from roadblock.analysis._result import EvaderResult, HavenResult, Result, Roadblock
 from roadblock.markov import ChainObjective, Outcome
 from roadblock.model import NO_DEVICE, NO_STATION, LabelledCandidates, Model
@@ -70,7 +70,12 @@ def assemble(
         flow_before=_on_legal_arcs(model, before.flow),
         flow_after=_on_legal_arcs(model, after.flow),
         assumptions=assumptions(model) + doubled_up(roadblocks, objective, chosen),
-        warnings=[*warnings, *thin_margins(roadblocks), *model.warnings],
+        warnings=[
+            *warnings,
+            *overworked_stations(model, roadblocks),
+            *thin_margins(roadblocks),
+            *model.warnings,
+        ],
     )
 
 

@@ -1,7 +1,9 @@
 """The sentences that go with a plan's figures: what it assumes, and why it is no larger."""
 
+from collections import Counter
+
 from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._words import duration, percent
+from roadblock._words import duration, first_few, percent
 from roadblock.analysis._result import Roadblock
 from roadblock.markov import ChainObjective
 from roadblock.model import Model, ModelledEvader, cheapest
@@ -11,6 +13,7 @@ from roadblock.solve import Solution
 
 _NOTHING = 1e-9
 _THIN_S = 20
+_MOST_UNSTATED_CARS = 2
 
 
 def assumptions(model: Model) -> list[str]:
@@ -23,8 +26,9 @@ def assumptions(model: Model) -> list[str]:
     for evader in model.evaders:
         alike.setdefault(_habits(evader), []).append(evader.name)
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
+    matched = dict.fromkeys([*model.network.matched, *model.places.matched])
     unaware = "Drivers do not know the plan, and do not turn back at the sight of a roadblock."
-    return [_timing(model.scenario.response), stops, *habits, unaware]
+    return [_timing(model.scenario.response), stops, *habits, unaware, *matched]
 
 
 def _timing(response: Response | None) -> str:
@@ -61,6 +65,23 @@ def thin_margins(roadblocks: list[Roadblock]) -> list[str]:
     return [
         f"Over a quarter of the capture is at roadblocks with under {_THIN_S} s to spare, which a "
         "slow start could lose. Raise response.delay for a safer plan."
+    ]
+
+
+def overworked_stations(model: Model, roadblocks: list[Roadblock]) -> list[str]:
+    """Return a warning if a station with no stated number of cars sends many: it may be one car."""
+    sent = Counter(roadblock.station for roadblock in roadblocks)
+    listed = [
+        f"{station.name} sends {sent[station.name]}"
+        for station in model.places.stations
+        if station.cars is None and sent[station.name] > _MOST_UNSTATED_CARS
+    ]
+    if not listed:
+        return []
+    return [
+        "A station with no stated number of cars has as many as are needed: "
+        f"{first_few(listed, 5, clauses=True)}. If it has fewer, or is one car, give it cars = 1 or "
+        "its number, in response.stations or as a column of their table."
     ]
 
 

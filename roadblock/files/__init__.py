@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from roadblock.files._cache import (
         Arrays,
         array_from_json,
+        cache_folder,
         cached,
         cached_reply,
         digest_of,

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         street_name_at,
         streets_at,
     )
+    from roadblock.network._names import words_of
     from roadblock.network._nearby import SpatialIndex
     from roadblock.network._network import MIN_SECONDS, Geometry, Network
     from roadblock.network._routing import RoutingGraph, routing_graph

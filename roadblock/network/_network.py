@@ -62,6 +62,7 @@ class Network:
     credit: str = ""  # whose data this is, for the map
     notes: list[str] = field(default_factory=list)  # what was read, dropped and assumed
     warnings: list[str] = field(default_factory=list)  # what a planner must know of the data
+    matched: list[str] = field(default_factory=list)  # what a geocoder took the area for
 
     @property
     def node_count(self) -> int:

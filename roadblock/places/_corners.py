@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -10,25 +9,12 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from roadblock._types import IntArray
-from roadblock.network import Network, far_end, geometry_of, projected, streets_at
+from roadblock.network import Network, far_end, geometry_of, projected, streets_at, words_of
 
 # Divided roads and roundabouts make several nodes of what people call one corner.
 _ONE_CORNER_M = 120.0
 _ACROSS_A_ROUNDABOUT_M = 80.0
 _LISTED = 6
-
-_LETTERS = str.maketrans(
-    {"ħ": "h", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
-    | dict.fromkeys("'’‘`", "")
-)
-_SPELLINGS = (
-    "st street saint str strasse|rd road|av ave avda avenue avenida|ln lane|dr drive|"
-    "blvd bd boulevard|pl place|ct court|sq square|ter terrace|hwy highway|pkwy parkway|"
-    "cres crescent|cir circle|mt mount|n north|s south|e east|w west|ne northeast|"
-    "nw northwest|se southeast|sw southwest|r rua|ул улица|1st first|2nd second|3rd third|"
-    "4th fourth|5th fifth|6th sixth|7th seventh|8th eighth|9th ninth|10th tenth"
-)
-_SHORT = {word: same.split()[0] for same in _SPELLINGS.split("|") for word in same.split()}
 
 
 class StreetNames:
@@ -64,7 +50,7 @@ class StreetNames:
 
     def _readings(self, name: str) -> tuple[set[int], set[int]]:
         """Return the names that have just these words, and those that have them among others."""
-        words = _words(name)
+        words = words_of(name)
         whole, partial = set(), set()
         for index in self._with_word.get(max(words, key=len, default=""), ()):
             remaining = iter(self._words[index][0])
@@ -126,7 +112,7 @@ class StreetNames:
         if len(self.network.names) == 1:
             return "cannot be found: the network has no street names. Write coordinates or a node."
         spelled = {" ".join(words[0]): index for index, words in enumerate(self._words) if index}
-        near = difflib.get_close_matches(" ".join(_words(name)), spelled, 3, 0.4)
+        near = difflib.get_close_matches(" ".join(words_of(name)), spelled, 3, 0.4)
         names = ", ".join(f'"{self.network.names[spelled[each]]}"' for each in near)
         remedy = f"The nearest names are {names}." if near else "Check it, or write coordinates."
         return f'cannot be found: no street is named "{name}". {remedy}'
@@ -164,7 +150,7 @@ class StreetNames:
     def _words(self) -> list[list[tuple[str, ...]]]:
         """Each name's words; then those of its parts, where it joins several names."""
         return [
-            [_words(each) for each in dict.fromkeys([name, *re.split(r";|/| - ", name)])]
+            [words_of(each) for each in dict.fromkeys([name, *re.split(r";|/| - ", name)])]
             for name in self.network.names
         ]
 
@@ -175,14 +161,3 @@ class StreetNames:
             for word in set(spellings[0]):
                 names.setdefault(word, []).append(index)
         return names
-
-
-def _words(name: str) -> tuple[str, ...]:
-    """Return a name's words, abbreviated, and without case, accents or punctuation."""
-    text = name.casefold()
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
-        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    # German joins the word on: Hauptstraße, Hauptstr. and Haupt Straße are one street.
-    text = re.sub(r"(?<=\w)str(asse)?\b", " str", text.translate(_LETTERS))
-    return tuple(_SHORT.get(word, word) for word in re.findall(r"\w+", text))

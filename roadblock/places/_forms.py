@@ -10,12 +10,13 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress
-from roadblock.files import cached_reply, digest_of
+from roadblock.files import Unreadable, cached_reply, digest_of
 from roadblock.network import Network, geometry_of
 from roadblock.places._corners import StreetNames
 from roadblock.places._features import Feature, features_from_file
 from roadblock.readers import extract_kind, sample_of
 from roadblock.readers.osm import Named
+from roadblock.readers.streets import Area
 from roadblock.scenario import Scenario, grammar, path_in
 
 
@@ -50,6 +51,8 @@ class Forms:
         """Return everything that a form stands for."""
         try:
             return list(self._matches(form, where))
+        except Unreadable as fault:
+            raise InputError(f"{where} {fault}") from None
         except InputError:
             raise
         except ValueError as error:
@@ -78,11 +81,12 @@ class Forms:
             case grammar.StreetName(name):
                 yield Match(where, arcs=self.network.street_arc[self.names.streets(name)])
             case grammar.Address(query):
-                from roadblock.readers.osm import geocode
+                from roadblock.readers.osm import find_address
 
-                self.progress(f"Looking up {query}")
-                point = shapely.Point(geocode(query, self.scenario)[::-1])
-                yield Match(where, point, is_tagged=True)
+                found = find_address(query, self.scenario.network, self.progress)
+                self.matched.append(found.statement)
+                self.warnings += [f"{where} {doubt}" for doubt in found.doubts]
+                yield Match(where, shapely.Point(found.lon, found.lat), is_tagged=True)
             case grammar.Tag():
                 if form not in self._tagged:
                     self.progress(f"Finding {form.key}={form.value}")
@@ -171,8 +175,8 @@ class Forms:
         from roadblock.readers.osm import tagged_features
 
         points = geometry_of(self.network).points
-        bounds = (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
-        found = list(tagged_features(tag.key, tag.value, bounds, self.scenario))
+        (west, south), (east, north) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+        found = tagged_features(tag, Area((west, south, east, north)), settings, self.progress)
         if not found:
             raise ValueError("matches nothing in the mapped area. Check the tag's spelling.")
         return found

@@ -42,6 +42,16 @@ class _Entry:
     matches: list[Match]
 
 
+@dataclass(frozen=True)
+class _Found:
+    """The places of one table of a scenario, and what there is to say of them."""
+
+    written: str
+    places: Any
+    warnings: dict[tuple[str, str], str]
+    matched: list[str]
+
+
 def locate(scenario: Scenario, network: Network, *, progress: Progress = silent) -> Places:
     """Return the junctions and sites that a scenario's places stand for."""
     return Locator(scenario, network, progress).places()
@@ -63,7 +73,7 @@ class Locator:
     ) -> None:
         self.scenario, self.network = scenario, network
         self.forms, kind = Forms(scenario, network, progress), SITE_KINDS[scenario.roadblocks.on]
-        self._found: dict[str, tuple[str, Any, dict[tuple[str, str], str]]] = {}
+        self._found: dict[str, _Found] = {}
         self.snapper: PlaceSnapper = PlaceSnapper(SiteFinder(network, kind))
         if earlier is not None:
             self.forms.names, self._found = earlier.forms.names, dict(earlier._found)
@@ -80,9 +90,12 @@ class Locator:
         lists = ("fixed", "exclude", "candidates", "by_site")
         sites = self._once("roadblocks", lambda: {key: self.sites(key) for key in lists})
         warnings: dict[tuple[str, str], str] = {}
-        for _, _, own in self._found.values():
-            warnings |= {key: text for key, text in own.items() if key not in warnings}
-        return Places(sources, havens, stations, **sites, warnings=list(warnings.values()))
+        for found in self._found.values():
+            warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
+        matched = [statement for found in self._found.values() for statement in found.matched]
+        return Places(
+            sources, havens, stations, **sites, warnings=list(warnings.values()), matched=matched
+        )
 
     def entries(self, key: str, places: Sequence[At]) -> list[_Entry]:
         """Return what each place of the list under `key` stands for."""
@@ -123,10 +136,14 @@ class Locator:
     def _once(self, table: str, find: Callable[[], Any]) -> Any:
         """Return the places of one table of the scenario, and keep them with their warnings."""
         written = fingerprint(self.scenario, {key: PLACE_KEYS[key] for key in ("network", table)})
-        if table not in self._found or self._found[table][0] != written:
-            self.warnings = {}
-            self._found[table] = written, find(), self.warnings
-        return self._found[table][1]
+        if table not in self._found or self._found[table].written != written:
+            self.warnings, self.forms.warnings, self.forms.matched = {}, [], []
+            places = find()
+            read = {(text, "read"): text for text in self.forms.warnings}
+            self._found[table] = _Found(
+                written, places, read | self.warnings, self.forms.matched.copy()
+            )
+        return self._found[table].places
 
     def _sources_and_havens(self) -> tuple[list[list[Located]], list[list[Located]]]:
         sources, havens = [], []

@@ -52,3 +52,4 @@ class Places:
     candidates: list[SiteMatch]
     by_site: list[SiteMatch]
     warnings: list[str]
+    matched: list[str]  # what a geocoder took each address for

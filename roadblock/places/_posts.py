@@ -11,12 +11,12 @@ import shapely
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import IntArray
+from roadblock._types import IntArray, silent
 from roadblock._words import written_distance
 from roadblock.files import read_text
 from roadblock.network import projected
 from roadblock.places._features import Feature, features_from_file, layers_of
-from roadblock.places._forms import parts_of
+from roadblock.places._forms import Forms, parts_of
 from roadblock.places._junctions import WARN_M
 from roadblock.places._locate import Locator
 from roadblock.places._made_with import changes_since_document, changes_since_geopackage
@@ -54,8 +54,9 @@ class PostReader:
 
     def __init__(self, locator: Locator) -> None:
         self._scenario, self._network = locator.scenario, locator.network
-        self._forms, self._finder, self._kind = locator.forms, locator.finder, locator.finder.kind
-        self.warnings: list[str] = []
+        self._finder, self._kind = locator.finder, locator.finder.kind
+        self._forms = Forms(locator.scenario, locator.network, silent)
+        self.warnings = self._forms.warnings
 
     def from_file(self, path: Path, layer: str | None) -> list[Post]:
         """Read plan.json, plan.gpkg, or any table or layer."""

@@ -32,6 +32,7 @@ def digest_of_network(network: Network) -> str:
 def _arrays(network: Network) -> Arrays:
     fields = {field.name: getattr(network, field.name) for field in dataclasses.fields(network)}
     geometry = fields.pop("geometry")
+    del fields["matched"]  # it belongs to the scenario, and is no part of the digest
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     text = array_from_json({name: value for name, value in fields.items() if name not in arrays})
     return arrays | {"text": text} | (vars(geometry) if geometry else {})

@@ -1,6 +1,8 @@
 """Load the network that a scenario names."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,11 +11,11 @@ from roadblock._limits import MAX_FILE_GB
 from roadblock._types import Progress, silent
 from roadblock.files import Unreadable, digest_of, files_of
 from roadblock.network import Network
+from roadblock.readers import osm
 from roadblock.readers._cache import cached_network, digest_of_network
 from roadblock.readers._detect import sample_of
 from roadblock.readers._formats import format_of
 from roadblock.readers._reading import Reading
-from roadblock.readers.osm import ways_from_elements
 from roadblock.readers.streets import Area
 from roadblock.scenario import (
     Address,
@@ -37,20 +39,34 @@ def load_network(
     `graph`, a caller's own OSMnx graph, takes the place of a file or a download.
     """
     settings = scenario.network
-    key = next((key for key in ("file", "place", "around", "bbox") if getattr(settings, key)), None)
-    if graph is None and key is None:
+    key = next((key for key in ("file", "place", "around", "bbox") if getattr(settings, key)), "")
+    if graph is None and not key:
         raise InputError(
             f"{origin_of(scenario)}: network names no streets. Give it a file, a place, "
             "around and radius, or a bbox; on the command line, --network FILE or --place NAME."
         )
-    try:
+    area_key = "place" if settings.place and graph is None else "around"
+    with _about(_subject(scenario, area_key)):
+        area, found = _area(settings, area_key, progress)
+    with _about("The graph" if graph is not None else _subject(scenario, key)):
         if graph is not None:
-            return _from_graph(graph, scenario)
-        if settings.file:
-            return _from_file(path_in(scenario, settings.file), scenario, progress)
-        return _from_download(scenario, progress)
+            network = _from_graph(graph, settings, area)
+        elif settings.file:
+            network = _from_file(path_in(scenario, settings.file), settings, area, progress)
+        else:
+            assert area is not None
+            network = _from_download(settings, area, found, progress)
+    if found is None:
+        return network
+    doubts = [f"{_subject(scenario, area_key)} {doubt}" for doubt in found.doubts]
+    return replace(network, matched=[found.statement], warnings=[*doubts, *network.warnings])
+
+
+@contextmanager
+def _about(subject: str) -> Iterator[None]:
+    try:
+        yield
     except Unreadable as fault:
-        subject = "The graph" if graph is not None else _subject(scenario, str(key))
         raise InputError(f"{subject} {fault}") from fault
 
 
@@ -60,17 +76,18 @@ def _subject(scenario: Scenario, key: str) -> str:
     return f"{where(scenario, f'network.{key}')} {written}"
 
 
-def _from_graph(graph: object, scenario: Scenario) -> Network:
+def _from_graph(graph: object, settings: NetworkSettings, area: Area | None) -> Network:
     from roadblock.readers.graph import graph_from_networkx
 
-    reading = Reading(scenario.network, _area(scenario))
+    reading = Reading(settings, area)
     reading.remarks.notes.append("Read a graph given in Python.")
     network = reading.from_graph(graph_from_networkx(graph))
     return replace(network, digest=digest_of_network(network))
 
 
-def _from_file(path: Path, scenario: Scenario, progress: Progress) -> Network:
-    area = _area(scenario)
+def _from_file(
+    path: Path, settings: NetworkSettings, area: Area | None, progress: Progress
+) -> Network:
     try:
         if not path.is_dir() and not path.is_file():
             raise Unreadable(f"is not there: no file {path} exists. Check the name and the folder.")
@@ -81,7 +98,7 @@ def _from_file(path: Path, scenario: Scenario, progress: Progress) -> Network:
                 f"is larger than the limit of {MAX_FILE_GB} GB. Cut your area out of it first, "
                 "with `osmium extract` or `ogr2ogr -spat`."
             )
-        digest = digest_of(_deciding(scenario.network, area), files)
+        digest = digest_of(_deciding(settings, area), files)
     except OSError as error:
         raise Unreadable(
             f"cannot be read: {error.strerror}. Check the name, and that you may open it."
@@ -89,7 +106,7 @@ def _from_file(path: Path, scenario: Scenario, progress: Progress) -> Network:
 
     def read() -> Network:
         progress(f"Reading {path.name}")
-        reading = Reading(scenario.network, area)
+        reading = Reading(settings, area)
         reading.warn_of_idle_keys(kind.keys)
         return kind.read(sample, reading)
 
@@ -99,20 +116,21 @@ def _from_file(path: Path, scenario: Scenario, progress: Progress) -> Network:
     return cached_network(digest, read)
 
 
-def _from_download(scenario: Scenario, progress: Progress) -> Network:
-    from roadblock.readers.osm import download_roads
-
-    download = download_roads(scenario, _area(scenario), progress)
+def _from_download(
+    settings: NetworkSettings, area: Area, found: "osm.Geocoded | None", progress: Progress
+) -> Network:
+    download = osm.download_roads(area, settings, progress)
 
     def read() -> Network:
         progress("Reading the download")
-        reading = Reading(scenario.network, download.area)
-        ways = ways_from_elements(json.loads(download.elements), reading.rules)
+        reading = Reading(settings, area)
+        ways = osm.ways_from_elements(json.loads(download.elements), reading.rules)
         return reading.from_ways(ways, ends_at_area=True)
 
-    settings = _deciding(scenario.network, download.area)
-    network = cached_network(digest_of([settings, download.digest]), read)
-    return replace(network, notes=[download.note, *network.notes])
+    network = cached_network(digest_of([_deciding(settings, area), download.digest]), read)
+    of_place = f' for "{found.name}"' if found else ""
+    note = f"Downloaded from OpenStreetMap{of_place} on {download.day}."
+    return replace(network, notes=[note, *network.notes])
 
 
 def _deciding(settings: NetworkSettings, area: Area | None) -> object:
@@ -121,16 +139,19 @@ def _deciding(settings: NetworkSettings, area: Area | None) -> object:
     return [settings.model_dump(mode="json", include=_READING_KEYS), cut]
 
 
-def _area(scenario: Scenario) -> Area | None:
-    settings = scenario.network
-    if settings.bbox:
-        return Area(settings.bbox)
+def _area(
+    settings: NetworkSettings, key: str, progress: Progress
+) -> "tuple[Area | None, osm.Geocoded | None]":
+    """Return the area to download or to cut to, and what Nominatim matched for it, if anything."""
+    if key == "place":
+        found = osm.find_boundary(str(settings.place), settings, progress)
+        assert found.outline is not None
+        return Area(found.outline.bounds, outline=found.outline), found
     if not settings.around or not settings.radius:
-        return None
+        return Area(settings.bbox) if settings.bbox else None, None
     centre = parse_place(settings.around)
     if isinstance(centre, Address):
-        from roadblock.readers.osm import geocode
-
-        return Area.around(*geocode(centre.query, scenario), settings.radius)
+        found = osm.find_address(centre.query, settings, progress, is_centre=True)
+        return Area.around(found.lat, found.lon, settings.radius), found
     assert isinstance(centre, Coordinates)
-    return Area.around(centre.lat, centre.lon, settings.radius)
+    return Area.around(centre.lat, centre.lon, settings.radius), None

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.readers.osm._download import download_roads
     from roadblock.readers.osm._extract import read_extract
     from roadblock.readers.osm._extract_tags import tagged_in_extract
-    from roadblock.readers.osm._services import geocode, tagged_features
+    from roadblock.readers.osm._nominatim import Geocoded, find_address, find_boundary
+    from roadblock.readers.osm._overpass import download_roads, tagged_features
     from roadblock.readers.osm._tags import Named
     from roadblock.readers.osm._ways import (
         Ways,

@@ -1,143 +1,203 @@
-"""Ask Overpass or Nominatim through OSMnx, in bounded time, and leave its globals as they were."""
+"""Ask Overpass or Nominatim in bounded time, and keep to their rules of use.
 
-import socket
+The requests follow OSMnx's public settings: its servers, its key and its `requests_kwargs`. They
+do not go through its functions, which retry a busy server without end and drop tags that we need.
+"""
+
+import math
+import re
 import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Any, Literal, TypeVar
-from urllib.parse import urlsplit
+from collections.abc import Callable
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
+from importlib import metadata
+from time import monotonic, sleep
+from time import time as now
+from typing import Any, Literal
 
-import osmnx
 import requests
 
 from roadblock._errors import RoadblockError
+from roadblock._types import Progress
+from roadblock._words import duration
+from roadblock.files import cache_folder, digest_of
 from roadblock.scenario import NetworkSettings
 
 Service = Literal["Overpass", "Nominatim"]
-T = TypeVar("T")
 
-RETRY_PAUSES_S = (2.0, 5.0)
-_LONGEST_PAUSE_S = 30.0
+_LEAST_WAIT_S = 30.0  # Overpass's operators block clients that come back sooner after a refusal
+_LONGEST_WAIT_S = 300.0
+_BETWEEN_REQUESTS_S = {"Overpass": 0.0, "Nominatim": 1.0}  # Nominatim's policy: one a second
+_TRIES = 3
 _CONNECT_S = 15.0
 _BUSY = {429, 502, 503, 504}
-_GLOBALS = threading.Lock()
+_ONE_REQUEST = threading.Lock()  # both policies forbid requests side by side
 
 
 class _Failure(Exception):
-    """What a service did instead of answering."""
+    """What a service did instead of answering, and what to do about it."""
+
+    def __init__(
+        self, cause: str, remedy: str = "Check the connection and try again later"
+    ) -> None:
+        self.cause, self.remedy = cause, remedy
 
 
-class _Busy(_Failure):
+class _Busy(Exception):
     def __init__(self, response: requests.Response) -> None:
-        super().__init__(f"is busy (HTTP {response.status_code})")
-        wait = response.headers.get("Retry-After", "")
-        self.wait_s = float(wait) if wait.isdecimal() else 0.0
+        self.status, self.wait_s = response.status_code, max(_retry_after(response), _LEAST_WAIT_S)
 
 
-def ask(service: Service, settings: NetworkSettings, question: Callable[[], T]) -> T:
-    """Run `question`, a call to OSMnx. A service that fails raises `RoadblockError`."""
+def ask(
+    service: Service,
+    settings: NetworkSettings,
+    question: dict[str, Any],
+    read: Callable[[Any], Any],
+    progress: Progress,
+) -> Any:
+    """Send one question, and return what `read` makes of the JSON in reply.
+
+    Raises `RoadblockError` if the service fails, or sends what `read` cannot use.
+    """
+    import osmnx
+
     key = f"{service.lower()}_url"
-    url = getattr(settings, key) or getattr(osmnx.settings, key)
-    # People copy the address of the endpoint, to which OSMnx adds the last step itself.
-    url = url.rstrip("/").removesuffix("/interpreter").removesuffix("/search")
+    # People copy the address of the endpoint, with its last step.
+    url = (getattr(settings, key) or getattr(osmnx.settings, key)).rstrip("/")
+    url = url.removesuffix("/interpreter").removesuffix("/search")
+    request: dict[str, Any] = {"method": "POST", "url": f"{url}/interpreter", "data": question}
+    if service == "Nominatim":
+        params = question | {"key": osmnx.settings.nominatim_key}
+        request = {"method": "GET", "url": f"{url}/search", "params": params}
+    agent = f"roadblock/{metadata.version('roadblock')}"
+    request = {"headers": {"User-Agent": agent}} | osmnx.settings.requests_kwargs | request
+    host = url.partition("//")[2].partition("/")[0].rpartition("@")[2]
     try:
-        return _retried(key, url, settings.timeout, question)
+        with _ONE_REQUEST:
+            reply = _patiently(service, host, request, settings.timeout, progress)
+        try:
+            return read(reply)
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            raise _Failure(f"sent something that is not a reply of {service}'s") from error
     except _Failure as failure:
-        cause = str(failure)
-    except requests.ConnectTimeout:
-        cause = "cannot be reached"
-    except requests.Timeout:
-        cause = _late(settings.timeout)
-    except (OSError, UnicodeError):  # requests' own errors are among these
-        cause = "cannot be reached"
-    except (KeyError, TypeError, ValueError, AttributeError):
-        cause = f"sent something that is not a reply of {service}'s"
-    offline = "a file of streets" if service == "Overpass" else "coordinates and a file of streets"
-    raise RoadblockError(
-        f"{service} at {urlsplit(url).netloc.rpartition('@')[2]} {cause}. Check the connection "
-        f"and try again later, set network.{key} to another server, or work offline with {offline}."
+        offline = (
+            "a file of streets" if service == "Overpass" else "coordinates and a file of streets"
+        )
+        raise RoadblockError(
+            f"{service} at {host} {failure.cause}. {failure.remedy}, set network.{key} to another "
+            f"server, or work offline with {offline}."
+        ) from None
+
+
+def _patiently(
+    service: Service, host: str, request: dict[str, Any], timeout_s: float, progress: Progress
+) -> Any:
+    """Try a few times, each only once the server may be asked again."""
+    turn, why = _Turn(service, host), "was busy a moment ago"
+    for _ in range(_TRIES):
+        if (wait_s := turn.seconds_away()) > _LONGEST_WAIT_S:
+            break
+        for left in range(math.ceil(wait_s), 0, -1):
+            if wait_s > _BETWEEN_REQUESTS_S[service]:
+                progress(f"{service} {why}. Waiting {left} s, as its rules of use ask")
+            sleep(1)
+        try:
+            return _send(request, timeout_s)
+        except _Busy as busy:
+            why = f"is busy (HTTP {busy.status})"
+            turn.postpone(busy.wait_s)
+        finally:
+            turn.postpone(_BETWEEN_REQUESTS_S[service])
+    raise _Failure(why, f"Try again in {duration(turn.seconds_away())} (what has arrived is kept)")
+
+
+class _Turn:
+    """When a server may next be asked. It is kept in the cache, so that the next run waits too."""
+
+    def __init__(self, service: Service, host: str) -> None:
+        self._path = cache_folder() / f"turn-{digest_of([service, host])}"
+        self._moment = 0.0
+        with suppress(OSError, ValueError):
+            if (kept := float(self._path.read_bytes())) < now() + 86_400:  # else a clock was wrong
+                self._moment = kept
+
+    def seconds_away(self) -> float:
+        return max(self._moment - now(), 0.0)
+
+    def postpone(self, seconds: float) -> None:
+        if seconds and now() + seconds > self._moment:
+            self._moment = now() + seconds
+            with suppress(OSError):
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._path.write_text(repr(self._moment))
+
+
+def _retry_after(response: requests.Response) -> float:
+    """Return the wait that a reply asks for, as seconds or as a date; 0 if it asks for none."""
+    written = response.headers.get("Retry-After", "").strip()
+    try:
+        return (
+            float(written[:9])
+            if written.isdecimal()
+            else parsedate_to_datetime(written).timestamp() - now()
+        )
+    except (ValueError, OverflowError):
+        return 0.0
+
+
+def _send(request: dict[str, Any], timeout_s: float) -> Any:
+    deadline = monotonic() + timeout_s
+    late = _Failure(f"did not answer within network.timeout, {timeout_s:g} s")
+    limits = {"timeout": (min(_CONNECT_S, timeout_s), timeout_s), "stream": True}
+    try:
+        with requests.request(**request | limits) as response:
+            if response.status_code in _BUSY:
+                raise _Busy(response)
+            if not response.ok:
+                raise _Failure(f"refused the request (HTTP {response.status_code})")
+            return _json(response, deadline, late)
+    except requests.exceptions.SSLError as error:
+        raise _insecure(error) from error
+    except requests.ConnectTimeout as error:
+        raise _Failure("cannot be reached") from error
+    except requests.Timeout as error:
+        raise late from error
+    except (OSError, ValueError) as error:  # requests' own errors are among these
+        if "CA certificate bundle" in str(error):
+            remedy = "Set REQUESTS_CA_BUNDLE to a file of certificates that exists"
+            raise _Failure(
+                "was not asked, as the certificates to trust are missing", remedy
+            ) from error
+        raise _Failure("cannot be reached") from error
+
+
+def _insecure(error: Exception) -> _Failure:
+    reason = re.search(r"certificate verify failed: (.*?)\.? \(", str(error))
+    if reason is None:
+        return _Failure("could not make a secure connection", "Check that its address is https")
+    return _Failure(
+        f"has a certificate that is not trusted ({reason[1]})",
+        "If your organisation has its own certificates, set the environment variable "
+        "REQUESTS_CA_BUNDLE to their .pem file. Otherwise tell its operators",
     )
 
 
-def _late(timeout_s: float) -> str:
-    return f"did not answer within network.timeout, {timeout_s:g} s"
-
-
-def _retried(key: str, url: str, timeout_s: float, question: Callable[[], T]) -> T:
-    deadline = time.monotonic() + timeout_s
-    pauses = list(RETRY_PAUSES_S)
-    while True:
-        try:
-            with _configured(key, url, timeout_s, deadline):
-                return question()
-        except _Busy as busy:
-            if not pauses:
-                raise
-            pause = max(pauses.pop(0), busy.wait_s)
-            if pause > min(_LONGEST_PAUSE_S, deadline - time.monotonic()):
-                raise
-            time.sleep(pause)
-
-
-@contextmanager
-def _configured(key: str, url: str, timeout_s: float, deadline: float) -> Iterator[None]:
-    def on_reply(response: requests.Response, **_: Any) -> None:
-        if not response.is_redirect:
-            _check(response, deadline, timeout_s)
-
-    with _GLOBALS:
-        ours = {
-            key: url,
-            "doh_url_template": None,
-            "use_cache": False,  # ours is written whole, and is not in the working folder
-            "cache_only_mode": False,
-            "log_console": False,
-            "log_file": False,
-            "overpass_rate_limit": False,  # it waits for a slot without end
-            "overpass_settings": f"[out:json][timeout:{max(1, round(timeout_s))}]{{maxsize}}",
-            "requests_timeout": (min(_CONNECT_S, timeout_s), max(deadline - time.monotonic(), 0.1)),
-            "requests_kwargs": osmnx.settings.requests_kwargs | {"hooks": {"response": on_reply}},
-            "http_user_agent": f"roadblock, through {osmnx.settings.http_user_agent}",
-        }
-        theirs, resolver = (
-            {name: getattr(osmnx.settings, name) for name in ours},
-            socket.getaddrinfo,
-        )
-        vars(osmnx.settings).update(ours)
-        try:
-            yield
-        finally:
-            vars(osmnx.settings).update(theirs)
-            socket.getaddrinfo = resolver
-
-
-def _check(response: requests.Response, deadline: float, timeout_s: float) -> None:
-    """Raise for a bad reply before OSMnx sees it, as it would retry a busy one for ever."""
-    if time.monotonic() > deadline:  # a large place takes several requests
-        response.close()
-        raise _Failure(_late(timeout_s))
-    if not response.ok:
-        response.close()
-        if response.status_code in _BUSY:
-            raise _Busy(response)
-        raise _Failure(f"refused the request (HTTP {response.status_code})")
-
+def _json(response: requests.Response, deadline: float, late: _Failure) -> Any:
     def hang_up() -> None:
         with suppress(ValueError, RuntimeError, OSError):  # the reply ended just now
             response.raw.shutdown()
 
     # The timeout of requests is for each read, so a reply that trickles in would never end.
-    timer = threading.Timer(deadline - time.monotonic(), hang_up)
+    timer = threading.Timer(deadline - monotonic(), hang_up)
     timer.start()
     try:
         reply = response.json()
-    except requests.RequestException as error:
-        late = time.monotonic() >= deadline
-        cause = _late(timeout_s) if late else "sent a reply that is empty, cut short or not JSON"
-        raise _Failure(cause) from error
+    except (requests.RequestException, RecursionError) as error:
+        cut = _Failure("sent a reply that is empty, cut short or not JSON")
+        raise (late if monotonic() >= deadline else cut) from error
     finally:
         timer.cancel()
     # Overpass sends what it had found so far, and says only here that it gave up.
     if isinstance(reply, dict) and "error" in str(reply.get("remark", "")):
         raise _Failure(f"gave up part way ({' '.join(str(reply['remark']).split())[:150]})")
+    return reply

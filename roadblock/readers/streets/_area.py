@@ -15,6 +15,8 @@ from roadblock.readers.streets._streets import Remarks, Streets
 if TYPE_CHECKING:
     from shapely import Geometry
 
+_SIDES = 64  # of the polygon round a circle
+
 
 @dataclass(frozen=True)
 class Area:
@@ -33,11 +35,17 @@ class Area:
         """Return a polygon that covers the area."""
         import shapely
 
+        if self.circle is not None:
+            west, south, east, north = self.bounds
+            angles = np.linspace(0, 2 * np.pi, _SIDES, endpoint=False)
+            radii = np.array([east - west, north - south]) / 2 / math.cos(math.pi / _SIDES)
+            return shapely.Polygon(
+                self.circle[:2] + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+            )
         return shapely.box(*self.bounds) if self.outline is None else self.outline
 
     def km2(self) -> float:
-        if self.circle is not None:
-            return math.pi * (self.circle[2] / 1000) ** 2
+        """Return the size of `polygon`."""
         shrink = math.cos(math.radians((self.bounds[1] + self.bounds[3]) / 2))
         return float(self.polygon().area) * shrink * (METRES_PER_DEGREE / 1000) ** 2
 
