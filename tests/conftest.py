@@ -1,8 +1,11 @@
 import os
+import time
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.services import serve
 
 settings.register_profile(
     "seeded",
@@ -10,6 +13,9 @@ settings.register_profile(
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=20_000
 )
 settings.load_profile("seeded")
 
@@ -29,3 +35,22 @@ def real_data():
     if not folder:
         pytest.skip("ROADBLOCK_TEST_DATA does not name a folder of real street data")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def waited(monkeypatch):
+    """The seconds slept before requests to a service. They pass at once, on a clock of its own."""
+    from roadblock.readers.osm import _session
+
+    slept, start = [], time.time()
+    monkeypatch.setattr(_session, "sleep", slept.append)
+    monkeypatch.setattr(_session, "now", lambda: start + sum(slept))
+    return slept
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch, waited):
+    """Overpass and Nominatim on loopback, with an empty cache."""
+    monkeypatch.setenv("ROADBLOCK_CACHE", str(tmp_path / "cache"))
+    with serve() as running:
+        yield running

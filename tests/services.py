@@ -22,7 +22,8 @@ HAMLET = "Pointhope"  # known only as a point
 ADDRESS = "3 Row 3, Gridford"
 SIZE = 7
 
-_FILTER = re.compile(r"""\[["'](.+?)["'](?:([=~])["'](.*?)["'])?\]\(poly""")
+_TEXT = r'"(?:[^"\\]|\\.)*"'
+_FILTER = re.compile(rf"(node|way|relation)\[({_TEXT})(?:~({_TEXT})(,i)?)?\]\(poly:'(.*?)'\)")
 
 
 def position(row, column):
@@ -59,7 +60,12 @@ def town():
     ]
 
 
-def match(name, row, column, shape=None):
+def polygon(corners):
+    numbers = [float(number) for number in corners.split()]
+    return shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
+
+
+def match(name, row, column, shape=None, kind="place=town", importance=0.5, **address):
     """Return one of Nominatim's results."""
     lat, lon = position(row, column)
     shape = shape or shapely.Point(lon, lat)
@@ -68,7 +74,9 @@ def match(name, row, column, shape=None):
         "display_name": name,
         "lat": str(lat),
         "lon": str(lon),
-        "importance": 0.5,
+        "importance": importance,
+        **dict(zip(("class", "type"), kind.split("="), strict=True)),
+        "address": address,
         "boundingbox": [str(edge) for edge in (south, north, west, east)],
         "geojson": shapely.geometry.mapping(shape),
     }
@@ -77,9 +85,14 @@ def match(name, row, column, shape=None):
 def places():
     boundary = shapely.box(*position(0.5, 0.5)[::-1], *position(5.5, 5.5)[::-1])
     return {
-        TOWN: [match("Gridford Halt", 1, 1), match("Gridford, Nowhere", 3, 3, boundary)],
+        TOWN: [
+            match("Gridford Halt", 1, 1, kind="railway=halt"),
+            match("Gridford, Nowhere", 3, 3, boundary),
+        ],
         HAMLET: [match(HAMLET, 3, 3)],
-        ADDRESS: [match(ADDRESS, 3, 3)],
+        ADDRESS: [
+            match(ADDRESS, 3, 3, kind="place=house", house_number="3", road="Row 3", town=TOWN)
+        ],
     }
 
 
@@ -96,13 +109,14 @@ class Reply:
 
 @dataclass
 class Server:
-    """Change `elements` and `places` to change the map. `replies` are given first, once each."""
+    """`elements` and `places` are the map. `replies` come first; None is the right one."""
 
     url: str = ""
     elements: list = field(default_factory=town)
     places: dict = field(default_factory=places)
     replies: list = field(default_factory=list)
     queries: list = field(default_factory=list)
+    headers: list = field(default_factory=list)
     stopped: threading.Event = field(default_factory=threading.Event)
 
     @property
@@ -112,8 +126,8 @@ class Server:
 
     def answer(self, path, query):
         self.queries.append(query)
-        if self.replies:
-            return self.replies.pop(0)
+        if self.replies and (reply := self.replies.pop(0)):
+            return reply
         if path == "/search":
             return Reply(body=json.dumps(self.places.get(query, [])).encode())
         if path == "/api/interpreter":
@@ -121,20 +135,33 @@ class Server:
         return Reply(404)
 
     def found(self, query):
-        """Return what has the query's tag and enters its polygon, with the nodes of its ways."""
-        key, operator, value = _FILTER.search(query).groups()
-        numbers = [float(n) for n in re.search(r"poly:'(.*?)'", query)[1].split()]
-        area = shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
-        nodes = {each["id"]: each for each in self.elements if each["type"] == "node"}
-        pattern = f"^{re.escape(value)}$" if operator == "=" else value or "."
+        """Return what passes a filter of the query and enters its polygon, with its members."""
+        known = {(each["type"], each["id"]): each for each in self.elements}
+
+        def with_members(element):
+            refs = [("node", ref) for ref in element.get("nodes", [])]
+            refs += [(member["type"], member["ref"]) for member in element.get("members", [])]
+            return [*(e for ref in refs if ref in known for e in with_members(known[ref])), element]
+
         found = []
-        for element in self.elements:
-            own = [nodes[ref] for ref in element.get("nodes", []) if ref in nodes]
-            points = [(each["lon"], each["lat"]) for each in own or [element] if "lon" in each]
-            tagged = re.search(pattern, element.get("tags", {}).get(key, ""))
-            if tagged and area.intersects(shapely.MultiPoint(points).convex_hull):
-                found += [*own, element]
+        for kind, key, pattern, caseless, corners in _FILTER.findall(query):
+            wanted = re.compile(json.loads(pattern or '"."'), re.I if caseless else 0)
+            for element in self.elements:
+                own = with_members(element)
+                points = shapely.MultiPoint([(e["lon"], e["lat"]) for e in own if "lon" in e])
+                tagged = wanted.search(element.get("tags", {}).get(json.loads(key), ""))
+                if (
+                    element["type"] == kind
+                    and tagged
+                    and polygon(corners).intersects(points.convex_hull)
+                ):
+                    found += own
         return list({(each["type"], each["id"]): each for each in found}.values())
+
+    @property
+    def areas(self):
+        """The polygon of each query to Overpass so far."""
+        return [polygon(found[5]) for query in self.queries if (found := _FILTER.search(query))]
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -147,6 +174,7 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _send(self, query):
         state = self.server.state
+        state.headers.append(self.headers)
         reply = state.answer(urlsplit(self.path).path, query)
         if reply.silent:
             state.stopped.wait()
@@ -165,10 +193,12 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serve():
+def serve(tls=None):
     """Run a server for the length of a `with` block, and yield its `Server`."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as http:
-        http.state = Server(f"http://127.0.0.1:{http.server_port}")
+        if tls:
+            http.socket = tls.wrap_socket(http.socket, server_side=True)
+        http.state = Server(f"http{'s' if tls else ''}://127.0.0.1:{http.server_port}")
         thread = threading.Thread(target=http.serve_forever, args=(0.01,))
         thread.start()
         try:

@@ -1,6 +1,7 @@
 """The layout of docs/development.md, held against the imports of every module at any depth."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from importlib import import_module
 from pathlib import Path
@@ -110,3 +111,8 @@ def test_a_package_is_small_says_what_it_is_for_and_has_what_it_offers(package):
     assert all(hasattr(module, name) for name in offers)
     assert not hasattr(module, "no_such_name")
     assert len(list(PATHS[package].parent.glob("*.py"))) <= 20
+
+
+def test_nothing_private_of_osmnxs_is_used():
+    private = re.compile(r"osmnx(\.| import )_")
+    assert not [module for module, path in PATHS.items() if private.search(path.read_text("utf-8"))]

@@ -80,8 +80,8 @@ def overworked_stations(model: Model, roadblocks: list[Roadblock]) -> list[str]:
         return []
     return [
         "A station with no stated number of cars has as many as are needed: "
-        f"{first_few(listed, 5, clauses=True)}. If it has fewer, or is one car, give it cars = 1 or "
-        "its number, in response.stations or as a column of their table."
+        f"{first_few(listed, 5, clauses=True)}. If it has fewer, or is one car, give it "
+        "cars = 1 or its number, in response.stations or as a column of their table."
     ]
 
 

@@ -34,12 +34,14 @@ _COMMON_LEADS = {
     "gbk": (0xA1, 0xA3, *range(0xB0, 0xD8)),
     "big5": range(0xA1, 0xC7),
 }
+_OTHER_LATIN = ("cp1250", "cp1254", "cp1257")
 _NAMES = {"cp932": "Shift-JIS", "cp949": "Korean", "cp850": "DOS"}
 
 # What lies between ASCII's spaces and punctuation. Japanese uses the rest for second bytes.
 _WORD = re.compile(rb"[A-Za-z@\[-`{-\xff]+")
 _PUNCTUATION = re.compile(
-    r"[\s\xad’‘“”„–—…·•°«»´@\[-`{-~]+|(?<=\w)[ºª®™]$|^[¿¡]|(?<=\bm)[²³]$|(?<=\bkm)²$|^µ"
+    r"[\s\xad’‘´–—…·°@\[-`{-~]+"  # anywhere
+    r"|^[“„«»•¿¡µ]+|[”“«»®™ºª]+$|(?<=m)[²³]$"  # only before or after a word
 )
 _SAMPLE_WORDS = 400
 
@@ -49,14 +51,14 @@ class Guess:
     """The likeliest code page of some bytes."""
 
     encoding: str
-    rival: str | None  # another that makes words just as well, and other ones
+    rivals: list[str]  # others in which the word is another, and the text reads as well
     word: bytes  # one that shows the difference
     is_nonsense: bool = False  # most words are none in any code page that is known here
 
     @property
     def is_plain_western(self) -> bool:
         """Whether nothing speaks against Windows-1252, or for another code page."""
-        return self.encoding == WESTERN and self.rival is None and not self.is_nonsense
+        return self.encoding == WESTERN and not self.rivals and not self.is_nonsense
 
     @property
     def is_two_byte(self) -> bool:
@@ -70,16 +72,16 @@ class Guess:
             return "is in an encoding that cannot be told from its bytes."
         if self.encoding != WESTERN:
             return f'does not state its encoding, and looks like {_named(self.encoding)}: "{read}".'
-        other = self.word.decode(self.suggestion, "replace")
+        others = (f'"{self.word.decode(rival, "replace")}" in {rival}' for rival in self.rivals)
         return (
             f'does not state its encoding, and was read as {WESTERN}: "{read}". '
-            f'In {_named(self.suggestion)} that is "{other}".'
+            f"It may be {', or '.join(others)}."
         )
 
     @property
     def suggestion(self) -> str:
         """The encoding to offer as a setting."""
-        return "NAME" if self.is_nonsense else self.rival or self.encoding
+        return "NAME" if self.is_nonsense else [*self.rivals, self.encoding][0]
 
 
 def guess_code_page(data: bytes) -> Guess:
@@ -90,7 +92,7 @@ def guess_code_page(data: bytes) -> Guess:
         page: [w for w in words if not _is_word(w, page)] for page in (*_ALPHABETS, *_COMMON_LEADS)
     }
     # Names in one file may be of several Western languages. Those of another code page seldom are.
-    for page in ("cp1250", "cp1254", "cp1257"):
+    for page in _OTHER_LATIN:
         misfits = (
             [w for w in words if not _fits(w, page, own)] for own in _ALPHABETS[page].split()
         )
@@ -98,14 +100,15 @@ def guess_code_page(data: bytes) -> Guess:
     best = min(faults, key=lambda page: len(faults[page]))
     long_runs = [word for word in faults[best] if re.search(rb"[\x80-\xff]{4}", word)]
     if len(long_runs) > len(words) / 2:
-        return Guess(WESTERN, None, long_runs[0], is_nonsense=True)
+        return Guess(WESTERN, [], long_runs[0], is_nonsense=True)
     if best != WESTERN:
-        return Guess(best, None, next(w for w in faults[WESTERN] if w not in faults[best]))
-    for rival in ("cp1250", "cp1254", "cp1257"):
-        differing = [w for w in words if w.decode(rival, "replace") != w.decode(best, "replace")]
-        if differing and len(faults[rival]) == len(faults[best]):
-            return Guess(best, rival, differing[0])
-    return Guess(best, None, b"")
+        return Guess(best, [], next(w for w in faults[WESTERN] if w not in faults[best]))
+    as_good = [page for page in _OTHER_LATIN if len(faults[page]) == len(faults[best])]
+    for word in words:
+        read = word.decode(best, "replace")
+        if rivals := [page for page in as_good if word.decode(page, "replace") != read]:
+            return Guess(best, rivals, word)
+    return Guess(best, [], b"")
 
 
 def _named(encoding: str) -> str:
@@ -131,10 +134,12 @@ def _is_word(word: bytes, page: str) -> bool:
 def _fits(word: bytes, page: str, alphabet: str) -> bool:
     """Say whether a word could be one of the language that has these letters."""
     text, is_latin = word.decode(page, "replace"), alphabet[0] < "\u0250"
+    if len(text) == 1 and not text.isalpha() and text != "\ufffd":  # such as €
+        return True
     letters = set(alphabet + alphabet.upper())
     for part in _PUNCTUATION.split(text):
         foreign = [letter for letter in part if not letter.isascii()]
-        if not foreign or (len(part) == 1 and not part.isalpha() and part != "\ufffd"):  # such as €
+        if not foreign:
             continue
         if not letters.issuperset(foreign):
             return False

@@ -55,7 +55,7 @@ def write_geopackage(path: Path, layers: Sequence[OutputLayer]) -> None:
             built = folder / path.name
             for layer in layers:
                 _write_layer(built, layer)
-            _write_layer(built, _styles(layers), dataset_metadata={"CHECKSUM": BLANK_SEAL})
+            _write_layer(built, _styles(layers), layer_metadata={"CHECKSUM": BLANK_SEAL})
             seal(built)
             if built != path:
                 shutil.copyfile(built, path)  # a move would bring the private folder's permissions

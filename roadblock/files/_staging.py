@@ -10,7 +10,7 @@ from roadblock._errors import InputError, RoadblockError
 from roadblock.files._scratch import scratch_folder
 from roadblock.files._seal import is_intact
 
-_SIDECARS = ("-wal", "-shm", "-journal")
+_LOGS = ("-wal", "-journal")
 
 
 class Notice(str):
@@ -83,14 +83,14 @@ class Stage:
         ):
             self._set_aside(target, "had been edited, or was not written by this version")
         # SQLite would replay a log that a crash left behind into the new file.
-        for sidecar in _sidecars(target):
+        for sidecar in _sidecars(target, (*_LOGS, "-shm")):
             sidecar.unlink()
         built.replace(target)
 
     def _set_aside(self, path: Path, reason: str) -> None:
         kept = path.rename(_unused(path, "old"))
-        for sidecar in _sidecars(path):  # they may hold saved edits
-            sidecar.replace(kept.with_name(kept.name + sidecar.name.removeprefix(path.name)))
+        for log in _sidecars(path, _LOGS):  # they may hold saved edits
+            log.replace(kept.with_name(kept.name + log.name.removeprefix(path.name)))
         self.notices.append(Notice(f"{path} {reason}, and is now named {kept.name}."))
 
 
@@ -132,8 +132,8 @@ def _in_use(path: Path) -> bool:
     return False
 
 
-def _sidecars(path: Path) -> list[Path]:
-    return [each for suffix in _SIDECARS if (each := Path(f"{path}{suffix}")).exists()]
+def _sidecars(path: Path, suffixes: Iterable[str]) -> list[Path]:
+    return [each for suffix in suffixes if (each := Path(f"{path}{suffix}")).exists()]
 
 
 def _is_as_written(path: Path) -> bool:

@@ -128,6 +128,6 @@ def _from_code_page(data: bytes, path: Path, setting: str, warnings: list[str]) 
     line = data.count(b"\n", 0, data.find(guess.word)) + 1
     if guess.encoding != WESTERN or guess.is_nonsense:
         raise InputError(f"{path.name} (line {line}) {guess.describe()} Save {remedy}")
-    if guess.rival:
+    if guess.rivals:
         warnings.append(f"{path.name} (line {line}) {guess.describe()} If so, save {remedy}")
     return data.decode(WESTERN, "replace")

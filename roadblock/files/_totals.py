@@ -5,8 +5,9 @@ import re
 from collections.abc import Callable, Sequence
 
 _LABEL = re.compile(
-    r"(?i)\W*((grand|sub|gran)[ -]?)?(total[aeis]{0,2}|totaal|totaux|totalt|sum|summ[ae]|suma|soma|somme|"
-    r"gesamt\w*|razem|celkem|összesen|toplam|yhteensä|count|average|mean|итого|всего|合计|总计|合計|計|합계)\b"
+    r"(?i)\W*((grand?|sub)[ -]?)?(total[aeis]{0,2}|totaal|totaux|totalt|sum|summ[ae]|suma|soma|"
+    r"somme|gesamt\w*|razem|celkem|összesen|toplam|yhteensä|count|average|mean|"
+    r"итого|всего|合计|总计|合計|計|합계)\b"
 )
 _HAS_WORD = re.compile(r"[^\W\d_]")
 

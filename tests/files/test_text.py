@@ -23,7 +23,7 @@ def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
 def test_another_alphabet_is_read_when_its_encoding_is_named_and_never_guessed(tmp_path):
     (tmp_path / "a.csv").write_bytes("name\nСбербанк\n".encode("cp1251"))
     assert read_text(tmp_path / "a.csv", encoding="cp1251") == "name\nСбербанк\n"
-    with pytest.raises(InputError, match=r"(?s)line 2 .* UTF-8"):
+    with pytest.raises(InputError, match=r"line 2.*cp1251.*Сбербанк.*UTF-8"):
         read_text(tmp_path / "a.csv")
 
 

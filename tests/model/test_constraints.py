@@ -115,3 +115,14 @@ def test_rounding_neither_loses_nor_adds_a_roadblock_in_any_currency(cost, budge
     result = on_the_road("exact", budget=budget, roadblocks={"cost": cost})
     assert len(result.roadblocks) == count
     assert result.optimal
+
+
+@pytest.mark.parametrize(
+    ("budget", "cars", "warned"), [(3, None, True), (2, None, False), (3, 3, False)]
+)
+def test_a_station_that_sends_many_cars_unasked_is_named(budget, cars, warned):
+    result = on_the_road(
+        budget=budget, response={"stations": [{"at": "node:s", "name": "Echo 1", "cars": cars}]}
+    )
+    assert len(result.roadblocks) == budget
+    assert any("Echo 1 sends 3" in warning for warning in result.warnings) == warned

@@ -1,3 +1,5 @@
+import shutil
+
 import geopandas
 import pyogrio
 import pytest
@@ -101,7 +103,7 @@ def test_a_file_of_several_layers_needs_one_named(tmp_path):
     write(tmp_path, "a.gpkg", ["POINT (200 0)", "POINT EMPTY"], layer="posts", Rank=[1, 2])
     assert "has the layers banks, posts" in refusal(TOWN, "file:a.gpkg", folder=tmp_path)
     assert sources(tmp_path, "file:a.gpkg|layername=Banks")[0][1] == "00"
-    _, second = features_from_file(tmp_path / "a.gpkg", layer="posts")
+    _, second = features_from_file(tmp_path / "a.gpkg", [], layer="posts")
     assert (second.geometry, second.attributes) == (None, {"rank": 2})
 
 
@@ -126,3 +128,29 @@ def test_a_faulty_file_gets_a_message_that_names_it(tmp_path, name, text, said):
     (tmp_path / name).write_text(text)
     message = refusal(TOWN, f"file:{name}", folder=tmp_path)
     assert name in message and said in message
+
+
+SUMS = f"{float(LAT) + float(NORTH):.6f},{float(LON) + float(EAST):.6f}"
+
+
+@pytest.mark.parametrize(
+    "totals", ["Total,,,2", f"Summe,{SUMS},2", f",{SUMS},2", ",,,2", "TOTAL: 2 banks"]
+)
+def test_a_row_of_totals_is_left_out_and_named(tmp_path, totals):
+    (tmp_path / "clean.csv").write_text(CLEAN, encoding="utf-8")
+    (tmp_path / "a.csv").write_text(f"{CLEAN}{totals}\n", encoding="utf-8")
+    assert sources(tmp_path, "file:a.csv") == sources(tmp_path, "file:clean.csv")
+    (warning,) = found(TOWN, "file:a.csv", folder=tmp_path).warnings
+    assert warning == "a.csv: line 4 is a row of totals, and was left out."
+
+
+def test_a_fuel_station_named_total_is_a_place(tmp_path):
+    (tmp_path / "a.csv").write_text(f"{CLEAN}Total,{NORTH},{LON},2\n", encoding="utf-8")
+    assert [name for name, *_ in sources(tmp_path, "file:a.csv")] == ["Café", "Bank", "Total"]
+
+
+def test_a_shapefile_in_a_folder_of_a_zip_is_read(tmp_path):
+    (tmp_path / "export" / "folder").mkdir(parents=True)
+    place = write(tmp_path, "export/folder/a.shp", ["POINT (205 5)"], 3857)
+    shutil.make_archive(tmp_path / "a", "zip", tmp_path / "export")
+    assert sources(tmp_path, "file:a.zip")[0][1:] == sources(tmp_path, place)[0][1:]

@@ -1,6 +1,8 @@
 from pathlib import Path
 
+import osmium
 import pytest
+from osmium.osm import mutable
 
 from roadblock._errors import InputError
 from roadblock.places import locate
@@ -110,3 +112,40 @@ def test_maltas_banks_and_police_stay_on_their_own_island(real_data):
     assert (len(banks), len({each.name for each in places.stations})) == (61, 46)
     on_gozo = [each for each in places.sources[0] if each.lat > 36.01]
     assert on_gozo and max(each.distance_m for each in places.sources[0]) < 250
+
+
+@pytest.mark.parametrize(
+    "tag", ["amenity=bank", "amenity=ATM", "amenity=*", 'name=Joe\'s "B.r" (1);\\']
+)
+def test_a_download_has_the_places_that_an_extract_of_the_same_data_has(server, tmp_path, tag):
+    ring = [services.node(920 + i, *at) for i, at in enumerate([(5, 1), (5, 1.2), (5.2, 1.2)])]
+    outline = {"type": "way", "ref": 91, "role": "outer"}
+    server.elements += [
+        services.node(902, 3.1, 1.1, amenity="bank;atm", brand="Chain"),
+        services.node(903, 1.1, 3.1, amenity="atm; Bank", operator="Owner"),
+        services.node(904, 1.1, 1.1, amenity="blood_bank", name='Joe\'s "Bar" (1);\\'),
+        services.node(905, 2.1, 4.1, amenity="bar", name='Joe\'s "B.r" (1);\\'),
+        *ring,
+        services.way(91, [920, 921, 922, 920]),
+        {
+            "type": "relation",
+            "id": 1,
+            "members": [outline],
+            "tags": {"type": "multipolygon", "amenity": "bank"},
+        },
+    ]
+    with osmium.SimpleWriter(tmp_path / "same.osm.pbf") as writer:
+        for each in sorted(server.elements, key=lambda e: ("nwr".find(e["type"][0]), e["id"])):
+            parts = {"id": each["id"], "tags": each.get("tags", {})}
+            if each["type"] == "node":
+                writer.add_node(mutable.Node(location=(each["lon"], each["lat"]), **parts))
+            elif each["type"] == "way":
+                writer.add_way(mutable.Way(nodes=each["nodes"], **parts))
+            else:
+                writer.add_relation(mutable.Relation(members=[("w", 91, "outer")], **parts))
+    downloaded = located({"bbox": [19.999, 9.999, 20.007, 10.007], **server.settings}, tag)[1]
+    assert list(downloaded.items()) == list(
+        located({"file": str(tmp_path / "same.osm.pbf")}, tag)[1].items()
+    )
+    if tag == "amenity=bank":
+        assert set(downloaded) == {"Corner Bank", "Chain", "Owner", "Grand Bank", "Bank"}

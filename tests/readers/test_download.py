@@ -1,13 +1,17 @@
 import json
 import socket
-from types import SimpleNamespace
+import ssl
+import time
+from email.utils import formatdate
 
+import numpy as np
 import osmnx
 import pytest
+import shapely
+import trustme
 
 from roadblock._errors import InputError, RoadblockError
 from roadblock.readers import load_network
-from roadblock.readers.osm import _session, geocode, tagged_features
 from tests import services
 from tests.readers.street_data import arcs, load, said, scenario, times
 from tests.services import ADDRESS, HAMLET, TOWN, Reply, node_id, position
@@ -15,18 +19,8 @@ from tests.services import ADDRESS, HAMLET, TOWN, Reply, node_id, position
 BOX = (20.0005, 10.0005, 20.0055, 10.0055)
 
 
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.setenv("ROADBLOCK_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(_session, "RETRY_PAUSES_S", (0.0, 0.0))
-    # OSMnx waits a second before each request to Nominatim.
-    monkeypatch.setattr(osmnx._nominatim, "time", SimpleNamespace(sleep=lambda seconds: None))
-    with services.serve() as running:
-        yield running
-
-
-def download(server, **settings):
-    return load_network(scenario(**server.settings | settings))
+def download(server, progress=print, **settings):
+    return load_network(scenario(**server.settings | settings), progress=progress)
 
 
 def test_a_place_is_its_streets_with_exits_where_they_leave(server):
@@ -66,18 +60,97 @@ def test_a_download_is_made_once_and_kept_out_of_the_working_folder(server, tmp_
 
 @pytest.mark.parametrize("status", [429, 504])
 @pytest.mark.parametrize("area", [{"bbox": BOX}, {"place": TOWN}])
-def test_a_busy_service_is_tried_three_times(server, status, area):
-    server.replies = [Reply(status)] * 4
-    with pytest.raises(RoadblockError, match=f"busy .HTTP {status}"):
-        download(server, **area)
-    assert len(server.queries) == 3
+def test_a_busy_service_is_left_alone_for_30_s_also_by_the_next_run(server, waited, status, area):
+    server.replies, told = [Reply(status, headers={"Retry-After": "0"})] * 3, []
+    with pytest.raises(RoadblockError, match=f"busy .HTTP {status}.*again in 30 s"):
+        download(server, told.append, **area)
+    assert (len(server.queries), sum(waited)) == (3, 60)
+    assert any(f"is busy (HTTP {status}). Waiting 30 s" in message for message in told)
     assert download(server, **area).street_count == 60
+    assert sum(waited) == 90
 
 
-def test_a_long_wait_is_not_sat_out(server):
+@pytest.mark.parametrize("as_date", [False, True])
+def test_a_longer_wait_is_kept_as_asked_and_is_no_part_of_the_timeout(server, waited, as_date):
+    asked = formatdate(time.time() + 120, usegmt=True) if as_date else "120"
+    server.replies = [Reply(429, headers={"Retry-After": asked})]
+    assert download(server, bbox=BOX, timeout=20).street_count == 60
+    assert sum(waited) == pytest.approx(120, abs=5 if as_date else 0)
+
+
+def test_a_wait_of_an_hour_is_neither_sat_out_nor_cut_short(server, waited):
     server.replies = [Reply(429, headers={"Retry-After": "3600"})]
-    with pytest.raises(RoadblockError, match="busy"):
-        download(server, bbox=BOX)
+    for _ in range(2):
+        with pytest.raises(RoadblockError, match=r"busy.*again in 1 h"):
+            download(server, bbox=BOX)
+    assert (len(server.queries), waited) == (1, [])
+
+
+def test_nominatim_is_asked_once_a_second_by_name(server, waited):
+    download(server, around=f"address:{ADDRESS}", radius=200)
+    download(server, place=TOWN)
+    assert sum(waited) == 1
+    assert {headers["User-Agent"].split("/")[0] for headers in server.headers} == {"roadblock"}
+
+
+@pytest.fixture
+def islets(server):
+    """The town with two islets 70 km away, each with a road, and a rock beside the town."""
+    far = [(3, 3), (650, 3), (3, 650), (3, 12)]
+    land = [shapely.Point(position(*at)[::-1]).buffer(0.0025) for at in far]
+    server.places[TOWN] = [services.match(TOWN, 3, 3, shapely.MultiPolygon(land))]
+    for number, (row, column) in enumerate(far[1:3], 1):
+        ends = [services.node(2000 + 2 * number + end, row + end, column) for end in (0, 1)]
+        server.elements += [*ends, services.way(number, [e["id"] for e in ends], highway="primary")]
+    return shapely.MultiPolygon(land)
+
+
+def test_only_the_land_of_a_place_is_asked_for(server, islets):
+    assert {2002, 2004} <= set(download(server, place=TOWN).node_ids)
+    asked = shapely.union_all(server.areas)
+    assert len(server.areas) == 3 and asked.covers(islets)
+    assert asked.area < 5 * islets.area < islets.convex_hull.area / 100
+
+
+def test_the_pieces_that_arrived_are_not_asked_for_again(server, islets):
+    server.replies = [None, None, Reply(429), None, Reply(500)]
+    with pytest.raises(RoadblockError, match="HTTP 500"):
+        download(server, place=TOWN)
+    assert {2002, 2004} <= set(download(server, place=TOWN).node_ids)
+    first, second, again, third, last = server.areas
+    assert first != second == again != third == last
+
+
+def test_the_limit_is_on_what_would_be_asked_for(server):
+    spots = np.random.default_rng(0).random((100, 2)) * 2
+    rocks = [shapely.Point(20 + east, 10 + north).buffer(0.001) for east, north in spots]
+    server.places[TOWN] = [services.match(TOWN, 0, 0, shapely.MultiPolygon(rocks))]
+    with pytest.raises(InputError, match="limit for a download"):
+        download(server, place=TOWN)
+    assert not server.areas
+
+
+def test_an_untrusted_certificate_is_named_and_the_remedy_works(waited, tmp_path, monkeypatch):
+    authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    with services.serve(context) as server:
+        with pytest.raises(
+            RoadblockError, match=r"certificate that is not trusted.*REQUESTS_CA_BUNDLE"
+        ):
+            download(server, bbox=BOX)
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "company.pem"))
+        with pytest.raises(RoadblockError, match="certificates to trust are missing"):
+            download(server, bbox=BOX)
+        authority.cert_pem.write_to_path(tmp_path / "company.pem")
+        assert download(server, bbox=BOX).street_count == 60
+
+
+def test_osmnxs_own_settings_are_followed(server, monkeypatch):
+    for key, url in server.settings.items():
+        monkeypatch.setattr(osmnx.settings, key, url)
+    monkeypatch.setattr(osmnx.settings, "requests_kwargs", {"auth": ("analyst", "secret")})
+    assert load_network(scenario(place=TOWN)).street_count == 60
+    assert all(headers["Authorization"].startswith("Basic") for headers in server.headers)
 
 
 PARTIAL = json.dumps({"elements": services.town(), "remark": "runtime error: Query timed out"})
@@ -120,7 +193,10 @@ def test_no_connection(server):
     [
         ({"place": "Atlantis"}, '"Atlantis" is not a place that Nominatim knows'),
         ({"place": HAMLET}, 'around = "10.00300, 20.00300"'),
-        ({"around": "address:Atlantis", "radius": 100}, 'does not know the address "Atlantis"'),
+        (
+            {"around": "address:Atlantis", "radius": 100},
+            'Atlantis" is not an address that Nominatim',
+        ),
         ({"bbox": [30, 30, 30.01, 30.01]}, "no roads"),
         ({}, "names no streets"),
     ],
@@ -155,25 +231,6 @@ def test_a_name_that_does_not_resolve_is_not_sent_to_another_resolver(server, mo
     monkeypatch.setattr(osmnx.settings, "doh_url_template", server.url + "/dns?q={hostname}")
     download(server, bbox=BOX)
     assert len(server.queries) == 1
-
-
-def test_an_address(server):
-    assert geocode(ADDRESS, scenario(**server.settings)) == position(3, 3)
-
-
-def test_tagged_points_and_buildings(server):
-    case = scenario(**server.settings)
-    banks = tagged_features("amenity", "bank", BOX, case)
-    kinds = {name: shape.geom_type for name, shape in banks}
-    assert kinds == {"Corner Bank": "Point", "Grand Bank": "Polygon"}
-    assert [name for name, _ in tagged_features("amenity", "police", BOX, case)] == [None]
-    assert len(tagged_features("amenity", "*", BOX, case)) == 3
-    assert tagged_features("amenity", "casino", BOX, case) == []
-
-
-def test_quotes_in_a_tag_stay_inside_its_value(server):
-    tagged_features("name", """Joe's "Bar"];\\""", BOX, scenario(**server.settings))
-    assert r"""['name'='Joe\'s "Bar"];\\'](poly""" in server.queries[0]
 
 
 def test_real_replies(server, real_data):

@@ -62,3 +62,35 @@ def test_a_bad_row_is_named(table, row, words):
 
 def test_an_edge_list_cannot_be_cut(table):
     assert "no coordinates" in refusal(table("from,to,seconds\na,b,1\n"), bbox=[0, 0, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("usual", "slip"),
+    [
+        ("Bank", "BANK"),
+        ("Main St", "Main  St."),
+        ("Mill Lane", "MillLane"),
+        ("A1", "Ａ１"),
+        ("7", "7.0"),
+        ("Bank", "Bank\u200b"),
+    ],
+)
+def test_ids_that_look_alike_are_named(table, usual, slip):
+    (warning,) = load(table(f"from,to,seconds\n{usual},x,5\n{slip},y,5\nx,y,1\n")).warnings
+    assert f'"{usual}" (line 2) and "{slip}" (line 3)' in warning
+
+
+def test_ids_that_differ_in_earnest_are_not(table):
+    assert not load(
+        table("from,to,seconds\n1.5,15,5\n10.1.11.1,10.11.1.1,5\n15,10.1.11.1,1\n")
+    ).warnings
+
+
+@pytest.mark.parametrize(
+    ("last", "arcs"),
+    [("Total,,30", 2), (",,30", 2), ("Sum,2,30", 2), ("a,c,30", 3), ("c,Total,5", 3)],
+)
+def test_a_row_of_totals_is_no_arc(table, last, arcs):
+    network = load(table(f"from,to,seconds\na,b,10\nb,c,20\n{last}\n"))
+    assert network.arc_count == arcs
+    assert any("row of totals" in warning for warning in network.warnings) == (arcs == 2)

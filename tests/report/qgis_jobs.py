@@ -60,10 +60,36 @@ def add_post(path, lon, lat):
     return posts.commitChanges()
 
 
+def edit(path, *steps):
+    """Take some steps, each saved, and close the project."""
+    layers = layers_of(path)
+    posts, done = layers["posts"], []
+    for step in steps:
+        first = next(posts.getFeatures())
+        if step == "style":
+            posts.renderer().setReferenceScale(5000)
+            done.append(not posts.saveStyleToDatabase("mine", "", True, ""))
+        elif step == "look":
+            done += [
+                len(list(layer.getFeatures())) == layer.featureCount() for layer in layers.values()
+            ]
+            posts.startEditing()
+            done.append(posts.rollBack())
+        else:
+            posts.startEditing()
+            if step == "delete":
+                posts.deleteFeature(first.id())
+            else:
+                posts.changeAttributeValue(first.id(), posts.fields().indexOf("label"), step)
+            done.append(posts.commitChanges())
+    core.QgsProject.instance().removeAllMapLayers()
+    return all(done)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as profile:
         application = core.QgsApplication([], False, profile)
         application.initQgis()
-        findings = {"draw": draw, "add_post": add_post}[sys.argv[1]](*sys.argv[2:])
+        findings = {"draw": draw, "add_post": add_post, "edit": edit}[sys.argv[1]](*sys.argv[2:])
         print(json.dumps(findings), flush=True)
     os._exit(0)  # QGIS is known to crash while Python tears it down.

@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from roadblock._errors import InputError
 from roadblock.analysis import HavenResult
 from roadblock.report import save
 from roadblock.report.html import _basemap, folium_map
+from roadblock.scenario import Scenario
 from tests.builders import grid_network
 from tests.report.examples import HOSTILE, SCRIPTS, evaluation, example
 from tests.report.tools import chromium, visit
@@ -186,13 +188,49 @@ def test_a_small_plan_prints_on_one_sheet_with_every_post_on_the_map(show):
     assert page.evaluate("map.getZoom()") == zoom
 
 
-def test_tiles_are_asked_for_only_once_turned_on(browser, tmp_path):
-    seen = visit(browser, save(example(), tmp_path)[2])
-    assert seen.requests == []
+def with_tiles(**settings):
+    result = example()
+    return replace(
+        result, scenario=Scenario.from_dict(result.scenario.to_dict() | {"map": settings})
+    )
+
+
+@pytest.mark.parametrize("tiles", [None, "https://A.tile.OSM.org:443/{z}/{x}/{y}.png"])
+def test_a_page_opened_from_a_file_asks_openstreetmap_for_nothing_and_says_why(show, tiles):
+    page = show(with_tiles(tiles=tiles))
+    page.click("text=Online tiles")
+    assert "opened from a file" in page.inner_text(".tiles-failed:visible")
+
+
+def test_a_served_page_sends_a_referer_with_each_tile(browser):
+    page, html, asked = browser.new_page(), folium_map(example()).get_root().render(), []
+
+    def answer(route):
+        if route.request.url == "http://localhost/secret-plan.html":
+            return route.fulfill(body=html, content_type="text/html")
+        asked.append((route.request.url.split("/")[2], route.request.headers.get("referer")))
+        return route.abort()
+
+    page.route("**/*", answer)
+    page.goto("http://localhost/secret-plan.html")
+    assert asked == []
+    page.click("text=Online tiles")
+    page.wait_for_selector(".tiles-failed")
+    assert set(asked) == {("tile.openstreetmap.org", "http://localhost/")}
+    page.close()
+
+
+def test_the_tiles_are_a_setting(browser, show, tmp_path):
+    result = with_tiles(tiles="http://127.0.0.1:9/{z}/{x}/{y}.png", credit="<b>City</b>")
+    seen = visit(browser, save(result, tmp_path / "own")[2])
     seen.page.click("text=Online tiles")
     seen.page.wait_for_selector(".tiles-failed")
-    assert {url.split("/")[2] for url in seen.requests} == {"tile.openstreetmap.org"}
+    assert {url.split("/")[2] for url in seen.requests} == {"127.0.0.1:9"}
+    assert "<b>City</b>" in seen.page.inner_text(".leaflet-control-attribution")
     seen.page.close()
+    assert not show(with_tiles(tiles="")).locator("text=Online tiles").count()
+    with pytest.raises(InputError, match=r"map\.tiles .* is not an address of tiles"):
+        with_tiles(tiles="javascript:{z}/{x}/{y}")
 
 
 def test_foliums_own_save_gives_the_same_page_every_time(tmp_path):

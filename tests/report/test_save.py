@@ -14,6 +14,7 @@ from roadblock._errors import InputError, RoadblockError
 from roadblock.report import FORMATS, save
 from roadblock.scenario import Scenario
 from tests.report.examples import example
+from tests.report.tools import in_qgis
 
 THREE = {"plan.json", "plan.gpkg", "map.html"}
 
@@ -138,22 +139,60 @@ def test_a_file_that_the_system_will_not_replace_is_treated_as_open(folder, monk
     assert post_count(folder / "plan.gpkg") == 2
 
 
-def test_a_log_left_by_a_crash_neither_blocks_nor_spoils_the_new_file(folder):
+def test_an_edit_in_the_log_of_a_crash_is_kept_and_does_not_spoil_the_new_file(folder):
     with held_open(folder / "plan.gpkg", "PRAGMA journal_mode = WAL", "DELETE FROM havens"):
         pass
     assert (folder / "plan.gpkg-wal").stat().st_size > 0
     save(example(), folder)
-    assert set(contents(folder)) == THREE
-    with closing(sqlite3.connect(folder / "plan.gpkg")) as database:
-        assert database.execute("SELECT count(*) FROM havens").fetchone() == (2,)
+    assert set(contents(folder)) == THREE | {"plan.old.gpkg"}
+    for name, rows in (("plan.gpkg", 2), ("plan.old.gpkg", 0)):
+        with closing(sqlite3.connect(folder / name)) as database:
+            assert database.execute("SELECT count(*) FROM havens").fetchone() == (rows,)
 
 
-def test_a_damaged_earlier_file_is_replaced(folder):
-    for name in THREE:
+def test_a_file_that_we_cannot_vouch_for_is_kept(folder):
+    for name in (*THREE, "posts.csv"):
         (folder / name).write_text("not what its name says, and long enough to be read " * 9)
+    save(example(), folder, formats=["csv"])
+    kept = {"plan.old.json", "plan.old.gpkg", "posts.old.csv"}
+    assert set(contents(folder)) == THREE | {"posts.csv"} | kept
+    assert post_count(folder / "plan.gpkg") == 3
+
+
+@pytest.mark.parametrize("steps", [["delete", "style"], ["style"], ["Renamed"]], ids=" ".join)
+def test_whatever_is_saved_in_qgis_is_kept_and_so_is_each_backup(folder, steps):
+    edited = []
+    for _ in range(2):
+        assert in_qgis("edit", folder / "plan.gpkg", *steps)
+        with closing(sqlite3.connect(folder / "plan.gpkg")) as database:
+            edited.append(list(database.iterdump()))
+        save(example(), folder)
+    assert set(contents(folder)) == THREE | {"plan.old.gpkg", "plan.old2.gpkg"}
+    for name, content in zip(["plan.old.gpkg", "plan.old2.gpkg"], edited, strict=True):
+        with closing(sqlite3.connect(folder / name)) as database:
+            assert list(database.iterdump()) == content
+    assert post_count(folder / "plan.old.gpkg") == 2 - ("delete" in steps)
+
+
+def test_a_look_in_qgis_is_no_edit(folder):
+    assert in_qgis("edit", folder / "plan.gpkg", "look")
+    assert in_qgis("draw", folder / "plan.gpkg", folder.parent / f"{folder.name}.png")
     save(example(), folder)
     assert set(contents(folder)) == THREE
-    assert post_count(folder / "plan.gpkg") == 3
+
+
+@pytest.mark.parametrize("name", ["plan.json", "posts.csv", "posts.geojson", "posts.gpx"])
+def test_an_edit_to_any_list_of_posts_is_kept(tmp_path, name):
+    for _ in range(2):
+        save(result := example(), tmp_path, formats=FORMATS)
+    assert len(contents(tmp_path)) == 6
+    label = result.roadblocks[0].label.encode()
+    (tmp_path / name).write_bytes(
+        edited := contents(tmp_path)[name].replace(label, b"By the church")
+    )
+    save(example(), tmp_path, formats=FORMATS)
+    assert contents(tmp_path)[name.replace(".", ".old.")] == edited
+    assert len(contents(tmp_path)) == 7
 
 
 def test_a_geopackage_that_was_edited_is_kept(folder):

@@ -1,10 +1,13 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import InputError
 from roadblock.solve import _cutting_planes
-from roadblock.solve.exact import _paper_mip
+from roadblock.solve.exact import _highs, _paper_mip
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, planned
 from tests.solve.random_problems import random_problem
@@ -80,3 +83,31 @@ def test_the_papers_program_refuses_a_large_network(monkeypatch):
     monkeypatch.setattr(_paper_mip, "MAX_PAPER_MIP_MOVES", 10)
     with pytest.raises(InputError, match="--method exact"):
         planned(TOWN, SPREAD_OUT, "paper-mip")
+
+
+def test_a_callers_own_solve_on_several_threads_changes_nothing():
+    def after_the_callers_solve():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVar(0, 1)
+        assert highs.run() == highspy.HighsStatus.kOk
+        return planned(TOWN, SPREAD_OUT)
+
+    with ThreadPoolExecutor(1) as thread:  # which keeps the caller's scheduler from other tests
+        after = thread.submit(after_the_callers_solve).result()
+    alone = planned(TOWN, SPREAD_OUT)
+    assert (after.upper_bound, after.evaluations, after.warnings) == (
+        alone.upper_bound,
+        alone.evaluations,
+        [],
+    )
+
+
+@pytest.mark.parametrize("method", ["best", "exact", "paper-mip"])
+def test_a_solver_that_fails_is_named_and_the_bound_still_holds(monkeypatch, method):
+    optimum = planned(TOWN, SPREAD_OUT, "exact").capture_probability
+    monkeypatch.setattr(_highs, "_run_until_interrupted", lambda *_: False)
+    result = planned(TOWN, SPREAD_OUT, method)
+    assert "HiGHS failed" in result.warnings[0]
+    assert len(result.roadblocks) == 7 and result.upper_bound > optimum and not result.optimal

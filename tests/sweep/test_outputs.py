@@ -133,3 +133,13 @@ def test_the_page_compares_runs_and_shows_the_one_that_is_clicked(saved, browser
     assert listed() == [7, 4]
     assert (page.locator("img").count(), seen.requests, seen.errors) == (0, [], [])
     page.close()
+
+
+def test_notes_in_the_table_are_kept(saved, tmp_path):
+    for _ in range(2):
+        assert save_sweep(saved[0], tmp_path)[1] == []
+    (tmp_path / "sweep.csv").write_bytes(
+        noted := (tmp_path / "sweep.csv").read_bytes() + b"Ask Ann"
+    )
+    assert "sweep.old.csv" in save_sweep(saved[0], tmp_path)[1][0]
+    assert (tmp_path / "sweep.old.csv").read_bytes() == noted

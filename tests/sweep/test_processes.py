@@ -1,10 +1,11 @@
-import multiprocessing
+import multiprocessing.connection
 import os
 from dataclasses import replace
 
 import pytest
 
 from roadblock.network import Network
+from roadblock.sweep import _processes
 from roadblock.sweep._processes import in_processes
 from tests.sweep.sweeping import in_this_process, listed, write_town
 
@@ -41,3 +42,17 @@ def test_each_network_goes_to_a_worker_once(tmp_path, monkeypatch):
     found = dict(in_processes(jobs_of(runs), runs.networks, count=1))
     assert len(sent) == len(runs.networks) == 2
     assert found == dict(in_this_process(jobs_of(runs), runs.networks))
+
+
+def test_no_wait_is_on_more_than_one_process(tmp_path, monkeypatch):
+    """Windows waits for at most 61 handles, so the number must not grow with the workers."""
+    widths, real = [], multiprocessing.connection.wait
+    monkeypatch.setattr(
+        multiprocessing.connection,
+        "wait",
+        lambda some, *a: widths.append(len(some)) or real(some, *a),
+    )
+    runs = listed(write_town(tmp_path), vary=["budget=1,2,3"])
+    assert len(dict(in_processes(jobs_of(runs), runs.networks, count=3))) == 3
+    assert max(widths, default=1) == 1
+    assert real not in vars(_processes).values()

@@ -148,7 +148,7 @@ def _retry_after(response: requests.Response) -> float:
 def _send(request: dict[str, Any], timeout_s: float) -> Any:
     deadline = monotonic() + timeout_s
     late = _Failure(f"did not answer within network.timeout, {timeout_s:g} s")
-    limits = {"timeout": (min(_CONNECT_S, timeout_s), timeout_s), "stream": True}
+    limits: dict[str, Any] = {"timeout": (min(_CONNECT_S, timeout_s), timeout_s), "stream": True}
     try:
         with requests.request(**request | limits) as response:
             if response.status_code in _BUSY:

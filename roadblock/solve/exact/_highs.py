@@ -131,8 +131,8 @@ def _loaded(program: Program, **settings: Any) -> Any:
 def _run_until_interrupted(highs: Any, cancelled: Cancelled) -> bool:
     """Solve in a new thread, and return whether Ctrl-C ended it.
 
-    This thread could not hear Ctrl-C while it solved. And HiGHS keeps one scheduler for each thread:
-    after a caller's own solve on several cores, it would refuse ours on one.
+    This thread could not hear Ctrl-C while it solved. And HiGHS keeps a scheduler for each
+    thread: after a caller's own solve on several cores, it would refuse ours on one.
     """
     highs.HandleUserInterrupt = True
     thread = highs.startSolve()
