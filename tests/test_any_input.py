@@ -21,6 +21,7 @@ from roadblock.readers.streets import kph_from_maxspeed
 from roadblock.scenario import quantities, scenario_from_flags
 from roadblock.sweep import variations_from_flags
 from tests.network.town import block, position, town
+from tests.planning import evader, planned
 from tests.readers.street_data import load
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -143,8 +144,8 @@ def answered():
 
 
 def located(folder, **data):
-    evader = {"sources": "node:00", "havens": "node:33"} | data.pop("evader", {})
-    places = locate(Scenario.from_dict({"evaders": evader} | data, folder=folder), TOWN)
+    trip = evader(["00"], ["33"]) | data.pop("evader", {})
+    places = locate(Scenario.from_dict({"evaders": trip} | data, folder=folder), TOWN)
     for own in (*places.sources, *places.havens):
         assert sum(place.weight for place in own) == pytest.approx(1)
 
@@ -223,3 +224,40 @@ def test_the_samples_themselves_are_good(tmp_path):
     located(tmp_path, evader={"sources": "file:a.csv"}, response={"stations": "file:a.csv"})
     assert Scenario.from_file(tmp_path / "a.toml").budget == 2
     assert [load(tmp_path / name).arc_count for name in ("edges", "graph")] == [3, 2]
+
+
+@pytest.mark.parametrize(
+    ("sample", "good", "bad"),
+    [
+        (GRAPHML, "epsg:4326", "{'proj': 1, []: 2}"),
+        (GRAPHML, ">111<", ">1e308<"),
+        (GRAPHML, "0.001 0, 0.002 0", "0.001 0, nan nan, 0.002 0"),
+        (GRAPHML, "<graphml", "<!--" * 10_000),
+        (SCENARIO, "budget = 2", "‘" * 40_000),
+        (SCENARIO, "beyond:300 m", "a & " * 10_000),
+        (PLACES, ",,node:00", ",1e999,"),
+    ],
+    ids=range(7),
+)
+def test_what_fuzzing_found_is_refused_or_read(tmp_path, sample, good, bad):
+    path = tmp_path / ("a.csv" if sample is PLACES else "input")
+    path.write_text(sample.replace(good, bad), encoding="utf-8")
+    read = {
+        GRAPHML: load,
+        SCENARIO: Scenario.from_file,
+        PLACES: lambda _: located(tmp_path, evader={"sources": "file:a.csv"}),
+    }
+    if "proj" in bad:  # a label that means nothing, on coordinates that are plainly degrees
+        assert load(path).arc_count == 2
+    else:
+        with pytest.raises(InputError):
+            read[sample](path)
+
+
+def test_bytes_that_are_no_text_and_a_cost_near_zero_are_refused():
+    with pytest.raises(InputError, match="budget has bytes that are not UTF-8"):
+        Scenario.from_dict({"budget": "\udc803"})
+    with pytest.raises(InputError, match="too little to compute with"):
+        planned(
+            TOWN, {"budget": 1, "evaders": evader(["00"], ["33"]), "roadblocks": {"cost": 1e-320}}
+        )

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import FloatArray, IntArray
 from roadblock.model._clock import NO_STATION, Clock
 from roadblock.model._constraints import constraints_on
 from roadblock.model._model import Model
 from roadblock.problem import Candidates, with_slack
+from roadblock.scenario import origin_of
 
 NO_DEVICE = -1
+_LEAST_COST = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,11 @@ def labelled_candidates(
     own_efficiency = np.array([*(d.efficiency for d in settings.devices), settings.efficiency])
     cost = sites.cost[site] * np.array([*(d.cost for d in settings.devices), 1.0])[device]
     cost[:fixed] = 0
+    if (least := cost[fixed:].min(initial=1)) < _LEAST_COST:
+        raise InputError(
+            f"{origin_of(model.scenario)}: a roadblock costs {least:g}, which is too little to "
+            "compute with. Give costs in smaller units, or list a free one in roadblocks.fixed."
+        )
     closes = sites.arcs[site]
     counts = np.diff(closes.indptr)
     used, stated = np.repeat(device, counts), sites.efficiency[closes.indices]

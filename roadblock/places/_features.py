@@ -162,7 +162,7 @@ def _from_table(table: Table) -> Iterator[Feature]:
 
 def _row_geometry(lat: str, lon: str, wkt: str, at: str, where: str) -> shapely.Geometry | None:
     if wkt:
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             geometry = shapely.from_wkt(wkt.removeprefix("SRID=4326;"), on_invalid="ignore")
         if geometry is not None:
             return _in_degrees(geometry, where)

@@ -28,7 +28,7 @@ class Sample:
         """The name of the first element, in lower case; "" if the file is not XML."""
         if not self.text.startswith("<"):
             return ""
-        found = _XML_ROOT.search(re.sub(r"<!--.*?-->", "", self.text, flags=re.DOTALL))
+        found = _XML_ROOT.search(re.sub(r"<!--.*?(-->|\Z)", "", self.text, flags=re.DOTALL))
         return found[1].lower() if found else ""
 
     @property

@@ -70,6 +70,7 @@ class Beyond:
 
 Form = Coordinates | Corner | NodeId | ArcId | StreetName | Tag | File | Address | Exits | Beyond
 
+_LONGEST_CORNER = 500
 _TAG = re.compile(r"([A-Za-z][\w:-]*)\s*=\s*(\S.*)")
 _FILE_NAME = re.compile(r".+\.(csv|tsv|txt|xlsx|ods|gpx|geojson|json|gpkg|shp|kml|kmz|zip)", re.I)
 
@@ -91,6 +92,10 @@ def parse_place(text: str) -> Form:
         if "://" not in text:
             return Tag(tag[1].lower(), tag[2])
     elif re.search(r"[^\s&]\s*&\s*[^\s&]", text) and "://" not in text:
+        if len(text) > _LONGEST_CORNER:
+            raise ValueError(
+                'is too long for a corner. Write two streets: "Main Street & Mill Lane".'
+            )
         return Corner(text)
     raise ValueError(f"is not a place. {_remedy(text)}")
 

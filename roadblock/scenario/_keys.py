@@ -12,6 +12,8 @@ from roadblock.scenario._schema import At, Section, TopLevel
 Steps = Sequence[str | int]
 """The way to a value: keys, and positions in lists from 0."""
 
+_NOT_UNICODE = re.compile("[\ud800-\udfff]")  # as a terminal in another encoding passes them
+
 
 def key_path(steps: Steps) -> str:
     """Return a key as messages write it, counting from 1: `evaders[1].sources[2]`."""
@@ -51,6 +53,11 @@ def kind_at(steps: Steps) -> Any:
 def normalised(value: Any, steps: Steps = ()) -> Any:
     """Return a copy of scenario data with keys spelled one way, and lone values as lists."""
     kind = kind_at(steps)
+    texts = [value] if isinstance(value, str) else list(value) if isinstance(value, Mapping) else []
+    if any(_NOT_UNICODE.search(str(text)) for text in texts):
+        raise ValueError(
+            f"{key_path(steps) or 'A key'} has bytes that are not UTF-8. Type it again."
+        )
     if get_origin(kind) is list:
         items = value if isinstance(value, list | tuple) and not _is_pair(value) else [value]
         return [normalised(item, (*steps, index)) for index, item in enumerate(items)]

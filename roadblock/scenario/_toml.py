@@ -4,12 +4,13 @@ import re
 import tomllib
 from typing import Any
 
+# The limits on length keep a line of unclosed quotes from taking quadratic time.
 _TOKEN = re.compile(
     r"(?P<kept>\#[^\n]*|\"\"\".*?\"\"\"|'''.*?'''|'[^'\n]*')"
     r"|(?P<key>(?i:\bfile)\s*=\s*)?"
-    r"(?:\"(?P<plain>(?:[^\"\\\n]|\\[^\n])*)\""
+    r"(?:\"(?P<plain>(?:[^\"\\\n]|\\[^\n]){0,5000})\""
     r"|[“”„\"](?P<curly>[^“”\"\n]*)[“”\"]"
-    r"|[‘’](?P<single>[^\n]*?)[‘’](?=[ \t]*(?:[,\]}\#\n]|\Z)))"
+    r"|[‘’](?P<single>[^\n]{0,500}?)[‘’](?=[ \t]*(?:[,\]}\#\n]|\Z)))"
     r"|(?P<comma>=[ \t]*\d+,\d+(?=[ \t]*(?:[\#\n]|\Z)))"
     r"|(?P<truth>=[ \t]*(?:True|TRUE|False|FALSE)\b)"
     r"|(?P<space>[\u00a0\u2009\u202f\u3000\u200b\ufeff])",

@@ -48,6 +48,8 @@ def edge_shapes(
     )
     shapes = _between(stored[ends], _lines(geometries))
     points = convert(shapes.points)
+    if np.isnan(shapes.points).any():
+        raise Unreadable("has coordinates that are not numbers. Repair or remove those streets.")
     if not (np.abs(points) <= (180, 90)).all():
         raise Unreadable("has edges in another CRS than its nodes. Project the whole graph again.")
     return Shapes(points, shapes.offsets)
@@ -62,7 +64,8 @@ def _lines(geometries: list[Any]) -> Any:
     lines = np.array([g if isinstance(g, shapely.Geometry) else None for g in geometries])
     written = [row for row, geometry in enumerate(geometries) if isinstance(geometry, str)]
     texts = np.array([geometries[row] for row in written], dtype=object)
-    lines[written] = shapely.from_wkt(texts, on_invalid="ignore")
+    with np.errstate(all="ignore"):
+        lines[written] = shapely.from_wkt(texts, on_invalid="ignore")
     lines[shapely.get_num_coordinates(lines) < 2] = None
     return lines
 

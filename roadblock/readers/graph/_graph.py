@@ -31,6 +31,7 @@ from roadblock.readers.streets import (
 )
 
 _READ_KEYS = (*RULE_KEYS, "speed_kph", "reversed")
+_LARGEST_AMOUNT = 1e100  # sums of such lengths and times still fit in a float
 _WRONG_WAY = "against the traffic of a motorway or roundabout"
 _IMPORTANCE = {highway: place for place, highway in enumerate(DEFAULT_KPH)}
 
@@ -216,12 +217,13 @@ def _arcs(
 
 def _amounts(edges: list[Edge], attribute: str) -> FloatArray:
     values = as_numbers(edge.data.get(attribute) for edge in edges)
-    if (values < 0).any():
-        edge = edges[int(np.argmax(values < 0))]
-        raise Unreadable(
-            f"has a negative {attribute} on the edge from {edge.source} to {edge.target}. "
-            "Correct it, or remove the attribute."
-        )
+    for wrong, kind in ((values < 0, "a negative"), (values > _LARGEST_AMOUNT, "an absurd")):
+        if wrong.any():
+            edge = edges[int(wrong.argmax())]
+            raise Unreadable(
+                f"has {kind} {attribute} on the edge from {edge.source} to {edge.target}. "
+                "Correct it, or remove the attribute."
+            )
     return values
 
 

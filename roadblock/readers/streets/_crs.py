@@ -81,7 +81,7 @@ def _parsed(stated: Any) -> Any:
         elif isinstance(stated, str) and stated.startswith("{'"):
             stated = ast.literal_eval(stated)
         return pyproj.CRS.from_user_input(stated)
-    except (pyproj.exceptions.CRSError, ValueError, SyntaxError):
+    except (pyproj.exceptions.CRSError, ValueError, SyntaxError, TypeError, RecursionError):
         return None
 
 
