@@ -65,6 +65,11 @@ def test_a_layer_in_any_format_and_crs(tmp_path, name, crs):
         {"name": ["Café", "Банк"]}, geometry=list(map(drawn, shapes)), crs=4326
     )
     frame.to_crs(crs).to_file(tmp_path / name)
+    if name == "a.gpx":  # an older pyogrio writes the names into the wrong field
+        points = (
+            f'<wpt lat="{p.y}" lon="{p.x}"><name>{n}</name></wpt>' for n, p in frame.to_numpy()
+        )
+        (tmp_path / name).write_text(f'<gpx version="1.1">{"".join(points)}</gpx>', "utf-8")
     assert sources(tmp_path, f"file:{name}") == [("Café", "10", 0.5), ("Банк", "22", 0.5)]
 
 

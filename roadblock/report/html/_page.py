@@ -82,6 +82,8 @@ class Page(folium.Map):
             self.default_js = _add_ons(folium.Map.default_js)
             self.default_css = _add_ons(folium.Map.default_css)
         super().render(**kwargs)
+        for name in ("css_style", "map_style"):  # before 1.0, folium stretches #map over the page
+            figure.header.add_child(_Verbatim(""), name=name)
         figure.script.add_child(_Verbatim(f"(() => {{\n{self._script}}})();"), name="page")
 
 
