@@ -1,11 +1,14 @@
 """A prepared case gives what a fresh one gives, and redoes only what a change touches."""
 
+import numpy as np
 import pytest
 
 from roadblock import Scenario
 from roadblock._case import Case
 from roadblock.markov import _chain_set
+from roadblock.model import _candidates
 from roadblock.network import RoutingGraph
+from roadblock.problem import Constraints
 from roadblock.report.content import plan_document
 from roadblock.solve import Search
 from tests.builders import grid_network
@@ -87,3 +90,17 @@ def test_a_cancelled_search_keeps_the_plan_that_it_started_from(case, method):
         (r.arcs, r.station) for r in planned.roadblocks
     ]
     assert "interrupted" in kept.warnings[0]
+
+
+def test_a_new_constraint_is_stated_once_for_planning_and_scoring(case, monkeypatch):
+    def two_at_most(model, site, station):
+        return Constraints.partition(np.zeros(len(site), dtype=int), np.array([2]))
+
+    three = plan_document(case.plan(Search()))
+    monkeypatch.setattr(_candidates, "constraints_on", two_at_most)
+    limited = Case(case.scenario, TOWN)
+    assert len(limited.plan(Search("exact")).roadblocks) == 2 < len(three["roadblocks"])
+    assert (
+        "breaks a constraint"
+        in limited.evaluate(limited.read_plan(three), stress=False).warnings[0]
+    )

@@ -41,6 +41,11 @@ class Scorer:
                 f"The plan costs {cost:g}, which is over the budget of {budget:g}. "
                 f"It is compared with the best plan that costs {cost:g}."
             )
+        is_feasible = bool((candidates.constraints.room(chosen) >= 0).all())
+        if not is_feasible:
+            warnings.append(
+                "The plan breaks a constraint of the scenario, and was scored all the same."
+            )
         budget = max(budget or 0, cost)
         result = assemble(
             model,
@@ -54,7 +59,7 @@ class Scorer:
         )
         keeps_the_rules = (
             bool(model.sites.allowed[candidates.site[own]].all())
-            and bool((candidates.constraints.room(chosen) >= 0).all())
+            and is_feasible
             and all(post.efficiency is None for post in imported.posts)
         )
         return replace(result, optimal=result.optimal and keeps_the_rules), candidates, chosen

@@ -1,6 +1,7 @@
 """The flags that several commands share, and what they mean."""
 
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -101,5 +102,7 @@ def formats_from_flags(flags: list[str] | None) -> list[str]:
 
 def default_folder(name: str) -> Path:
     """Return `maps/<name>`, with a name that is one folder's on any system."""
+    system = sys.getfilesystemencoding()
+    name = name.encode(system, "replace").decode(system)
     safe = _NOT_FOR_FOLDERS.sub("-", name).encode()[:120].decode(errors="ignore").strip(". ")
     return Path("maps") / (f"_{safe}" if _WINDOWS_DEVICES.fullmatch(safe) else safe or "plan")

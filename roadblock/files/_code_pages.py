@@ -12,7 +12,7 @@ WESTERN = "cp1252"
 
 _WESTERN_LANGUAGES = (
     "àâæçéèêëîïôœùûüÿ äöüßé áéíñóúü áâãàçéêíóôõúü àèéìíòóùú àçèéíïòóúü áèéëïóöü æøåéèêóòô "
-    "åäöéüšž áðéíóúýþæö äöõüšž"
+    "åäöéüšž áðéíóúýþæö äöõüšž áðíóúýæø"
 )
 # In order of preference: the letters beyond ASCII of each language.
 _ALPHABETS = {
@@ -41,9 +41,13 @@ _NAMES = {"cp932": "Shift-JIS", "cp949": "Korean", "cp850": "DOS"}
 _WORD = re.compile(rb"[A-Za-z@\[-`{-\xff]+")
 _PUNCTUATION = re.compile(
     r"[\s\xad’‘´–—…·°@\[-`{-~]+"  # anywhere
-    r"|^[“„«»•¿¡µ]+|[”“«»®™ºª]+$|(?<=m)[²³]$"  # only before or after a word
+    r"|^[“„«»•¿¡µ£€¥§±]+|^[Nn]?[ºª]|[”“«»®™ºª£€¢]+$|(?<=m)[²³]$"  # only before or after a word
 )
+# Spellings that are common in the West, and would be rare letters in the other Latin code pages.
+_SURELY_WESTERN = re.compile(rb"\xe3[oe]|\xf5e|\xed|\xe0$|^[\x80\xa3\xaa\xba]$")
+_NEVER_WESTERN = re.compile(rb"(?:[\x80-\xff].?){4}|[\x81\x8d\x8f\x90\x9d]")
 _SAMPLE_WORDS = 400
+_RIVALS = 3
 
 
 @dataclass(frozen=True)
@@ -68,11 +72,13 @@ class Guess:
     def describe(self) -> str:
         """Return what follows a file's name in a message, up to the remedy."""
         read = self.word.decode(self.encoding, "replace")
+        others = (f'"{self.word.decode(rival, "replace")}" in {rival}' for rival in self.rivals)
         if self.is_nonsense:
             return "is in an encoding that cannot be told from its bytes."
         if self.encoding != WESTERN:
-            return f'does not state its encoding, and looks like {_named(self.encoding)}: "{read}".'
-        others = (f'"{self.word.decode(rival, "replace")}" in {rival}' for rival in self.rivals)
+            also = f" It may also be {', or '.join(others)}." if self.rivals else ""
+            named = _named(self.encoding)
+            return f'does not state its encoding, and looks like {named}: "{read}".{also}'
         return (
             f'does not state its encoding, and was read as {WESTERN}: "{read}". '
             f"It may be {', or '.join(others)}."
@@ -81,7 +87,9 @@ class Guess:
     @property
     def suggestion(self) -> str:
         """The encoding to offer as a setting."""
-        return "NAME" if self.is_nonsense else [*self.rivals, self.encoding][0]
+        if self.is_nonsense:
+            return "NAME"
+        return self.rivals[0] if self.rivals and self.encoding == WESTERN else self.encoding
 
 
 def guess_code_page(data: bytes) -> Guess:
@@ -101,12 +109,20 @@ def guess_code_page(data: bytes) -> Guess:
     long_runs = [word for word in faults[best] if re.search(rb"[\x80-\xff]{4}", word)]
     if len(long_runs) > len(words) / 2:
         return Guess(WESTERN, [], long_runs[0], is_nonsense=True)
+    as_good = [page for page in faults if len(faults[page]) == len(faults[best])]
     if best != WESTERN:
-        return Guess(best, [], next(w for w in faults[WESTERN] if w not in faults[best]))
-    as_good = [page for page in _OTHER_LATIN if len(faults[page]) == len(faults[best])]
+        telling = [word for word in faults[WESTERN] if word not in faults[best]]
+        readings = {telling[0].decode(page, "replace"): page for page in reversed(as_good)}
+        rivals = [page for page in as_good if page in readings.values()][:_RIVALS]
+        # One odd word may be a Western name that no rule here foresaw.
+        changed = [w for w in words if w.decode(best, "replace") != w.decode(WESTERN, "replace")]
+        if len(changed) == 1 and not _NEVER_WESTERN.search(telling[0]):
+            return Guess(WESTERN, rivals, telling[0])
+        return Guess(best, rivals[1:], telling[0])
     for word in words:
-        read = word.decode(best, "replace")
-        if rivals := [page for page in as_good if word.decode(page, "replace") != read]:
+        unsure, latin = _SURELY_WESTERN.sub(b"", word), (p for p in as_good if p in _OTHER_LATIN)
+        read = unsure.decode(best, "replace")
+        if rivals := [page for page in latin if unsure.decode(page, "replace") != read]:
             return Guess(best, rivals, word)
     return Guess(best, [], b"")
 
@@ -147,7 +163,11 @@ def _fits(word: bytes, page: str, alphabet: str) -> bool:
             return False
         if not is_latin and len(foreign) < len(part):
             return False
-        if any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(part)):
+        # Irish writes hÉireann.
+        if any(
+            a.islower() and b.isupper() and not (a + b).isascii()
+            for a, b in pairwise(re.sub("^[hnt]", "", part))
+        ):
             return False
         if (
             len(part) > 2

@@ -138,9 +138,9 @@ def _data_in_zip(path: Path) -> PurePosixPath | None:
         members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
     held = {m.parent for m in members if m.suffix.lower() in (".shp", ".gdbtable")}
     held |= {m for m in members if m.suffix.lower() in (".gpkg", ".geojson", ".fgb", ".tab")}
-    if len(held) > 1 and PurePosixPath(".") not in held:
+    if len(held) > 1:
         raise Unreadable("holds several data sets. Unpack it, and name the one you mean.")
-    return min(held, key=lambda member: len(member.parts), default=None)
+    return next(iter(held), None)
 
 
 @contextmanager

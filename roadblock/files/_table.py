@@ -103,7 +103,7 @@ def read_table(
         header = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
         if _is_header(header, columns, names):
             rows, lines = _rows(text, separator, skipped, path.name)
-            table = _table(path.name, rows, lines, columns, separator, names)
+            table = _table(path.name, rows, lines, columns, separator, required)
             return replace(table, warnings=warnings + table.warnings)
     raise _no_header(path.name, next((line for line in top if line.strip()), ""), required)
 
@@ -115,7 +115,7 @@ def table_from_rows(
     for names, (skipped, row) in product(required, enumerate(rows[:_TITLE_LINES])):
         if _is_header(row, columns, names):
             return _table(
-                origin, rows[skipped:], range(skipped + 1, len(rows) + 1), columns, "", names
+                origin, rows[skipped:], range(skipped + 1, len(rows) + 1), columns, "", required
             )
     raise _no_header(origin, ", ".join(rows[0]) if rows else "", required)
 
@@ -179,7 +179,7 @@ def _table(
     lines: Iterable[int],
     columns: Names,
     separator: str,
-    needed: Sequence[str],
+    required: Sequence[Sequence[str]],
 ) -> Table:
     header = [heading.strip() for heading in rows[0]]
     while not header[-1]:
@@ -208,7 +208,8 @@ def _table(
         kept.append(row)
         kept_lines.append(line)
     warnings = []
-    for index in reversed(totals_rows(kept, [known[column] for column in needed], _amount)):
+    needed = [[known[name] for name in names] for names in required if known.keys() >= set(names)]
+    for index in reversed(totals_rows(kept, needed, _amount)):
         warnings.append(
             f"{origin}: line {kept_lines.pop(index)} is a row of totals, and was left out."
         )

@@ -108,7 +108,7 @@ class _Terms:
         )
         local = np.repeat((group - low) * rows, np.diff(by_entry.indptr)) + by_entry.indices
         present = np.bincount(local) > 0
-        self.pair = (np.cumsum(present, dtype=np.int32) - 1)[local]  # for each entry of `by_entry`
+        self.pair = (np.cumsum(present, dtype=np.int32) - 1)[local]  # for each value of `by_entry`
         in_group, row = np.divmod(np.flatnonzero(present), rows)
         self.pairs = (in_group + low) * len(candidates) + coverage.candidates[row]
         parts = by_entry.data, self.pair, by_entry.indptr

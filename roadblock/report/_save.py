@@ -48,8 +48,8 @@ def save(
         # Written once here so that a full disk shows itself before anything is replaced.
         write_text(stage.path("plan.json"), json_text(document))
 
-        editable = ["plan.json", *(name for name in writers if name.startswith("posts."))]
-        checksums = {name: _checksum(stage.path(name)) for name in editable}
+        extra = (name for name in writers if name.startswith("posts."))
+        checksums = {name: _checksum(stage.path(name)) for name in extra}
         earlier = _Earlier(folder)
         paths = _publish(stage, list(writers), earlier)
         result.warnings.extend(notices + stage.notices)
@@ -58,6 +58,8 @@ def save(
             "files": [path.name for path in paths],
             "checksums": checksums,
         }
+        write_text(stage.path("plan.json"), json_text(document))
+        checksums["plan.json"] = _checksum(stage.path("plan.json"))
         write_text(stage.path("plan.json"), json_text(document))
         stage.notices.clear()
         paths.insert(0, stage.publish("plan.json", earlier.is_ours))
@@ -99,11 +101,11 @@ def _publish(stage: Stage, names: list[str], earlier: "_Earlier") -> list[Path]:
 
 
 def _checksum(path: Path) -> str | None:
-    """Return the SHA-256 of what a user might edit in a file: of plan.json, its roadblocks."""
+    """Return the SHA-256 of a file. That of plan.json leaves out its timings and the checksums."""
     if path.name != "plan.json":
         return digest_of(None, [path])
     try:
-        return digest_of(json.loads(path.read_bytes())["roadblocks"])
+        return digest_of(json.loads(path.read_bytes()) | {"seconds": None, "checksums": None})
     except (ValueError, LookupError, TypeError, RecursionError):
         return None
 

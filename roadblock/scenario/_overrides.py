@@ -9,6 +9,7 @@ from roadblock._errors import InputError
 from roadblock.files import resolve_path
 from roadblock.scenario import _keys as keys
 from roadblock.scenario._scenario import Scenario, read_scenario_data, scenario_from_dict
+from roadblock.scenario._schema import DRIVER_KEYS
 from roadblock.scenario._toml import parse_toml
 
 # Setting one of these keys drops those that it cannot stand beside.
@@ -20,7 +21,6 @@ _REPLACES: dict[tuple[str | int, ...], list[str]] = {
     ("network", "around"): ["place", "bbox"],
     ("network", "bbox"): ["place", "around", "radius"],
 }
-_ONLY_FOR = {"detour": "wandering", "u_turns": "wandering", "invert": "direct"}
 
 
 def scenario_from_flags(
@@ -159,7 +159,7 @@ def _assign(holder: Any, steps: keys.Steps, value: Any, done: keys.Steps) -> Non
     else:
         holder[step] = value
         if step == "model":
-            for key, model in _ONLY_FOR.items():
+            for key, model in DRIVER_KEYS.items():
                 if str(value).lower() != model:
                     holder.pop(key, None)
 
@@ -175,7 +175,7 @@ def _positions(items: list[Any], step: str | int, done: keys.Steps) -> list[int]
         index
         for index, item in enumerate(items)
         if isinstance(item, dict)
-        and str(item.get("model", "direct")).lower() == _ONLY_FOR.get(step)
+        and str(item.get("model", "direct")).lower() == DRIVER_KEYS.get(step)
     ]
     return suited or list(range(len(items)))
 

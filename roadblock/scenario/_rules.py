@@ -7,7 +7,14 @@ from pathlib import PurePath
 from roadblock._limits import MAX_PLACES, MAX_ROADBLOCKS
 from roadblock.files import is_encoding
 from roadblock.scenario import _grammar as grammar
-from roadblock.scenario._schema import At, Evader, NetworkSettings, RoadblockSettings, TopLevel
+from roadblock.scenario._schema import (
+    DRIVER_KEYS,
+    At,
+    Evader,
+    NetworkSettings,
+    RoadblockSettings,
+    TopLevel,
+)
 
 Mistakes = Iterator[tuple[str, str]]
 """For each mistake, the key, and the rest of a message that starts with it."""
@@ -100,16 +107,11 @@ def _evader(evader: Evader) -> Mistakes:
     for key, places in (("sources", evader.sources), ("havens", evader.havens)):
         if not any(place.weight for place in places):
             yield key, "all have a weight of 0. Give one a weight above 0."
-    if evader.model == "direct" and (evader.detour is not None or evader.u_turns):
-        yield (
-            "u_turns" if evader.detour is None else "detour",
-            'is for a driver who takes wrong turns. Add model = "wandering", or remove it.',
-        )
-    if evader.invert and (evader.model, evader.haven_choice) != ("direct", "weighted"):
-        yield (
-            "invert",
-            'needs model = "direct" and haven_choice = "weighted". Set those, or remove it.',
-        )
+    if evader.invert and evader.haven_choice != "weighted":
+        yield "invert", 'needs haven_choice = "weighted". Set that, or remove it.'
+    for key, model in DRIVER_KEYS.items():
+        if getattr(evader, key) and evader.model != model:
+            yield key, f'is for another kind of driver. Add model = "{model}", or remove it.'
 
 
 def _roadblocks(settings: RoadblockSettings) -> Mistakes:

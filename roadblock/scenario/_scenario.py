@@ -66,13 +66,15 @@ def read_scenario_data(path: Path, warnings: list[str] | None = None) -> dict[st
             f"{path.name} is not a scenario file. Give streets with --network, "
             "or write a scenario with: roadblock init"
         )
+    warnings = [] if warnings is None else warnings
     text = read_text(path, warnings=warnings)
     if not text.strip():
         raise InputError(f"{path.name} is empty. Write a scenario to edit with: roadblock init")
     try:
         return {"name": path.stem, **normalised(parse_toml(text))}
     except ValueError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        # In another code page, a second byte may have passed for a backslash.
+        raise InputError("\n".join([*warnings, f"{path.name}: {error}"])) from None
 
 
 def scenario_from_dict(

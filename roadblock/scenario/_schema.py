@@ -112,6 +112,10 @@ class NetworkSettings(Section):
     timeout: Seconds = Field(180, gt=0, le=86_400)
 
 
+DRIVER_KEYS = {"detour": "wandering", "u_turns": "wandering", "invert": "direct"}
+"""The keys of an evader that only one `model` has a use for."""
+
+
 class Evader(Section):
     """One kind of driver, with where he may start and where he may be going."""
 

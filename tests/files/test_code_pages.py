@@ -24,6 +24,8 @@ OTHERS = {
     "cp850": ["Müllerstraße", "Große Bäckerstraße"],
 }
 WESTERN = [
+    *("Takings £m", "Loss (€k)", "Mayor 5 1ºA", "nºs 3-5", "Sráid na hÉireann", "Sørvágsvegur"),
+    "Bøgøta Sørvágsvegur",
     *("Café Müller", "Crèche Saint-Éloi", "Peñalolén", "Rua São João", "Østergade", "GROßE STRAßE"),
     *("L’Haÿ-les-Roses", "Þingholtsstræti", "Calle 3ª Nº 5", "O’Brien – 5 € ½ m²", "Città", "Å"),
     *(
@@ -107,3 +109,10 @@ def test_text_that_reads_well_in_two_code_pages_gets_a_warning_in_the_plan(tmp_p
     ).warnings
     assert '"Petőfi"' in streets and 'network.encoding = "cp1250"' in streets
     assert scenario.startswith("a.toml") and '"Győr"' in scenario
+
+
+@pytest.mark.parametrize("text", ["María", "São João", "Città", "£5", "Müller", "École"])
+def test_plainly_western_text_gets_no_warning(tmp_path, text):
+    warnings = []
+    assert read_text(saved(tmp_path / "a.csv", text, "cp1252"), warnings=warnings) == text
+    assert not warnings

@@ -149,9 +149,18 @@ def test_a_row_of_totals_is_left_out_and_named(tmp_path, totals):
     assert warning == "a.csv: line 4 is a row of totals, and was left out."
 
 
-def test_a_fuel_station_named_total_is_a_place(tmp_path):
-    (tmp_path / "a.csv").write_text(f"{CLEAN}Total,{NORTH},{LON},2\n", encoding="utf-8")
-    assert [name for name, *_ in sources(tmp_path, "file:a.csv")] == ["Café", "Bank", "Total"]
+@pytest.mark.parametrize(
+    "row", [f"Total,{NORTH},{LON},2,", "Total,,,2,node:11", "Total garage,,,2,node:11"]
+)
+def test_a_fuel_station_named_total_is_a_place(tmp_path, row):
+    (tmp_path / "a.csv").write_text(
+        f"{CLEAN.replace('weight', 'weight,at')}{row}", encoding="utf-8"
+    )
+    assert [name for name, *_ in sources(tmp_path, "file:a.csv")] == [
+        "Café",
+        "Bank",
+        row.split(",")[0],
+    ]
 
 
 def test_a_shapefile_in_a_folder_of_a_zip_is_read(tmp_path):
@@ -159,3 +168,6 @@ def test_a_shapefile_in_a_folder_of_a_zip_is_read(tmp_path):
     place = write(tmp_path, "export/folder/a.shp", ["POINT (205 5)"], 3857)
     shutil.make_archive(tmp_path / "a", "zip", tmp_path / "export")
     assert sources(tmp_path, "file:a.zip")[0][1:] == sources(tmp_path, place)[0][1:]
+    write(tmp_path, "export/other.shp", ["POINT (5 5)"])
+    shutil.make_archive(tmp_path / "a", "zip", tmp_path / "export")
+    assert "several data sets" in refusal(TOWN, "file:a.zip", folder=tmp_path)

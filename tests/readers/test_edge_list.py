@@ -88,7 +88,7 @@ def test_ids_that_differ_in_earnest_are_not(table):
 
 @pytest.mark.parametrize(
     ("last", "arcs"),
-    [("Total,,30", 2), (",,30", 2), ("Sum,2,30", 2), ("a,c,30", 3), ("c,Total,5", 3)],
+    [("Total,,30", 2), (",,30", 2), ("SoMa,c,30", 3), ("a,c,30", 3), ("c,Total,5", 3)],
 )
 def test_a_row_of_totals_is_no_arc(table, last, arcs):
     network = load(table(f"from,to,seconds\na,b,10\nb,c,20\n{last}\n"))

@@ -19,6 +19,8 @@ def house(number="3", road="Row 3", town=TOWN, at=(3, 3), **more):
 
 BOROUGH = match("Gridford, Nowhere", 3, 3, box(0.5, 0.5, 5.5, 5.5), "boundary=administrative")
 PARK = match("Gridford Park, Nowhere", 2, 2, box(1.5, 1.5, 4.5, 4.5), "leisure=park", 0.7)
+OWN_PARK = PARK | {"display_name": "Gridford, A Park"}
+CITY = BOROUGH | {"display_name": "City of Gridford, Nowhere"}
 TOWN_POINT = match("Gridford, Nowhere", 3, 3, town=TOWN)
 NAMESAKE = match("Gridford, Faraway", 903, 3, box(900, 0, 906, 6), "boundary=administrative", 0.45)
 STREET = match("Row 3, Gridford", 3, 3, kind="highway=residential", road="Row 3", town=TOWN)
@@ -40,10 +42,13 @@ def doubts(plan):
     ("matches", "taken", "doubt"),
     [
         ([PARK, BOROUGH], BOROUGH, ""),
-        ([PARK | {"display_name": "Gridford, A Park"}, BOROUGH], BOROUGH, ""),
+        ([OWN_PARK, BOROUGH], BOROUGH, ""),
         ([TOWN_POINT | {"importance": 0.9}, PARK, BOROUGH], BOROUGH, ""),
         ([BOROUGH, NAMESAKE | {"importance": 0.2}], BOROUGH, ""),
         ([BOROUGH, NAMESAKE], BOROUGH, 'may also mean "Gridford, Faraway"'),
+        ([CITY, NAMESAKE | {"importance": 0.2}], CITY, "may also mean"),
+        ([OWN_PARK, match("Gridford, Faraway", 903, 3, importance=0.2)], OWN_PARK, "no town"),
+        ([BOROUGH, match("Gridford, Faraway", 903, 3, importance=0.1)], BOROUGH, ""),
         ([PARK], PARK, "no town but leisure=park"),
         ([BOROUGH | {"display_name": "Gritford"}], {"display_name": "Gritford"}, "another name"),
     ],
@@ -76,6 +81,12 @@ def test_a_town_with_no_boundary_is_not_swapped_for_something_that_has_one(serve
         ("3 Mill Lane, Gridford", [house(road="Gridford Mill Lane", town="Otherton")], "not in"),
         (ADDRESS, [house(town="Otherton", county="Gridford County")], 'not in "Gridford"'),
         ("3 Row 3", [house(), house(town="Otherton", at=(900, 3))], "may also mean"),
+        ("3 High Street, Gridford", [house(road="Station Road")], 'lacks "High"'),
+        ("Mill Lane, 12, Gridford", [house("99", "Mill Lane")], "which is number 99"),
+        ("12 Mill Lane, Gridford", [house("", "Mill Lane")], "no house number"),
+        ("3 Mill Lane Gridford", [house(road="Mill Lane", town="Sutton")], 'lacks "Gridford"'),
+        (f"{ADDRESS}, NY", [house(**{"ISO3166-2-lvl4": "US-WY"})], 'lacks "NY"'),
+        (f"{ADDRESS}, NY, USA", [house(**{"ISO3166-2-lvl4": "US-NY"})], ""),
         (TOWN, [TOWN_POINT], "whole district"),
     ],
 )
@@ -90,5 +101,6 @@ def test_a_whole_town_is_no_house_but_will_do_for_a_centre(server):
     server.places |= {ADDRESS: [TOWN_POINT], TOWN: [TOWN_POINT]}
     with pytest.raises(InputError, match=r"sources\[1\].*only the whole of"):
         planned(server, f"address:{ADDRESS}")
+    assert "whole district" in doubts(planned(server, around=f"address:{ADDRESS}", radius=300))
     plan = planned(server, around=f"address:{TOWN}", radius=300)
     assert not doubts(plan) and "Gridford, Nowhere" in plan.to_dict()["assumptions"][-1]

@@ -223,3 +223,9 @@ def test_earlier_outputs_cannot_pass_for_this_runs(tmp_path):
     save(without_map(example()), tmp_path)
     old = {"plan.old.gpkg", "map.old.html", "posts.old.gpx"}
     assert set(contents(tmp_path)) == {"plan.json", "posts.csv"} | old
+
+
+def test_a_note_anywhere_in_plan_json_is_kept(folder):
+    (folder / "plan.json").write_text(json.dumps(document(folder) | {"note": "Ask Ann"}))
+    save(example(), folder)
+    assert b"Ask Ann" in contents(folder)["plan.old.json"]

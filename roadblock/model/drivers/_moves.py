@@ -24,7 +24,7 @@ class MoveSet:
     head: IntArray
     edge: IntArray
     regret: FloatArray  # seconds that each move loses against the best one allowed
-    sources: IntArray  # the state of each of the trip's sources
+    sources: IntArray  # the state of each of the group's sources
 
     @cached_property
     def _targets(self) -> IntArray:

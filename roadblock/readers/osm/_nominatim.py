@@ -16,6 +16,7 @@ _TOWNS = ("city", "town", "village", "municipality", "hamlet")
 _NOT_A_PLACE_NAME = ("road", "house_number", "postcode")
 _DISTRICTS = ("county", "state_district")
 _HOUSE_NUMBER = re.compile(r"(?i)(?<![\w-])\d{1,5}[a-z]?(?:[-/]\d+[a-z]?)?(?!\w)")
+_IDLE_WORDS = {"uk", "usa", "no", "nr", "the", "of", "de", "la", "del", "st", "rd"}
 _RIVAL_IMPORTANCE = 0.8  # of the best match's: a namesake this well known is worth a warning
 _OTHER_HOUSE_M, _OTHER_TOWN_M = 500, 10_000
 
@@ -41,10 +42,20 @@ def find_boundary(query: str, settings: NetworkSettings, progress: Progress) -> 
             "or use network.around with network.radius."
         )
     name = words_of(query.split(",")[0])
-    matches.sort(key=lambda m: (name not in m.names, not m.is_settlement, -m.importance))
-    best, areas = matches[0], [match for match in matches if match.outline is not None]
+    matches.sort(key=lambda match: (-match.importance, match.outline is None))
+    top = matches[0]
+
+    def is_meant(town: _Match) -> bool:
+        """Say whether a town is meant, rather than the park or station that is better known."""
+        is_named_better = name in town.names and name not in top.names
+        is_near = town.metres_to(top) < _OTHER_TOWN_M and 2 * town.importance >= top.importance
+        return town.is_settlement and (is_named_better or is_near)
+
+    best = top if top.is_settlement else next(filter(is_meant, matches), top)
+    areas = [match for match in matches if match.outline is not None]
     if best.is_settlement:  # a town that is known as a point may lie in a boundary of its name
         areas = [m for m in areas if m.is_settlement and (m is best or best.lies_in(m))]
+        areas.sort(key=lambda match: match is not best)
     if not areas:
         raise Unreadable(
             f'is known to Nominatim as a point, with no boundary: "{best.name}". '
@@ -59,10 +70,11 @@ def find_boundary(query: str, settings: NetworkSettings, progress: Progress) -> 
         match
         for match in matches
         if match.is_settlement
-        and name in match.names
-        and not match.lies_in(best)
-        and not best.lies_in(match)
-        and match.importance >= _RIVAL_IMPORTANCE * best.importance
+        and not (match.lies_in(best) or best.lies_in(match))
+        and (
+            match.importance >= _RIVAL_IMPORTANCE * best.importance
+            or name in match.names - best.names
+        )
     ]
     return best.geocoded(query, doubts + _ambiguity(best, rivals))
 
@@ -82,7 +94,7 @@ def find_address(
         )
     doubts = {match: _doubts(query, match, is_centre=is_centre) for match in matches}
     best = min(matches, key=lambda match: len(doubts[match]))
-    if best.is_town and _house_numbers(query, best):
+    if best.is_town and not is_centre and _house_numbers(query, best):
         raise Unreadable(
             f'matches only the whole of "{best.name}", and no street or house in it. '
             "Check its spelling, or give its latitude, longitude."
@@ -93,7 +105,7 @@ def find_address(
         for match in matches
         if not (doubts[match] or best.is_street or match.is_town != best.is_town)
         and match.importance >= _RIVAL_IMPORTANCE * best.importance
-        and great_circle_m((best.lon, best.lat), (match.lon, match.lat)) > apart_m
+        and best.metres_to(match) > apart_m
     ]
     why = ", and ".join(doubts[best])
     found = [f'matched "{best.name}", {why}. Check it, or give coordinates.'] if why else []
@@ -126,6 +138,9 @@ class _Match:
         if (result.get("geojson") or {}).get("type") in ("Polygon", "MultiPolygon"):
             outline = shapely.geometry.shape(result["geojson"])
             self.outline = outline if outline.is_valid else outline.buffer(0)
+
+    def metres_to(self, other: "_Match") -> float:
+        return float(great_circle_m((self.lon, self.lat), (other.lon, other.lat)))
 
     def lies_in(self, other: "_Match") -> bool:
         return other.outline is not None and bool(
@@ -166,9 +181,24 @@ def _doubts(query: str, match: _Match, *, is_centre: bool) -> list[str]:
             doubts.append(f"the middle of a whole {'street' if match.is_street else 'district'}")
     elif numbers and house and not numbers & set(re.split(r"[;,]", house.lower().replace(" ", ""))):
         doubts.append(f"which is number {house}")
+    elif numbers and match.address and not house:
+        doubts.append("which has no house number")
     if town := _missing_town(query, match):
         doubts.append(f'whose address is not in "{town}"')
+    elif missing := _missing_words(query, match):
+        doubts.append(f'whose address lacks "{" ".join(missing)}"')
     return doubts
+
+
+def _missing_words(query: str, match: _Match) -> list[str]:
+    """Return the words of a query that are nowhere in a match, such as another street's name."""
+    known = set(words_of(" ".join([match.name, *match.address.values()]))).union(*match.names)
+    has_codes = any(key.startswith("ISO3166") for key in match.address)  # such as US-NY
+    return [
+        written
+        for written in re.findall(r"[^\W\d_]{2,}(?!\w)", re.sub(r"\w*\d\w*", " ", query))
+        if not set(words_of(written)) <= known | _IDLE_WORDS and (has_codes or len(written) > 2)
+    ]
 
 
 def _missing_town(query: str, match: _Match) -> str | None:
@@ -189,11 +219,13 @@ def _missing_town(query: str, match: _Match) -> str | None:
 
 
 def _house_numbers(query: str, match: _Match) -> set[str]:
-    """Return the numbers in a query's first part, but for one in a name such as Route 9."""
+    """Return a query's house numbers: not its postcode, nor that of a name such as Route 9."""
     own = {*words_of(match.address.get("road", "")), *words_of(match.address.get("postcode", ""))}
     if match.is_street or match.is_town:
         own |= set(words_of(match.name.split(",")[0]))
-    return {number.lower() for number in _HOUSE_NUMBER.findall(query.split(",")[0])} - own
+    first, *others = (part.strip() for part in query.split(","))
+    alone = [part for part in others if len(part) <= 4 and _HOUSE_NUMBER.fullmatch(part)]
+    return {number.lower() for number in _HOUSE_NUMBER.findall(first) + alone} - own
 
 
 def _ambiguity(best: _Match, rivals: list[_Match]) -> list[str]:
