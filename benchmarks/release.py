@@ -32,6 +32,9 @@ class _Checkout:
         self._scratch = scratch
         self._environment = os.environ | {
             "PYTHONPATH": str(source),
+            # Compiled, as an installed package is.
+            "PYTHONDONTWRITEBYTECODE": "",
+            "PYTHONPYCACHEPREFIX": str(scratch / "bytecode"),
             "ROADBLOCK_CACHE": str(scratch / "cache"),
         }
         scratch.mkdir()

@@ -6,18 +6,22 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_SIMULATED
 from roadblock._types import Cancelled, Progress, never, silent
-from roadblock.analysis import Result, Scorer, assemble, shortfalls, simulated, stressed
+from roadblock.analysis import Result, assemble, shortfalls
 from roadblock.model import Model, build_candidates, build_model, nearest_candidates
 from roadblock.network import Network
-from roadblock.places import Locator, Places, Post, PostReader, SavedPlan
+from roadblock.places import Locator, Places
 from roadblock.readers import load_network
 from roadblock.scenario import Scenario, fingerprint, origin_of
 from roadblock.solve import Search, reach, solve
+
+if TYPE_CHECKING:
+    from roadblock.analysis import Scorer
+    from roadblock.places import Post, SavedPlan
 
 
 class Case:
@@ -76,7 +80,7 @@ class Case:
         return self._model
 
     def plan(
-        self, search: Search, *, start: Sequence[Post] = (), cancelled: Cancelled = never
+        self, search: Search, *, start: Sequence["Post"] = (), cancelled: Cancelled = never
     ) -> Result:
         """Place the roadblocks.
 
@@ -110,15 +114,17 @@ class Case:
 
     def read_plan(
         self, plan: Mapping[str, Any] | str | PathLike[str], layer: str | None = None
-    ) -> SavedPlan:
+    ) -> "SavedPlan":
         """Find the posts of a plan: the content of plan.json, or a file, with the layer to read."""
+        from roadblock.places import PostReader, SavedPlan
+
         reader = PostReader(self._locator)
         if isinstance(plan, Mapping):
             return SavedPlan(reader.from_document(plan, "plan"), reader.warnings)
         return SavedPlan(reader.from_file(Path(plan), layer), reader.warnings)
 
     def evaluate(
-        self, plan: SavedPlan, *, simulate: int = 0, seed: int = 0, stress: bool = True
+        self, plan: "SavedPlan", *, simulate: int = 0, seed: int = 0, stress: bool = True
     ) -> Result:
         """Score a plan that already exists, beside the best of its cost.
 
@@ -128,6 +134,8 @@ class Case:
             seed: Of that simulation.
             stress: Whether to run the stress tests, which take most of the time.
         """
+        from roadblock.analysis import simulated, stressed
+
         began, model = perf_counter(), self.model
         modelled = perf_counter()
         result, candidates, chosen = self._scorer.score(plan)
@@ -141,7 +149,9 @@ class Case:
         return replace(result, seconds=self._seconds(began, modelled))
 
     @cached_property
-    def _scorer(self) -> Scorer:
+    def _scorer(self) -> "Scorer":
+        from roadblock.analysis import Scorer
+
         return Scorer(self.model, self._progress)
 
     def _seconds(self, began: float, modelled: float) -> dict[str, float]:

@@ -6,9 +6,8 @@ from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.analysis._assemble import assemble
-    from roadblock.analysis._informed import OpenRoute
     from roadblock.analysis._remarks import assumptions, shortfalls
-    from roadblock.analysis._result import HavenResult, Result, Roadblock
+    from roadblock.analysis._result import HavenResult, OpenRoute, Result, Roadblock
     from roadblock.analysis._scorer import Scorer
     from roadblock.analysis._simulate import simulate
     from roadblock.analysis._stress import simulated, stressed

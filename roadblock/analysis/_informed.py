@@ -5,26 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock._types import FloatArray
+from roadblock.analysis._result import OpenRoute
 from roadblock.model import Model, ModelledEvader
 from roadblock.model.drivers import Destination, TripGroup
 from roadblock.network import RoutingGraph
 
 _SECONDS_A_RISK = 1e8  # risk comes first, and time decides between routes of equal risk
 _CERTAIN = 1e4  # stands for the infinite risk of a roadblock that never fails
-
-
-@dataclass(frozen=True, eq=False)
-class OpenRoute:
-    """The least risky route left to a driver who knows the plan."""
-
-    source: str
-    haven: str
-    weight: float  # the share of all evaders who make this trip
-    capture_probability: float
-    seconds: float
-    extra_s: float  # over the fastest route
-    arcs: IntArray  # into the network, in driving order; left out of plan.json
 
 
 @dataclass

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from roadblock._types import FloatArray, IntArray
-from roadblock.analysis._informed import OpenRoute
 from roadblock.network import Network
 from roadblock.places import Located
 from roadblock.scenario import Scenario
@@ -54,6 +53,19 @@ class EvaderResult:
     capture_probability: float  # given that the evader is this one
     stranded_probability: float
     havens: list[HavenResult]
+
+
+@dataclass(frozen=True, eq=False)
+class OpenRoute:
+    """The least risky route left to a driver who knows the plan."""
+
+    source: str
+    haven: str
+    weight: float  # the share of all evaders who make this trip
+    capture_probability: float
+    seconds: float
+    extra_s: float  # over the fastest route
+    arcs: IntArray  # into the network, in driving order; left out of plan.json
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,6 @@ ends, and it holds across the machines that share a drive, as a process id would
 """
 
 import os
-import secrets
 import shutil
 import sqlite3
 import tempfile
@@ -27,7 +26,7 @@ def scratch_folder(parent: Path, prefix: str, *, private: bool = False) -> Itera
     `tempfile` would leave them to their owner alone on Windows.
     """
     _clear_abandoned(parent, prefix)
-    folder = parent / f"{prefix}{secrets.token_hex(6)}"
+    folder = parent / f"{prefix}{os.urandom(6).hex()}"
     lock = Path(f"{folder}{_LOCK}")
     lock.touch(exist_ok=False)
     try:

@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 from roadblock._errors import InputError
-from roadblock.files._code_pages import WESTERN, guess_code_page
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = [
@@ -114,6 +113,8 @@ def _as_western(stray: str) -> str:
 
 def _from_code_page(data: bytes, path: Path, setting: str, warnings: list[str]) -> str:
     """Decode as Windows does in Western Europe and the Americas, unless that gives nonsense."""
+    from roadblock.files._code_pages import WESTERN, guess_code_page
+
     if b"\x00" in data:
         raise InputError(f"{path.name} is not a text file. Save it as UTF-8 text.")
     guess, mixed = guess_code_page(data), data.decode("utf-8", "surrogateescape")

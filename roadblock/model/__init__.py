@@ -10,10 +10,11 @@ if TYPE_CHECKING:
         LabelledCandidates,
         build_candidates,
         cheapest,
+        nearest_candidates,
     )
     from roadblock.model._clock import NO_STATION
     from roadblock.model._evaders import ModelledEvader
-    from roadblock.model._imported import assign_stations, import_plan, nearest_candidates
+    from roadblock.model._imported import assign_stations, import_plan
     from roadblock.model._model import Model, build_model
 else:
     __getattr__ = lazy_exports(__name__)

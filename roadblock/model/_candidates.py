@@ -1,6 +1,8 @@
 """The candidates of a model: each site with each device, from each station that could matter."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from roadblock.model._constraints import constraints_on
 from roadblock.model._model import Model
 from roadblock.problem import Candidates, with_slack
 from roadblock.scenario import origin_of
+
+if TYPE_CHECKING:
+    from roadblock.places import Post
 
 NO_DEVICE = -1
 _LEAST_COST = 1e-100
@@ -133,3 +138,20 @@ def _dispatches(clock: Clock, site: IntArray, most: int) -> tuple[IntArray, IntA
     before = np.cumsum(cars) - cars
     needed = before - before[np.searchsorted(at, at)] < most
     return site[at[needed]], who[needed], ready[needed]
+
+
+def nearest_candidates(
+    model: Model, labelled: LabelledCandidates, posts: Sequence["Post"]
+) -> list[int]:
+    """Return a candidate for each post whose site has one: the most like it, then the soonest."""
+    candidates, chosen = labelled.candidates, []
+    stations = np.array([*(station.name for station in model.places.stations), ""])
+    devices = np.array([*(device.name for device in model.scenario.roadblocks.devices), ""])
+    for post in posts:
+        there = np.flatnonzero(np.isin(candidates.site, model.sites.of_arc[post.arcs]))
+        if len(there):
+            other_station = stations[labelled.station[there]] != (post.station or "")
+            other_device = devices[labelled.device[there]] != (post.device or "")
+            order = np.lexsort((candidates.ready[there], other_station, other_device))
+            chosen.append(int(there[order[0]]))
+    return chosen

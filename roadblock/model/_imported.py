@@ -1,6 +1,6 @@
 """A plan that someone brings, as candidates of a model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -57,23 +57,6 @@ def import_plan(
     candidate_by_station = len(model.sites.fixed) + np.arange(ready.size).reshape(ready.shape)
     _note_other_efficiency(own, labelled, candidate_by_station, warnings)
     return ImportedPlan(own, labelled, candidate_by_station)
-
-
-def nearest_candidates(
-    model: Model, labelled: LabelledCandidates, posts: Sequence[Post]
-) -> list[int]:
-    """Return a candidate for each post whose site has one: the most like it, then the soonest."""
-    candidates, chosen = labelled.candidates, []
-    stations = np.array([*(station.name for station in model.places.stations), ""])
-    devices = np.array([*(device.name for device in model.scenario.roadblocks.devices), ""])
-    for post in posts:
-        there = np.flatnonzero(np.isin(candidates.site, model.sites.of_arc[post.arcs]))
-        if len(there):
-            other_station = stations[labelled.station[there]] != (post.station or "")
-            other_device = devices[labelled.device[there]] != (post.device or "")
-            order = np.lexsort((candidates.ready[there], other_station, other_device))
-            chosen.append(int(there[order[0]]))
-    return chosen
 
 
 def assign_stations(

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -13,11 +14,13 @@ from roadblock._types import IntArray, Progress
 from roadblock.files import Unreadable, cached_reply, digest_of
 from roadblock.network import Network, geometry_of
 from roadblock.places._corners import StreetNames
-from roadblock.places._features import Feature, features_from_file
 from roadblock.readers import extract_kind, sample_of
-from roadblock.readers.osm import Named
 from roadblock.readers.streets import Area
 from roadblock.scenario import Scenario, grammar, path_in
+
+if TYPE_CHECKING:
+    from roadblock.places._features import Feature
+    from roadblock.readers.osm import Named
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,7 @@ class Match:
     nodes: IntArray | None = None
     arcs: IntArray | None = None
     name: str | None = None
-    feature: Feature | None = None  # the row or feature of a file
+    feature: "Feature | None" = None  # the row or feature of a file
     is_tagged: bool = False  # from OpenStreetMap, and so not drawn for this purpose
     is_border: bool = False  # a tagged line that means the streets it crosses, such as a river
 
@@ -95,6 +98,8 @@ class Forms:
                 for title, shape in self._tagged[form]:
                     yield Match(where, shape, name=title, is_tagged=True, is_border=is_border)
             case grammar.File(written, layer, encoding):
+                from roadblock.places._features import features_from_file
+
                 path = path_in(self.scenario, written)
                 try:
                     features = features_from_file(
@@ -105,7 +110,7 @@ class Forms:
                 for feature in features:
                     yield from self.of_feature(feature)
 
-    def of_feature(self, feature: Feature) -> Iterator[Match]:
+    def of_feature(self, feature: "Feature") -> Iterator[Match]:
         """Yield what a row or feature stands for: its shape, or the place in its `at` column."""
         name, at = feature.attributes.get("name"), feature.attributes.get("at")
         if feature.geometry is not None:
@@ -156,7 +161,7 @@ class Forms:
             raise ValueError(f"is not an arc. Write the key {keys}, or leave it out.")
         return chosen
 
-    def _find_tagged(self, tag: grammar.Tag) -> list[Named]:
+    def _find_tagged(self, tag: grammar.Tag) -> list["Named"]:
         settings = self.scenario.network
         path = path_in(self.scenario, settings.file) if settings.file else None
         if path and path.is_file() and (kind := extract_kind(sample_of(path))):
@@ -182,7 +187,7 @@ class Forms:
         return found
 
 
-def _tagged_in_extract(path: Path, kind: str, tag: grammar.Tag) -> list[Named]:
+def _tagged_in_extract(path: Path, kind: str, tag: grammar.Tag) -> list["Named"]:
     def read() -> list[tuple[str | None, str]]:
         from roadblock.readers.osm import tagged_in_extract
 

@@ -6,14 +6,17 @@ A reader imports its libraries when it is called, so that a cached run loads non
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from roadblock.files import Unreadable
 from roadblock.network import Network
 from roadblock.readers import gis, graph, osm
 from roadblock.readers._detect import Sample, extract_kind
-from roadblock.readers._edge_list import read_edge_list
-from roadblock.readers._reading import LAYER_KEYS, Reading
-from roadblock.readers._summary import summarise
+
+if TYPE_CHECKING:
+    from roadblock.readers._reading import Reading
+
+LAYER_KEYS = ("layer", "columns", "crs")
 
 
 @dataclass(frozen=True)
@@ -21,8 +24,8 @@ class Format:
     """How to tell a kind of file, and how to read it."""
 
     recognises: Callable[[Sample], object]
-    read: Callable[[Sample, Reading], Network]
-    keys: tuple[str, ...] = ()  # those of `layer`, `columns` and `crs` that it has a use for
+    read: Callable[[Sample, "Reading"], Network]
+    keys: tuple[str, ...] = ()  # those of `LAYER_KEYS` that it has a use for
     is_cached: bool = True
 
 
@@ -34,23 +37,26 @@ def format_of(sample: Sample) -> Format:
     raise Unreadable("is compressed, and is not OpenStreetMap XML or GraphML. Unpack it.")
 
 
-def _extract(sample: Sample, reading: Reading) -> Network:
+def _extract(sample: Sample, reading: "Reading") -> Network:
     kind = str(extract_kind(sample))
     reading.remarks.notes.append("Read OpenStreetMap data.")
     return reading.from_ways(osm.read_extract(sample.path, kind, reading.rules, reading.area))
 
 
-def _overpass_reply(sample: Sample, reading: Reading) -> Network:
+def _overpass_reply(sample: Sample, reading: "Reading") -> Network:
     reading.remarks.notes.append("Read OpenStreetMap data.")
     return reading.from_ways(osm.read_overpass_reply(sample.path, reading.rules))
 
 
-def _graphml(sample: Sample, reading: Reading) -> Network:
+def _graphml(sample: Sample, reading: "Reading") -> Network:
     reading.remarks.notes.append("Read a graph saved as GraphML.")
     return reading.from_graph(graph.read_graphml(sample.path))
 
 
-def _edge_list(sample: Sample, reading: Reading) -> Network:
+def _edge_list(sample: Sample, reading: "Reading") -> Network:
+    from roadblock.readers._edge_list import read_edge_list
+    from roadblock.readers._summary import summarise
+
     network = read_edge_list(sample.path, reading.settings.encoding)
     if reading.area is not None or reading.settings.speeds:
         raise Unreadable(
@@ -61,7 +67,7 @@ def _edge_list(sample: Sample, reading: Reading) -> Network:
     return network
 
 
-def _layer(sample: Sample, reading: Reading) -> Network:
+def _layer(sample: Sample, reading: "Reading") -> Network:
     streets = gis.streets_from_layer(sample.path, reading.settings, reading.rules, reading.remarks)
     return reading.from_streets(streets)
 

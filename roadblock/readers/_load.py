@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FILE_GB
@@ -14,8 +15,7 @@ from roadblock.network import Network
 from roadblock.readers import osm
 from roadblock.readers._cache import cached_network, digest_of_network
 from roadblock.readers._detect import sample_of
-from roadblock.readers._formats import format_of
-from roadblock.readers._reading import Reading
+from roadblock.readers._formats import LAYER_KEYS, format_of
 from roadblock.readers.streets import Area
 from roadblock.scenario import (
     Address,
@@ -27,6 +27,9 @@ from roadblock.scenario import (
     path_in,
     where,
 )
+
+if TYPE_CHECKING:
+    from roadblock.readers._reading import Reading
 
 _READING_KEYS = {"layer", "crs", "encoding", "columns", "speeds", "service_roads"}
 
@@ -79,7 +82,7 @@ def _subject(scenario: Scenario, key: str) -> str:
 def _from_graph(graph: object, settings: NetworkSettings, area: Area | None) -> Network:
     from roadblock.readers.graph import graph_from_networkx
 
-    reading = Reading(settings, area)
+    reading = _reading(settings, area)
     reading.remarks.notes.append("Read a graph given in Python.")
     network = reading.from_graph(graph_from_networkx(graph))
     return replace(network, digest=digest_of_network(network))
@@ -106,8 +109,8 @@ def _from_file(
 
     def read() -> Network:
         progress(f"Reading {path.name}")
-        reading = Reading(settings, area)
-        reading.warn_of_idle_keys(kind.keys)
+        reading = _reading(settings, area)
+        reading.warn_of_idle_keys([key for key in LAYER_KEYS if key not in kind.keys])
         return kind.read(sample, reading)
 
     if not kind.is_cached:
@@ -123,7 +126,7 @@ def _from_download(
 
     def read() -> Network:
         progress("Reading the download")
-        reading = Reading(settings, area)
+        reading = _reading(settings, area)
         ways = osm.ways_from_elements(json.loads(download.elements), reading.rules)
         return reading.from_ways(ways, ends_at_area=True)
 
@@ -131,6 +134,12 @@ def _from_download(
     of_place = f' for "{found.name}"' if found else ""
     note = f"Downloaded from OpenStreetMap{of_place} on {download.day}."
     return replace(network, notes=[note, *network.notes])
+
+
+def _reading(settings: NetworkSettings, area: Area | None) -> "Reading":
+    from roadblock.readers._reading import Reading
+
+    return Reading(settings, area)
 
 
 def _deciding(settings: NetworkSettings, area: Area | None) -> object:

@@ -15,8 +15,6 @@ from roadblock.readers.streets import (
 )
 from roadblock.scenario import NetworkSettings
 
-LAYER_KEYS = ("layer", "columns", "crs")
-
 
 class Reading:
     """The rules to read by, the area to cut to, and the remarks made so far."""
@@ -26,13 +24,13 @@ class Reading:
         self.settings, self.area = settings, area
         self.rules, self.remarks = Rules(speeds, settings.service_roads), Remarks()
 
-    def warn_of_idle_keys(self, used: Sequence[str]) -> None:
-        """Warn of each of `LAYER_KEYS` that is set, and is not among those `used`."""
+    def warn_of_idle_keys(self, idle: Sequence[str]) -> None:
+        """Warn of each of these keys, which the format has no use for, that is set."""
         given = self.settings.model_dump(exclude_none=True)
         self.remarks.warnings += [
             f"network.{key} is for GIS layers, and has no effect here."
-            for key in LAYER_KEYS
-            if given.get(key) and key not in used
+            for key in idle
+            if given.get(key)
         ]
 
     def from_streets(self, streets: Streets) -> Network:

@@ -5,6 +5,7 @@ import math
 import platform
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -116,6 +117,7 @@ def library_versions() -> dict[str, str | None]:
     }
 
 
+@cache
 def installed_version(package: str) -> str | None:
     try:
         return metadata.version(package)

@@ -5,7 +5,6 @@ from pathlib import Path
 from roadblock.analysis import Result
 from roadblock.files import write_csv, write_text
 from roadblock.report.content import json_text, roadblock_records
-from roadblock.report.gis._layers import GIS_TEMPLATES
 
 
 def write_posts_csv(path: Path, result: Result) -> None:
@@ -30,5 +29,7 @@ def write_posts_geojson(path: Path, result: Result) -> None:
 
 def write_posts_gpx(path: Path, result: Result) -> None:
     """Write one GPX 1.1 waypoint a roadblock."""
+
+    from roadblock.report.gis._layers import GIS_TEMPLATES
 
     write_text(path, GIS_TEMPLATES.render("posts.gpx", result=result))
