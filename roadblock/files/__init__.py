@@ -17,7 +17,7 @@ if TYPE_CHECKING:
         digest_of,
         json_from_array,
     )
-    from roadblock.files._faults import UnknownFormat, Unreadable, damaged
+    from roadblock.files._faults import UnknownFormat, Unreadable, damaged, faults_of
     from roadblock.files._gdal import GisLayer, layer_named, layer_types, read_layer
     from roadblock.files._geopackage import CRS, OutputLayer, typed_columns, write_geopackage
     from roadblock.files._paths import files_of, resolve_path

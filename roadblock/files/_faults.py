@@ -1,5 +1,8 @@
 """How a reader refuses a file, when only its caller knows what to call that file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from roadblock._errors import InputError
 
 
@@ -9,6 +12,15 @@ class Unreadable(InputError):
 
 class UnknownFormat(Unreadable):
     """A file that no reader recognises. Its caller may know which formats would do."""
+
+
+@contextmanager
+def faults_of(subject: str) -> Iterator[None]:
+    """Put `subject` before the message of any `Unreadable`, to make it a sentence."""
+    try:
+        yield
+    except Unreadable as fault:
+        raise InputError(f"{subject} {fault}") from fault
 
 
 def damaged(kind: str, cause: object) -> Unreadable:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from roadblock._limits import MAX_FEATURES
 from roadblock.files import (
     GisLayer,
     Table,
-    Unreadable,
+    faults_of,
     known_columns,
     layer_named,
     layer_types,
@@ -105,7 +105,7 @@ def features_from_file(
     if suffix == ".xls":
         raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
     features: list[Feature] = []
-    with _naming(path):
+    with faults_of(path.name):
         if suffix in _TABLES + _WORKBOOKS:
             table = (
                 read_table(
@@ -130,16 +130,8 @@ def features_from_file(
 
 def layers_of(path: Path) -> list[str]:
     """Return the names of a GIS file's layers that have geometry."""
-    with _naming(path):
+    with faults_of(path.name):
         return [name for name, kind in layer_types(path).items() if kind is not None]
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except Unreadable as fault:
-        raise InputError(f"{path.name} {fault}") from fault
 
 
 def _from_table(table: Table) -> Iterator[Feature]:

@@ -1,8 +1,6 @@
 """Load the network that a scenario names."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +8,7 @@ from typing import TYPE_CHECKING
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FILE_GB
 from roadblock._types import Progress, silent
-from roadblock.files import Unreadable, digest_of, files_of
+from roadblock.files import Unreadable, digest_of, faults_of, files_of
 from roadblock.network import Network
 from roadblock.readers import osm
 from roadblock.readers._cache import cached_network, digest_of_network
@@ -49,9 +47,9 @@ def load_network(
             "around and radius, or a bbox; on the command line, --network FILE or --place NAME."
         )
     area_key = "place" if settings.place and graph is None else "around"
-    with _about(_subject(scenario, area_key)):
+    with faults_of(_subject(scenario, area_key)):
         area, found = _area(settings, area_key, progress)
-    with _about("The graph" if graph is not None else _subject(scenario, key)):
+    with faults_of("The graph" if graph is not None else _subject(scenario, key)):
         if graph is not None:
             network = _from_graph(graph, settings, area)
         elif settings.file:
@@ -63,14 +61,6 @@ def load_network(
         return network
     doubts = [f"{_subject(scenario, area_key)} {doubt}" for doubt in found.doubts]
     return replace(network, matched=[found.statement], warnings=[*doubts, *network.warnings])
-
-
-@contextmanager
-def _about(subject: str) -> Iterator[None]:
-    try:
-        yield
-    except Unreadable as fault:
-        raise InputError(f"{subject} {fault}") from fault
 
 
 def _subject(scenario: Scenario, key: str) -> str:
