@@ -64,7 +64,8 @@ class Case:
     def revised(self, scenario: Scenario) -> "Case":
         """Return the case of another scenario. Files that both name are not read again.
 
-        A new budget, delay, car or rule for sites keeps the chains and their factorisations.
+        A new budget, delay or car keeps the chains and their factorisations. So does a new rule
+        for sites, unless it moves a post along its street.
         """
         if fingerprint(scenario, {"network"}) != fingerprint(self.scenario, {"network"}):
             return Case.load(scenario, graph=self._graph, progress=self._progress)
@@ -138,7 +139,7 @@ class Case:
 
         began, model = perf_counter(), self.model
         modelled = perf_counter()
-        result, candidates, chosen = self._scorer.score(plan)
+        result, model, candidates, chosen = self._scorer.score(plan)
         if stress:
             result = replace(result, stress=stressed(model, candidates, chosen, self._progress))
         if simulate:

@@ -7,7 +7,7 @@ from roadblock import Scenario
 from roadblock._case import Case
 from roadblock.markov import _chain_set
 from roadblock.model import _candidates
-from roadblock.network import RoutingGraph
+from roadblock.model._clock import Clock
 from roadblock.problem import Constraints
 from roadblock.report.content import plan_document
 from roadblock.solve import Search
@@ -65,9 +65,9 @@ def test_a_revised_case_plans_as_a_fresh_one_does(case, name):
 
 @pytest.mark.parametrize(("name", "searches"), [("delay", 0), ("car", 1)])
 def test_only_a_car_that_moved_is_routed_again(case, monkeypatch, name, searches):
-    routed = counted_calls(monkeypatch, RoutingGraph, "time_along")
+    routed = counted_calls(monkeypatch, Clock, "_drive")
     case.revised(Scenario.from_dict(BASE | KEEP_THE_CHAINS[name])).plan(Search())
-    assert len(routed) == searches
+    assert len(routed) == searches + 1  # one search says whether any station has a route
 
 
 def test_scoring_a_plan_factorises_nothing_again(case, monkeypatch):

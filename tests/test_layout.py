@@ -56,7 +56,7 @@ OURS = [(module, other, name) for module, other, name in IMPORTS if other.starts
 
 def test_the_order_names_every_part_and_subfolders_are_seen():
     assert {part_of(module) for module in PATHS if module != "roadblock"} == set(ORDER)
-    assert ("roadblock.readers.osm._ways", "roadblock.readers.streets", "Streets") in OURS
+    assert ("roadblock.readers.osm._ways", "roadblock.readers.streets", "Rules") in OURS
 
 
 def test_imports_point_against_the_flow_of_data():

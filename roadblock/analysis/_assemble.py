@@ -6,11 +6,13 @@ import numpy as np
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.analysis._neighbours import doubled_up, told_apart
+from roadblock.analysis._reliance import reliances
 from roadblock.analysis._remarks import assumptions, overworked_stations, thin_margins
-from roadblock.analysis._result import EvaderResult, HavenResult, Result, Roadblock
+from roadblock.analysis._result import EvaderResult, HavenResult, PartFlow, Result, Roadblock
+from roadblock.analysis._survey import labels_for
 from roadblock.markov import ChainObjective, Outcome
 from roadblock.model import NO_DEVICE, NO_STATION, LabelledCandidates, Model
-from roadblock.network import bearing, junction_label, post_points, street_label
+from roadblock.network import Labels, bearing, points_along
 from roadblock.places import Located
 from roadblock.solve import Solution
 
@@ -30,10 +32,14 @@ def assemble(
     chosen = solution.chosen
     before, after = objective.outcome([]), objective.outcome(chosen)
     cumulative = [objective.capture(chosen[:count]) for count in range(len(chosen) + 1)]
-    roadblocks, closed = [], []
+    roadblocks, closed, spans, labels = [], [], {}, labels_for(model.network, model.places)
     for rank, candidate in enumerate(chosen, start=1):
         arcs = model.sites.arcs_of(labelled.candidates.site[candidate])
-        closed.append(arcs[arcs < model.network.arc_count])
+        legal = arcs[~model.arcs.is_wrong_way[arcs]]
+        closed.append(np.sort(model.arcs.legal[legal]))
+        if not model.sites.kind.at_junction:
+            stretches, own = model.arcs.stretches, model.arcs.stretch[arcs[0]]
+            spans[rank] = float(stretches.start[own]), float(stretches.end[own])
         without = objective.capture([other for other in chosen if other != candidate])
         roadblocks.append(
             Roadblock(
@@ -43,7 +49,7 @@ def assemble(
                 marginal_gain=_probability(cumulative[rank] - cumulative[rank - 1]),
                 cumulative_probability=_probability(cumulative[rank]),
                 loss_if_removed=_probability(cumulative[-1] - without),
-                **_where(model, arcs, after.flow),
+                **_where(model, labels, arcs, after.flow),
                 **_what(model, labelled, candidate, after.flow),
                 **_when(model, labelled, objective, candidate),
             )
@@ -69,11 +75,14 @@ def assemble(
         places=_places(model),
         flow_before=_on_legal_arcs(model, before.flow),
         flow_after=_on_legal_arcs(model, after.flow),
+        part_flows=_part_flows(model, before.flow, after.flow),
+        roadblock_spans=spans,
         assumptions=assumptions(model) + doubled_up(roadblocks, objective, chosen),
         warnings=[
             *warnings,
             *overworked_stations(model, roadblocks),
             *thin_margins(roadblocks),
+            *reliances(model, labelled, chosen, before.flow),
             *model.warnings,
         ],
     )
@@ -84,23 +93,34 @@ def _probability(value: float) -> float:
     return min(max(0.0, float(value)), 1.0)
 
 
-def _where(model: Model, arcs: IntArray, flow: FloatArray) -> dict:
-    network, geometry = model.network, model.network.geometry
-    at_junction = model.sites.kind.at_junction
-    node = int(network.head[arcs[0]])
-    label = junction_label(network, node) if at_junction else street_label(network, int(arcs[0]))
+def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> dict:
+    network, geometry, drivable, kind = (
+        model.network,
+        model.network.geometry,
+        model.arcs,
+        model.sites.kind,
+    )
+    legal = arcs[~drivable.is_wrong_way[arcs]]
+    first, node = int(drivable.legal[legal].min()), int(drivable.head[legal[0]])
+    share = float(drivable.stretches.post[drivable.stretch[legal[0]]])
+    label = (
+        labels.junction(node)
+        if kind.at_junction
+        else labels.street(first, share, one_direction=kind.is_directed)
+    )
     if geometry is None:
         return {"label": label, "lat": None, "lon": None, "facing_deg": None}
-
-    busiest = int(arcs[flow[arcs].argmax()])
-    if at_junction:
-        lon, lat = geometry.lon[node], geometry.lat[node]
-        legal = arcs[arcs < network.arc_count]
-        facing = bearing(network, int(legal[flow[legal].argmax()]), at="end") + 180
+    own = legal if kind.at_junction else arcs
+    busiest = own[flow[own].argmax()]
+    street, backward = (
+        int(network.street[drivable.legal[busiest]]),
+        bool(drivable.backward[busiest]),
+    )
+    if kind.at_junction:
+        lon, lat, share = geometry.lon[node], geometry.lat[node], float(not backward)
     else:
-        ((lon, lat),) = post_points(network, arcs[:1])
-        arc = int(model.arcs.legal[busiest])
-        facing = bearing(network, arc, at="middle") + (180 if arc == busiest else 0)
+        ((lon, lat),) = points_along(network, [street], share)
+    facing = bearing(network, street, share, backward=not backward)
     return {"label": label, "lat": float(lat), "lon": float(lon), "facing_deg": round(facing) % 360}
 
 
@@ -165,9 +185,27 @@ def _places(model: Model) -> list[Located]:
     lists = (*places.sources, *places.havens, places.stations)
     once: dict[object, Located] = {}
     for place in (place for own in lists for place in own):
-        once.setdefault((place.role, place.name, place.nodes.tobytes(), place.beyond_m), place)
+        once.setdefault(
+            (place.role, place.name, place.nodes.tobytes(), place.point, place.beyond_m), place
+        )
     return list(once.values())
 
 
 def _on_legal_arcs(model: Model, flow: FloatArray) -> FloatArray:
-    return np.bincount(model.arcs.legal, flow, model.network.arc_count).astype(float)
+    """Return the passes of the network's arcs: of one that is cut, its busiest stretch's."""
+    arcs, most = model.arcs, np.zeros(model.network.arc_count)
+    np.maximum.at(
+        most, arcs.legal, np.bincount(arcs.over(arcs.legal, arcs.stretch), flow, len(arcs))
+    )
+    return most
+
+
+def _part_flows(model: Model, *flows: FloatArray) -> list[PartFlow]:
+    stretches = model.arcs.stretches
+    before, after = (np.bincount(model.arcs.stretch, flow, len(stretches)) for flow in flows)
+    return [
+        PartFlow(street, stretches.start[part], stretches.end[part], before[part], after[part])
+        for street, own in stretches.altered.items()
+        for part in own
+        if len(own) > 1
+    ]

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock._arrays import members
+from roadblock._types import FloatArray, IntArray
 from roadblock.analysis._result import OpenRoute
 from roadblock.model import Model, ModelledEvader
 from roadblock.model.drivers import Destination, TripGroup
-from roadblock.network import RoutingGraph
+from roadblock.network import Network, RoutingGraph, line_along
 
 _SECONDS_A_RISK = 1e8  # risk comes first, and time decides between routes of equal risk
 _CERTAIN = 1e4  # stands for the infinite risk of a roadblock that never fails
@@ -32,25 +33,35 @@ def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list
         for (graph, source), getaways in _getaways(evader).items():
             stops = efficiency
             if model.clock is not None:
-                deadline = model.clock.deadlines.of(evader, int(graph.node[source]))
+                deadline = model.posting.deadline(evader, int(graph.node[source]))
                 stops = np.where(ready <= deadline, efficiency, 0)
-            tree = graph.routes_from(source, graph.seconds + _risk(stops[graph.arc]))
+            passes = model.posting.passes(graph)
+            risk = np.bincount(passes.edge, _risk(stops[passes.arc]), len(graph.arc))
+            tree = graph.routes_from(source, graph.seconds + risk)
             for getaway in getaways.values():
                 target = min(getaway.targets, key=tree.cost.item)
                 edges = np.array(tree.edges_to(target), dtype=np.int64)
+                arcs = passes.arc[members(passes.first, edges)[1]]
                 seconds = float(graph.seconds[edges].sum())
                 routes.append(
                     OpenRoute(
                         source=getaway.source,
                         haven=getaway.targets[target],
                         weight=getaway.weight,
-                        capture_probability=float(1 - np.prod(1 - stops[graph.arc[edges]])),
+                        capture_probability=float(1 - np.prod(1 - stops[arcs])),
                         seconds=seconds,
                         extra_s=round(max(seconds - getaway.fastest, 0.0), 6),
-                        arcs=model.arcs.legal[graph.arc[edges]],
+                        line=_line(model.network, graph, edges),
                     )
                 )
     return sorted(routes, key=lambda route: -route.weight)
+
+
+def _line(network: Network, graph: RoutingGraph, edges: IntArray) -> FloatArray | None:
+    if network.geometry is None or not len(edges):
+        return None
+    parts = zip(graph.street[edges], *graph.spans(edges), strict=True)
+    return np.concatenate([line_along(network, *part) for part in parts])
 
 
 def _risk(efficiency: FloatArray) -> FloatArray:

@@ -26,6 +26,8 @@ def told_apart(roadblocks: list[Roadblock]) -> list[Roadblock]:
             metres, degrees = _offset(namesake, roadblock)
             if 1 <= metres < math.inf:
                 how = f"{written_distance(metres)} further {compass_point(degrees)}"
+            elif roadblock.facing_deg is not None:
+                how = f"facing {compass_point(roadblock.facing_deg)}"
             else:
                 how = "arc {},{},{}".format(*roadblock.arcs[0])
             roadblock = replace(roadblock, label=f"{roadblock.label} ({how})")

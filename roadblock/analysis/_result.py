@@ -65,7 +65,18 @@ class OpenRoute:
     capture_probability: float
     seconds: float
     extra_s: float  # over the fastest route
-    arcs: IntArray  # into the network, in driving order; left out of plan.json
+    line: FloatArray | None  # (lon, lat) rows; None with no map or no drive; not in plan.json
+
+
+@dataclass(frozen=True)
+class PartFlow:
+    """The expected passes, in both directions, of one stretch of a street that is cut."""
+
+    street: int
+    start: float  # shares of the street's shape
+    end: float
+    before: float
+    after: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +125,8 @@ class Result:
     flow_after: FloatArray  # and with the plan, counting a pass that ends at a roadblock
     assumptions: list[str]  # sentences for the headline
     warnings: list[str]
+    part_flows: list[PartFlow] = field(default_factory=list)  # their arcs have the busiest's flow
+    roadblock_spans: dict[int, tuple[float, float]] = field(default_factory=dict)  # by rank
     stress: Stress | None = None
     simulation: Simulation | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # load, model, solve, export

@@ -2,10 +2,18 @@
 
 from dataclasses import replace
 
-from roadblock._types import Progress
+from roadblock._types import FloatArray, Progress
 from roadblock.analysis._assemble import assemble
 from roadblock.analysis._result import Result
-from roadblock.model import Model, assign_stations, build_candidates, import_plan
+from roadblock.model import (
+    Model,
+    assign_stations,
+    build_candidates,
+    build_model,
+    import_plan,
+    stretches_for,
+)
+from roadblock.network import UNMOVED_M, StreetPoint
 from roadblock.places import SavedPlan
 from roadblock.problem import Candidates, Chosen, with_slack
 from roadblock.solve import Search, Solution, solve
@@ -17,13 +25,12 @@ class Scorer:
     def __init__(self, model: Model, progress: Progress) -> None:
         self._model, self._progress = model, progress
         self._allowed = model.objective(build_candidates(model, None).candidates)
-        self._open_flow = self._allowed.outcome([]).flow
         self._bounds: dict[float, float] = {}
 
-    def score(self, plan: SavedPlan) -> tuple[Result, Candidates, Chosen]:
-        """Return a plan's result, and the plan itself among candidates of its own."""
-        model, warnings = self._model, list(plan.warnings)
-        imported = import_plan(model, plan.posts, self._open_flow, warnings)
+    def score(self, plan: SavedPlan) -> tuple[Result, Model, Candidates, Chosen]:
+        """Return a plan's result, the model with its posts, and the plan among its candidates."""
+        model, warnings = self._with_posts(plan), list(plan.warnings)
+        imported = import_plan(model, plan.posts, self._open_flow(model), warnings)
         candidates = imported.labelled.candidates
 
         def best_among(some: Candidates) -> Chosen:
@@ -60,9 +67,38 @@ class Scorer:
         keeps_the_rules = (
             bool(model.sites.allowed[candidates.site[own]].all())
             and is_feasible
+            and model is self._model
             and all(post.efficiency is None for post in imported.posts)
         )
-        return replace(result, optimal=result.optimal and keeps_the_rules), candidates, chosen
+        return (
+            replace(result, optimal=result.optimal and keeps_the_rules),
+            model,
+            candidates,
+            chosen,
+        )
+
+    def _with_posts(self, plan: SavedPlan) -> Model:
+        """Return the model in which each of a plan's posts stands where the plan has it."""
+        model = self._model
+        own = [post.position for post in plan.posts if post.position.is_exact and not post.fixed]
+        points = (point for position in own for point in position.points)
+        places = replace(model.places, posts=tuple(map(self._as_modelled, points)))
+        if stretches_for(model.network, places).same_as(model.arcs.stretches):
+            return model
+        return build_model(model.scenario, model.network, places, self._progress, model)
+
+    def _as_modelled(self, point: StreetPoint) -> StreetPoint:
+        """Undo the rounding of a post that was saved from this model."""
+        stretches = self._model.arcs.stretches
+        own = stretches.altered.get(point.street, [point.street])
+        share = min(stretches.post[own].tolist(), key=lambda share: abs(share - point.share))
+        metres = abs(share - point.share) * self._model.network.length_m[point.street]
+        return StreetPoint(point.street, share) if metres <= UNMOVED_M else point
+
+    def _open_flow(self, model: Model) -> FloatArray:
+        if model is not self._model:
+            return model.objective(build_candidates(model, 1).candidates).outcome([]).flow
+        return self._allowed.outcome([]).flow
 
     def _bound(self, budget: float) -> float:
         if budget not in self._bounds:

@@ -9,9 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from roadblock._arrays import members
 from roadblock._types import FloatArray, IntArray, Progress, silent
 from roadblock.model import Model, ModelledEvader
 from roadblock.model.drivers import Choices, TripGroup
+from roadblock.network import Passes
 
 _BATCH = 100_000
 
@@ -57,8 +59,9 @@ def simulate(
         for first in range(0, count, _BATCH):
             progress(f"Simulating getaways: {done:,} of {runs:,}")
             cars = min(_BATCH, count - first)
-            posts = efficiency[group.graph.arc], ready[group.graph.arc]
-            navigator.drive(cars, posts, model.sites.kind.post_share, rng, tally)
+            navigator.drive(
+                cars, (efficiency, ready), model.posting.passes(group.graph), rng, tally
+            )
             done += cars
     return tally
 
@@ -79,7 +82,7 @@ class _Navigator:
         self,
         cars: int,
         posts: Sequence[FloatArray],
-        post_at: float,
+        passes: Passes,
         rng: np.random.Generator,
         tally: Tally,
     ) -> None:
@@ -96,14 +99,11 @@ class _Navigator:
         while len(moving):
             edge = self._choose(node[moving], came[moving], rng)
             seconds = group.graph.seconds[edge]
-            if group.inverted:
-                at_post = -(clock[moving] + (1 - post_at) * seconds)
-            else:
-                at_post = clock[moving] + post_at * seconds
-            works = rng.random(len(moving)) < efficiency[edge]
-            slack[moving] = np.maximum(
-                slack[moving], np.where(works, at_post - ready[edge], -np.inf)
-            )
+            car, post = members(passes.first, edge)
+            entered = -(clock[moving] + seconds) if group.inverted else clock[moving]
+            arc, at_post = passes.arc[post], entered[car] + passes.seconds[post]
+            works = rng.random(len(car)) < efficiency[arc]
+            np.maximum.at(slack, moving[car[works]], (at_post - ready[arc])[works])
             clock[moving] += seconds
             node[moving], came[moving] = self._end[edge], edge
             moving = moving[group.time[node[moving]] > 0]
@@ -121,7 +121,7 @@ class _Navigator:
         edge = self._leaving[np.where(exists, self._first[node, None] + slot, 0)]
         then = time[self._end[edge]]
         last = came[:, None]
-        is_u_turn = (last >= 0) & (graph.street[edge] == graph.street[last]) & (edge != last)
+        is_u_turn = (last >= 0) & graph.is_u_turn(last, edge)
         allowed = self._driver.may_take(Choices(exists, time[node, None], then, is_u_turn))
         total = np.where(allowed, graph.seconds[edge] + then, np.inf)
         lost = np.where(allowed, total - total.min(axis=1, keepdims=True), 0)

@@ -1,17 +1,17 @@
 """The commands that work on one scenario."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from roadblock._errors import InputError
+from roadblock._errors import InputError, RoadblockError
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
 from roadblock.solve import Search
 
 if TYPE_CHECKING:
-    from roadblock.analysis import Result
+    from roadblock.analysis import Result, Survey
     from roadblock.scenario import Scenario
 
 _PACKAGE = Path(__file__).parent.parent
@@ -52,19 +52,40 @@ def check(
     sources: flags.Sources = None,
     havens: flags.Havens = None,
     settings: flags.Settings = None,
+    out: flags.Out = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Show what was read and assumed, and where each place landed."""
-    if file is None and (network or place) and not sources and not havens:
-        _check_streets(network, place, settings, as_json)
-        return
+    """Show what was read and assumed, and where each place landed, also as check.html."""
+    streets_alone = file is None and bool(network or place) and not sources and not havens
+    if streets_alone:  # a scenario needs places, but these are never looked for
+        sources, havens = ["node:1"], ["node:2"]
     scenario = _scenario(file, network, place, sources, havens, settings=settings)
-    from roadblock._case import Case
-    from roadblock.report import check_document
 
+    from roadblock._case import Case
+    from roadblock.analysis import survey
+    from roadblock.readers import load_network
+    from roadblock.report import check_document, check_text
+
+    folder, model = out or flags.default_folder(scenario.name), None
     with console.working() as progress:
-        model = Case.load(scenario, progress=progress).model
-    _show_check(check_document(model), as_json)
+        streets = load_network(scenario, progress=progress)
+        case = None if streets_alone else Case(scenario, streets, None, progress)
+        found = survey(scenario, streets, case.places if case else None)
+        try:
+            model = case.model if case else None
+        except InputError as error:  # the map is most wanted when there is no route
+            raise InputError(
+                f"{error}\n{_check_map(found, [str(error)], folder)}".strip()
+            ) from None
+        document = check_document(found, model)
+        told = _check_map(found, document["warnings"], folder)
+    if as_json:
+        console.show_json(document)
+    else:
+        console.show(check_text(document))
+    console.warn(document["warnings"])
+    if told:
+        (console.note if as_json else console.say)(told)
 
 
 def plan(
@@ -132,27 +153,16 @@ def evaluate(
     _deliver(scored, folder, extra, as_json, inputs=[posts])
 
 
-def _check_streets(
-    file: Path | None, place: str | None, settings: list[str] | None, as_json: bool
-) -> None:
-    """Check a network alone. A scenario needs places, but these are never looked for."""
-    scenario = _scenario(None, file, place, ["node:1"], ["node:2"], settings=settings)
-    from roadblock.readers import load_network
-    from roadblock.report import network_document
+def _check_map(found: "Survey", warnings: list[str], folder: Path) -> str:
+    """Write the map, and return what to say of it. The findings stand even if it fails."""
+    from roadblock.report import save_check_map
 
-    with console.working() as progress:
-        network = load_network(scenario, progress=progress)
-    _show_check(network_document(scenario.name, network), as_json)
-
-
-def _show_check(document: dict[str, Any], as_json: bool) -> None:
-    from roadblock.report import check_text
-
-    if as_json:
-        console.show_json(document)
-    else:
-        console.show(check_text(document))
-    console.warn(document["warnings"])
+    if found.network.geometry is None:
+        return ""
+    try:
+        return f"Wrote {save_check_map(found, warnings, folder).name} to {folder}"
+    except (RoadblockError, OSError) as error:
+        return f"The map was not written: {error}"
 
 
 def _demo_file() -> Path:

@@ -28,8 +28,7 @@ class Start:
 class Chain:
     """An absorbing Markov chain as a list of moves, sorted by the state they leave.
 
-    All moves along one arc end in the same state. If every move leads to a higher state, the
-    chain is solved in one pass.
+    If every move leads to a higher state, the chain is solved in one pass.
     """
 
     size: int

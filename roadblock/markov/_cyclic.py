@@ -29,9 +29,10 @@ class CyclicBatch(ChainBatch):
         self._chain = chain
         self._factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
         self._on_arc = np.flatnonzero(chain.arc != NO_ARC)
-        arcs, first, self._move_arc = np.unique(
-            chain.arc[self._on_arc], return_index=True, return_inverse=True
-        )
+        # An arc that leads to several states, as before a banned turn, counts once for each.
+        code = chain.arc[self._on_arc].astype(np.int64) * chain.size + chain.head[self._on_arc]
+        _, first, self._move_arc = np.unique(code, return_index=True, return_inverse=True)
+        arcs = chain.arc[self._on_arc[first]]
         self._end = chain.head[self._on_arc[first]]
         self._onto = csr_array(  # arcs x states: the probability of moving onto the arc
             (chain.probability[self._on_arc], (self._move_arc, chain.tail[self._on_arc])),

@@ -15,6 +15,6 @@ if TYPE_CHECKING:
     from roadblock.model._clock import NO_STATION
     from roadblock.model._evaders import ModelledEvader
     from roadblock.model._imported import assign_stations, import_plan
-    from roadblock.model._model import Model, build_model
+    from roadblock.model._model import Model, build_model, stretches_for
 else:
     __getattr__ = lazy_exports(__name__)

@@ -9,6 +9,7 @@ import numpy as np
 from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import FloatArray, IntArray
+from roadblock.markov import NO_ARC
 from roadblock.model._clock import NO_STATION, Clock
 from roadblock.model._constraints import constraints_on
 from roadblock.model._model import Model
@@ -40,7 +41,7 @@ def build_candidates(
     """
     driven = np.full(len(model.sites), idle_sites)
     for chain in model.chains:
-        driven[model.sites.of_arc[chain.arc]] = True
+        driven[model.sites.of_arc[chain.arc[chain.arc != NO_ARC]]] = True
     site = np.flatnonzero(model.sites.allowed & driven)
     station = np.full(len(site), NO_STATION)
     ready: FloatArray = np.zeros(len(site))
@@ -148,7 +149,9 @@ def nearest_candidates(
     stations = np.array([*(station.name for station in model.places.stations), ""])
     devices = np.array([*(device.name for device in model.scenario.roadblocks.devices), ""])
     for post in posts:
-        there = np.flatnonzero(np.isin(candidates.site, model.sites.of_arc[post.arcs]))
+        there = np.flatnonzero(
+            np.isin(candidates.site, model.sites.matcher.one_each(post.arcs, post.position))
+        )
         if len(there):
             other_station = stations[labelled.station[there]] != (post.station or "")
             other_device = devices[labelled.device[there]] != (post.device or "")

@@ -1,6 +1,5 @@
 """The clock: when a roadblock can be ready, and when a driver can first be there."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,72 +7,51 @@ import numpy as np
 from roadblock._errors import InputError
 from roadblock._limits import MAX_CLOCK_ARCS
 from roadblock._types import FloatArray, IntArray
-from roadblock.markov import Chain, Start
-from roadblock.model._evaders import ModelledEvader
+from roadblock.model._posting import Posting
 from roadblock.model._sites import Sites
-from roadblock.network import DrivableArcs, Network, RoutingGraph, SiteKind, routing_graph
+from roadblock.model.drivers import nodes_of
+from roadblock.network import AccessProfile, Network, Passes, RoutingGraph, routing_graph
 from roadblock.places import Located
-from roadblock.scenario import Response, Scenario, origin_of
+from roadblock.scenario import Scenario, origin_of
 
 NO_STATION = -1
 _KEPT_DRIVES = 32  # each takes 8 bytes a site
-_ROUNDING = 1e-9  # seconds; a roadblock that is ready at the very moment counts
-
-
-class Deadlines:
-    """When an evader could first be at each arc's post, in seconds since he set off."""
-
-    def __init__(self, arcs: DrivableArcs, kind: SiteKind) -> None:
-        self._arc_count, self._kind = len(arcs), kind
-        self.found: dict[tuple[RoutingGraph, int], FloatArray] = {}
-
-    def of(self, evader: ModelledEvader, source: int) -> FloatArray:
-        """Return the deadline on each arc for an evader who starts at the node `source`."""
-        key = evader.graph, source
-        if key not in self.found:
-            self.found[key] = _at_posts(*key, self._kind, self._arc_count) + _ROUNDING
-        return self.found[key]
-
-    def timed(self, evader: ModelledEvader) -> list[Chain]:
-        """Return an evader's chains with one start a source, since each has its own deadlines."""
-        chains = []
-        for group, chain in zip(evader.groups, evader.driving.chains, strict=True):
-            (start,) = chain.starts
-            starts = [
-                Start(start.states[[i]], start.weights[[i]], self.of(evader, int(node)))
-                for i, node in enumerate(group.graph.node[group.sources])
-            ]
-            chains.append(replace(chain, starts=starts))
-        return chains
 
 
 class Clock:
     """When each site can be manned, in seconds since the evader set off.
 
-    `earlier`, a clock with the same deadlines, lends the drives from stations that have not moved.
+    `earlier`, a clock with the same posting, lends the drives from stations that have not moved.
     """
 
     def __init__(
         self,
-        response: Response,
+        scenario: Scenario,
         network: Network,
         sites: Sites,
         stations: list[Located],
-        deadlines: Deadlines,
+        posting: Posting,
         earlier: "Clock | None" = None,
     ) -> None:
-        self.response, self.stations, self.deadlines = response, stations, deadlines
-        self._network, self._sites, self._graph = network, sites, routing_graph(network)
-        nodes = {int(station.nodes[0]) for station in stations}
+        assert scenario.response is not None
+        self.response, self.stations, self._posting = scenario.response, stations, posting
+        self._network, self._sites = network, sites
+        self._profile = AccessProfile(None, True, True, scenario.network.ferry_wait or 0.0)
+        self._spots = [station.point or int(station.nodes[0]) for station in stations]
         known = {} if earlier is None else earlier._drives
-        self._drives: dict[int, FloatArray] = {node: known[node] for node in nodes & known.keys()}
+        self._drives: dict[object, FloatArray] = {s: known[s] for s in self._spots if s in known}
+
+    @cached_property
+    def graph(self) -> RoutingGraph:
+        """What the police may drive, with a node at each station."""
+        return routing_graph(self._network, self._profile, (each.point for each in self.stations))
 
     @cached_property
     def arrivals(self) -> tuple[FloatArray, FloatArray]:
         """The earliest and the latest deadline of each site, over all sources."""
         arcs = len(self._sites.of_arc)
         earliest, latest = np.full(arcs, np.inf), np.full(arcs, -np.inf)
-        for deadline in self.deadlines.found.values():
+        for deadline in self._posting.deadlines.values():
             np.minimum(earliest, deadline, out=earliest)
             np.maximum(latest, deadline, out=latest, where=np.isfinite(deadline))
         return self._least(earliest), -self._least(-latest)
@@ -82,18 +60,18 @@ class Clock:
         """Say whether there are stations, and none can drive to any site that an evader can."""
         if not self.stations:
             return False
-        driving = self._graph.time_from(np.array([station.nodes[0] for station in self.stations]))
-        near = np.flatnonzero(np.isfinite(driving)[self._network.tail])
-        return not any(np.isfinite(times[near]).any() for times in self.deadlines.found.values())
+        starts = np.concatenate([nodes_of(station, self.graph) for station in self.stations])
+        return not np.isfinite(self._drive(starts) + self.arrivals[0]).any()
 
     def ready(self, station: int) -> FloatArray:
         """Return when each site is ready if it is manned from a station; infinite with no route."""
         drive: FloatArray = np.zeros(len(self._sites))
         if station != NO_STATION:
-            node = int(self.stations[station].nodes[0])
-            drive = self._drives[node] if node in self._drives else self._drive(node)
+            spot, place = self._spots[station], self.stations[station]
+            is_known = spot in self._drives
+            drive = self._drives[spot] if is_known else self._drive(nodes_of(place, self.graph))
             if len(self._drives) < _KEPT_DRIVES:
-                self._drives[node] = drive
+                self._drives[spot] = drive
         return self.response.delay + drive + self.response.setup
 
     def soonest(self) -> tuple[FloatArray, IntArray]:
@@ -109,30 +87,41 @@ class Clock:
                 np.minimum(soonest, ready, out=soonest)
         return soonest, who
 
-    def _drive(self, node: int) -> FloatArray:
-        """Return the fastest legal drive from a node to each site's post."""
-        kind, street = self._sites.kind, self._network.street
-        at_posts = _at_posts(self._graph, node, kind, len(self._sites.of_arc))
-        if kind.is_directed:
-            # The post is at the middle of the street, whichever end the car comes from.
-            middle = np.full(self._network.street_count, np.inf)
-            np.minimum.at(middle, street, at_posts[: len(street)])
-            return middle[street]
-        drive = self._least(at_posts)
-        if kind.at_junction:
-            drive[node] = 0
-        return drive
+    def route(self, station: int, site: int) -> IntArray:
+        """Return the edges of `graph` that a car takes to a site that it can reach, in order."""
+        graph, sites = self.graph, self._sites
+        tree = graph.routes_from(int(nodes_of(self.stations[station], graph)[0]), graph.seconds)
+        if sites.kind.at_junction:
+            end = min(graph.with_copies(np.array([site])).tolist(), key=tree.cost.item)
+            return np.array(tree.edges_to(end), dtype=np.int64)
+        passes, stretch = self._passes, self._posting.arcs.stretch
+        there = np.flatnonzero(stretch[passes.arc] == stretch[sites.arcs_of(site)[0]])
+        edges = passes.edge[there]
+        last = edges[(tree.cost[graph.tail[edges]] + passes.seconds[there]).argmin()]
+        return np.array([*tree.edges_to(graph.tail[last]), last])
+
+    def _drive(self, nodes: IntArray) -> FloatArray:
+        """Return the fastest legal drive from any of some nodes to each site's post."""
+        graph, sites, arcs = self.graph, self._sites, self._posting.arcs
+        time = graph.time_from(nodes)
+        if sites.kind.at_junction:
+            drive, real = np.full(len(sites), np.inf), graph.node < graph.junctions
+            np.minimum.at(drive, graph.node[real], time[real])
+            return drive
+        # A post on one direction stands at the same spot, whichever end the car comes from.
+        passes, at_post = self._passes, np.full(len(arcs.stretches), np.inf)
+        arriving = time[graph.tail[passes.edge]] + passes.seconds
+        np.minimum.at(at_post, arcs.stretch[passes.arc], arriving)
+        return at_post[arcs.stretch] if sites.kind.is_directed else at_post
+
+    @cached_property
+    def _passes(self) -> Passes:
+        return self._posting.arcs.passes(self.graph, at_junction=False)
 
     def _least(self, per_arc: FloatArray) -> FloatArray:
         least = np.full(len(self._sites), np.inf)
         np.minimum.at(least, self._sites.of_arc, per_arc)
         return least
-
-
-def _at_posts(graph: RoutingGraph, node: int, kind: SiteKind, arc_count: int) -> FloatArray:
-    time = np.full(arc_count, np.inf)
-    time[graph.arc] = graph.time_along(node, kind.post_share)
-    return time
 
 
 def refuse_slow_clock(scenario: Scenario, network: Network, places: int) -> None:

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from roadblock._errors import InputError
-from roadblock._types import Progress
+from roadblock._types import FloatArray, Progress
 from roadblock._words import first_few, percent
+from roadblock.markov import NO_ARC, expected_visits
 from roadblock.model.drivers import (
     DRIVERS,
     Demand,
@@ -18,7 +21,7 @@ from roadblock.model.drivers import (
     refuse_too_many,
     trip_groups,
 )
-from roadblock.network import AccessProfile, DrivableArcs, Network, RoutingGraph, routing_graph
+from roadblock.network import AccessProfile, Network, RoutingGraph, routing_graph
 from roadblock.places import Located, Places
 from roadblock.scenario import Scenario, origin_of
 
@@ -39,7 +42,7 @@ class ModelledEvader:
 
 
 def build_evaders(
-    scenario: Scenario, network: Network, arcs: DrivableArcs, places: Places, progress: Progress
+    scenario: Scenario, network: Network, places: Places, progress: Progress
 ) -> tuple[list[ModelledEvader], list[str]]:
     """Return the evaders that have any weight, and warnings about their trips."""
     total = sum(evader.weight for evader in scenario.evaders)
@@ -53,11 +56,23 @@ def build_evaders(
             for group in trip_groups(evader, weight, demand, unrouted, by_source=driver.by_source):
                 groups.append(group)
                 progress(f"Finding the routes of {name}: chain {len(groups)}")
-        driving = driver.drive(groups, arcs.seconds(network, evader.against_one_way), progress)
+        driving = driver.drive(groups, progress)
         stranded = sum(share for *_, share in unrouted.stranded[before:])
         evaders.append(ModelledEvader(name, weight, driver, graph, groups, driving, stranded))
         warnings += driver.warnings(name, driving)
     return evaders, _told(unrouted, any(each.groups for each in evaders)) + warnings
+
+
+def street_flow(evaders: list[ModelledEvader], streets: int) -> FloatArray:
+    """Return the expected passes of the edges of each street, with no roadblocks."""
+    flow = np.zeros(streets)
+    for evader in evaders:
+        for group, chain in zip(evader.groups, evader.driving.chains, strict=True):
+            passes = expected_visits(chain, chain.starts)[chain.tail] * chain.probability
+            flow += np.bincount(
+                group.graph.street[chain.arc], passes * (chain.arc != NO_ARC), streets
+            )
+    return flow
 
 
 def _demands(
@@ -69,8 +84,11 @@ def _demands(
         if not evader.weight:
             continue
         driver, found = DRIVERS[evader.model](evader), []
-        graph = routing_graph(network, AccessProfile(evader.against_one_way))
-        for demand in demands(evader, places.sources[index], places.havens[index], graph, network):
+        sources, havens = places.sources[index], places.havens[index]
+        wait = scenario.network.ferry_wait or 0.0
+        profile = AccessProfile(evader.against_one_way, bool(evader.turn_restrictions), False, wait)
+        graph = routing_graph(network, profile, (p.point for p in sources + havens if p.weight))
+        for demand in demands(evader, sources, havens, graph, network):
             count = chain_count(evader, demand, by_source=driver.by_source)
             chains, arcs = chains + count, arcs + count * len(demand.graph.arc)
             refuse_too_many(origin_of(scenario), chains, arcs)
@@ -96,8 +114,8 @@ def _told(unrouted: UnroutedPairs, any_trip: bool) -> list[str]:
     if stranded + there > 1 - 1e-12 and unrouted.already_there:
         source, haven, _ = unrouted.already_there[0]
         raise InputError(
-            f"{source.where} is on the same junction as the haven {haven.name}, so there is no "
-            "drive to stop. Move one of the two places."
+            f"{source.where} is on the same junction, or spot, as the haven {haven.name}, so "
+            "there is no drive to stop. Move one of the two places."
         )
     warnings = []
     if unrouted.stranded:
@@ -107,8 +125,8 @@ def _told(unrouted: UnroutedPairs, any_trip: bool) -> list[str]:
         )
     if unrouted.already_there:
         warnings.append(
-            f"{percent(there, 0)} of evaders start on the same junction as their haven, so nothing "
-            f"can stop them: {_pairs(unrouted.already_there)}."
+            f"{percent(there, 0)} of evaders start on the same junction, or spot, as their haven, "
+            f"so nothing can stop them: {_pairs(unrouted.already_there)}."
         )
     return warnings
 

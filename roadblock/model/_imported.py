@@ -12,6 +12,7 @@ from roadblock.model._candidates import NO_DEVICE, LabelledCandidates, labelled_
 from roadblock.model._clock import NO_STATION
 from roadblock.model._constraints import car_limits
 from roadblock.model._model import Model
+from roadblock.model._sites import IN_MEDIAN
 from roadblock.places import Post
 from roadblock.problem import Candidates, Chosen
 
@@ -128,7 +129,7 @@ def _by_site(
 ) -> dict[int, Post]:
     at_site: dict[int, Post] = {}
     for post in posts:
-        sites = list(dict.fromkeys(model.sites.of_arc[post.arcs].tolist()))
+        sites = model.sites.matcher.one_each(post.arcs, post.position).tolist()
         if post.fixed:
             if not np.isin(sites, model.sites.fixed).any():
                 warnings.append(
@@ -136,10 +137,16 @@ def _by_site(
                     "roadblocks.fixed. It was left out."
                 )
             continue
+        on_water = model.network.is_class("ferry")[model.network.street[post.arcs]]
+        if on_water.all():
+            warnings.append(f"{post.where} is on a ferry's crossing, and was left out.")
+            continue
         if len(sites) > 1 and post.is_one:
             sites = [max(sites, key=lambda site: flow[model.sites.arcs_of(site)].sum())]
             warnings.append(
-                f"{post.where} is a point on a two-way street, and was taken to close the "
+                f"{post.where} {IN_MEDIAN}"
+                if post.position.in_median
+                else f"{post.where} is a point on a two-way street, and was taken to close the "
                 "direction that more evaders drive. To choose, draw a line that way."
             )
         elif len(sites) > 1:

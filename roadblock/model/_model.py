@@ -1,14 +1,16 @@
 """A scenario on its network: the evaders' chains, the sites and the clock."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from roadblock._errors import InputError
 from roadblock._types import Progress, silent
 from roadblock.markov import ChainObjective, ChainSet
-from roadblock.model._clock import Clock, Deadlines, refuse_slow_clock
-from roadblock.model._evaders import ModelledEvader, build_evaders
+from roadblock.model._clock import Clock, refuse_slow_clock
+from roadblock.model._evaders import ModelledEvader, build_evaders, street_flow
+from roadblock.model._posting import Posting
 from roadblock.model._sites import Sites, build_sites
-from roadblock.network import DrivableArcs, Network
+from roadblock.network import SITE_KINDS, DrivableArcs, Network, Stretches
 from roadblock.places import Places
 from roadblock.problem import Candidates
 from roadblock.scenario import Scenario, origin_of, warnings_of
@@ -21,13 +23,18 @@ class Model:
     scenario: Scenario
     network: Network
     places: Places
-    arcs: DrivableArcs
+    posting: Posting
     evaders: list[ModelledEvader]
     evader_warnings: list[str]
     chains: ChainSet  # of all evaders in turn, with the clock's deadlines
     sites: Sites
     clock: Clock | None
     warnings: list[str]  # all of them
+
+    @property
+    def arcs(self) -> DrivableArcs:
+        """What the chains drive, and roadblocks close."""
+        return self.posting.arcs
 
     @property
     def stranded(self) -> float:
@@ -48,7 +55,8 @@ def build_model(
 ) -> Model:
     """Return the model, or raise `InputError` if the scenario leaves nothing to plan.
 
-    If the evaders of an `earlier` model are the same, its chains and factorisations are kept.
+    If the evaders of an `earlier` model are the same, their routes are kept; and so are the
+    factorisations, unless a post has moved.
     """
     if places.stations and all(station.cars == 0 for station in places.stations):
         raise InputError(
@@ -56,23 +64,41 @@ def build_model(
             "man a roadblock. Give a station some cars."
         )
     if scenario.response is not None:
-        sources = {int(source.nodes[0]) for own in places.sources for source in own}
+        sources = {source.point or int(source.nodes[0]) for own in places.sources for source in own}
         refuse_slow_clock(scenario, network, len(sources) + len(places.stations))
 
     wrong_way = any(evader.against_one_way is not None for evader in scenario.evaders)
-    arcs = DrivableArcs.of(network, against_one_way=wrong_way)
-    sites, site_warnings = build_sites(scenario, network, arcs, places)
-    if earlier is not None and _same_evaders(earlier, scenario, network, places):
-        evaders, evader_warnings, chains = earlier.evaders, earlier.evader_warnings, earlier.chains
-        old_clock, deadlines = earlier.clock, earlier.clock.deadlines if earlier.clock else None
-    else:
-        evaders, evader_warnings = build_evaders(scenario, network, arcs, places, progress)
-        old_clock, deadlines = None, Deadlines(arcs, sites.kind) if scenario.response else None
-        chains = _chains(evaders, deadlines, progress)
+    stretches, kind = stretches_for(network, places), SITE_KINDS[scenario.roadblocks.on]
+    if earlier is not None and not _same_evaders(earlier, scenario, network, places):
+        earlier = None
 
+    @cache
+    def driven() -> tuple[list[ModelledEvader], list[str]]:
+        if earlier is not None:
+            return earlier.evaders, earlier.evader_warnings
+        return build_evaders(scenario, network, places, progress)
+
+    kept = earlier if earlier is not None and _same_posts(earlier, scenario, stretches) else None
+    posting = (
+        kept.posting
+        if kept
+        else Posting(DrivableArcs.of(network, stretches, against_one_way=wrong_way), kind)
+    )
+    # Sites come first, so that a mistake in them is told before the long work on the routes.
+    sites, site_warnings = build_sites(
+        scenario,
+        network,
+        posting.arcs,
+        places,
+        lambda: street_flow(driven()[0], network.street_count),
+    )
+    evaders, evader_warnings = driven()
+    chains = kept.chains if kept else _chains(evaders, posting, scenario, progress)
     clock, warnings = None, list(evader_warnings)
-    if scenario.response is not None and deadlines is not None:
-        clock = Clock(scenario.response, network, sites, places.stations, deadlines, old_clock)
+    if scenario.response is not None:
+        clock = Clock(
+            scenario, network, sites, places.stations, posting, kept.clock if kept else None
+        )
         if clock.is_cut_off():
             warnings.append(
                 "No station has a route to the roads that the evaders use, so no roadblock can be "
@@ -80,25 +106,43 @@ def build_model(
             )
     warnings += [*places.warnings, *site_warnings, *network.warnings, *warnings_of(scenario)]
     return Model(
-        scenario, network, places, arcs, evaders, evader_warnings, chains, sites, clock, warnings
+        scenario, network, places, posting, evaders, evader_warnings, chains, sites, clock, warnings
     )
 
 
+def stretches_for(network: Network, places: Places) -> Stretches:
+    """Cut the streets where evaders start or stop, and stand the given posts on them."""
+    cuts = [each.point for own in places.sources + places.havens for each in own if each.point]
+    fixed, candidates = (
+        [point for match in own if match.position.is_exact for point in match.position.points]
+        for own in (places.fixed, places.candidates)
+    )
+    return Stretches.of(network, cuts, [*fixed, *places.posts, *candidates])
+
+
 def _chains(
-    evaders: list[ModelledEvader], deadlines: Deadlines | None, progress: Progress
+    evaders: list[ModelledEvader], posting: Posting, scenario: Scenario, progress: Progress
 ) -> ChainSet:
-    if deadlines is None:
-        return ChainSet(chain for evader in evaders for chain in evader.driving.chains)
-    progress("Timing the drivers")
-    return ChainSet(chain for evader in evaders for chain in deadlines.timed(evader))
+    if timed := scenario.response is not None:
+        progress("Timing the drivers")
+    return ChainSet(chain for evader in evaders for chain in posting.chains(evader, timed=timed))
 
 
 def _same_evaders(earlier: Model, scenario: Scenario, network: Network, places: Places) -> bool:
-    """Say whether all that decides the chains and their deadlines is unchanged."""
+    """Say whether all that decides the routes is unchanged."""
     before = earlier.scenario
     return (
         network is earlier.network
         and (places.sources, places.havens) == (earlier.places.sources, earlier.places.havens)
-        and (scenario.evaders, scenario.roadblocks.on) == (before.evaders, before.roadblocks.on)
+        and (scenario.evaders, scenario.network) == (before.evaders, before.network)
+    )
+
+
+def _same_posts(earlier: Model, scenario: Scenario, stretches: Stretches) -> bool:
+    """Say whether the same routes pass the same posts, with the same deadlines."""
+    before = earlier.scenario
+    return (
+        scenario.roadblocks.on == before.roadblocks.on
         and (scenario.response is None) == (before.response is None)
+        and stretches.same_as(earlier.arcs.stretches)
     )

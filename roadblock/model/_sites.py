@@ -1,6 +1,7 @@
 """Sites: the sets of arcs that one roadblock closes, with what it achieves and costs there."""
 
 import difflib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,15 @@ from roadblock._arrays import grouped
 from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.model._matching import SiteMatcher
 from roadblock.network import SITE_KINDS, DrivableArcs, Network, SiteKind
 from roadblock.places import Places, SiteMatch
 from roadblock.scenario import Scenario, origin_of
+
+IN_MEDIAN = (
+    "is in the median of a divided road, and was put on the side that more evaders drive. "
+    "To choose, move it onto one side."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +27,9 @@ class Sites:
     """Every site of a network, allowed or not."""
 
     kind: SiteKind
+    matcher: SiteMatcher
     of_arc: IntArray  # for each of `DrivableArcs`
-    arcs: csr_array  # sites x arcs; the legal ones come first
+    arcs: csr_array  # sites x arcs
     efficiency: FloatArray  # per arc, NaN where nothing but the scenario's default applies
     cost: FloatArray
     allowed: BoolArray  # may be chosen: a candidate, not excluded and not fixed
@@ -36,48 +44,69 @@ class Sites:
 
 
 def build_sites(
-    scenario: Scenario, network: Network, arcs: DrivableArcs, places: Places
+    scenario: Scenario,
+    network: Network,
+    arcs: DrivableArcs,
+    places: Places,
+    street_flow: Callable[[], FloatArray],
 ) -> tuple[Sites, list[str]]:
-    """Return the sites of a scenario, and warnings about settings that match nothing."""
-    settings = scenario.roadblocks
-    kind = SITE_KINDS[settings.on]
-    of_arc, count = kind.site_of(network, arcs.legal, arcs.head), kind.count(network)
-    members = grouped(of_arc, count)
+    """Return the sites of a scenario, and warnings about settings that match nothing.
 
+    `street_flow` is called only to choose a side for a fixed post in a median.
+    """
+    settings, kind = scenario.roadblocks, SITE_KINDS[scenario.roadblocks.on]
+    matcher = SiteMatcher(network, arcs, kind)
+    of_arc, count = matcher.of_arc, matcher.count
+    members = grouped(of_arc, count)
     efficiency, cost, warnings = _by_class_and_row(scenario, network)
-    efficiency = np.append(efficiency, efficiency[arcs.legal[network.arc_count :]])
+    efficiency, legal = efficiency[arcs.legal], ~arcs.is_wrong_way
     site_cost = np.full(count, float(settings.cost))
     if not np.isnan(cost).all():
-        site_cost[of_arc[: network.arc_count]] = 0
-        np.maximum.at(
-            site_cost, of_arc[: network.arc_count], np.nan_to_num(cost, nan=settings.cost)
-        )
+        site_cost[of_arc[legal]] = 0
+        stated = np.nan_to_num(cost, nan=settings.cost)[arcs.legal[legal]]
+        np.maximum.at(site_cost, of_arc[legal], stated)
+
+    at = {
+        match: matcher.all_on(match.arcs, match.position)
+        for match in places.exclude + places.by_site
+    }
+    for match in places.candidates:
+        find = matcher.one_each if match.position.is_exact else matcher.all_on
+        at[match] = find(match.arcs, match.position)
+    flow = street_flow() if any(match.position.in_median for match in places.fixed) else None
+    for match in places.fixed:
+        own, position = match.arcs, match.position
+        if flow is not None and position.in_median:
+            side = max(position.points, key=lambda point: flow[point.street])
+            own = own[network.street[own] == side.street]
+            warnings.append(f"{match.where} {IN_MEDIAN}")
+        at[match] = matcher.one_each(own, position)
+        if len(at[match]) > 1:
+            warnings.append(
+                f"{match.where} covers {len(at[match])} sites: each has a fixed roadblock."
+            )
     for match in (*places.candidates, *places.by_site, *places.fixed):
-        sites = np.unique(of_arc[match.arcs])
         if match.efficiency is not None:
-            efficiency[members[sites].indices] = match.efficiency
+            efficiency[members[at[match]].indices] = match.efficiency
         if match.cost is not None:
-            site_cost[sites] = match.cost
+            site_cost[at[match]] = match.cost
 
     def matched(matches: list[SiteMatch]) -> BoolArray:
         mask = np.zeros(count, dtype=bool)
         for match in matches:
-            mask[of_arc[match.arcs]] = True
+            mask[at[match]] = True
         return mask
 
     exists = np.zeros(count, dtype=bool)
-    exists[of_arc[: network.arc_count]] = True
-    fixed, excluded = matched(places.fixed), matched(places.exclude)
-    candidates = matched(places.candidates) if settings.candidates else exists
-    _refuse_conflicts(scenario, places, of_arc, fixed, excluded, candidates)
-    for match in places.fixed:
-        if (sites_there := len(np.unique(of_arc[match.arcs]))) > 1:
-            warnings.append(
-                f"{match.where} covers {sites_there} sites: each has a fixed roadblock."
-            )
+    on_land = ~network.is_class("ferry")[arcs.stretches.street][arcs.stretch]
+    exists[of_arc[legal & on_land & (arcs.head >= 0 if kind.at_junction else True)]] = True
+    fixed, excluded = matched(places.fixed) & exists, matched(places.exclude)
+    candidates = exists & matched(places.candidates) if settings.candidates else exists
+    _refuse_conflicts(scenario, places, at, fixed, excluded, candidates)
     allowed = candidates & ~excluded & ~fixed
-    sites_ = Sites(kind, of_arc, members, efficiency, site_cost, allowed, np.flatnonzero(fixed))
-    return sites_, warnings
+    return Sites(
+        kind, matcher, of_arc, members, efficiency, site_cost, allowed, np.flatnonzero(fixed)
+    ), warnings
 
 
 def _by_class_and_row(
@@ -112,15 +141,15 @@ def _by_class_and_row(
 def _refuse_conflicts(
     scenario: Scenario,
     places: Places,
-    of_arc: IntArray,
+    at: dict[SiteMatch, IntArray],
     fixed: BoolArray,
     excluded: BoolArray,
     candidates: BoolArray,
 ) -> None:
     for match in places.fixed:
-        sites = of_arc[match.arcs]
+        sites = at[match]
         if excluded[sites].any():
-            ban = next(m for m in places.exclude if np.isin(of_arc[m.arcs], sites).any())
+            ban = next(m for m in places.exclude if np.isin(at[m], sites).any())
             raise InputError(
                 f"{match.where} is fixed, but {ban.where.removeprefix(f'{origin_of(scenario)}: ')} "
                 "excludes the same site. Take it out of one of the two lists."

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.network._access import AccessProfile, DrivableArcs
+    from roadblock.network._access import AccessProfile
     from roadblock.network._connectivity import Connectivity
     from roadblock.network._earth import (
         METRES_PER_DEGREE,
@@ -15,25 +15,23 @@ if TYPE_CHECKING:
         segment_distances,
         unprojected,
     )
-    from roadblock.network._labels import (
-        far_end,
-        junction_label,
-        street_label,
-        street_name_at,
-        streets_at,
-    )
+    from roadblock.network._flag_spans import FLAG_FIELDS, flags_from_text, spans_text
+    from roadblock.network._incidence import far_end, streets_at
+    from roadblock.network._labels import Labels, street_name_at
     from roadblock.network._names import words_of
-    from roadblock.network._nearby import SpatialIndex
-    from roadblock.network._network import MIN_SECONDS, Geometry, Network
+    from roadblock.network._nearby import Feet, SpatialIndex
+    from roadblock.network._network import MIN_SECONDS, Flag, Geometry, Network, StreetPoint
     from roadblock.network._routing import RoutingGraph, routing_graph
-    from roadblock.network._shapes import Shapes, lengths_agree
+    from roadblock.network._shapes import Shapes, lengths_agree, point_keys
     from roadblock.network._site_kinds import SITE_KINDS, SiteKind
     from roadblock.network._spatial import (
         bearing,
         geometry_of,
+        line_along,
         metres_from,
-        post_points,
+        points_along,
         street_segments,
     )
+    from roadblock.network._stretches import ONE_POST_M, UNMOVED_M, DrivableArcs, Passes, Stretches
 else:
     __getattr__ = lazy_exports(__name__)

@@ -10,43 +10,39 @@ from roadblock.network._network import Network
 
 @dataclass(frozen=True)
 class AccessProfile:
-    """What one kind of vehicle may do. The default keeps to the network's own arcs."""
+    """What one kind of vehicle may do. The default keeps to the arcs that are open to all."""
 
     against_one_way: float | None = None  # seconds more for each street driven the wrong way
-    closed_arcs: frozenset[int] = frozenset()
-    banned_turns: frozenset[tuple[int, int]] = frozenset()  # from one arc onto the next
+    obeys_turns: bool = False
+    is_police: bool = False
+    ferry_wait: float = 0.0  # seconds before each crossing
 
+    def banned_turns(self, network: Network) -> list[list[int]]:
+        """Return the runs of arcs that it may not drive."""
+        banned = network.banned_for_police if self.is_police else network.banned_turns
+        return (banned or []) if self.obeys_turns else []
 
-LEGAL = AccessProfile()
-
-
-@dataclass(frozen=True, eq=False)
-class DrivableArcs:
-    """The network's arcs, then one against each one-way street if any evader would drive it."""
-
-    tail: IntArray
-    head: IntArray
-    legal: IntArray  # the network's arc: the same one, or the one that it goes against
-
-    @classmethod
-    def of(cls, network: Network, *, against_one_way: bool) -> "DrivableArcs":
-        """Return the arcs of a network, with those against its one-way streets if asked."""
-        own = np.arange(network.arc_count, dtype=np.int32)
-        if not against_one_way:
-            return cls(network.tail, network.head, own)
-        one_way = own[np.bincount(network.street)[network.street] == 1]
-        return cls(
-            np.concatenate([network.tail, network.head[one_way]]),
-            np.concatenate([network.head, network.tail[one_way]]),
-            np.concatenate([own, one_way]),
-        )
-
-    def __len__(self) -> int:
-        return len(self.tail)
-
-    def seconds(self, network: Network, penalty: float | None) -> FloatArray:
-        """Return the time of each arc that a driver may use: with no penalty, the legal ones."""
+    def seconds(self, network: Network) -> FloatArray:
+        """Return its time on each arc, then against each of `reversible_arcs`; NaN if closed."""
+        seconds, penalty = network.seconds, self.against_one_way
+        if network.police_only is not None and not self.is_police:
+            # A lane that the police may take against the traffic is the wrong way for others.
+            extra = np.where(network.is_police_only[network.street], np.nan, penalty or 0.0)
+            seconds = seconds + np.where(
+                network.police_only, np.nan if penalty is None else extra, 0
+            )
+        if self.ferry_wait and (on_water := network.is_class("ferry")[network.street]).any():
+            ashore = np.union1d(network.tail[~on_water], network.head[~on_water])
+            seconds = seconds + self.ferry_wait * (on_water & np.isin(network.tail, ashore))
         if penalty is None:
-            return network.seconds
-        against = network.seconds[self.legal[network.arc_count :]] + penalty
-        return np.concatenate([network.seconds, against])
+            return seconds
+        return np.concatenate([seconds, seconds[reversible_arcs(network)] + penalty])
+
+
+PUBLIC = AccessProfile()
+
+
+def reversible_arcs(network: Network) -> IntArray:
+    """Return the arcs that have no opposite, and that a reckless driver could take backwards."""
+    is_alone = (np.bincount(network.street) == 1) & ~network.is_class("ferry")
+    return np.flatnonzero(is_alone[network.street]).astype(np.int32)

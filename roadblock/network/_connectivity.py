@@ -41,6 +41,13 @@ class Connectivity:
         """At which nodes a car can arrive from a town."""
         return self._joined(self._links, self._routing.head)
 
+    @cached_property
+    def cut_off(self) -> BoolArray:
+        """Which nodes have no route to the largest part, and none from it."""
+        largest = np.array([np.bincount(self._part).argmax()])
+        joined = self._spread(largest, self._links) | self._spread(largest, self._links.T)
+        return ~joined[self._part]
+
     def _joined(self, links: csr_array, ends: IntArray) -> BoolArray:
         has_arc = np.zeros(self._routing.size, dtype=bool)
         has_arc[ends] = True

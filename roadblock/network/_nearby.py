@@ -1,20 +1,35 @@
 """What lies near a point. Each index is built on first use: most scenarios need only one."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network._earth import (
-    degrees_spanning,
-    great_circle_m,
-    projected,
-    segment_distances,
-    wrapped_longitude,
-)
-from roadblock.network._network import Network
-from roadblock.network._spatial import geometry_of, street_segments
+from roadblock.network._earth import degrees_spanning, great_circle_m, projected, wrapped_longitude
+from roadblock.network._network import Network, StreetPoint
+from roadblock.network._spatial import geometry_of, piece_spans, points_along
+
+_SCANS = 100  # of all the streets' boxes, which together cost about as much as building a tree
+_WIDEST_MEDIAN_M = 60.0
+_OPPOSITE_COSINE = -0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Feet:
+    """The nearest point of each straight piece of street round some position."""
+
+    street: IntArray
+    share: FloatArray
+    metres: FloatArray
+    offset: FloatArray  # (east, north) metres from the position
+    heading: FloatArray  # a unit step along the shape
+    flags: IntArray
+
+    def point(self, index: int) -> StreetPoint:
+        """Return one of them."""
+        return StreetPoint(int(self.street[index]), round(float(self.share[index]), 9))
 
 
 class SpatialIndex:
@@ -23,6 +38,7 @@ class SpatialIndex:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.geometry = geometry_of(network)
+        self._scans = 0
 
     def nodes(self, lat: float, lon: float, reach_m: float) -> tuple[IntArray, FloatArray]:
         """Return the nodes within reach and their distances, the nearest first."""
@@ -44,22 +60,60 @@ class SpatialIndex:
         """Return the streets whose own box comes within a margin of west, south, east, north."""
         west, south, east, north = bounds
         across, up = degrees_spanning(margin_m, max(abs(south), abs(north)))
-        box = shapely.box(west - across, south - up, east + across, north + up)
-        return np.sort(self._streets.query(box))
+        box = np.array([west - across, south - up, east + across, north + up])
+        found = self._meeting(box)
+        if box[0] < -180 or box[2] > 180:
+            turn = 360 if box[0] < -180 else -360
+            found = np.append(found, self._meeting(box + np.array([turn, 0, turn, 0])))
+        return np.unique(found)
+
+    def feet(self, lat: float, lon: float, reach_m: float) -> Feet:
+        """Return the nearest point of each piece within reach, the nearest first."""
+        streets, geometry = self.streets_in_box((lon, lat, lon, lat), reach_m), self.geometry
+        first, owner, spans = piece_spans(self.network, streets)
+        start = projected(geometry.points[first], (lon, lat))
+        step = projected(geometry.points[first + 1], (lon, lat)) - start
+        length = np.maximum(np.hypot(*step.T), 1e-6)
+        part = (-(start * step).sum(axis=1) / length**2).clip(0, 1)
+        offset = start + part[:, None] * step
+        metres = np.hypot(*offset.T).round(3)
+        at = np.argsort(metres, kind="stable")[: np.count_nonzero(metres <= reach_m)]
+        share = (spans[:, 0] + part * (spans[:, 1] - spans[:, 0])).clip(0, 1)
+        flags = np.zeros_like(at) if geometry.flags is None else geometry.flags[first[at]]
+        heading = step[at] / length[at, None]
+        return Feet(
+            streets[owner[at]], share[at], metres[at], offset[at], heading, flags.astype(int)
+        )
 
     def nearest_street(self, lat: float, lon: float, reach_m: float) -> tuple[int, float] | None:
         """Return the nearest street within reach, and the distance to it."""
         for reach in (reach_m / 16, reach_m):
-            streets = self.streets_in_box((lon, lat, lon, lat), reach)
-            if not len(streets):
-                continue
-            first, owner = street_segments(self.network, streets)
-            start = projected(self.geometry.points[first], (lon, lat))
-            end = projected(self.geometry.points[first + 1], (lon, lat))
-            metres = segment_distances(start, end).round(3)
-            if metres.min() <= reach:
-                return int(streets[owner[metres.argmin()]]), float(metres.min())
+            if len((feet := self.feet(lat, lon, reach)).street):
+                return int(feet.street[0]), float(feet.metres[0])
         return None
+
+    def other_carriageway(self, point: StreetPoint) -> StreetPoint | None:
+        """Return the point across the median, if a point is on one side of a divided road."""
+        network, street = self.network, point.street
+        if not network.is_one_way[street]:
+            return None
+        ((lon, lat),) = points_along(network, [street], point.share)
+        feet = self.feet(lat, lon, _WIDEST_MEDIAN_M)
+        back = network.backward[network.street_arc[feet.street]]
+        travel = np.where(back[:, None], -feet.heading, feet.heading)
+        own = travel[np.argmax(feet.street == street)]
+        same_name = network.name[feet.street] == network.name[street]
+        same_class = network.highway[feet.street] == network.highway[street]
+        # Each side may have a name of its own, as "I-95 N" has, but only a main road's does.
+        is_main = network.classes[network.highway[street]] in ("motorway", "trunk", "primary")
+        is_twin = (
+            network.is_one_way[feet.street]
+            & (feet.street != street)
+            & (travel @ own < _OPPOSITE_COSINE)
+            & (abs(feet.offset @ own) < feet.metres / 2)
+            & ((same_name & (same_class | bool(network.name[street]))) | (same_class & is_main))
+        )
+        return feet.point(int(is_twin.argmax())) if is_twin.any() else None
 
     def within_outline(self, points: FloatArray) -> BoolArray:
         """Say which (lon, lat) rows are inside the convex outline of the nodes, near enough."""
@@ -68,16 +122,27 @@ class SpatialIndex:
 
     @cached_property
     def _by_latitude(self) -> tuple[IntArray, FloatArray, FloatArray]:
-        """Every run looks for nodes, and a sort takes a tenth of the time of building a tree."""
+        """A sort takes a tenth of the time of building a tree."""
         order = np.argsort(self.geometry.lat)
         return order, self.geometry.lat[order], self.geometry.lon[order]
 
+    def _meeting(self, box: FloatArray) -> IntArray:
+        self._scans += 1
+        if self._scans > _SCANS:
+            return np.asarray(self._tree.query(shapely.box(*box)))
+        west, south, east, north = self._boxes
+        near = np.flatnonzero((south <= box[3]) & (north >= box[1]))
+        return near[(west[near] <= box[2]) & (east[near] >= box[0])]
+
     @cached_property
-    def _streets(self) -> shapely.STRtree:
+    def _boxes(self) -> list[FloatArray]:
+        axes, first = self.geometry.points.T, self.geometry.offsets[:-1]
+        return [edge.reduceat(axis, first) for edge in (np.minimum, np.maximum) for axis in axes]
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
         """An R-tree of each street's box, whose diagonal is quicker to make than its whole line."""
-        points, first = self.geometry.points, self.geometry.offsets[:-1]
-        corners = [edge.reduceat(points, first) for edge in (np.minimum, np.maximum)]
-        return shapely.STRtree(shapely.linestrings(np.stack(corners, axis=1)))
+        return shapely.STRtree(shapely.linestrings(np.column_stack(self._boxes).reshape(-1, 2, 2)))
 
     @cached_property
     def _outline(self) -> tuple[FloatArray, FloatArray]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,21 @@ from numpy.typing import NDArray
 from roadblock._types import BoolArray, FloatArray, IntArray
 
 MIN_SECONDS = 0.01
+
+
+class StreetPoint(NamedTuple):
+    """A point along a street."""
+
+    street: int
+    share: float  # of the way along its shape, as drawn
+
+
+class Flag:
+    """The bits that say what a straight piece of a street is."""
+
+    TUNNEL = 1
+    BRIDGE = 2
+    PART_TIME = 4  # read as open, though it is at times closed, or may be
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +35,7 @@ class Geometry:
     lat: FloatArray
     points: FloatArray  # (lon, lat) rows: the shapes of all streets, end to end
     offsets: IntArray  # street s is points[offsets[s]:offsets[s + 1]], two points or more
+    flags: NDArray[np.uint8] | None = None  # of the straight piece that starts at each point
 
     def node_points(self, nodes: IntArray | slice = slice(None)) -> FloatArray:
         """Return the (lon, lat) of some nodes, or of all."""
@@ -57,6 +73,15 @@ class Network:
     efficiency: FloatArray | None = None
     cost: FloatArray | None = None
 
+    police_only: BoolArray | None = None  # per arc; None if every arc is open to all
+
+    # Runs of arcs that may not be driven one after another; None if the data has no such rules.
+    banned_turns: list[list[int]] | None = None
+    banned_for_police: list[list[int]] | None = None
+
+    standard_classes: dict[str, str] = field(default_factory=dict)  # OpenStreetMap's for others
+    unused_km: dict[str, float] = field(default_factory=dict)  # the classes of a layer left out
+    box: list[float] | None = None  # west, south, east, north, that an extract says it was cut to
     exits: IntArray | None = None  # nodes where a road was cut at the edge, if the reader knows
     digest: str = ""  # SHA-256 that identifies the input and the settings it was read with
     credit: str = ""  # whose data this is, for the map
@@ -82,6 +107,35 @@ class Network:
         first = np.empty(self.street_count, dtype=np.int64)
         first[self.street[::-1]] = np.arange(self.arc_count)[::-1]
         return first
+
+    @cached_property
+    def classes(self) -> list[str]:
+        """`highways` as OpenStreetMap calls them, where that is known."""
+        return [self.standard_classes.get(name, name) for name in self.highways]
+
+    @cached_property
+    def is_one_way(self) -> BoolArray:
+        """Which streets an ordinary car may drive in just one direction."""
+        public = None if self.police_only is None else ~self.police_only
+        return np.asarray(np.bincount(self.street, public, self.street_count) == 1)
+
+    @cached_property
+    def is_police_only(self) -> BoolArray:
+        """Which streets no ordinary car may drive."""
+        closed = np.full(self.street_count, self.police_only is not None)
+        if self.police_only is not None:
+            closed[self.street[~self.police_only]] = False
+        return closed
+
+    def is_class(self, *classes: str) -> BoolArray:
+        """Say which streets are of one of OpenStreetMap's classes."""
+        return np.isin(self.classes, classes)[self.highway]
+
+    def has_flag(self, flag: int) -> BoolArray:
+        """Say which streets have a `Flag` anywhere along them."""
+        if self.geometry is None or self.geometry.flags is None:
+            return np.zeros(self.street_count, dtype=bool)
+        return np.logical_or.reduceat(self.geometry.flags & flag > 0, self.geometry.offsets[:-1])
 
     def node_id(self, node: int) -> int | str:
         """Return a node's id as a plain Python value."""

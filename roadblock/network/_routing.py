@@ -1,12 +1,12 @@
-"""The one graph that every route is found on, for evaders and for police.
+"""The one kind of graph that every route is found on, for evaders and for police.
 
-A vehicle's state is the arc that it is on, and a turn takes it to the next. Where no turn is
-banned, all arcs into a node have the same ways on, so Dijkstra's search runs on the nodes: it
-gives the same times from a third of the states.
+Its nodes are the network's, then the points along streets where a drive starts or ends, then
+copies of both that remember a banned turn. So Dijkstra's search and the drivers' chains need to
+know of neither.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
 from weakref import WeakKeyDictionary
@@ -17,41 +17,39 @@ from scipy.sparse.csgraph import dijkstra
 
 from roadblock._arrays import grouped, members, row_starts
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network._access import LEGAL, AccessProfile, DrivableArcs
-from roadblock.network._network import Network
+from roadblock.network._access import PUBLIC, AccessProfile, reversible_arcs
+from roadblock.network._edges import Edges, split_at, without_turns
+from roadblock.network._network import Network, StreetPoint
 
-_graphs: WeakKeyDictionary[Network, dict[AccessProfile, "RoutingGraph"]] = WeakKeyDictionary()
-
-
-@dataclass(frozen=True)
-class StreetPoint:
-    """A point along a street. A vehicle may leave it in any direction that it may drive."""
-
-    street: int
-    arc: int  # one of the street's
-    share: float  # of the way along that arc
+_KEPT_GRAPHS = 6  # for each network
+_graphs: WeakKeyDictionary[Network, dict[object, "RoutingGraph"]] = WeakKeyDictionary()
 
 
-def routing_graph(network: Network, profile: AccessProfile = LEGAL) -> "RoutingGraph":
-    """Return the graph of what a profile may drive. It is built once for each network."""
-    graphs = _graphs.setdefault(network, {})
-    if profile not in graphs:
-        graphs[profile] = _built(network, profile)
-    return graphs[profile]
+def routing_graph(
+    network: Network, profile: AccessProfile = PUBLIC, points: Iterable[StreetPoint | None] = ()
+) -> "RoutingGraph":
+    """Return the graph of what a profile may drive, with a node at each point."""
+    graphs, key = _graphs.setdefault(network, {}), (profile, tuple(sorted({*filter(None, points)})))
+    graphs[key] = graphs.pop(key) if key in graphs else _built(network, *key)
+    if len(graphs) > _KEPT_GRAPHS:
+        del graphs[next(iter(graphs))]
+    return graphs[key]
 
 
 @dataclass(frozen=True, eq=False)
 class RoutingGraph:
-    """A directed multigraph. Its edges are arcs in its own order: by the node that they leave."""
+    """A directed multigraph. An edge is an arc or part of one, in order of the node it leaves."""
 
-    node: IntArray  # the network's node for each of these
+    node: IntArray  # what each node is: one of the network's, or `junctions + i` for point `i`
     first: IntArray  # the edges that leave node `i` are `first[i] : first[i + 1]`
     tail: IntArray
     head: IntArray
     seconds: FloatArray
     street: IntArray
-    arc: IntArray  # into `DrivableArcs`
-    banned_turns: frozenset[tuple[int, int]]  # pairs of arcs
+    backward: BoolArray  # against the street's shape
+    arc: IntArray  # the network's; from its `arc_count` on, against each of `reversible_arcs`
+    junctions: int
+    points: tuple[StreetPoint, ...]
 
     @property
     def size(self) -> int:
@@ -61,106 +59,89 @@ class RoutingGraph:
     @cached_property
     def turns(self) -> tuple[IntArray, IntArray]:
         """Every pair of an edge and one that may follow it, sorted by the first."""
-        came, goes = members(self.first, self.head)
-        if not self.banned_turns:
-            return came, goes
-        code = np.array([1 << 32, 1])
-        banned = np.array(list(self.banned_turns)) @ code
-        allowed = ~np.isin(np.column_stack([self.arc[came], self.arc[goes]]) @ code, banned)
-        return came[allowed], goes[allowed]
+        return members(self.first, self.head)
+
+    def is_u_turn(self, came: IntArray, goes: IntArray) -> BoolArray:
+        """Say where an edge goes back along the street of the one before."""
+        same_street = self.street[came] == self.street[goes]
+        return np.asarray(same_street & (self.backward[came] != self.backward[goes]))
+
+    def node_at(self, point: StreetPoint) -> int:
+        """Return the node of one of the points that the whole graph was built with."""
+        return self._point_nodes[point]
+
+    def with_copies(self, nodes: IntArray) -> IntArray:
+        """Return some nodes of the whole graph, and their copies: all ways of arriving there."""
+        plain = self.junctions + len(self.points)
+        return np.append(nodes, plain + np.flatnonzero(np.isin(self.node[plain:], nodes)))
+
+    def spans(self, edges: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Return how far along its street's shape each edge begins, and how far it ends."""
+        shares = np.array([np.nan, *(point.share for point in self.points)])
+        begins, ends = (
+            shares[(self.node[end[edges]] - self.junctions + 1).clip(min=0)]
+            for end in (self.tail, self.head)
+        )
+        backward = self.backward[edges]
+        return np.where(np.isnan(begins), backward, begins), np.where(
+            np.isnan(ends), ~backward, ends
+        )
 
     def time_from(self, nodes: IntArray | int) -> FloatArray:
         """Return the least time from any of `nodes` to each node."""
-        if not self.banned_turns:
-            return dijkstra(self._by_node(self.seconds), indices=nodes, min_only=True)
-        leaving = np.flatnonzero(np.isin(self.tail, nodes))
-        return self._least(self.head, self._time_to_enter(leaving) + self.seconds, nodes)
+        return dijkstra(self._matrix(self.seconds), indices=nodes, min_only=True)
 
     def time_to(self, nodes: IntArray) -> FloatArray:
         """Return the least time from each node to any of `nodes`."""
-        if not self.banned_turns:
-            return dijkstra(self._reversed, indices=nodes, min_only=True)
-        backwards = self._by_turn(self.seconds[self.turns[1]]).T
-        after = _search(backwards, np.flatnonzero(np.isin(self.head, nodes)))[0]
-        return self._least(self.tail, self.seconds + after, nodes)
-
-    def time_along(self, origin: int | StreetPoint, share: float) -> FloatArray:
-        """Return the least time from a node or a point to `share` of the way along each edge."""
-        if not isinstance(origin, StreetPoint):
-            leaving = np.arange(*self.first[origin : origin + 2])
-            return self._time_to_enter(leaving) + share * self.seconds
-        time, (came, goes) = np.full(len(self.arc), np.inf), self.turns
-        for edge in np.flatnonzero(self.street == origin.street):
-            passed = origin.share if self.arc[edge] == origin.arc else 1 - origin.share
-            onward = self._time_to_enter(goes[came == edge]) + share * self.seconds
-            np.minimum(time, (1 - passed) * self.seconds[edge] + onward, out=time)
-            if share >= passed:
-                time[edge] = min(time[edge], (share - passed) * self.seconds[edge])
-        return time
+        return dijkstra(self._reversed, indices=nodes, min_only=True)
 
     def routes_from(self, source: int, cost: FloatArray) -> "RouteTree":
         """Return the cheapest routes from a node, given the cost of each edge."""
-        if not self.banned_turns:
-            total, previous = _search(self._by_node(cost), np.array([source]))
-            return RouteTree(total, partial(self._edges_by_node, previous, cost))
-        leaving = np.arange(*self.first[source : source + 2])
-        before, previous = _search(self._by_turn(cost[self.turns[0]]), leaving)
-
-        def edges_to(node: int) -> list[int]:
-            arriving = np.flatnonzero(self.head == node)
-            if node == source:
-                return []
-            return _path(previous, int(arriving[(before + cost)[arriving].argmin()]))
-
-        return RouteTree(self._least(self.head, before + cost, source), edges_to)
+        total, previous = dijkstra(self._matrix(cost), indices=source, return_predecessors=True)
+        return RouteTree(total, partial(self._edges_to, previous, cost))
 
     def until_leaving(self, inside: BoolArray) -> tuple["RoutingGraph", IntArray]:
         """Return the graph of the edges that start inside, and which of them lead out.
 
-        Inside nodes keep their order. Each edge out ends at a node of its own, with no way on.
+        Inside nodes keep their order. Each road out ends at a node of its own, with no way on.
         """
         nodes = np.flatnonzero(inside)
         tail, kept = members(self.first, nodes)
         ends = self.head[kept]
         out = np.flatnonzero(~inside[ends])
+        # Copies of one edge, from the copies of a node, are one road. The first stands for it.
+        road = self.arc[kept[out]].astype(np.int64) * self.size + self.node[ends[out]]
+        _, first, same = np.unique(road, return_index=True, return_inverse=True)
+        distinct = np.sort(first)
         head = np.searchsorted(nodes, ends)
-        head[out] = len(nodes) + np.arange(len(out))
-        node = self.node[np.concatenate([nodes, ends[out]])]
-        own = self.seconds[kept], self.street[kept], self.arc[kept], self.banned_turns
-        return RoutingGraph(node, row_starts(tail, len(node)), tail, head, *own), out
+        head[out] = len(nodes) + np.searchsorted(distinct, first)[same]
+        node = self.node[np.concatenate([nodes, ends[out[distinct]]])]
+        own = {name: getattr(self, name)[kept] for name in ("seconds", "street", "backward", "arc")}
+        within = replace(
+            self, node=node, first=row_starts(tail, len(node)), tail=tail, head=head, **own
+        )
+        return within, out[distinct]
 
-    def _time_to_enter(self, leaving: IntArray) -> FloatArray:
-        """Return when each edge can be entered, by a vehicle that takes one of a node's ways on."""
-        if not len(leaving):
-            return np.full(len(self.arc), np.inf)
-        if self.banned_turns:
-            return _search(self._by_turn(self.seconds[self.turns[0]]), leaving)[0]
-        return self.time_from(int(self.tail[leaving[0]]))[self.tail]
-
-    def _by_node(self, cost: FloatArray) -> csr_array:
+    def _matrix(self, cost: FloatArray) -> csr_array:
         # Built from its parts, the matrix keeps parallel edges apart and does not add them up.
         parts = cost, self.head.astype(np.int32, copy=False), self.first
         return csr_array(parts, shape=(self.size, self.size))
 
-    def _by_turn(self, cost: FloatArray) -> csr_array:
-        (came, goes), edges = self.turns, len(self.arc)
-        parts = cost, goes.astype(np.int32), row_starts(came, edges)
-        return csr_array(parts, shape=(edges, edges))
-
     @cached_property
     def _reversed(self) -> csr_array:
-        return self._by_node(self.seconds).T.tocsr()
+        return self._matrix(self.seconds).T.tocsr()
 
-    def _least(self, node: IntArray, time: FloatArray, at_zero: IntArray | int) -> FloatArray:
-        least = np.full(self.size, np.inf)
-        np.minimum.at(least, node, time)
-        least[at_zero] = 0
-        return least
+    @cached_property
+    def _point_nodes(self) -> dict[StreetPoint, int]:
+        return {point: node for node, point in enumerate(self.points, self.junctions)}
 
-    def _edges_by_node(self, previous: IntArray, cost: FloatArray, node: int) -> list[int]:
+    def _edges_to(self, previous: IntArray, cost: FloatArray, node: int) -> list[int]:
+        nodes = [node]
+        while previous[nodes[-1]] >= 0:
+            nodes.append(int(previous[nodes[-1]]))
         return [
             min((e for e in range(*self.first[a : a + 2]) if self.head[e] == b), key=cost.item)
-            for a, b in pairwise(_path(previous, node))
+            for a, b in pairwise(nodes[::-1])
         ]
 
 
@@ -172,34 +153,24 @@ class RouteTree:
     edges_to: Callable[[int], list[int]]  # in driving order, for a node that has a route
 
 
-def _built(network: Network, profile: AccessProfile) -> RoutingGraph:
-    arcs = DrivableArcs.of(network, against_one_way=profile.against_one_way is not None)
-    leaving = grouped(arcs.tail, network.node_count)
-    nodes, arc, first = (
-        np.arange(network.node_count, dtype=np.int32),
-        leaving.indices,
-        leaving.indptr,
-    )
-    tail = np.repeat(nodes, np.diff(first))
-    if profile.closed_arcs:
-        is_open = ~np.isin(arc, list(profile.closed_arcs))
-        arc, tail, first = arc[is_open], tail[is_open], row_starts(tail[is_open], len(nodes))
-    seconds = arcs.seconds(network, profile.against_one_way).take(arc)
-    street = network.street.take(arcs.legal.take(arc))
-    return RoutingGraph(
-        nodes, first, tail, arcs.head.take(arc), seconds, street, arc, profile.banned_turns
-    )
-
-
-def _search(matrix: csr_array, starts: IntArray) -> tuple[FloatArray, IntArray]:
-    """Return the least cost from any of `starts` to each state, and the state before it."""
-    if not len(starts):
-        return np.full(matrix.shape[0], np.inf), np.full(matrix.shape[0], -1)
-    return dijkstra(matrix, indices=starts, min_only=True, return_predecessors=True)[:2]
-
-
-def _path(previous: IntArray, end: int) -> list[int]:
-    states = [end]
-    while previous[states[-1]] >= 0:
-        states.append(int(previous[states[-1]]))
-    return states[::-1]
+def _built(
+    network: Network, profile: AccessProfile, points: tuple[StreetPoint, ...]
+) -> RoutingGraph:
+    tail, head, street, backward = network.tail, network.head, network.street, network.backward
+    if profile.against_one_way is not None:
+        back = reversible_arcs(network)
+        tail, head = np.append(tail, head[back]), np.append(head, tail[back])
+        street, backward = np.append(street, street[back]), np.append(backward, ~backward[back])
+    edges = Edges(tail, head, profile.seconds(network), np.arange(len(tail), dtype=np.int32))
+    if np.isnan(edges.seconds).any():
+        edges = edges.take(np.flatnonzero(~np.isnan(edges.seconds)))
+    edges, parts = split_at(edges, points, street, backward, network.node_count)
+    node = np.arange(network.node_count + len(points), dtype=np.int32)
+    if banned := profile.banned_turns(network):
+        edges, node = without_turns(
+            edges, node, banned, parts, may_turn_at_points=not profile.is_police
+        )
+    leaving = grouped(edges.tail, len(node))
+    tail, head, seconds, arc = edges.take(leaving.indices)
+    own = street.take(arc), backward.take(arc), arc
+    return RoutingGraph(node, leaving.indptr, tail, head, seconds, *own, network.node_count, points)

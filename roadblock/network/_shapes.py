@@ -53,16 +53,29 @@ class Shapes:
 
     def lengths_m(self) -> FloatArray:
         """Return each line's length, for points in degrees."""
-        steps = np.append(great_circle_m(self.points[:-1], self.points[1:]), 0.0)
-        steps[self.offsets[1:] - 1] = 0
-        return np.bincount(self.line_of_point, steps, len(self)).astype(np.float64)
+        return np.bincount(self.line_of_point, self._steps_m(), len(self)).astype(np.float64)
 
     def fingerprints(self) -> IntArray:
         """Return numbers that are equal for lines through the same points, in either direction."""
-        x, y = np.round(self.points * 1e7).astype(np.int64).T
-        mixed = x * 2_654_435_761 + y  # overflow wraps, which serves a hash
-        mixed = (mixed ^ (mixed >> 29)) * 6_364_136_223_846_793_005
-        return np.add.reduceat(mixed ^ (mixed >> 32), self.offsets[:-1])
+        return np.add.reduceat(point_keys(self.points), self.offsets[:-1])
+
+    def segment_keys(self) -> IntArray:
+        """Return the fingerprint of the straight piece from each point; 0 at the end of a line."""
+        keys = point_keys(self.points)
+        keys[:-1] += keys[1:]
+        keys[self.offsets[1:] - 1] = 0
+        return keys
+
+    def shares(self) -> FloatArray:
+        """Return how far along its line each point is, from 0 to 1, for points in degrees."""
+        along = np.append(0, np.cumsum(self._steps_m()))[:-1]
+        start, end = along[self.end_points][self.line_of_point].T
+        return np.asarray((along - start) / np.maximum(end - start, 1e-9))
+
+    def _steps_m(self) -> FloatArray:
+        steps = np.append(great_circle_m(self.points[:-1], self.points[1:]), 0.0)
+        steps[self.offsets[1:] - 1] = 0
+        return steps
 
     def descending(self) -> BoolArray:
         """Tell the two drawings of a closed line apart: one is True, its reverse False."""
@@ -74,3 +87,11 @@ class Shapes:
 def lengths_agree(stated: FloatArray, drawn: FloatArray) -> BoolArray:
     """Say where a stated length is its line's, allowing for another figure of the Earth."""
     return np.abs(stated - drawn) <= 0.01 * drawn + 0.05
+
+
+def point_keys(points: FloatArray) -> IntArray:
+    """Return a hash of each (lon, lat), to about a centimetre."""
+    x, y = np.round(points * 1e7).astype(np.int64).T
+    mixed = x * 2_654_435_761 + y  # overflow wraps, which serves a hash
+    mixed = (mixed ^ (mixed >> 29)) * 6_364_136_223_846_793_005
+    return np.asarray(mixed ^ (mixed >> 32))

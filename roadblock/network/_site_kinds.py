@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from roadblock._types import IntArray
 from roadblock.network._network import Network
+from roadblock.network._stretches import DrivableArcs
 
 
 @dataclass(frozen=True)
 class SiteKind:
-    """A way to group arcs into sites. A site's number is that of its street, arc or node."""
+    """A way to group arcs into sites. A site's number is that of its stretch, arc or node."""
 
     name: str
     both_ways: bool = False  # a site is a street, with both its arcs
@@ -20,29 +23,25 @@ class SiteKind:
         return not (self.both_ways or self.at_junction)
 
     @property
-    def post_share(self) -> float:
-        """How far along each of its arcs a post stands: half-way, or at the junction."""
-        return 1.0 if self.at_junction else 0.5
-
-    @property
     def stands_on(self) -> str:
         """What a post stands on, as messages call it."""
         return "junction" if self.at_junction else "street"
 
-    def count(self, network: Network) -> int:
-        """Return how many sites a network has numbers for."""
-        if self.at_junction:
-            return network.node_count
-        return network.street_count if self.both_ways else network.arc_count
-
-    def site_of(self, network: Network, arc: IntArray, head: IntArray | None = None) -> IntArray:
-        """Return the site of each arc. `head` is where each is driven to, if not to its own.
+    def sites_of(self, network: Network, arcs: DrivableArcs) -> tuple[IntArray, int]:
+        """Return the site of each arc, and how many numbers sites have.
 
         A roadblock across a one-way street also stops a car that drives it the wrong way.
         """
-        if self.at_junction:
-            return network.head[arc] if head is None else head
-        return network.street[arc] if self.both_ways else arc
+        if self.at_junction:  # the last number is for the arcs that stop short of any junction
+            return np.where(arcs.head < 0, network.node_count, arcs.head), network.node_count + 1
+        if self.both_ways:
+            return arcs.stretch, len(arcs.stretches)
+        return arcs.over(arcs.legal, arcs.stretch), len(arcs)
+
+    def is_one_site(self, network: Network, arcs: IntArray) -> bool:
+        """Say whether one roadblock could close some of the network's arcs."""
+        own = network.head if self.at_junction else network.street
+        return len(np.unique(arcs if self.is_directed else own[arcs])) == 1
 
 
 SITE_KINDS: dict[str, SiteKind] = {

@@ -1,8 +1,7 @@
 """Positions and headings on a network that is a map."""
 
-from typing import Literal
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from roadblock._arrays import runs
 from roadblock._types import FloatArray, IntArray
@@ -31,33 +30,54 @@ def street_segments(network: Network, streets: IntArray) -> tuple[IntArray, IntA
     return runs(offsets[streets], counts), np.repeat(np.arange(len(streets)), counts)
 
 
-def post_points(network: Network, arcs: IntArray) -> FloatArray:
-    """Return the (lon, lat) half-way along each arc's street."""
+def piece_spans(network: Network, streets: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
+    """Return `street_segments`, and the shares of its street at which each starts and ends."""
     points = geometry_of(network).points
-    streets = network.street[np.asarray(arcs, dtype=np.int64)]
     first, owner = street_segments(network, streets)
-    start = points[first]
-    step = points[first + 1] - start
+    step = points[first + 1] - points[first]
+    east = wrapped_longitude(step[:, 0]) * np.cos(np.radians(points[first, 1]))
+    along = np.concatenate([[0], np.cumsum(np.hypot(east, step[:, 1]))])
+    ends = along[np.searchsorted(owner, np.arange(len(streets) + 1))]
+    spans = np.column_stack([along[:-1], along[1:]]) - ends[owner, None]
+    return first, owner, spans / np.maximum(np.diff(ends), 1e-15)[owner, None]
+
+
+def points_along(network: Network, streets: ArrayLike, shares: ArrayLike = 0.5) -> FloatArray:
+    """Return the (lon, lat) at a share of the way along each street's shape."""
+    points, own = geometry_of(network).points, np.asarray(streets, dtype=np.int64)
+    first, owner, spans = piece_spans(network, own)
+    rows, wanted = np.arange(len(own)), np.broadcast_to(shares, len(own))
+    piece = np.searchsorted(2 * owner + spans[:, 1], 2 * rows + wanted)
+    piece = np.minimum(piece, np.searchsorted(owner, rows, "right") - 1)
+    (begins, ends), start = spans[piece].T, points[first[piece]]
+    step = points[first[piece] + 1] - start
     step[:, 0] = wrapped_longitude(step[:, 0])
-    length = np.hypot(step[:, 0] * np.cos(np.radians(start[:, 1])), step[:, 1])
-    along = np.concatenate([[0], np.cumsum(length)])
-    ends = np.searchsorted(owner, np.arange(len(streets) + 1))
-    half = (along[ends[:-1]] + along[ends[1:]]) / 2
-    piece = np.clip(np.searchsorted(along, half) - 1, ends[:-1], ends[1:] - 1)
-    share = np.clip((half - along[piece]) / np.maximum(length[piece], 1e-15), 0, 1)
-    posts: FloatArray = start[piece] + share[:, None] * step[piece]
-    posts[:, 0] = wrapped_longitude(posts[:, 0])
-    return posts
+    found = (
+        start + ((wanted - begins) / np.maximum(ends - begins, 1e-15)).clip(0, 1)[:, None] * step
+    )
+    found[:, 0] = wrapped_longitude(found[:, 0])
+    return np.asarray(found)
 
 
-def bearing(network: Network, arc: int, *, at: Literal["middle", "end"]) -> float:
-    """Return the compass heading of travel along an arc, in degrees clockwise from north."""
-    shape = network.shape(arc)
+def line_along(network: Network, street: int, begins: float, ends: float) -> FloatArray:
+    """Return the (lon, lat) points of a street from one share of its shape to another."""
+    geometry = geometry_of(network)
+    points = geometry.points[geometry.offsets[street] : geometry.offsets[street + 1]]
+    low, high = sorted((begins, ends))
+    if (low, high) != (0, 1):
+        shares = piece_spans(network, np.array([street]))[2][:-1, 1]
+        start, end = points_along(network, [street, street], [low, high])
+        points = np.vstack([start, points[1:-1][(shares > low) & (shares < high)], end])
+    return points[::-1] if begins > ends else points
+
+
+def bearing(network: Network, street: int, share: float, *, backward: bool) -> float:
+    """Return the compass heading of travel at a point, in degrees clockwise from north."""
+    shape = line_along(network, street, 0, 1)
     east, north = projected(shape, shape[0]).T
     along = np.concatenate([[0], np.cumsum(np.hypot(np.diff(east), np.diff(north)))])
-    centre = along[-1] / 2 if at == "middle" else along[-1]
-    span = [centre - _HEADING_M, centre + _HEADING_M]
+    span = [share * along[-1] - _HEADING_M, share * along[-1] + _HEADING_M]
     heading = np.arctan2(
         np.diff(np.interp(span, along, east)), np.diff(np.interp(span, along, north))
     )
-    return round(float(np.degrees(heading[0])), 6) % 360
+    return round(float(np.degrees(heading[0])) + 180 * backward, 6) % 360

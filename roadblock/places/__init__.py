@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.places._forms import Match
+    from roadblock.places._exits import exit_nodes
     from roadblock.places._locate import PLACE_KEYS, Locator, locate
-    from roadblock.places._located import Located, Places, SiteMatch
+    from roadblock.places._located import Located, Places, Position, SiteMatch
     from roadblock.places._posts import Post, PostReader, SavedPlan
+    from roadblock.places._sites import is_inside
 else:
     __getattr__ = lazy_exports(__name__)

@@ -3,12 +3,40 @@
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network import Network, geometry_of, projected
+from roadblock.network import (
+    METRES_PER_DEGREE,
+    Network,
+    geometry_of,
+    projected,
+    streets_at,
+    words_of,
+)
+from roadblock.places._road_ends import dead_ends, ends_in_a_loop, is_up_a_valley, run_behind_m
 
-_THROUGH = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_MAJOR = ("motorway", "trunk", "primary", "motorway_link", "trunk_link", "primary_link")
+_THROUGH = (*_MAJOR, "secondary", "tertiary", "secondary_link", "tertiary_link")
+_THROUGH_WORDS = {
+    "hwy",
+    "pkwy",
+    "tpk",
+    "tpke",
+    "turnpike",
+    "expy",
+    "expressway",
+    "fwy",
+    "bridge",
+    "br",
+}
+_CUL_DE_SAC_WORDS = {"ct", "pl", "ter", "cir", "close", "mews", "aly", "alley"}
+_THROUGH_M = 1000.0  # with no classes, a road is a through road if it runs this far
+_AT_THE_BOX_M = 200.0
+_CLEAR_OF_THE_BOX_M = 1000.0
+_FEWEST_AT_THE_BOX = 4
+_ONE_EXIT_M = 300.0
 
 # A node is at the edge if, within some angle this wide, hardly a junction lies beyond it.
 _OPEN_DEGREES = 130
+_OPEN_FOR_MAJOR_DEGREES = 90  # such a road seldom just stops, so a bay in the border will do
 _STRAY_SHARE = 0.002
 _NEAR_M = 150.0
 _MOST_VIEWED = 5_000
@@ -18,53 +46,124 @@ def exit_nodes(network: Network) -> IntArray:
     """Return the nodes at which a car leaves the map: those the reader cut, or else a guess."""
     if network.exits is not None:
         return np.intersect1d(network.exits, network.head)
-    classes = np.array([name.removesuffix("_link") for name in network.highways])
-    road = network.highway[network.street]
-    through = np.isin(classes, _THROUGH)[road]
-    stops = _ends(network, np.ones(network.arc_count, dtype=bool))
-    junctions = np.flatnonzero(~stops)
+    on_water, public = network.is_class("ferry"), ~network.is_police_only
+    stops = dead_ends(network, public[network.street])
+    by_sea = np.unique(network.head[on_water[network.street] & stops[network.head]])
+    edge, through = _Edge(network, stops), network.is_class(*_THROUGH) & public
+    inside_m = _inside_the_box_m(network)
+    ashore = network.head[~on_water[network.street]]
+    if (inside_m[by_sea] < 0).any() and (inside_m[ashore] > _CLEAR_OF_THE_BOX_M).all():
+        return by_sea  # an island: no road comes near where the map was cut
+    found = _main_roads_out(network, through, stops, edge, inside_m)
+    if not len(found):
+        found = _through_roads_out(network, np.flatnonzero(stops), edge)
+    if not len(found) and not len(by_sea):  # with nothing to go by, any road may go on
+        found = edge.among(np.flatnonzero(stops))
+    return np.union1d(found, by_sea)
 
-    def at_edge(nodes: BoolArray) -> IntArray:
-        return _at_edge(network, np.flatnonzero(nodes), junctions)
 
-    through_ends = _ends(network, through)
-    found, at_junctions = at_edge(through_ends & stops), at_edge(through_ends & ~stops)
-    # An extract leaves its roads hanging past the edge. OSMnx trims them back to a junction.
-    if len(at_junctions) > len(found):
-        found = np.union1d(found, at_junctions)
+def _main_roads_out(
+    network: Network, through: BoolArray, stops: BoolArray, edge: "_Edge", inside_m: FloatArray
+) -> IntArray:
+    arcs = through[network.street]
+    ends, on_through = dead_ends(network, arcs), np.unique(network.head[arcs])
+    at_box = np.flatnonzero(ends & (inside_m <= _AT_THE_BOX_M))
+    hanging, trimmed = (
+        edge.among(np.flatnonzero(ends & stops)),
+        edge.among(np.flatnonzero(ends & ~stops)),
+    )
+    if len(at_box) >= max(_FEWEST_AT_THE_BOX, len(hanging) / 2):  # it was cut to its box
+        found: IntArray = at_box
+        near = on_through[inside_m[on_through] <= _AT_THE_BOX_M]
+    else:
+        major = np.zeros(network.node_count, dtype=bool)
+        major[network.head[network.is_class(*_MAJOR)[network.street]]] = True
+        # An extract leaves its roads hanging past the edge. OSMnx trims them back to a junction.
+        if len(trimmed) <= len(hanging):
+            came_from = np.zeros(network.node_count, dtype=np.int64)
+            came_from[network.head[arcs]] = network.tail[arcs]
+            spots = edge.spots(trimmed)
+            onward = (spots - edge.spots(came_from[trimmed])) * np.conj(spots - edge.middle)
+            trimmed = trimmed[major[trimmed] & (onward.real > 0)]
+        found = np.union1d(hanging, trimmed)
+        found = np.union1d(
+            found, edge.among(np.flatnonzero(major & stops), _OPEN_FOR_MAJOR_DEGREES)
+        )
+        minor = found[~major[found]]
+        if len(minor) < len(found):
+            found = np.setdiff1d(found, minor[is_up_a_valley(network, through, minor)])
+        near = edge.among(on_through[major[on_through]])
     # A motorway never just stops, wherever the edge of the map seems to run.
-    motorway = (np.array(network.highways) == "motorway")[road]
+    motorway = network.is_class("motorway")[network.street]
     found = np.union1d(found, network.head[motorway & stops[network.head]])
-    # With no road classes to go by, any road that ends at the edge may go on.
-    return found if len(found) else at_edge(stops)
+    return np.union1d(found, _loops(network, through, edge, near, found))
 
 
-def _ends(network: Network, arcs: BoolArray) -> BoolArray:
-    """Say at which nodes a driver who keeps to some arcs must stop or turn back."""
-    size, arcs = network.node_count, arcs & (network.tail != network.head)
-    tail, head = network.tail[arcs], network.head[arcs]
-    ways_out, ways_in = np.bincount(tail, minlength=size), np.bincount(head, minlength=size)
-    street_out, street_in = np.full(size, -1), np.full(size, -2)
-    street_out[tail] = street_in[head] = network.street[arcs]
-    turns_back = (ways_out == 1) & (ways_in == 1) & (street_out == street_in)
-    result: BoolArray = turns_back | ((ways_out == 0) & (ways_in > 0))
-    return result
+def _loops(
+    network: Network, through: BoolArray, edge: "_Edge", near: IntArray, known: IntArray
+) -> IntArray:
+    """Return one of the nodes `near` the edge for each road that ends in a loop there."""
+    found, spots = [], edge.spots(known).tolist()
+    for node in near[np.argsort(-abs(edge.spots(near) - edge.middle))].tolist():
+        spot = edge.spots(np.array([node]))[0]
+        is_new = all(abs(spot - other) > _ONE_EXIT_M for other in spots)
+        if is_new and ends_in_a_loop(network, through, node):
+            found.append(node)
+            spots.append(spot)
+    return np.array(found, dtype=np.int64)
 
 
-def _at_edge(network: Network, nodes: IntArray, junctions: IntArray) -> IntArray:
-    geometry = geometry_of(network)
+def _through_roads_out(network: Network, stops: IntArray, edge: "_Edge") -> IntArray:
+    """With no classes to go by, tell through roads from cul-de-sacs by their names and runs."""
+    ends = edge.among(stops, _OPEN_FOR_MAJOR_DEGREES)
+    found, outermost = [], set(edge.among(ends).tolist())
+    for node in ends.tolist():
+        words = words_of(network.names[network.name[streets_at(network, node)[0]]])
+        may_run_on = node in outermost and _CUL_DE_SAC_WORDS.isdisjoint(words[-1:])
+        if _THROUGH_WORDS & set(words[1:]) or (
+            may_run_on and run_behind_m(network, node, _THROUGH_M) >= _THROUGH_M
+        ):
+            found.append(node)
+    return np.array(found, dtype=np.int64)
 
-    def spots(chosen: IntArray) -> FloatArray:
-        return projected(geometry.node_points(chosen), (geometry.lon[0], geometry.lat[0])) @ [1, 1j]
 
-    viewed = spots(junctions[:: 1 + len(junctions) // _MOST_VIEWED])
-    gaps = np.array([_widest_gap(viewed - spot) for spot in spots(nodes)])
-    return nodes[gaps >= _OPEN_DEGREES]
+def _inside_the_box_m(network: Network) -> FloatArray:
+    """Return how far each node is inside the box that the file states; infinite with none."""
+    if network.box is None:
+        return np.full(network.node_count, np.inf)
+    corner, size = network.box[:2], np.subtract(network.box[2:], network.box[:2])
+    points = geometry_of(network).node_points() - corner
+    degrees = np.minimum(points, size - points)
+    degrees[:, 0] *= np.cos(np.radians(geometry_of(network).lat))
+    return np.asarray(METRES_PER_DEGREE * degrees.min(axis=1))
 
 
-def _widest_gap(offsets: FloatArray) -> float:
-    """Return the widest angle round the origin that holds no more than a few stray points."""
+class _Edge:
+    """The edge of the mapped area, as its junctions outline it."""
+
+    def __init__(self, network: Network, stops: BoolArray) -> None:
+        self._geometry = geometry_of(network)
+        junctions = np.flatnonzero(~stops)
+        self._viewed = self.spots(junctions[:: 1 + len(junctions) // _MOST_VIEWED])
+        self.middle = self._viewed.mean() if len(junctions) else 0
+
+    def spots(self, nodes: IntArray) -> FloatArray:
+        """Return nodes as complex numbers of metres."""
+        origin = self._geometry.lon[0], self._geometry.lat[0]
+        return np.asarray(projected(self._geometry.node_points(nodes), origin) @ [1, 1j])
+
+    def among(self, nodes: IntArray, degrees: float = _OPEN_DEGREES) -> IntArray:
+        """Return those nodes that are at the edge. A few junctions rule most of them out."""
+        for viewed in (self._viewed[:: 1 + len(self._viewed) // 200], self._viewed):
+            stray = int(_STRAY_SHARE * len(self._viewed))
+            gaps = np.array([_widest_gap(viewed - spot, stray) for spot in self.spots(nodes)])
+            nodes = nodes[gaps >= degrees]
+        return nodes
+
+
+def _widest_gap(offsets: FloatArray, stray: int) -> float:
+    """Return the widest angle round the origin that holds no more than `stray` points."""
     angles = np.sort(np.angle(offsets[np.abs(offsets) > _NEAR_M], deg=True))
-    step = 1 + int(_STRAY_SHARE * len(angles))
+    step = 1 + stray
     later = np.concatenate([angles[step:], angles[:step] + 360])
-    return float((later - angles).max()) if len(angles) else 360.0
+    return float((later - angles).max()) if len(angles) > stray else 360.0

@@ -25,14 +25,17 @@ from roadblock.files import (
     read_table,
     table_from_rows,
 )
-from roadblock.scenario import parse_angle, parse_coordinates, quantities
+from roadblock.scenario import parse_angle, parse_coordinates, quantities, transformer_to_degrees
 
 _HEADINGS = {
-    "lat": "latitude latitud latitudine breite breitengrad lat_dd y point_y ycoord northing",
+    "lat": "latitude latitud latitudine breite breitengrad lat_dd y point_y ycoord northing "
+    "northings",
     "lon": "longitude long lng longitud longitudine länge längengrad lon_dd long_dd x point_x "
-    "xcoord easting",
+    "xcoord easting eastings",
     "wkt": "geometry geom the_geom wkt_geom",
-    "at": "coordinates coords lat_lon lat_long lat_lng latitude_longitude corner place location",
+    "at": "coordinates coords lat_lon lat_long lat_lng latitude_longitude corner place location "
+    "mgrs usng utm grid_ref grid_reference gridref ngr os_grid_ref",
+    "crs": "epsg srid",
     "node": "node_id",
     "name": "label title nombre nom nome naam station station_name branch branch_name bank "
     "bank_name site site_name place_name patrol callsign",
@@ -52,7 +55,10 @@ _NUMBERS = {
 _TABLES = (".csv", ".tsv", ".txt", "")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _JSON = (".geojson", ".json")
-_SET_THE_CRS = "Set the layer's CRS in QGIS, and export it as a GeoPackage."
+_SET_THE_CRS = (
+    'Name its CRS, as in "file:banks.csv|crs=EPSG:27700" or in a column crs; or set it in QGIS, '
+    "and export a GeoPackage."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +94,7 @@ def features_from_file(
     *,
     layer: str | None = None,
     encoding: str | None = None,
+    crs: str | None = None,
     may_be_empty: bool = False,
 ) -> list[Feature]:
     """Read a table or any layer that GDAL reads.
@@ -97,6 +104,7 @@ def features_from_file(
         warnings: Takes those about its encoding, and about rows that were left out.
         layer: The layer or sheet, of a file that has several.
         encoding: That of its text, where the file does not say.
+        crs: That of its coordinates, in place of any that it states.
         may_be_empty: Whether to accept a file with no rows.
     """
     suffix, setting = path.suffix.lower(), f'"file:{path.name}|encoding={{}}" in the scenario'
@@ -115,14 +123,14 @@ def features_from_file(
                 else _worksheet(path, layer)
             )
             warnings += table.warnings
-            features += _from_table(table)
+            features += _from_table(table, crs)
         else:
             for name in _chosen(path, layer):
                 rows = read_layer(
                     path, name, encoding=encoding, check_count=partial(_check_size, path.name)
                 )
                 warnings += [f"{path.name} {text}" for text in rows.warnings(setting)]
-                features += _from_layer(path, rows)
+                features += _from_layer(path, rows, crs or rows.crs)
     if not features and not may_be_empty:
         raise InputError(f"{path.name} has no rows or features. Add some, and save it.")
     return features
@@ -134,7 +142,7 @@ def layers_of(path: Path) -> list[str]:
         return [name for name, kind in layer_types(path).items() if kind is not None]
 
 
-def _from_table(table: Table) -> Iterator[Feature]:
+def _from_table(table: Table, crs: str | None) -> Iterator[Feature]:
     _check_size(table.origin, len(table))
     columns: dict[str, list[Any]] = dict(
         zip(map(str.lower, table.header), table.cells, strict=True)
@@ -144,25 +152,32 @@ def _from_table(table: Table) -> Iterator[Feature]:
     nodes = [node and f"node:{node}" for node in table.texts("node")]
     columns["at"] = [node or at for node, at in zip(nodes, table.texts("at"), strict=True)]
     cells = zip(table.texts("lat"), table.texts("lon"), table.texts("wkt"), strict=True)
-    for row, (lat, lon, wkt) in enumerate(cells):
+    for row, ((lat, lon, wkt), own_crs) in enumerate(zip(cells, table.texts("crs"), strict=True)):
         attributes = {key: column[row] for key, column in columns.items()}
         where = table.where(row)
         yield Feature(
-            _row_geometry(lat, lon, wkt, columns["at"][row], where), _filled(attributes), where
+            _row_geometry(lat, lon, wkt, columns["at"][row], crs or own_crs, where),
+            _filled(attributes),
+            where,
         )
 
 
-def _row_geometry(lat: str, lon: str, wkt: str, at: str, where: str) -> shapely.Geometry | None:
+def _row_geometry(
+    lat: str, lon: str, wkt: str, at: str, crs: str, where: str
+) -> shapely.Geometry | None:
     if wkt:
+        srid, _, shape = wkt.rpartition(";")  # as PostGIS writes it: "SRID=4326;POINT (..."
         with np.errstate(all="ignore"):
-            geometry = shapely.from_wkt(wkt.removeprefix("SRID=4326;"), on_invalid="ignore")
+            geometry = shapely.from_wkt(shape, on_invalid="ignore")
         if geometry is not None:
-            return _in_degrees(geometry, where)
+            return _in_degrees(_reprojected(geometry, crs or srid[5:] or None, where), where)
     if lat or lon:
         north, east = parse_angle(lat), parse_angle(lon)
         if north is None or east is None:
             heading, cell = ("latitude", lat) if north is None else ("longitude", lon)
             raise InputError(f'{where}: {heading} "{cell}" is not degrees. Write it as in 35.8989.')
+        if crs:
+            return _in_degrees(_reprojected(shapely.Point(east, north), crs, where), where)
         if abs(north) > 90 >= abs(east) and abs(north) <= 180:
             raise InputError(f"{where}: latitude {lat} is past 90. Are the columns swapped?")
         return _in_degrees(shapely.Point(east, north), where)
@@ -232,8 +247,8 @@ def _which_layer(path: Path, names: list[str]) -> InputError:
     )
 
 
-def _from_layer(path: Path, rows: GisLayer) -> Iterator[Feature]:
-    geometries = _reprojected(rows.geometries, rows.crs, path)
+def _from_layer(path: Path, rows: GisLayer, crs: str | None) -> Iterator[Feature]:
+    geometries = _reprojected(rows.geometries, crs, path.name)
     headings, fields = list(rows.columns), list(rows.columns.values())
     columns = {key.lower(): field.tolist() for key, field in zip(headings, fields, strict=True)}
     for key, position in known_columns(headings, _COLUMNS).items():
@@ -247,15 +262,15 @@ def _from_layer(path: Path, rows: GisLayer) -> Iterator[Feature]:
         yield Feature(_in_degrees(geometry, where), attributes, where)
 
 
-def _reprojected(geometries: Any, crs: str | None, path: Path) -> Any:
+def _reprojected(geometries: Any, crs: str | None, where: str) -> Any:
     if crs in (None, "EPSG:4326") or "undefined" in str(crs).lower():
         return geometries
-    import pyproj
-
     try:
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"{path.name} has a CRS that is not on Earth. {_SET_THE_CRS}") from None
+        transformer = transformer_to_degrees(str(crs))
+    except ValueError:
+        raise InputError(
+            f'{where} has the CRS "{str(crs)[:60]}", which is not on Earth. {_SET_THE_CRS}'
+        ) from None
     return shapely.transform(
         geometries, lambda points: np.column_stack(transformer.transform(*points.T.tolist()))
     )

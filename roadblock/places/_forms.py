@@ -12,7 +12,8 @@ import shapely
 from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress
 from roadblock.files import Unreadable, cached_reply, digest_of
-from roadblock.network import Network, geometry_of
+from roadblock.network import Network, StreetPoint, geometry_of
+from roadblock.places._addresses import AddressBook
 from roadblock.places._corners import StreetNames
 from roadblock.readers import extract_kind, sample_of
 from roadblock.readers.streets import Area
@@ -35,6 +36,7 @@ class Match:
     feature: "Feature | None" = None  # the row or feature of a file
     is_tagged: bool = False  # from OpenStreetMap, and so not drawn for this purpose
     is_border: bool = False  # a tagged line that means the streets it crosses, such as a river
+    point: StreetPoint | None = None  # for a place that has landed along a street
 
     def number(self, column: str) -> float | None:
         return self.feature.number(column) if self.feature else None
@@ -48,6 +50,7 @@ class Forms:
         self.names = StreetNames(network)
         self.warnings: list[str] = []  # about the files and addresses that were read
         self.matched: list[str] = []  # what each address was taken for
+        self._addresses = AddressBook(scenario, progress)
         self._tagged: dict[grammar.Tag, list[Named]] = {}
 
     def matches(self, form: grammar.Form, where: str) -> list[Match]:
@@ -83,6 +86,10 @@ class Forms:
                 yield Match(where, arcs=self._arcs(form))
             case grammar.StreetName(name):
                 yield Match(where, arcs=self.network.street_arc[self.names.streets(name)])
+            case grammar.Address(query) if house := self._addresses.find(query):
+                self.matched.append(f'"{query}" was found in the street data: {house.label}.')
+                self.warnings += [f"{where} {doubt}" for doubt in house.doubts]
+                yield Match(where, shapely.Point(house.lon, house.lat), is_tagged=True)
             case grammar.Address(query):
                 from roadblock.readers.osm import find_address
 
@@ -97,13 +104,13 @@ class Forms:
                 is_border = form.key in ("waterway", "railway", "boundary")
                 for title, shape in self._tagged[form]:
                     yield Match(where, shape, name=title, is_tagged=True, is_border=is_border)
-            case grammar.File(written, layer, encoding):
+            case grammar.File(written, layer, encoding, crs):
                 from roadblock.places._features import features_from_file
 
                 path = path_in(self.scenario, written)
                 try:
                     features = features_from_file(
-                        path, self.warnings, layer=layer, encoding=encoding
+                        path, self.warnings, layer=layer, encoding=encoding, crs=crs
                     )
                 except InputError as error:
                     raise InputError(f"{where}: {error}") from None

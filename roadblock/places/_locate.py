@@ -12,7 +12,8 @@ from roadblock._types import IntArray, Progress, silent
 from roadblock._words import first_few, written_distance
 from roadblock.network import SITE_KINDS, Network
 from roadblock.places._forms import Forms, Match
-from roadblock.places._junctions import WARN_M, OffMap, Usable
+from roadblock.places._junctions import WARN_M, OffMap
+from roadblock.places._landing import Reachability
 from roadblock.places._located import Located, Places, Role, SiteMatch
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
@@ -107,14 +108,19 @@ class Locator:
 
     def ends(self, role: Role, entries: list[_Entry], other_ends: list[Match]) -> list[Located]:
         """Land one list of sources, havens or stations."""
-        usable = self.snapper.usable(role, other_ends)
+        usable = Reachability(self.snapper.streets, role, other_ends)
         places: list[Located] = []
         for entry in entries:
-            found = self._end(role, entry, usable, other_ends)
+            found = self._end(role, entry, usable)
             weight = getattr(entry.place, "weight", 1)
             places += _shared(found, weight, entry.where)
             check_count(entry.where, role, len(places))
         return distinctly_named(_shared(places, 1, ""), self.network)
+
+    def havens(self, entries: list[_Entry], sources: list[Located]) -> list[Located]:
+        """Land one list of havens, for sources that have landed."""
+        starts = [Match(each.where, nodes=each.nodes, point=each.point) for each in sources]
+        return self.ends("haven", entries, starts)
 
     def sites(self, key: str) -> list[SiteMatch]:
         """Find one list of `[roadblocks]`."""
@@ -128,7 +134,7 @@ class Locator:
             streets = self._streets(form, at)
             if streets is None:
                 entry = _Entry(place, form, at, self.forms.matches(form, at))
-                found += self._sites(entry, *terms, are_posts=key in ("fixed", "candidates"))
+                found += self._sites(entry, *terms)
             else:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
         return found
@@ -153,17 +159,14 @@ class Locator:
             sources.append(
                 self.ends("source", starts, [m for entry in ends for m in entry.matches])
             )
-            landed = [Match(source.where, nodes=source.nodes) for source in sources[-1]]
-            havens.append(self.ends("haven", ends, landed))
+            havens.append(self.havens(ends, sources[-1]))
         return sources, havens
 
     def _stations(self) -> list[Located]:
         stations = self.scenario.response.stations if self.scenario.response else []
         return self.ends("station", self.entries("response.stations", stations), [])
 
-    def _end(
-        self, role: Role, entry: _Entry, usable: Usable, other_ends: list[Match]
-    ) -> list[Located]:
+    def _end(self, role: Role, entry: _Entry, usable: Reachability) -> list[Located]:
         place, form = entry.place, entry.form
         if isinstance(form, grammar.Beyond | grammar.Exits):
             self.forms.require_map(entry.where)
@@ -181,10 +184,10 @@ class Locator:
                     "The street data does not say where it was cut, so exits are the main roads "
                     "that end at its edge. One that ends at a coast may be among them: check them."
                 )
-            return self.snapper.exits(place.name, entry.where, other_ends)
+            return self.snapper.exits(place.name, entry.where, usable)
         return self._landed(role, entry, usable)
 
-    def _landed(self, role: Role, entry: _Entry, usable: Usable) -> list[Located]:
+    def _landed(self, role: Role, entry: _Entry, usable: Reachability) -> list[Located]:
         place, form = entry.place, entry.form
         found, missed = [], []
         for match in entry.matches:
@@ -204,36 +207,35 @@ class Locator:
             cars = match.number("cars") if role == "station" else None
             cars = getattr(place, "cars", None) if cars is None else int(cars)
             scale = 1 if weight is None else weight
-            found += [replace(each, weight=each.weight * scale, cars=cars) for each in landed]
+            is_named = bool(place.name or match.name) and not _name(entry, match).startswith(
+                "node:"
+            )
+            found += [
+                replace(each, weight=each.weight * scale, cars=cars, is_named=is_named)
+                for each in landed
+            ]
             check_count(entry.where, role, len(found))
         self._report_missed(entry, missed, "are off the map")
-        self._report_far(entry, [(each.distance_m, each.name) for each in found], "junction")
+        self._report_far(entry, [(each.distance_m, each.name) for each in found], "street")
         if role != "station":
             self._report_blank_weights(entry)
         return found
 
     def _sites(
-        self, entry: _Entry, efficiency: float | None, cost: float | None, *, are_posts: bool
+        self, entry: _Entry, efficiency: float | None, cost: float | None
     ) -> list[SiteMatch]:
-        found, missed, distances, shifted = [], [], [], []
+        found, missed, distances = [], [], []
         for match in entry.matches:
             try:
-                arcs, metres = self.finder.match(match)
+                arcs, metres, position = self.finder.match(match)
             except OffMap as fault:
                 missed.append(fault)
                 continue
             own = match.number("efficiency")
             terms = efficiency if own is None else own, match.number("cost") or cost
             name = _name(entry, match) if entry.place.name or match.name else None
-            found.append(SiteMatch(name, match.where, arcs, *terms))
+            found.append(SiteMatch(name, match.where, arcs, *terms, position))
             distances.append((metres, _name(entry, match)))
-            if are_posts and (shift := self.finder.far_from_post(match.geometry, arcs)):
-                shifted.append(f"{_name(entry, match)} ({shift})")
-        if shifted:
-            self.warnings[entry.place.at, "shifted"] = (
-                f"{entry.where}: a post is mapped and timed at the middle of its street, which is "
-                f"far from {_some(shifted)}."
-            )
         self._report_missed(entry, missed, "fit no site on the network")
         self._report_far(entry, distances, self.finder.kind.stands_on)
         return found

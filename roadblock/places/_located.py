@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from roadblock._types import IntArray
+from roadblock.network import StreetPoint
 
 if TYPE_CHECKING:
     from shapely import Geometry
@@ -22,11 +23,26 @@ class Located:
     nodes: IntArray  # one node; for a polygon haven, all inside it; for `beyond:`, none
     lat: float | None = None  # where the place itself is; None off a map and for `beyond:`
     lon: float | None = None
-    distance_m: float = 0.0  # from there to its node
+    distance_m: float = 0.0  # from there to where it landed
     area: "Geometry | None" = None  # a polygon haven's outline, in WGS 84
     beyond_m: float | None = None  # the distance of a `beyond:` haven
     is_exit: bool = False  # one of the roads that `exits` stands for
     cars: int | None = None  # a station's cars; None for as many as are needed
+    point: StreetPoint | None = None  # where it landed, if not on a node: `nodes` has the nearer
+    is_named: bool = False  # `name` is a name, and not just the place as it was written
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """Where along its streets a place for roadblocks is."""
+
+    points: tuple[StreetPoint, ...] = ()
+    is_exact: bool = False  # a post stands at each point, which otherwise only picks a stretch
+    in_median: bool = False  # the points are the two sides of a divided road
+    area: "Geometry | None" = None  # the posts inside it are meant
+
+
+ANYWHERE = Position()
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +54,7 @@ class SiteMatch:
     arcs: IntArray  # each site that closes one of these arcs is meant
     efficiency: float | None = None  # from the scenario, or from the layer's own columns
     cost: float | None = None
+    position: Position = ANYWHERE
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +70,4 @@ class Places:
     by_site: list[SiteMatch]
     warnings: list[str]
     matched: list[str]  # what a geocoder took each address for
+    posts: tuple[StreetPoint, ...] = ()  # where those of a plan that is being scored stand

@@ -14,15 +14,15 @@ from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import IntArray, silent
 from roadblock._words import written_distance
 from roadblock.files import read_text
-from roadblock.network import projected
+from roadblock.network import UNMOVED_M, great_circle_m, projected
 from roadblock.places._features import Feature, features_from_file, layers_of
 from roadblock.places._forms import Forms, parts_of
 from roadblock.places._junctions import WARN_M
 from roadblock.places._locate import Locator
+from roadblock.places._located import ANYWHERE, Position
 from roadblock.places._made_with import changes_since_document, changes_since_geopackage
 from roadblock.scenario import PLAN_FORMAT, ArcId
 
-_UNMOVED_M = 1.0
 _OUR_LAYERS = ("posts", "roadblocks")
 
 
@@ -39,6 +39,7 @@ class Post:
     device: str | None
     efficiency: float | None  # only for a row that the user wrote
     saved_efficiency: float | None  # only for a row that we wrote
+    position: Position = ANYWHERE
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,12 +113,14 @@ class PostReader:
             name: features_from_file(path, self.warnings, layer=name, may_be_empty=True)
             for name in names
         }
-        saved = {row.attributes.get("arcs") for rows in layers.values() for row in rows} - {None}
+        saved = {
+            _identity(row) for rows in layers.values() for row in rows if "arcs" in row.attributes
+        }
         edited = [
             name
             for name, rows in layers.items()
             if len(rows) != len(saved)
-            or {row.attributes.get("arcs") for row in rows if self._is_as_saved(row)} != saved
+            or {_identity(row) for row in rows if self._is_as_saved(row)} != saved
         ]
         posts = self._posts(layers[name := (edited or names)[0]], path.name, layer=name)
         if len(edited) > 1 or (not edited and len(names) > 1):
@@ -141,7 +144,13 @@ class PostReader:
 
     def _is_as_saved(self, row: Feature) -> bool:
         """Say whether a row is still where we put it, whatever the scenario now says."""
-        arcs = self._named_arcs(row)
+        arcs, was, now = self._named_arcs(row), _saved_point(row), row.geometry
+        if (
+            was
+            and isinstance(now, shapely.Point)
+            and great_circle_m((was.x, was.y), (now.x, now.y)) > UNMOVED_M
+        ):
+            return False
         return "arcs" in row.attributes and (arcs is None or self._lies_on(row.geometry, arcs))
 
     def _posts(self, features: list[Feature], origin: str, layer: str | None = None) -> list[Post]:
@@ -164,7 +173,7 @@ class PostReader:
         saved, efficiency = self._saved_site(feature), feature.number("efficiency")
         unmoved = saved is not None
         if saved is not None:
-            found = [(saved, True)]
+            found = [(saved, True, self._saved_position(feature, saved))]
         elif is_ours and feature.geometry is None:
             raise InputError(
                 f"{where} closes {fields['arcs']}, which is not one {self._kind.name} of this "
@@ -172,8 +181,6 @@ class PostReader:
             )
         else:
             found = self._by_position(Feature(feature.geometry, fields, where))
-        if shift := self._finder.far_from_post(feature.geometry, found[0][0]):
-            self.warnings.append(f"{where} is scored at the middle of its street, {shift} away.")
         # The station of a post that was dragged elsewhere is no longer the one to send.
         station = fields.get("station") if unmoved or not is_ours else None
         return [
@@ -187,21 +194,31 @@ class PostReader:
                 device=str(fields["device"]) if "device" in fields else None,
                 efficiency=None if is_ours else efficiency,
                 saved_efficiency=efficiency if is_ours else None,
+                position=position,
             )
-            for arcs, is_one in found
+            for arcs, is_one, position in found
         ]
 
-    def _by_position(self, feature: Feature) -> list[tuple[IntArray, bool]]:
+    def _by_position(self, feature: Feature) -> list[tuple[IntArray, bool, Position]]:
         shapes = [None] if feature.geometry is None else parts_of(feature.geometry)
         found = []
         for shape in shapes:
             for match in self._forms.of_feature(Feature(shape, feature.attributes, feature.where)):
-                arcs, metres = self._finder.arcs_of(match)
+                arcs, metres, position = self._finder.arcs_of(match)
                 if metres > WARN_M:
                     far = written_distance(metres)
                     self.warnings.append(f"{match.where} is {far} from the road it was put on.")
-                found.append((arcs, isinstance(shape, shapely.Point)))
+                found.append((arcs, isinstance(shape, shapely.Point), position))
         return found
+
+    def _saved_position(self, feature: Feature, arcs: IntArray) -> Position:
+        """Return where a row that is still on its own street stands."""
+        shape = feature.geometry
+        if not isinstance(shape, shapely.Point):  # the line of a street: its fields have the post
+            shape = _saved_point(feature) or shape
+        if shape is None or self._network.geometry is None or self._kind.at_junction:
+            return ANYWHERE
+        return Position((self._finder.point_on(shape, int(self._network.street[arcs[0]])),), True)
 
     def _named_arcs(self, feature: Feature) -> IntArray | None:
         """Return the arcs in a row's `arcs` field, if the network has them."""
@@ -219,10 +236,10 @@ class PostReader:
         arcs, network = self._named_arcs(feature), self._network
         if arcs is None:
             return None
-        site = self._kind.site_of(network, arcs)
         return (
             arcs
-            if len(set(site)) == 1 and self._lies_on(feature.geometry, arcs, site=True)
+            if self._kind.is_one_site(network, arcs)
+            and self._lies_on(feature.geometry, arcs, site=True)
             else None
         )
 
@@ -236,11 +253,25 @@ class PostReader:
         drawn = projected(points, points[0])
         own = [projected(self._network.shape(arc), points[0]) for arc in arcs]
         if site and self._kind.at_junction and len(drawn) == 1:
-            return bool(np.hypot(*own[0][-1]) <= _UNMOVED_M)
-        if len(arcs) == 1 and (drawn[-1] - drawn[0]) @ (own[0][-1] - own[0][0]) < 0:
+            return bool(np.hypot(*own[0][-1]) <= UNMOVED_M)
+        line = shapely.LineString(own[0])
+        begins, ends = shapely.line_locate_point(line, shapely.points(drawn[[0, -1]]))
+        if len(arcs) == 1 and begins > ends and not line.is_closed:
             return False  # reversed, to face the other way
         away = shapely.distance(shapely.MultiLineString(own), shapely.points(drawn))
-        return bool(away.max() <= _UNMOVED_M)
+        return bool(away.max() <= UNMOVED_M)
+
+
+def _identity(row: Feature) -> tuple[str, ...]:
+    """Tell the saved rows apart, though two may be on one street."""
+    return tuple(str(row.attributes.get(field)) for field in ("arcs", "lat", "lon"))
+
+
+def _saved_point(row: Feature) -> shapely.Point | None:
+    try:
+        return _point(row.attributes, row.where)
+    except InputError:
+        return None
 
 
 def _essence(posts: list[Post]) -> set[bytes]:

@@ -1,6 +1,7 @@
 """From points, lines and polygons to the streets and junctions where roadblocks stand."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -8,13 +9,34 @@ import shapely
 from roadblock._arrays import runs
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import written_distance
-from roadblock.network import Network, SiteKind, great_circle_m, post_points
+from roadblock.network import (
+    ONE_POST_M,
+    Flag,
+    Network,
+    SiteKind,
+    StreetPoint,
+    great_circle_m,
+    line_along,
+    points_along,
+    projected,
+    unprojected,
+)
 from roadblock.places._forms import Match, centre_of, parts_of
 from roadblock.places._junctions import REFUSE_M, WARN_M, JunctionFinder, OffMap
+from roadblock.places._located import ANYWHERE, Position
 from roadblock.places._trace import ALONG_M, Trace
 
-_FAR_FROM_POST_M = 100
+_OVER_A_TUNNEL_M = 30.0  # how much further a point goes to find the street above
+_ON_THE_LINE_M = 1.0
+_MEDIAN_SHARE = 0.15  # of the way across, from which a point is on neither carriageway
+
+
+class FoundSites(NamedTuple):
+    """The arcs that a place stands for, the metres from it to them, and where along them it is."""
+
+    arcs: IntArray
+    metres: float = 0.0
+    position: Position = ANYWHERE
 
 
 class SiteFinder:
@@ -28,8 +50,8 @@ class SiteFinder:
     def junctions(self) -> JunctionFinder:
         return JunctionFinder(self.network)
 
-    def arcs_of(self, match: Match) -> tuple[IntArray, float]:
-        """Return the arcs that a place stands for, and the metres from it to them.
+    def arcs_of(self, match: Match) -> FoundSites:
+        """Return what a place stands for.
 
         Raises `InputError` for a place that is off the map.
         """
@@ -38,21 +60,51 @@ class SiteFinder:
         except OffMap as fault:
             raise self.junctions.explain(fault) from None
 
-    def match(self, match: Match) -> tuple[IntArray, float]:
+    def match(self, match: Match) -> FoundSites:
         """As `arcs_of`, but raises `OffMap`, for a caller that may leave the place out."""
         if match.arcs is not None:
-            return (self._both_ways(match.arcs) if self.kind.both_ways else match.arcs), 0.0
+            return FoundSites(self._both_ways(match.arcs) if self.kind.both_ways else match.arcs)
         if match.nodes is not None:
-            return self._at_nodes(match.nodes, match.where), 0.0
+            arcs = self._at_nodes(match.nodes, match.where)
+            return FoundSites(arcs, 0.0, self._beside(match.nodes, arcs))
         found = [self._of_shape(part, match) for part in parts_of(match.geometry)]
-        return np.unique(np.concatenate([arcs for arcs, _ in found])), max(m for _, m in found)
+        if len(found) == 1:
+            return found[0]
+        points = tuple(point for each in found for point in each.position.points)
+        return FoundSites(
+            np.unique(np.concatenate([each.arcs for each in found])),
+            max(each.metres for each in found),
+            Position(points, is_exact=bool(points)),
+        )
 
-    def far_from_post(self, shape: shapely.Geometry | None, arcs: IntArray) -> str | None:
-        """Return how far a point is from the middle of its street, if that is worth a warning."""
-        if not isinstance(shape, shapely.Point) or self.kind.at_junction:
-            return None
-        metres = float(great_circle_m(post_points(self.network, arcs[:1])[0], (shape.x, shape.y)))
-        return written_distance(metres) if metres > _FAR_FROM_POST_M else None
+    def point_on(self, shape: shapely.Geometry, street: int) -> StreetPoint:
+        """Return where on a street a point is, a line crosses it, or a line has its middle."""
+        origin = centre_of(shape)[::-1]
+        drawn = shapely.transform(shape, lambda points: projected(points, origin))
+        line = shapely.LineString(projected(line_along(self.network, street, 0, 1), origin))
+        ends = shapely.points(shapely.get_coordinates(drawn)[[0, -1]])
+        shares = np.nan_to_num(shapely.line_locate_point(line, ends, normalized=True))
+        if abs(shares[1] - shares[0]) * line.length < drawn.length / 2 and line.crosses(drawn):
+            spot = line.intersection(drawn).representative_point()
+        elif drawn.length:
+            if line.is_closed or shapely.distance(line, ends).max() > ALONG_M:
+                return StreetPoint(street, 0.5)
+            return StreetPoint(street, float(shares.mean()))
+        else:
+            spot = drawn.centroid
+        return self._nearest_on(street, *unprojected(shapely.get_coordinates(spot), origin)[0])
+
+    def _nearest_on(self, street: int, lon: float, lat: float) -> StreetPoint:
+        feet = self.junctions.nearby.feet(lat, lon, ALONG_M)
+        own = np.flatnonzero(feet.street == street)
+        return feet.point(own[0]) if len(own) else StreetPoint(street, 0.5)
+
+    def _beside(self, nodes: IntArray, arcs: IntArray) -> Position:
+        """Return the ends of some arcs' streets that are at a junction."""
+        network = self.network
+        at_end = np.isin(network.head[arcs], nodes) != network.backward[arcs]
+        ends = dict(zip(network.street[arcs].tolist(), at_end.tolist(), strict=True))
+        return Position(tuple(StreetPoint(street, float(end)) for street, end in ends.items()))
 
     def of_streets(self, streets: IntArray) -> IntArray:
         """Return the arcs of the sites on whole streets."""
@@ -64,7 +116,7 @@ class SiteFinder:
         """Return the nodes inside a polygon or on its edge."""
         nodes, geometry = self.junctions.nearby.nodes_in_box(polygon.bounds), self.network.geometry
         assert geometry is not None
-        return nodes[_inside(polygon, geometry.lon[nodes], geometry.lat[nodes])]
+        return nodes[is_inside(polygon, geometry.lon[nodes], geometry.lat[nodes])]
 
     def nodes_of_line(self, line: shapely.Geometry) -> IntArray:
         """Return the junctions along a line, or else the nearer end of each street it crosses."""
@@ -79,7 +131,7 @@ class SiteFinder:
             return np.unique(ends[metres <= ALONG_M])
         return np.unique(np.where(metres[0] < metres[1], *ends))
 
-    def _of_shape(self, shape: shapely.Geometry, match: Match) -> tuple[IntArray, float]:
+    def _of_shape(self, shape: shapely.Geometry, match: Match) -> FoundSites:
         dimensions, centre = shapely.get_dimensions(shape), centre_of(shape)
         arcs = np.empty(0, dtype=np.int64)
         if dimensions == 2:
@@ -92,27 +144,52 @@ class SiteFinder:
             if not len(arcs):
                 problem = "neither runs along a street nor crosses one. Draw it on the street."
                 raise OffMap(match.where, centre, problem)
-        return (arcs, 0.0) if len(arcs) else self._of_point(centre, match)
-
-    def _of_point(self, point: tuple[float, float], match: Match) -> tuple[IntArray, float]:
-        # A school beyond the edge of the map says nothing about the last street on it.
-        street = self.junctions.nearby.nearest_street(
-            *point, WARN_M if match.is_tagged else REFUSE_M
-        )
-        found = self.junctions.junction(*point) if street and self.kind.at_junction else street
-        if found is None:
-            raise OffMap(match.where, point, "is not by any street of the network. Remove it.")
-        nearest = np.array([found[0]])
+        if not len(arcs):
+            return self._of_point(centre, match)
         if self.kind.at_junction:
-            return self._at_nodes(nearest, match.where), found[1]
-        return self.of_streets(nearest), found[1]
+            return FoundSites(arcs)
+        if dimensions == 2:
+            return FoundSites(arcs, 0.0, Position(area=shape))
+        streets = np.unique(self.network.street[arcs]).tolist()
+        # A stroke across the road, or a short one along it, is a post. A long line is its streets.
+        is_stroke = great_circle_m(shape.bounds[:2], shape.bounds[2:]) < ONE_POST_M
+        if match.is_tagged or (
+            not is_stroke and len(Trace(self.junctions.nearby, shape).along()[0])
+        ):
+            return FoundSites(arcs)
+        points = tuple(self.point_on(shape, street) for street in streets)
+        return FoundSites(arcs, 0.0, Position(points, is_exact=True))
+
+    def _of_point(self, point: tuple[float, float], match: Match) -> FoundSites:
+        nearby, network = self.junctions.nearby, self.network
+        # A school beyond the edge of the map says nothing about the last street on it.
+        for reach in (ONE_POST_M, WARN_M if match.is_tagged else REFUSE_M):
+            feet = nearby.feet(*point, reach)
+            below = (feet.flags & Flag.TUNNEL > 0) & (feet.metres > _ON_THE_LINE_M)
+            cost = feet.metres + _OVER_A_TUNNEL_M * below
+            cost[np.array(network.classes)[network.highway[feet.street]] == "ferry"] = np.inf
+            if cost.min(initial=np.inf) <= reach:
+                break
+        if not np.isfinite(cost).any():
+            raise OffMap(match.where, point, "is not by any street of the network. Remove it.")
+        if self.kind.at_junction and (found := self.junctions.junction(*point)):
+            return FoundSites(self._at_nodes(np.array([found[0]]), match.where), found[1])
+        best = int(cost.argmin())
+        points, metres = (feet.point(best),), float(feet.metres[best])
+        if metres > _ON_THE_LINE_M and (other := nearby.other_carriageway(points[0])):
+            (across,) = projected(points_along(network, [other.street], other.share), point[::-1])
+            is_between = across @ feet.offset[best] < 0
+            if is_between and metres > _MEDIAN_SHARE * (metres + np.hypot(*across)):
+                both = self.of_streets(np.array([points[0].street, other.street]))
+                return FoundSites(both, metres, Position((*points, other), True, in_median=True))
+        return FoundSites(self.of_streets(feet.street[[best]]), metres, Position(points, True))
 
     def _of_polygon(self, polygon: shapely.Geometry) -> IntArray:
         if self.kind.at_junction:
             return self._into(self.nodes_inside(polygon))
         streets = self.junctions.nearby.streets_in_box(polygon.bounds)
-        posts = post_points(self.network, self.network.street_arc[streets])
-        return self.of_streets(streets[_inside(polygon, *posts.T)])
+        posts = points_along(self.network, streets)
+        return self.of_streets(streets[is_inside(polygon, *posts.T)])
 
     def _of_line(self, line: shapely.Geometry, match: Match) -> IntArray:
         trace = Trace(self.junctions.nearby, line)
@@ -164,7 +241,8 @@ class SiteFinder:
         return np.union1d(self.network.tail[arcs], self.network.head[arcs])
 
 
-def _inside(polygon: shapely.Geometry, lon: FloatArray, lat: FloatArray) -> BoolArray:
+def is_inside(polygon: shapely.Geometry, lon: FloatArray, lat: FloatArray) -> BoolArray:
+    """Say which points are inside a polygon or on its edge."""
     # A hand-drawn outline may cross itself, or have parts that overlap.
     inside = np.zeros(len(lon), dtype=bool)
     for part in shapely.get_parts(polygon):

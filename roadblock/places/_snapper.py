@@ -1,28 +1,21 @@
-"""Sources, havens and stations: from what a place stands for to the junctions it lands on."""
+"""Sources, havens and stations: from what a place stands for to where it lands."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_PLACES
-from roadblock._types import BoolArray, IntArray
+from roadblock._types import IntArray
 from roadblock._words import compass_point
-from roadblock.network import (
-    Connectivity,
-    Network,
-    geometry_of,
-    projected,
-    routing_graph,
-    street_name_at,
-)
+from roadblock.network import Network, geometry_of, projected, street_name_at
 from roadblock.places._exits import exit_nodes
 from roadblock.places._forms import Match, centre_of, parts_of
-from roadblock.places._junctions import WARN_M, OffMap, Usable
+from roadblock.places._junctions import WARN_M, OffMap
+from roadblock.places._landing import Reachability, StreetFinder
 from roadblock.places._located import Located, Role
 from roadblock.places._sites import SiteFinder
 
@@ -31,40 +24,16 @@ class PlaceSnapper:
     """Lands places on one network."""
 
     def __init__(self, sites: SiteFinder) -> None:
-        self.sites, self.network, self.connectivity = (
-            sites,
-            sites.network,
-            Connectivity(routing_graph(sites.network)),
-        )
+        self.sites, self.network = sites, sites.network
+        self.streets = StreetFinder(sites.network, lambda: sites.junctions.nearby)
 
-    def usable(self, role: Role, other_ends: Sequence[Match]) -> Usable:
-        """Return the test of whether a trip can start, or for a haven end, at each of some nodes.
-
-        A fragment that is cut off from any town will do if the trip's other end is on it too.
-        """
-        connectivity = self.connectivity
-
-        @cache
-        def shares_a_fragment() -> Usable:
-            ends = self._nearest_nodes(other_ends)
-            connected = (
-                connectivity.from_nodes(ends) if role == "haven" else connectivity.to_nodes(ends)
-            )
-            return lambda nodes: connected(nodes) & ~np.isin(nodes, ends)
-
-        def test(nodes: IntArray) -> BoolArray:
-            good = (connectivity.arrives if role == "haven" else connectivity.leaves)[nodes]
-            return good if good.all() else good | shares_a_fragment()(nodes)
-
-        return test
-
-    def land(self, match: Match, role: Role, name: str, usable: Usable) -> list[Located]:
+    def land(self, match: Match, role: Role, name: str, usable: Reachability) -> list[Located]:
         """Return where one match lands. The weights sum to 1. Raises `OffMap`."""
         blank = Located(role, name, match.where, 1.0, np.empty(0, dtype=np.int64))
         if match.arcs is not None:
             raise InputError(f"{match.where} is a street. Write coordinates, a corner or a node.")
         if match.nodes is not None:
-            choice = usable(match.nodes).argmax() if len(match.nodes) > 1 else 0
+            choice = usable.of_nodes(match.nodes).argmax() if len(match.nodes) > 1 else 0
             return [self._at_node(blank, match.nodes[choice])]
         assert match.geometry is not None
         parts = [match.geometry] if match.is_tagged else parts_of(match.geometry)
@@ -74,11 +43,10 @@ class PlaceSnapper:
             for place in self._of_shape(part, match, blank, usable)
         ]
 
-    def exits(self, name: str | None, where: str, sources: Sequence[Match]) -> list[Located]:
+    def exits(self, name: str | None, where: str, usable: Reachability) -> list[Located]:
         """Return each road by which a driver from one of the sources could leave the map."""
         nodes = self._exit_nodes
-        starts = self._nearest_nodes(sources)
-        reached = nodes[self.connectivity.from_nodes(starts)(nodes)]
+        reached = nodes[self.streets.connectivity(police=False).from_nodes(usable.ends[0])(nodes)]
         if not len(reached):
             cause = "can be reached from the sources" if len(nodes) else "leaves the mapped area"
             raise InputError(
@@ -98,7 +66,7 @@ class PlaceSnapper:
         return places
 
     def _of_shape(
-        self, shape: shapely.Geometry, match: Match, blank: Located, usable: Usable
+        self, shape: shapely.Geometry, match: Match, blank: Located, usable: Reachability
     ) -> list[Located]:
         lat, lon = centre_of(shape)
         dimensions = shapely.get_dimensions(shape)
@@ -110,15 +78,15 @@ class PlaceSnapper:
                 inside = shape.representative_point()
                 return [replace(blank, nodes=nodes, lat=inside.y, lon=inside.x, area=area)]
             if len(nodes):
-                starts = self.sites.junctions.starts(nodes, usable)
+                starts = self.streets.starts(nodes, usable)
                 check_count(match.where, blank.role, len(starts))
                 share = replace(blank, weight=1 / len(starts))
                 return [self._at_node(share, node) for node in starts]
-        junctions = self.sites.junctions
-        found = junctions.junction(lat, lon, usable, on_road=not match.is_tagged)
+        found = self.streets.land(lat, lon, usable, is_building=match.is_tagged)
         if found is None:
             raise OffMap(match.where, (lat, lon))
-        return [replace(blank, nodes=np.array([found[0]]), lat=lat, lon=lon, distance_m=found[1])]
+        landed = replace(blank, nodes=np.array([found.node]), point=found.point)
+        return [replace(landed, lat=lat, lon=lon, distance_m=found.metres)]
 
     def is_past_the_edge(self, place: Located) -> bool:
         """Say whether a place lies outside the mapped area, though a street is within reach."""
@@ -133,16 +101,6 @@ class PlaceSnapper:
         if geometry is not None:
             place = replace(place, lat=float(geometry.lat[node]), lon=float(geometry.lon[node]))
         return replace(place, nodes=np.array([node], dtype=np.int64))
-
-    def _nearest_nodes(self, matches: Sequence[Match]) -> IntArray:
-        nodes = []
-        for match in matches:
-            if match.nodes is not None:
-                nodes += match.nodes.tolist()
-            elif match.geometry is not None:
-                near, _ = self.sites.junctions.nearby.nodes(*centre_of(match.geometry), WARN_M)
-                nodes += near[:1].tolist()
-        return np.array(nodes, dtype=np.int64)
 
     @cached_property
     def _exit_nodes(self) -> IntArray:
@@ -164,7 +122,8 @@ def distinctly_named(places: list[Located], network: Network) -> list[Located]:
     counts = Counter(names)
     for index, place in enumerate(places):
         if counts[place.name] > 1 and len(place.nodes) == 1:
-            street = street_name_at(network, place.nodes[0])
+            street = network.names[network.name[place.point.street]] if place.point else ""
+            street = street or street_name_at(network, place.nodes[0])
             names[index] += f", {street}" if street and street not in place.name else ""
     counts, taken, numbers = Counter(names), set(names), Counter[str]()
     for index, name in enumerate(names):

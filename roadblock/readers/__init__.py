@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from roadblock.readers._addresses import houses_in
     from roadblock.readers._detect import extract_kind, sample_of
     from roadblock.readers._load import load_network
 else:

@@ -9,8 +9,18 @@ import numpy as np
 from roadblock.files import Arrays, array_from_json, cached, digest_of, json_from_array
 from roadblock.network import Geometry, Network
 
-FORMAT = 2
+FORMAT = 3
 """Raise this whenever a reader or a rule changes what is read from the same input."""
+
+# Left out while they are unset, so that a graph keeps the digest that saved plans record.
+_LATER_FIELDS = (
+    "police_only",
+    "banned_turns",
+    "banned_for_police",
+    "standard_classes",
+    "unused_km",
+    "box",
+)
 
 
 def cached_network(digest: str, read: Callable[[], Network]) -> Network:
@@ -33,9 +43,13 @@ def _arrays(network: Network) -> Arrays:
     fields = {field.name: getattr(network, field.name) for field in dataclasses.fields(network)}
     geometry = fields.pop("geometry")
     del fields["matched"]  # it belongs to the scenario, and is no part of the digest
+    for name in _LATER_FIELDS:
+        if fields[name] is None or (isinstance(fields[name], dict) and not fields[name]):
+            del fields[name]
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     text = array_from_json({name: value for name, value in fields.items() if name not in arrays})
-    return arrays | {"text": text} | (vars(geometry) if geometry else {})
+    drawn = vars(geometry) if geometry else {}
+    return arrays | {"text": text} | {k: v for k, v in drawn.items() if v is not None}
 
 
 def _network(arrays: Arrays) -> Network:

@@ -1,6 +1,7 @@
 """One reading of street data: its settings, and the last steps that all readers share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from roadblock.network import Network
 from roadblock.readers import graph, osm
@@ -46,14 +47,15 @@ class Reading:
 
     def from_ways(self, ways: "osm.Ways", *, ends_at_area: bool = False) -> Network:
         """Return the network of OpenStreetMap's ways, which are cut to the area node by node."""
-        return self._finished(
-            osm.streets_from_ways(
-                ways, self.rules, self.area, self.remarks, ends_at_area=ends_at_area
-            )
+        streets = osm.streets_from_ways(
+            ways, self.rules, self.area, self.remarks, ends_at_area=ends_at_area
         )
+        return replace(ways.restricting(self._finished(streets)), box=ways.box)
 
     def _finished(self, streets: Streets) -> Network:
         network = network_from_streets(streets, self.remarks)
-        check_speed_classes(network, self.rules.speeds)
+        standard = {name: self.rules.standard(name) for name in network.highways}
+        network = replace(network, standard_classes={k: v for k, v in standard.items() if k != v})
+        check_speed_classes(network, self.rules)
         summarise(network)
         return network

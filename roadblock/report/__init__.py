@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.report._check import check_document, check_text, network_document
+    from roadblock.report._check import check_document, check_text, save_check_map
     from roadblock.report._graph import graph_from_result
     from roadblock.report._save import FORMATS, save
     from roadblock.report._terminal import line, plan_text, table

@@ -1,61 +1,60 @@
 """What was read, dropped and assumed, and where each place landed."""
 
-from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from rich.console import Group, RenderableType
 
-from roadblock._words import counted, percent
-from roadblock.analysis import assumptions
+from roadblock._words import counted, percent, written_distance
+from roadblock.analysis import LandedPlace, Survey, assumptions
+from roadblock.files import staged
 from roadblock.model import Model
-from roadblock.network import Network, junction_label
-from roadblock.places import Located
 from roadblock.report._terminal import line, table
 from roadblock.report.content import network_record, place_record, plain
+from roadblock.scenario import scenario_files
 
 
-def network_document(name: str, network: Network) -> dict[str, Any]:
-    """Return the findings on a network alone, as plain values."""
-    facts = {"speeds_assumed": float(np.mean(network.speed_assumed)), "notes": network.notes}
-    record = plain(network_record(network) | facts)
-    return {"name": name, "network": record, "warnings": network.warnings}
-
-
-def check_document(model: Model) -> dict[str, Any]:
-    """Return all the findings as plain values."""
-    places = model.places
-    document = network_document(model.scenario.name, model.network) | {
-        "places": [
-            *_landings(model),
-            *(_landing(model, station, None) for station in places.stations),
-        ],
-        "sites": {"allowed": model.sites.allowed.sum(), "fixed": len(model.sites.fixed)},
-        "chains": len(model.chains),
-        "stranded_probability": model.stranded,
-        "assumptions": assumptions(model),
-        "warnings": model.warnings,
+def check_document(survey: Survey, model: Model | None) -> dict[str, Any]:
+    """Return the findings as plain values: with no model, those on the network alone."""
+    network = survey.network
+    facts = {
+        "speeds_assumed": float(np.mean(network.speed_assumed)),
+        "notes": survey.notes,
+        "classes": survey.classes,
+        "exits": [{"label": label, "lat": at[1], "lon": at[0]} for label, at in survey.exits],
     }
+    document: dict[str, Any] = {
+        "name": survey.scenario.name,
+        "network": network_record(network) | facts,
+        "warnings": network.warnings,
+    }
+    if model is not None:
+        document |= {
+            "places": list(map(_landing, survey.landed)),
+            "sites": {"allowed": model.sites.allowed.sum(), "fixed": len(model.sites.fixed)},
+            "chains": len(model.chains),
+            "stranded_probability": model.stranded,
+            "assumptions": assumptions(model),
+            "warnings": model.warnings,
+        }
     result: dict[str, Any] = plain(document)
     return result
 
 
-def _landings(model: Model) -> Iterator[dict[str, Any]]:
-    lists = zip(model.places.sources, model.places.havens, strict=True)
-    for number, (sources, havens) in enumerate(lists, start=1):
-        yield from (_landing(model, place, number) for place in (*sources, *havens))
+def save_check_map(survey: Survey, warnings: list[str], folder: Path) -> Path:
+    """Write check.html for a network that is a map, and return its path."""
+    from roadblock.report.html import check_map
+
+    with staged(folder, inputs=scenario_files(survey.scenario)) as stage:
+        check_map(survey, warnings).save(stage.path("check.html"))
+        return stage.publish("check.html", lambda _: True)  # it is nobody's work
 
 
-def _landing(model: Model, place: Located, evader: int | None) -> dict[str, Any]:
-    node = None
-    if place.beyond_m is not None:
-        label = f"the roads that cross {place.beyond_m / 1000:g} km from each source"
-    elif len(place.nodes) > 1:
-        label = f"any of {len(place.nodes):,} junctions"
-    else:
-        label = junction_label(model.network, int(place.nodes[0]))
-        node = model.network.node_id(place.nodes[0])
-    return place_record(place) | {"evader": evader, "node": node, "landed": label}
+def _landing(landed: LandedPlace) -> dict[str, Any]:
+    lon, lat = (None, None) if landed.at is None else landed.at
+    found = {"evader": landed.evader, "node": landed.node, "landed": landed.label}
+    return place_record(landed.place) | found | {"landed_lat": lat, "landed_lon": lon}
 
 
 def check_text(document: dict[str, Any]) -> RenderableType:
@@ -65,6 +64,7 @@ def check_text(document: dict[str, Any]) -> RenderableType:
     streets = Group(
         line(f"{document['name']}: {size}, {counted(network['arcs'], 'arc')}", "bold"),
         *(line(f"- {note}") for note in network["notes"]),
+        *([_classes(network["classes"])] if network["classes"] else []),
     )
     if "places" not in document:
         return streets
@@ -91,6 +91,19 @@ def check_text(document: dict[str, Any]) -> RenderableType:
         ),
         *(line(assumption, "dim") for assumption in document["assumptions"]),
     )
+
+
+def _classes(classes: list[dict[str, Any]]) -> RenderableType:
+    rows = (
+        [
+            (own["name"] or "(none)") + (f" (as {own['taken_as']})" if own["taken_as"] else ""),
+            written_distance(1000 * own["length_km"]),
+            "left out" if own["speed_kph"] is None else f"{own['speed_kph']:.0f} km/h",
+            "" if own["speed_kph"] is None else percent(own["speed_assumed"], 0),
+        ]
+        for own in classes
+    )
+    return table(["Class", "Length", "Speed", "Assumed"], rows, words={"Class"})
 
 
 def _share(place: dict[str, Any]) -> str:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from roadblock.scenario import _quantities as quantities
     from roadblock.scenario._coordinates import parse_angle, parse_coordinates
     from roadblock.scenario._grammar import Address, ArcId, Coordinates, Tag, parse_place
+    from roadblock.scenario._grids import transformer_to_degrees
     from roadblock.scenario._keys import flattened, key_path, spelled
     from roadblock.scenario._overrides import key_steps, kind_of_key, scenario_from_flags
     from roadblock.scenario._scenario import (

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from roadblock.scenario._grids import parse_grid
+
 _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
     | dict.fromkeys("º˚", "°")
@@ -31,7 +33,7 @@ _LONGEST = 80
 
 
 def parse_coordinates(text: str) -> tuple[float, float] | None:
-    """Return (latitude, longitude), or None if the text is not a pair of angles.
+    """Return (latitude, longitude), or None if the text is no pair of angles or grid reference.
 
     Raises `ValueError` for a pair that is nowhere on Earth.
     """
@@ -42,7 +44,7 @@ def parse_coordinates(text: str) -> tuple[float, float] | None:
     text = _plain(text[: 2 * _LONGEST])
     if named := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
         text = f"{named['lat']}; {named['lon']}"
-    pair = _pair(text.strip("()[] "))
+    pair = parse_grid(text) or _pair(text.strip("()[] "))
     if pair is None:
         return None
     lat, lon = pair
@@ -50,7 +52,10 @@ def parse_coordinates(text: str) -> tuple[float, float] | None:
         return pair
     if abs(lon) <= 90 and abs(lat) <= 180:
         raise ValueError(f'has a latitude past 90. Write latitude first: "{lon}, {lat}".')
-    raise ValueError('is not in degrees. Write latitude, longitude, such as "35.8989, 14.5146".')
+    raise ValueError(
+        'is not in degrees. Write latitude, longitude, such as "35.8989, 14.5146". For a map grid, '
+        f'put its code first: "EPSG:27700 {lat:.10g} {lon:.10g}".'
+    )
 
 
 def parse_angle(text: str) -> float | None:

@@ -51,6 +51,7 @@ class File:
     path: str
     layer: str | None
     encoding: str | None = None
+    crs: str | None = None
 
 
 @dataclass(frozen=True)
@@ -103,8 +104,11 @@ def parse_place(text: str) -> Form:
 def _file(text: str) -> File:
     # QGIS names a layer as "areas.gpkg|layername=zones".
     path, *options = (part.strip() for part in text.split("|"))
-    encoding = None
+    encoding = crs = None
     for option in options.copy():
+        if named := re.fullmatch(r"(?i)crs\s*=\s*(.+)", option):
+            options.remove(option)
+            crs = named[1]
         if named := re.fullmatch(r"(?i)encoding\s*=\s*(.*)", option):
             options.remove(option)
             encoding = named[1]
@@ -112,7 +116,7 @@ def _file(text: str) -> File:
                 raise ValueError(
                     f'names the unknown encoding "{encoding}". Write one such as cp1250.'
                 )
-    return File(path, "|".join(options).removeprefix("layername=") or None, encoding)
+    return File(path, "|".join(options).removeprefix("layername=") or None, encoding, crs)
 
 
 def _arc(text: str) -> ArcId:

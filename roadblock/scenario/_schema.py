@@ -31,7 +31,7 @@ Count = Annotated[int, BeforeValidator(quantities.number), Field(ge=0)]
 Box = Annotated[tuple[float, float, float, float], BeforeValidator(_edges)]
 Seconds = Annotated[float, BeforeValidator(quantities.seconds), Field(ge=0)]
 Metres = Annotated[float, BeforeValidator(quantities.metres), Field(gt=0)]
-Speed = Annotated[float, BeforeValidator(quantities.kph), Field(gt=0, le=400)]
+Speed = Annotated[float, BeforeValidator(quantities.kph), Field(ge=0, le=400)]
 Share = Annotated[float, BeforeValidator(quantities.share), Field(ge=0, le=1)]
 Detour = Annotated[float, BeforeValidator(quantities.share), Field(gt=0, le=5)]
 Amount = Annotated[float, BeforeValidator(quantities.number), Field(ge=0)]
@@ -107,6 +107,7 @@ class NetworkSettings(Section):
     columns: Columns = Field(default_factory=Columns)
     speeds: dict[str, Speed] = Field(default_factory=dict)
     service_roads: bool = False
+    ferry_wait: Seconds | None = None
     overpass_url: str | None = None
     nominatim_url: str | None = None
     timeout: Seconds = Field(180, gt=0, le=86_400)
@@ -129,6 +130,7 @@ class Evader(Section):
     detour: Detour | None = None
     u_turns: bool = False
     against_one_way: Seconds | None = None
+    turn_restrictions: bool | None = None
     invert: bool = False
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from roadblock._types import silent
 from roadblock.network import Network
-from roadblock.places import Located, Locator, Match, Places
+from roadblock.places import Located, Locator, Places
 from roadblock.scenario import Place, Scenario
 
 Source = dict[int, Located]
@@ -36,10 +36,15 @@ def scenario_from(scenario: Scenario, network: Network, source: Source) -> Scena
     total, evaders = sum(weights.values()), []
     for index, own in source.items():
         evader = scenario.evaders[index]
+        at = (
+            f"node:{network.node_id(own.nodes[0])}"
+            if own.point is None
+            else f"{own.lat}, {own.lon}"
+        )
         changes = {
             "name": evader.name or f"Evader {index + 1}",
             "weight": weights[index] / total,
-            "sources": [Place(at=f"node:{network.node_id(own.nodes[0])}", name=own.name)],
+            "sources": [Place(at=at, name=own.name)],
         }
         evaders.append(evader.model_copy(update=changes))
     return scenario.model_copy(update={"evaders": evaders})
@@ -60,8 +65,5 @@ class PlacesBySource:
         return replace(
             self._places,
             sources=[[replace(own, weight=1.0)] for own in source.values()],
-            havens=[
-                self._locator.ends("haven", self._havens[i], [Match(own.where, nodes=own.nodes)])
-                for i, own in source.items()
-            ],
+            havens=[self._locator.havens(self._havens[i], [own]) for i, own in source.items()],
         )

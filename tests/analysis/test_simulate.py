@@ -26,11 +26,14 @@ def capture_by_a_true_clock(model, efficiency, ready):
     """Solve each chain exactly over states and whole seconds. Arcs must take even seconds."""
     captured, last = 0.0, int(ready.max())  # from then on, every roadblock is ready
     for each in model.evaders:
-        seconds = model.arcs.seconds(model.network, each.driver.evader.against_one_way)
-        for chain in each.driving.chains:
+        seconds = np.zeros(len(model.arcs))
+        seconds[each.graph.arc] = each.graph.seconds
+        for chain in model.posting.chains(each, timed=False):
             on_arc, now = chain.arc >= 0, np.arange(last + 1)
             takes = np.where(on_arc, seconds[chain.arc], 0)[:, None]
-            in_time = now + model.sites.kind.post_share * takes >= ready[chain.arc, None]
+            in_time = (
+                now + (1 if model.sites.kind.at_junction else 0.5) * takes >= ready[chain.arc, None]
+            )
             stopped = in_time * (efficiency[chain.arc] * on_arc)[:, None]
             arrival = chain.head[:, None], np.minimum(now + takes, last).astype(int)
             mass = np.zeros((chain.size, last + 1))
@@ -105,9 +108,9 @@ def test_a_simulation_with_a_clock_equals_an_exact_solve_over_time(driver, on):
     # A weak post on every arc, ready at about the time when the first driver could pass it.
     efficiency, ready = np.full(len(model.arcs), 0.1), np.zeros(len(model.arcs))
     graph, rng = model.evaders[0].graph, np.random.default_rng(0)
-    ready[graph.arc] = graph.time_along(9, 0.5).clip(max=300) + rng.integers(
-        -15, 15, len(graph.arc)
-    )
+    ready[graph.arc] = (graph.time_from(9)[graph.tail] + graph.seconds / 2).clip(
+        max=300
+    ) + rng.integers(-15, 15, len(graph.arc))
     exact = capture_by_a_true_clock(model, efficiency, ready)
     tally = simulate(model, efficiency, ready, runs=40_000, seed=1)
     assert tally.capture_probability == pytest.approx(exact, abs=3.5 * tally.standard_error)

@@ -47,7 +47,7 @@ def test_a_stations_names_and_cars_are_found_under_usual_headings(run):
 @pytest.mark.parametrize(
     ("flag", "said"),
     [
-        ("--set=roadblocks.candidates=48, 11.001", "middle of its street"),
+        ("--set=network.speeds.motorway=90", "no effect for motorway"),
         ("--haven=beyond:3", 'write "beyond:3 km"'),
     ],
 )

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from roadblock.network import bearing, junction_label, metres_from, post_points, street_label
+from roadblock.network import Labels, bearing, points_along
+from roadblock.network._spatial import metres_from
 from tests.builders import grid_network, network_from_arcs
 from tests.network.town import drawn, position, road, town
 
@@ -24,13 +25,16 @@ def bent(line):
 def test_a_post_is_half_way_along_its_street(points):
     line = shapely.LineString(points)
     middle = line.interpolate(line.length / 2).coords[0] if line.length else points[0]
-    posts = post_points(bent(line), np.array([1, 0]))
+    posts = points_along(bent(line), [0, 0])
     assert posts == pytest.approx(np.array([position(*middle)[::-1]] * 2), abs=5e-7)
 
 
 def test_a_bearing_is_that_of_travel():
     network = bent(shapely.LineString([(0, 0), (0, 300), (100, 300)]))
-    headings = [bearing(network, arc, at=at) for arc in (0, 1) for at in ("middle", "end")]
+    headings = [
+        bearing(network, 0, share, backward=back)
+        for share, back in [(0.5, 0), (1, 0), (0.5, 1), (0, 1)]
+    ]
     assert headings == pytest.approx([0, 90, 180, 180], abs=0.01)
 
 
@@ -49,20 +53,19 @@ def test_labels_name_the_cross_streets_looking_further_if_need_be():
         road(["b", ("y", 100, 50)]),
         road(["m", "q"], highway="primary_link"),
     )
-    labels = {network.arc_id(a)[:2]: street_label(network, a) for a in range(network.arc_count)}
+    labels = {network.arc_id(a)[:2]: Labels(network).street(a) for a in range(network.arc_count)}
     assert labels["b", "c"] == "Mill Lane between Main Street and Quay Road"
     assert labels["c", "b"] == "Mill Lane between Quay Road and Main Street"
-    assert labels["b", "y"] == "Unnamed street off Mill Lane"
+    assert labels["b", "y"] == "Side street off Mill Lane"
     assert labels["m", "q"] == "Slip road between Main Street and Quay Road"
-    assert [junction_label(network, node) for node in (0, 2, 6)] == [
+    assert [Labels(network).junction(node) for node in (0, 2, 6)] == [
         "Main Street & Mill Lane",
-        "Mill Lane near Quay Road",
-        "Junction near Mill Lane",
+        "Mill Lane, 100 m west of Quay Road",
+        "Junction, 110 m north-east of Main Street & Mill Lane",
     ]
 
 
-def test_labels_fall_back_on_nodes():
+def test_labels_fall_back_on_nodes_where_there_is_no_map():
     network = network_from_arcs([("a", "b", 1), ("b", "c", 1)], names={("b", "c"): "Uplink"})
-    assert [street_label(network, arc) for arc in (0, 1)] == ["a to b", "Uplink (b to c)"]
-    assert junction_label(network, 2) == "c"
-    assert street_label(town(road([("a", 0, 0), ("b", 9, 0)])), 0).endswith("from node a to b")
+    assert [Labels(network).street(arc) for arc in (0, 1)] == ["a to b", "Uplink (b to c)"]
+    assert Labels(network).junction(2) == "c"

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock.network import metres_from
+from roadblock.network import points_along
+from roadblock.network._spatial import metres_from
 from tests.builders import grid_network, network_from_arcs
 from tests.network.town import at, block, found, ids, position, refusal, road, town
 
@@ -32,7 +33,7 @@ def test_weights_are_relative_and_places_keep_their_names():
     bank, other = pickle.loads(pickle.dumps(places)).sources[0]
     assert ids(TOWN, [bank, other]) == ["12", "01"]
     assert (bank.name, bank.weight, other.name, other.weight) == ("Bank", 0.75, "node:01", 0.25)
-    assert bank.distance_m == pytest.approx(14.1, abs=0.1) and not places.warnings
+    assert bank.distance_m == pytest.approx(10, abs=0.1) and not places.warnings
 
 
 @given(st.floats(-100, 1100), st.floats(-100, 1100))
@@ -66,8 +67,12 @@ def test_longitude_first_is_an_error_that_offers_the_swap():
 
 def test_a_point_on_a_long_road_lands_on_that_road():
     network = town(*block(), road(["30", ("far", 9000, 0)]), road(["33", ("farm", 5000, 900)]))
-    assert source(network, at(5000, 5)) == "far"
-    assert "4.0 km" in found(network, at(5000, 5)).warnings[0]
+    places = found(network, at(5000, 5))
+    ((bank,),) = places.sources
+    assert points_along(network, [bank.point.street], bank.point.share)[0] == pytest.approx(
+        position(5000, 0)[::-1]
+    )
+    assert bank.distance_m == pytest.approx(5, abs=0.01) and not places.warnings
 
 
 def test_a_bank_beside_a_motorway_is_not_on_it_but_a_car_can_be():

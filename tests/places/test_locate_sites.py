@@ -3,8 +3,8 @@ import pytest
 import shapely
 
 from roadblock._errors import InputError
-from roadblock.network import SITE_KINDS, post_points
-from roadblock.places import Match
+from roadblock.network import SITE_KINDS, points_along
+from roadblock.places._forms import Match
 from roadblock.places._sites import SiteFinder
 from roadblock.readers import load_network
 from roadblock.scenario import Scenario
@@ -28,7 +28,9 @@ def written(arcs, network=TOWN):
         ("street", "POINT (90 20)", "00>10 10>00"),
         ("direction", "POINT (90 20)", "00>10 10>00"),
         ("junction", "POINT (90 20)", "01>00 10>00"),
-        ("street", "POINT (1000 6)", "c>d"),
+        ("street", "POINT (1000 6)", "a>b c>d"),  # in the median
+        ("street", "POINT (1000 7)", "c>d"),
+        ("street", "POINT (1000 14)", "c>d"),
         ("street", "MULTIPOINT (90 20, 1000 1)", "00>10 10>00 a>b"),
         ("street", "LINESTRING (-5 8, 200 -6, 412 5)", "00>10 10>00 10>20 20>10"),
         ("direction", "LINESTRING (400 205, 200 204, 195 400)", "11>12 21>11"),
@@ -116,7 +118,7 @@ def test_a_real_streets_own_line_and_post_find_it_again(real_data):
     data = {"network": {"file": "osm/monaco.osm.pbf"}, "evaders": evader}
     network = load_network(Scenario.from_dict(data, folder=real_data))
     finder, arcs = SiteFinder(network, SITE_KINDS["direction"]), np.arange(0, network.arc_count, 7)
-    for arc, post in zip(arcs, post_points(network, arcs), strict=True):
+    for arc, post in zip(arcs, points_along(network, network.street[arcs]), strict=True):
         assert finder.arcs_of(Match("", shapely.LineString(network.shape(arc))))[0].tolist() == [
             arc
         ]

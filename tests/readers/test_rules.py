@@ -94,12 +94,12 @@ def test_service_roads_can_be_kept_but_not_car_parks():
 
 def test_a_scenarios_speed_replaces_the_limits_of_its_class():
     road = Rules({"primary": 90}, False).road({"highway": "primary", "maxspeed": "50"})
-    assert road == ("primary", 90, 90, False)
+    assert road[:4] == ("primary", 90, 90, False)
 
 
 def test_each_direction_has_its_own_limit():
     tags = {"highway": "primary", "maxspeed": "50", "maxspeed:backward": "30"}
-    assert RULES.road(tags) == ("primary", 50, 30, False)
+    assert RULES.road(tags)[:4] == ("primary", 50, 30, False)
     assert math.isnan(RULES.road(tags | {"oneway": "yes"}).backward_kph)
 
 

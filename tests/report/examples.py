@@ -107,7 +107,15 @@ def evaluation(name=None):
     result = example(name=name)
     network = result.network
     way_round = path_arcs(network, [0, *range(SIZE, 2 * SIZE), SIZE - 1])
-    route = OpenRoute(name or "Bank", name or "Harbour", 0.6, 0.0, 240.0, 35.0, way_round)
+    route = OpenRoute(
+        name or "Bank",
+        name or "Harbour",
+        0.6,
+        0.0,
+        240.0,
+        35.0,
+        np.concatenate([result.network.shape(arc) for arc in way_round]),
+    )
     park = shapely.box(11.02, 48.012, 11.026, 48.016)
     areas = [
         Located("haven", name or "Park", "", 0.1, np.array([92]), 48.014, 11.023, area=park),

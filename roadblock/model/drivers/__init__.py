@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         UnroutedPairs,
         chain_count,
         demands,
+        nodes_of,
         refuse_too_many,
         trip_groups,
     )

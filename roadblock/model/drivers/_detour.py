@@ -14,20 +14,23 @@ _TOLERANCE = 2e-4
 _LEAST, _MOST = 1e-6, 1e6
 
 
-def detour_of(chains: Sequence[Chain], groups: Sequence[TripGroup], seconds: FloatArray) -> float:
-    """Return the expected trip over the fastest, less 1. `seconds` is per arc."""
-    driven = sum(_driven(chain, expected_visits(chain, chain.starts), seconds) for chain in chains)
+def detour_of(chains: Sequence[Chain], groups: Sequence[TripGroup]) -> float:
+    """Return the expected trip over the fastest, less 1."""
+    driven = sum(
+        _driven(chain, expected_visits(chain, chain.starts), group.graph.seconds)
+        for chain, group in zip(chains, groups, strict=True)
+    )
     return _over_fastest(driven, groups)
 
 
 def calibrate(
-    move_sets: Sequence[MoveSet], wanted: float, seconds: FloatArray, progress: Progress
+    move_sets: Sequence[MoveSet], wanted: float, progress: Progress
 ) -> tuple[float, float]:
     """Return lambda and its detour: the one wanted, or the nearest that these roads allow.
 
     The detour falls roughly as a power of lambda, so secant steps on logarithms need few trials.
     """
-    trials = [_Trials(move_set, seconds) for move_set in move_sets]
+    trials = [_Trials(move_set) for move_set in move_sets]
 
     def detour_at(lambda_: float) -> float:
         try:
@@ -58,8 +61,8 @@ def calibrate(
 class _Trials:
     """One set of moves at nearby lambdas, solved on the few states that an earlier one used."""
 
-    def __init__(self, move_set: MoveSet, seconds: FloatArray) -> None:
-        self._move_set, self._seconds = move_set, seconds
+    def __init__(self, move_set: MoveSet) -> None:
+        self._move_set, self._seconds = move_set, move_set.group.graph.seconds
         self._visits: FloatArray | None = None
 
     def driven(self, lambda_: float) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadblock._arrays import grouped
-from roadblock._types import BoolArray, FloatArray, Progress
+from roadblock._types import BoolArray, Progress
 from roadblock.markov import NO_ARC, Chain, Start, TriangularSolver
 from roadblock.model.drivers._detour import detour_of
 from roadblock.model.drivers._driver import Choices, Driver, Driving, announced
@@ -20,7 +20,7 @@ class DirectDriver(Driver):
     def by_source(self) -> bool:
         return self.evader.invert
 
-    def drive(self, groups: list[TripGroup], seconds: FloatArray, progress: Progress) -> Driving:
+    def drive(self, groups: list[TripGroup], progress: Progress) -> Driving:
         lambda_ = self.stated_lambda
         if self.by_source:
             chains = [_inverted_chain(group, lambda_) for group in announced(groups, progress)]
@@ -29,7 +29,7 @@ class DirectDriver(Driver):
             move_sets = [_moves(group) for group in announced(groups, progress)]
             chains = [each.chain(lambda_) for each in move_sets]
             havens = [each.target_names for each in move_sets]
-        return Driving(lambda_, detour_of(chains, groups, seconds), chains, havens)
+        return Driving(lambda_, detour_of(chains, groups), chains, havens)
 
     def may_take(self, choices: Choices) -> BoolArray:
         return choices.exists & (choices.time_left_after < choices.time_left - SAME_TIME)
@@ -77,7 +77,7 @@ def _inverted_chain(group: TripGroup, lambda_: float) -> Chain:
     havens = size + np.arange(len(ends))
     tail, head = np.concatenate([tail, ends]), np.concatenate([head, havens])
     flow = np.concatenate([flow, group.target_shares])
-    arc = np.concatenate([graph.arc[edge], np.full(len(ends), NO_ARC)])
+    arc = np.concatenate([edge, np.full(len(ends), NO_ARC)])
     moves = np.flatnonzero(flow > 0)
     moves = moves[np.argsort(tail[moves], kind="stable")]
     probability = normalised_by_state(tail[moves], flow[moves])

@@ -53,8 +53,8 @@ class Driver(ABC):
         return _DEFAULT_LAMBDA if self.evader.lambda_ is None else min(self.evader.lambda_, 1e100)
 
     @abstractmethod
-    def drive(self, groups: list[TripGroup], seconds: FloatArray, progress: Progress) -> Driving:
-        """Return his chains. `seconds` is his time on each arc."""
+    def drive(self, groups: list[TripGroup], progress: Progress) -> Driving:
+        """Return his chains. The `arc` of each move is an edge of its group's graph."""
 
     @abstractmethod
     def may_take(self, choices: Choices) -> BoolArray:

@@ -42,7 +42,7 @@ class MoveSet:
             tail=self.tail,
             head=self.head,
             probability=normalised_by_state(self.tail, np.exp(-lambda_ * self.regret)),
-            arc=self.group.graph.arc[self.edge],
+            arc=self.edge,
             targets=self._targets,
             starts=[Start(self.sources, self.group.weights)],
         )
@@ -64,7 +64,7 @@ def move_set_from(
     number = np.empty(len(time), dtype=np.int32)
     number[states] = np.arange(len(states))
     new_tail, moves = members(first, states)
-    new_head, edge, left = number[head[moves]], edge[moves], time[states]
+    new_head, edge, left = number[head[moves]], edge[moves].astype(np.int32), time[states]
 
     regret = group.graph.seconds[edge] + left[new_head] - left[new_tail]
     if node is not None and len(regret):

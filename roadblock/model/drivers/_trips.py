@@ -9,7 +9,7 @@ from roadblock._arrays import reachable
 from roadblock._errors import InputError
 from roadblock._limits import MAX_CHAIN_ARCS, MAX_CHAINS
 from roadblock._types import FloatArray, IntArray
-from roadblock.network import Network, RoutingGraph, metres_from
+from roadblock.network import Network, RoutingGraph, geometry_of, great_circle_m, points_along
 from roadblock.places import Located
 from roadblock.scenario import Evader
 
@@ -71,6 +71,11 @@ class UnroutedPairs:
     already_there: list[tuple[Located, Located, float]] = field(default_factory=list)
 
 
+def nodes_of(place: Located, graph: RoutingGraph) -> IntArray:
+    """Return the nodes of a whole graph at which a place landed."""
+    return place.nodes if place.point is None else np.array([graph.node_at(place.point)])
+
+
 def demands(
     evader: Evader,
     sources: list[Located],
@@ -81,15 +86,25 @@ def demands(
     """Yield the demands of one evader; `beyond:` makes one for each source."""
     sources = [source for source in sources if source.weight]
     havens = [haven for haven in havens if haven.weight]
-    places = [Destination(h, h.name, h.nodes, h.weight) for h in havens if h.beyond_m is None]
+    places = [
+        Destination(h, h.name, graph.with_copies(nodes_of(h, graph)), h.weight)
+        for h in havens
+        if h.beyond_m is None
+    ]
     rings = sorted((h for h in havens if h.beyond_m is not None), key=lambda h: h.beyond_m or 0)
     nearest = evader.haven_choice == "nearest"
     if places and not (nearest and rings):
-        yield Demand(graph, sources, np.array([s.nodes[0] for s in sources]), places)
+        yield Demand(graph, sources, np.array([nodes_of(s, graph)[0] for s in sources]), places)
+    if not rings:
+        return
+    along = points_along(network, [p.street for p in graph.points], [p.share for p in graph.points])
+    positions = np.vstack([geometry_of(network).node_points(), along])
     for source in sources:
         for ring in rings[:1] if nearest else rings:
             also = places if nearest else []
-            yield _ring_demand(source, ring, also, graph, network, by_road=len(sources) == 1)
+            yield _ring_demand(
+                source, ring, also, graph, network, positions, by_road=len(sources) == 1
+            )
 
 
 def _ring_demand(
@@ -98,14 +113,14 @@ def _ring_demand(
     also: list[Destination],
     graph: RoutingGraph,
     network: Network,
+    positions: FloatArray,
     *,
     by_road: bool,
 ) -> Demand:
     """Return the demand that ends on crossing a circle round the source, or at one of `also`."""
-    assert network.geometry is not None and ring.beyond_m is not None
-    node = source.nodes[0]
-    centre = float(network.geometry.lat[node]), float(network.geometry.lon[node])
-    inside = metres_from(network, *centre) < ring.beyond_m
+    assert ring.beyond_m is not None
+    node = nodes_of(source, graph)[0]
+    inside = (great_circle_m(positions, positions[node]) < ring.beyond_m)[graph.node]
     within, out = graph.until_leaving(inside)
     number = np.cumsum(inside) - 1
     start = number[[node]]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadblock._arrays import members
-from roadblock._types import BoolArray, FloatArray, Progress
+from roadblock._types import BoolArray, Progress
 from roadblock._words import percent
 from roadblock.model.drivers._detour import calibrate, detour_of
 from roadblock.model.drivers._driver import Choices, Driver, Driving, announced
@@ -18,15 +18,15 @@ class WanderingDriver(Driver):
 
     habit = "takes wrong turns"
 
-    def drive(self, groups: list[TripGroup], seconds: FloatArray, progress: Progress) -> Driving:
+    def drive(self, groups: list[TripGroup], progress: Progress) -> Driving:
         u_turns = self.evader.u_turns
         move_sets = [_moves(group, u_turns=u_turns) for group in announced(groups, progress)]
         lambda_, detour = self.stated_lambda, None
         if self._wanted is not None:
-            lambda_, detour = calibrate(move_sets, self._wanted, seconds, progress)
+            lambda_, detour = calibrate(move_sets, self._wanted, progress)
         chains = [each.chain(lambda_) for each in move_sets]
         if detour is None:
-            detour = detour_of(chains, groups, seconds)
+            detour = detour_of(chains, groups)
         return Driving(lambda_, detour, chains, [each.target_names for each in move_sets])
 
     def may_take(self, choices: Choices) -> BoolArray:
@@ -66,7 +66,7 @@ def _moves(group: TripGroup, *, u_turns: bool) -> MoveSet:
     came, goes = graph.turns
     kept = np.flatnonzero(allowed[came] & allowed[goes])
     came, goes = came[kept], goes[kept]
-    back = (graph.street[came] == graph.street[goes]) & (came != goes)
+    back = graph.is_u_turn(came, goes)
     kept = np.flatnonzero(~back | (np.bincount(came)[came] == 1))
     source, sets_off = members(graph.first, group.sources)
     source, sets_off = source[allowed[sets_off]], sets_off[allowed[sets_off]]

@@ -19,7 +19,7 @@ from roadblock.readers.gis._joins import (
     touches,
 )
 from roadblock.readers.gis._layer import lines_of
-from roadblock.readers.streets import Remarks, Rules, Streets, fold_duplicates, to_degrees
+from roadblock.readers.streets import Marks, Remarks, Rules, Streets, fold_duplicates, to_degrees
 from roadblock.scenario import NetworkSettings
 
 _NEAR_MISS_M = 3.0
@@ -41,7 +41,12 @@ def streets_from_centre_lines(
             'Name the system it is in, as in network.crs = "EPSG:32630".'
         )
     rows = read_rows(layer, settings, rules, remarks)
-    kept = np.flatnonzero(rows.driven[row])
+    is_driven = (rows.driven & ~np.isnan(rows.kph).all(axis=1))[row]
+    for name, metres in zip(
+        rows.highway[row[~is_driven]], shapes.lengths_m()[~is_driven], strict=True
+    ):
+        remarks.unused_km[name] = remarks.unused_km.get(name, 0) + float(metres) / 1000
+    kept = np.flatnonzero(is_driven)
     rules.report(len(kept), "row", remarks)
     pieces, line, ends = _noded(shapes.take(kept), row[kept], rows, remarks)
     row, length_m = row[kept][line], pieces.lengths_m()
@@ -58,6 +63,7 @@ def streets_from_centre_lines(
         highway=rows.highway[row],
         speed_assumed=(rows.assumed & np.isnan(rows.seconds))[row],
         shapes=pieces,
+        marks=Marks.of(pieces, np.repeat(rows.flags[row], pieces.counts)),
     ).take(np.flatnonzero(~is_sliver(ends, length_m)))
     if not len(streets):
         raise Unreadable("holds no line over a metre long. Check network.crs, or the layer.")

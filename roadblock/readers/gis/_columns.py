@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
 from roadblock.files import GisLayer, Unreadable, as_numbers, as_parts
+from roadblock.readers.gis._class_codes import class_codes, plain_heading
 from roadblock.readers.gis._one_way_codes import CLOSED, MEANINGS, meanings
+from roadblock.readers.gis._overture import is_overture, overture_tags
 from roadblock.readers.streets import (
     MPH,
     OSM_CREDIT,
     RULE_KEYS,
     Remarks,
     Rules,
-    direction,
+    flags_from_tags,
     interned,
     kph_from_maxspeed,
     road_class,
@@ -29,11 +31,14 @@ from roadblock.scenario import NetworkSettings
 _USUAL = {
     "name": "name fullname stname fullstreetname streetlabel street streetname roadname rdname "
     "stnamefull label name1 nom nomvoie nomvoieg nombre nome naam strasse",
-    "highway": "highway fclass roadclass funcclass functionalclass roadtype class classification",
+    "highway": "highway fclass roadclass funcclass functionalclass roadtype class classification "
+    "roadfunction mtfcc cfcc tagid classid functclass fsystem streetclass stclass rdclass "
+    "featurecodedesc roadclassification",
     "speed": "speedkph speedkmh speedmph maxspeed speedlimit speedlimi speedlim spdlimit spdlim "
-    "postedspeed postedspee postedspe postspd postedspeedlimit vitmoyvl speed kph kmh mph",
-    "oneway": "oneway onewaydir onewaycode dirtravel traveldir trafdir trafficdir trafficdirection "
-    "directionality sens direction dir flow",
+    "postedspeed postedspee postedspe postspd postedspeedlimit vitmoyvl speed kph kmh mph "
+    "maxspeedforward",
+    "oneway": "oneway onewaydir onewaycode onewaydircode dirtravel traveldir trafdir "
+    "trafficdir trafficdirection directionality sens direction dir flow",
     "seconds": "traveltime traveltim seconds",
     "from_level": "fzlev fzlevel fromzlev felev fromelev fromlevel flevel",
     "to_level": "tzlev tzlevel tozlev telev toelev tolevel tlevel",
@@ -41,6 +46,7 @@ _USUAL = {
 # Address data keeps "N", "Main" and "St" in columns of their own, in this order round the name.
 _BEFORE_NAME = ("stpredir predir", "stpretyp pretype")
 _AFTER_NAME = ("stpostyp posttype sttype streettype suftype", "stposdir postdir sufdir")
+_ROAD_NUMBERS = "ref roadnumber roadclassificationnumber routenumber"
 _OTHER_TAG = re.compile(r'"([\w:]+)"=>"((?:[^"\\]|\\.)*)"')
 _STRAY_SHARE = 0.01
 _NO = {"", "0", "no", "n", "f", "false"}
@@ -57,20 +63,32 @@ class Rows:
     assumed: BoolArray
     seconds: FloatArray  # NaN unless the layer has travel times
     level: IntArray  # 0 on the ground; another number for each level of bridges or tunnels
+    flags: IntArray
     end_levels: FloatArray  # (start, end), for layers that are split even where they pass over
 
 
 def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks: Remarks) -> Rows:
     """Find the columns, by the scenario's word or by their usual names, and read them."""
-    column = {role: _column(layer, role, settings) for role in _USUAL}
+    column = {role: column_for(layer, role, settings) for role in _USUAL}
     from_osm = layer.has("osm_id") or layer.has("osmid") or layer.has("other_tags")
     remarks.credit = OSM_CREDIT if from_osm else ""
-    tags = _tags(layer, column["highway"])
+    if from_overture := is_overture(layer):
+        remarks.notes.append("Read Overture's segments, less their prohibited turns.")
+        remarks.credit = "Overture Maps Foundation, " + OSM_CREDIT
+    is_overture_class = from_overture and not settings.columns.highway
+    tags = _tags(layer, None if is_overture_class else column["highway"])
+    if from_overture:
+        tags = [own | row for own, row in zip(overture_tags(layer), tags, strict=True)]
+    schema, codes = class_codes(layer, column["highway"] or "", {road_class(row) for row in tags})
+    rules.schema.update(codes)
+    if schema:
+        remarks.notes.append(f'The classes in "{column["highway"]}" were read as {schema}.')
     limits = _limits(layer, column["speed"], settings, remarks)
     ways = _directions(layer, column["oneway"], settings, remarks)
     used = [f'"{name}" for {role.replace("_", " ")}' for role, name in column.items() if name]
     remarks.notes.append(f"Columns found: {', '.join(used) or 'none of the usual ones'}.")
-    if not layer.has("other_tags") and not column["oneway"] and settings.columns.oneway is None:
+    has_tags = layer.has("other_tags") or from_overture
+    if not has_tags and not column["oneway"] and settings.columns.oneway is None:
         remarks.warnings.append(
             "No column of one-way streets was found, so streets were read as two-way. "
             "If there is one, name it in network.columns.oneway."
@@ -81,54 +99,79 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
         why = rules.refusal(row, any_class=not (from_osm and column["highway"] == "highway"))
         if why := why or ("private or closed" if way == CLOSED else None):
             rules.left_out[why] += 1
-        if way is None:
-            way = direction(row) if from_osm else 0
-        posted = limit or kph_from_maxspeed(row.get("maxspeed", "") if from_osm else "")
-        speed, guessed = rules.speed(road_class(row), posted)
+        own = {key: text for key, text in row.items() if "maxspeed" not in key}
+        own = own if limit or not (from_osm or from_overture) else row
+        own = own | ({"maxspeed": f"{limit:.12f}"} if limit else {})
+        if way is not None or not from_osm:
+            own["oneway"] = {1: "yes", -1: "-1"}.get(way or 0, "no")
+        road = rules.road(own)
         driven.append(why is None)
-        kph.append((speed if way >= 0 else np.nan, speed if way <= 0 else np.nan))
-        assumed.append(guessed)
+        kph.append(np.where(road.police_only, np.nan, (road.forward_kph, road.backward_kph)))
+        assumed.append(road.assumed)
     seconds = as_numbers(layer.texts(column["seconds"]))
     end_levels = [as_numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
     return Rows(
         driven=np.array(driven),
-        name=np.array(_names(layer, column["name"], settings), object),
+        name=np.array(
+            [row["name"] for row in tags]
+            if from_overture and not column["name"]
+            else street_names(layer, column["name"], settings),
+            object,
+        ),
         highway=np.array([road_class(row) for row in tags], dtype=object),
         kph=np.array(kph),
         assumed=np.array(assumed),
         seconds=np.where(seconds > 0, seconds, np.nan),
         level=interned(_level(row) for row in tags)[1],
+        flags=np.array([flags_from_tags(row) for row in tags]),
         end_levels=np.nan_to_num(np.column_stack(end_levels)),
     )
 
 
-def _plain(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
-
-
-def _column(layer: GisLayer, role: str, settings: NetworkSettings) -> str | None:
+def column_for(layer: GisLayer, role: str, settings: NetworkSettings) -> str | None:
     """Return the column that plays a role. The scenario's "" says that none does."""
     wanted: str | None = getattr(settings.columns, role, None)
     if wanted == "" or wanted in layer.columns:
         return wanted or None
-    by_plain = {_plain(name): name for name in layer.columns}
+    by_plain = {plain_heading(name): name for name in layer.columns}
+    by_plain |= {name: name for name in by_plain if name in layer.columns}  # oneway before one_way
     if wanted is None:
         found = (by_plain[name] for name in _USUAL[role].split() if name in by_plain)
         return next((name for name in found if any(layer.texts(name))), None)
-    if _plain(wanted) in by_plain:
-        return by_plain[_plain(wanted)]
-    nearest = difflib.get_close_matches(_plain(wanted), by_plain, n=8, cutoff=0)
+    if plain_heading(wanted) in by_plain:
+        return by_plain[plain_heading(wanted)]
+    nearest = difflib.get_close_matches(plain_heading(wanted), by_plain, n=8, cutoff=0)
     listed = ", ".join(f'"{by_plain[name]}"' for name in nearest) or "none"
     raise Unreadable(
         f'has no column "{wanted}". Set network.columns.{role} to one that it has: {listed}.'
     )
 
 
+def street_names(layer: GisLayer, column: str | None, settings: NetworkSettings) -> list[str]:
+    """Return each row's name. For a bare number or none, another column may have better."""
+    names = _names(layer, column, settings)
+    if settings.columns.name is not None:
+        return names
+    by_plain = {plain_heading(name): name for name in layer.columns}
+    for usual in f"{_USUAL['name']} {_ROAD_NUMBERS}".split():
+        if usual in by_plain:
+            others = zip(names, layer.texts(by_plain[usual]), strict=True)
+            names = [other if _is_better(other, name) else name for name, other in others]
+    return names
+
+
+def _is_better(other: str, name: str) -> bool:
+    is_number = bool(re.fullmatch(r"\d+[A-Z]?( [NSEW])?", name))
+    return (not name and not other.isdecimal()) or (
+        is_number and name.split()[0] in other.split() and len(other) > len(name)
+    )
+
+
 def _names(layer: GisLayer, column: str | None, settings: NetworkSettings) -> list[str]:
     names = [" / ".join(as_parts(name)) for name in layer.texts(column)]
-    if settings.columns.name or _plain(column or "") not in ("stname", "streetname"):
+    if settings.columns.name or plain_heading(column or "") not in ("stname", "streetname"):
         return names
-    by_plain = {_plain(name): name for name in layer.columns}
+    by_plain = {plain_heading(name): name for name in layer.columns}
     pieces = [
         layer.texts(next((by_plain[name] for name in usual.split() if name in by_plain), None))
         for usual in (*_BEFORE_NAME, *_AFTER_NAME)
@@ -152,7 +195,9 @@ def _tags(layer: GisLayer, highway: str | None) -> list[dict[str, str]]:
         for row, value in zip(tags, layer.texts(name), strict=True):
             if value:
                 row[key] = ";".join(as_parts(value)).lower()
-    for row in tags:
+    structure = next((n for n in layer.columns if plain_heading(n).endswith("structure")), None)
+    for row, kind in zip(tags, layer.texts(structure), strict=True):
+        row |= {key: "yes" for key in ("bridge", "tunnel") if key in kind.lower()}
         if row.get("highway", "").startswith("track_grade"):  # Geofabrik's own classes
             row["highway"] = "track"
     return tags
@@ -189,10 +234,10 @@ def _limits(
 
 
 def _unit_in_name(column: str) -> str | None:
-    name = _plain(column)
+    name = plain_heading(column)
     if "mph" in name.replace("kmph", ""):
         return "mph"
-    return "km/h" if re.search("kph|kmh|kmph|^maxspeed$|^vitmoyvl$", name) else None
+    return "km/h" if re.search("kph|kmh|kmph|^maxspeed(forward)?$|^vitmoyvl$", name) else None
 
 
 def _likely_unit(speeds: FloatArray, crs: str) -> str:
@@ -216,12 +261,14 @@ def _directions(
     if column is None:
         return [None] * len(layer)
     counts = Counter(values)
-    meaning = meanings(counts, from_osm=layer.has("fclass"))
+    meaning = meanings(
+        counts, from_osm=layer.has("fclass"), is_pgrouting=layer.has("source", "target", "one_way")
+    )
     strays = [value for value in sorted(counts) if meaning[value] is None]
     stray_rows = sum(counts[value] for value in strays)
     listed = ", ".join(f'"{value}"' for value in strays[:6])
     if stray_rows > _STRAY_SHARE * len(layer):
-        if settings.columns.oneway or _plain(column).startswith("oneway"):
+        if settings.columns.oneway or plain_heading(column).startswith("oneway"):
             raise Unreadable(
                 f'has one-way codes that are not known in the column "{column}": {listed}. '
                 "Recode them as 1 (as drawn), -1 (against) and 0 (both ways), "

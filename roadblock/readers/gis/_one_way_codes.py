@@ -20,7 +20,9 @@ _CODES = {
 }
 
 
-def meanings(counts: Counter[str], *, from_osm: bool) -> dict[str, int | None]:
+def meanings(
+    counts: Counter[str], *, from_osm: bool, is_pgrouting: bool = False
+) -> dict[str, int | None]:
     """Return what each value of a column means, or None. Some letters depend on their company."""
     plain = {value: _plain(value) for value in counts}
     present = set(plain.values())
@@ -31,6 +33,8 @@ def meanings(counts: Counter[str], *, from_osm: bool) -> dict[str, int | None]:
         codes |= {"w": 1, "a": -1, "t": 0, "p": CLOSED}
     else:
         codes |= {"t": 1, "f": 0}
+    if is_pgrouting:  # 2 is "no" and 3 "reversible"
+        codes |= {"2": 0, "3": 0}
     if present & {"ft", "tf"}:
         # To Esri "N" is "no travel"; where it outnumbers the other two-way codes it is just "no".
         as_n = sum(count for value, count in counts.items() if plain[value] == "n")

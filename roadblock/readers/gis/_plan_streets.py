@@ -12,7 +12,7 @@ from roadblock._arrays import group_numbers
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
 from roadblock.files import GisLayer, Unreadable, as_numbers
-from roadblock.network import Shapes, lengths_agree
+from roadblock.network import FLAG_FIELDS, Shapes, flags_from_text, lengths_agree
 from roadblock.readers.gis._joins import (
     TOLERANCE_M,
     as_lines,
@@ -25,7 +25,15 @@ from roadblock.readers.gis._joins import (
 )
 from roadblock.readers.gis._layer import lines_of
 from roadblock.readers.gis._one_way_codes import CLOSED, meanings
-from roadblock.readers.streets import Remarks, Rules, Streets, interned, to_degrees, typed_ids
+from roadblock.readers.streets import (
+    Marks,
+    Remarks,
+    Rules,
+    Streets,
+    interned,
+    to_degrees,
+    typed_ids,
+)
 
 REACH_M = 10.0  # how far an end that was drawn or dragged without snapping may miss
 
@@ -48,6 +56,10 @@ def streets_from_plan(layer: GisLayer, rules: Rules, crs: str | None, remarks: R
     length_m = np.where(whole & measured[line], stated_m[line], pieces.lengths_m())
     highway = np.array([name.lower() for name in layer.texts("highway")], dtype=object)
     kph, assumed = _speeds(layer, highway, rules)
+    flags = sum(
+        flags_from_text(shapes, np.array(layer.texts(field))[row].tolist(), flag)
+        for field, flag in FLAG_FIELDS.items()
+    )
     row = row[line]
     streets = Streets(
         node_ids=typed_ids(_node_ids(ends, piece_label, ids)),
@@ -58,6 +70,8 @@ def streets_from_plan(layer: GisLayer, rules: Rules, crs: str | None, remarks: R
         highway=highway[row],
         speed_assumed=assumed[row],
         shapes=pieces,
+        police_only=_police_only(layer)[row],
+        marks=Marks.of(shapes, np.asarray(flags)),
     )
     if loose.any():
         remarks.notes.append(
@@ -175,12 +189,30 @@ def _speeds(layer: GisLayer, highway: np.ndarray, rules: Rules) -> tuple[FloatAr
         )
     stated = [kph if kph > 0 else None for kph in forward.tolist()]
     kph, guessed = np.array([rules.speed(*each) for each in zip(highway, stated, strict=True)]).T
-    is_set = np.array([name in rules.speeds for name in highway])
+    is_set = np.array(
+        [not {name, rules.standard(name)}.isdisjoint(rules.speeds) for name in highway]
+    )
     back = np.where((backward > 0) & ~is_set, backward, kph)
     way, was_assumed = (_flags(layer, name) for name in ("oneway", "speed_assumed"))
     closed = np.column_stack([np.isin(way, (-1, CLOSED)), way > 0])
     assumed = (guessed > 0) | ((was_assumed == 1) & ~is_set)
-    return np.where(closed, np.nan, np.column_stack([kph, back])), assumed
+    speeds = np.column_stack([kph, back])
+    rules.switched_off.update(highway[kph == 0])
+    return np.where(closed | (speeds == 0), np.nan, speeds), assumed
+
+
+def _police_only(layer: GisLayer) -> BoolArray:
+    """Return, for each row, whether only the police may drive it forward, and backward."""
+    sides = {"forward": (True, False), "backward": (False, True)}
+    sides |= dict.fromkeys(("yes", "true", "1"), (True, True))
+    sides |= dict.fromkeys(("", "no", "false", "0"), (False, False))
+    values = [text.lower() for text in layer.texts("police_only")]
+    if strays := set(values) - set(sides):
+        raise Unreadable(
+            f'has "{min(strays)}" in the column "police_only". Write yes, forward or backward, '
+            "or leave it empty."
+        )
+    return np.array([sides[value] for value in values])
 
 
 def _flags(layer: GisLayer, column: str) -> IntArray:

@@ -1,9 +1,6 @@
 """From an OSMnx graph to streets, wherever the graph was kept. Its nodes and keys stay its own."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from itertools import product
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,142 +9,56 @@ from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
 from roadblock.files import Unreadable, as_numbers, as_parts, as_text
 from roadblock.network import lengths_agree
+from roadblock.readers.graph._content import Edge, Graph
 from roadblock.readers.graph._edge_shapes import edge_shapes
+from roadblock.readers.graph._verdicts import Driven, drivable, edge_name, structure_flags
 from roadblock.readers.streets import (
-    DEFAULT_KPH,
     OSM_CREDIT,
-    RULE_KEYS,
+    Marks,
     Remarks,
     Rules,
     Streets,
-    check_size,
     direction,
     interned,
-    kph_from_maxspeed,
-    mean_speed,
     opposite_arcs,
-    road_class,
     typed_ids,
 )
 
-_READ_KEYS = (*RULE_KEYS, "speed_kph", "reversed")
 _LARGEST_AMOUNT = 1e100  # sums of such lengths and times still fit in a float
-_WRONG_WAY = "against the traffic of a motorway or roundabout"
-_IMPORTANCE = {highway: place for place, highway in enumerate(DEFAULT_KPH)}
-
-
-class Edge(NamedTuple):
-    """One edge of a graph, with its attributes as they were stored."""
-
-    source: str
-    target: str
-    key: object
-    data: Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Graph:
-    """A graph's content, from NetworkX, GraphML or a GeoPackage."""
-
-    nodes: Mapping[str, Mapping[str, Any]]
-    edges: list[Edge]
-    directed: bool
-    crs: object
-    credit: str = ""
-
-
-class _Driven(NamedTuple):
-    highway: str
-    kph: float
-    assumed: bool
-    one_way: int  # 1 along the edge, -1 against it, 0 for both ways or unknown
-
-
-def graph_from_networkx(graph: Any) -> Graph:
-    """Look at a user's graph, without changing it."""
-    if not all(hasattr(graph, name) for name in ("is_directed", "is_multigraph", "edges")):
-        raise Unreadable(f"is a {type(graph).__name__}. Pass an OSMnx or NetworkX graph.")
-    check_size(nodes=len(graph), arcs=graph.number_of_edges())
-    nodes = {as_text(node): data for node, data in graph.nodes(data=True)}
-    if len(nodes) < len(graph):
-        raise Unreadable('has nodes whose ids read the same, as 1 and "1" do. Relabel them.')
-    if graph.is_multigraph():
-        rows = graph.edges(keys=True, data=True)
-    else:
-        rows = ((u, v, 0, data) for u, v, data in graph.edges(data=True))
-    edges = [Edge(as_text(u), as_text(v), key, data) for u, v, key, data in rows]
-    credit = as_text(graph.graph.get("credit"))
-    return Graph(nodes, edges, graph.is_directed(), graph.graph.get("crs"), credit)
 
 
 def streets_from_graph(graph: Graph, rules: Rules, crs: str | None, remarks: Remarks) -> Streets:
     """Apply the road rules to a graph's edges, and pair opposite edges as streets."""
     from_osm = any("osmid" in edge.data for edge in graph.edges)
     remarks.credit = graph.credit or (OSM_CREDIT if from_osm else "")
-    edges, driven = _drivable(graph.edges, rules, directed=graph.directed)
-    rules.report(len(edges), "edge", remarks)
+    edges, driven = drivable(graph, rules, remarks, from_osm=from_osm)
     one_way = np.array([road.one_way for road in driven])
-    _doubt_directions(one_way, rules, remarks)
     if not graph.directed:
         edges, one_way = _oriented(edges, one_way, remarks)
     arcs = _arcs(graph, edges, driven, rules, crs, remarks)
-    if graph.directed:
+    if graph.directed and from_osm and not one_way.all() and _lacks_reverses(graph.edges):
+        remarks.warnings.append(
+            "No edge of the graph has a reverse, as when OSMnx's all_oneway is set. Streets that "
+            "are not marked one-way were read as two-way. To be sure, save it without that setting."
+        )
+        one_way = np.array([direction(_direction_tags(edge)) for edge in edges])
+    elif graph.directed:
         return _paired(arcs, one_way != 0, [" ".join(as_parts(e.data.get("osmid"))) for e in edges])
     closed = np.column_stack([one_way < 0, one_way > 0])
     return replace(arcs, seconds=np.where(closed, np.nan, arcs.seconds))
 
 
-def _drivable(
-    edges: list[Edge], rules: Rules, *, directed: bool
-) -> tuple[list[Edge], list[_Driven]]:
-    verdicts: dict[Any, _Driven | str] = {}
-    kept, driven = [], []
-    for edge in edges:
-        tags = tuple((key, as_parts(edge.data[key])) for key in _READ_KEYS if key in edge.data)
-        if tags not in verdicts:
-            verdicts[tags] = _verdict({key: each for key, each in tags if each}, rules, directed)
-        if isinstance(verdict := verdicts[tags], str):
-            rules.left_out[verdict] += 1
-        else:
-            kept.append(edge)
-            driven.append(verdict)
-    return kept, driven
+def _lacks_reverses(edges: list[Edge]) -> bool:
+    """Say whether each way was drawn once, though OSMnx draws a two-way street twice."""
+    drawn = {(e.source, e.target, frozenset(as_parts(e.data.get("osmid")))) for e in edges}
+    has_reverse = any(a != b and (b, a, ways) in drawn for a, b, ways in drawn)
+    is_ways = all(edge.data.get("highway") for edge in edges)
+    return is_ways and not has_reverse
 
 
-def _verdict(tags: dict[str, tuple[str, ...]], rules: Rules, directed: bool) -> _Driven | str:
-    """Judge an edge that may be several ways end to end: a car must get along all of them."""
-    limit = kph_from_maxspeed(";".join(tags.pop("speed_kph", ())))
-    posted = kph_from_maxspeed(";".join(_with_units(tags.pop("maxspeed", ()))))
-    against_way = tags.pop("reversed", ()) == ("True",)
-    one_way = direction({"oneway": ";".join(tags.pop("oneway", ()))})
-    ways = [dict(zip(tags, values, strict=True)) for values in product(*tags.values())]
-    for way in ways:
-        if why := rules.refusal(way, any_class=True):
-            return why
-    if not one_way and all(direction(way) for way in ways) and directed and against_way:
-        # OSMnx draws both directions of a motorway or a circular junction that has no tag.
-        return _WRONG_WAY
-    classes = sorted({road_class(way) for way in ways}, key=lambda c: (_IMPORTANCE.get(c, 99), c))
-    speeds, assumed = zip(*(rules.speed(c, limit or posted) for c in classes), strict=True)
-    return _Driven(classes[0], mean_speed(speeds), any(assumed), one_way)
-
-
-def _doubt_directions(one_way: IntArray, rules: Rules, remarks: Remarks) -> None:
-    if rules.left_out["not for cars"] > len(one_way) / 20 and not one_way.any():
-        remarks.warnings.append(
-            "The graph has paths and no one-way street, as OSMnx's network for walking has. "
-            'If it is one, cars may be sent the wrong way: use network_type="drive".'
-        )
-    if wrong_way := rules.left_out[_WRONG_WAY]:
-        remarks.warnings.append(
-            f"Made {counted(wrong_way, 'two-way street')} on motorways or roundabouts one-way, as "
-            "a graph does not record oneway=no. If they are two-way, use an extract or a download."
-        )
-
-
-def _with_units(limits: tuple[str, ...]) -> list[str]:
-    """Keep one part's "mph" from being read into another part's bare number."""
-    return [f"{limit} km/h" if limit.isdecimal() else limit for limit in limits]
+def _direction_tags(edge: Edge) -> dict[str, str]:
+    stated = {key: as_parts(edge.data.get(key)) for key in ("oneway", "junction", "highway")}
+    return {key: ";".join(values) for key, values in stated.items() if values}
 
 
 def _oriented(
@@ -173,7 +84,7 @@ def _oriented(
 def _arcs(
     graph: Graph,
     edges: list[Edge],
-    driven: list[_Driven],
+    driven: list[Driven],
     rules: Rules,
     crs: str | None,
     remarks: Remarks,
@@ -196,7 +107,8 @@ def _arcs(
     drawn_m = np.zeros(len(edges)) if shapes is None else shapes.lengths_m()
     length_m = _amounts(edges, "length")
     length_m = np.where(np.isnan(length_m), drawn_m, length_m)
-    highway, kph, assumed, _ = zip(*driven, strict=True)
+    highway, kph, assumed = zip(*(road[:3] for road in driven), strict=True)
+    flags = [road.flags | structure_flags(edge) for road, edge in zip(driven, edges, strict=True)]
     seconds = np.where(timed, stated_s, 3.6 * length_m / np.array(kph))
     _note_times(int(timed.sum()), rules, remarks)
     agree = lengths_agree(length_m, drawn_m)
@@ -207,10 +119,11 @@ def _arcs(
         seconds=np.column_stack([seconds, seconds]),
         # Where lengths are those of the lines, all must be: a later edit shows as a difference.
         length_m=np.where(agree, length_m, drawn_m) if agree.mean() >= 0.5 else length_m,
-        name=np.array([_name(edge.data) for edge in edges], dtype=object),
+        name=np.array([edge_name(edge) for edge in edges], dtype=object),
         highway=np.array(highway, dtype=object),
         speed_assumed=np.array(assumed) & ~timed,
         shapes=shapes,
+        marks=None if shapes is None else Marks.of(shapes, np.repeat(flags, shapes.counts)),
         keys=np.column_stack([keys, keys]),
     )
 
@@ -236,10 +149,6 @@ def _note_times(timed: int, rules: Rules, remarks: Remarks) -> None:
             f"network.speeds has no effect on the {counted(timed, 'edge')} with a travel_time. "
             "Remove that attribute from the graph to use the speeds."
         )
-
-
-def _name(data: Mapping[str, Any]) -> str:
-    return " / ".join(as_parts(data.get("name")) or as_parts(data.get("ref")))
 
 
 def _paired(arcs: Streets, one_way: BoolArray, way_ids: list[str]) -> Streets:

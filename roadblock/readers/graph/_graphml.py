@@ -5,7 +5,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from roadblock.files import Unreadable, damaged
-from roadblock.readers.graph._graph import Edge, Graph
+from roadblock.readers.graph._content import Edge, Graph
 from roadblock.readers.streets import check_size, open_unpacked
 
 

@@ -6,15 +6,11 @@ from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.readers.osm._extract import read_extract
-    from roadblock.readers.osm._extract_tags import tagged_in_extract
+    from roadblock.readers.osm._extract_tags import houses_in_extract, tagged_in_extract
     from roadblock.readers.osm._nominatim import Geocoded, find_address, find_boundary
     from roadblock.readers.osm._overpass import download_roads, tagged_features
+    from roadblock.readers.osm._splitting import streets_from_ways
     from roadblock.readers.osm._tags import Named
-    from roadblock.readers.osm._ways import (
-        Ways,
-        read_overpass_reply,
-        streets_from_ways,
-        ways_from_elements,
-    )
+    from roadblock.readers.osm._ways import Ways, read_overpass_reply, ways_from_elements
 else:
     __getattr__ = lazy_exports(__name__)

@@ -5,9 +5,10 @@ nodes' positions, as lines of its OPL text format, and numpy reads the numbers f
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -19,36 +20,36 @@ from roadblock._arrays import offsets_from_counts
 from roadblock._errors import RoadblockError
 from roadblock._types import FloatArray, IntArray
 from roadblock.files import Unreadable, damaged, temporary_folder, with_ascii_name
-from roadblock.readers.osm._ways import TOO_SHORT, Ways, way_name
+from roadblock.readers.osm._restrictions import RESTRICTION_KEYS, restriction_from
+from roadblock.readers.osm._ways import TOO_SHORT, Ways, is_road, way_name
+from roadblock.readers.osm._xml_edits import Deleted, deleted_objects, history_error, mentions
 from roadblock.readers.streets import (
     RULE_KEYS,
     Area,
     Road,
     Rules,
+    admits_police,
     check_size,
     nothing_inside,
-    open_unpacked,
     stops_cars,
 )
 
 _BATCH_BYTES = 1 << 21
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
-_KEYS = "|".join(RULE_KEYS)
-_RULE_TAG = re.compile(rf",({_KEYS})=([^,]*)")
+_RULE_KEYS = frozenset(RULE_KEYS)
+_TAG = re.compile(r",([^=,]*)=([^,]*)")
 _NAME_TAG = re.compile(r",(name|ref)=([^,]*)")
 _TO_NUMBERS = str.maketrans("Nnxy,\n", "      ")
 _NOWHERE = 999
-
-Deleted = dict[str, set[int]]
 
 
 def read_extract(path: Path, kind: str, rules: Rules, area: Area | None) -> Ways:
     """Return the ways that a car may use. `kind` is osmium's name for the file's format."""
     try:
-        deleted = deleted_objects(path) if kind.startswith("osm") else {"node": set(), "way": set()}
+        deleted = deleted_objects(path, kind)
         with osmium_file(path, kind) as source, temporary_folder() as folder:
             roads = folder / "roads.opl"
-            barriers = _write_roads(source, roads)
+            about = _write_roads(source, roads, deleted)
             batches = list(_batches(roads, source, rules, area, deleted))
     except Unreadable:
         raise
@@ -58,7 +59,7 @@ def read_extract(path: Path, kind: str, rules: Rules, area: Area | None) -> Ways
         raise damaged("an OpenStreetMap extract", e) from e
     except OSError as error:
         raise _no_room(path, error) from error
-    return replace(_concatenated(batches), barriers=barriers)
+    return replace(_concatenated(batches), **about)
 
 
 @contextmanager
@@ -75,23 +76,36 @@ def _no_room(path: Path, error: Exception) -> RoadblockError:
     )
 
 
-def _write_roads(source: Any, target: Path) -> IntArray:
-    """Write every way with a `highway` tag, and return the ids of the barriers."""
+def _write_roads(source: Any, target: Path, deleted: Deleted) -> dict[str, Any]:
+    """Write every road and ferry. Return the fields of `Ways` that are not about one way."""
     with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
         if reader.header().has_multiple_object_versions:
-            raise Unreadable("holds the history of the map. Use an extract of one moment.")
+            raise history_error()
+        box = reader.header().box()
+    corners = (box.bottom_left, box.top_right) if box.valid() else ()
+    barriers, restrictions = {}, []
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    has_barrier = osmium.filter.KeyFilter("barrier")  # the iterator does not keep it alive
+    wanted = osmium.filter.KeyFilter("barrier", *RESTRICTION_KEYS)  # no iterator keeps it alive
     # Nodes get a pass of their own, as an edited file may put ways first.
-    with osmium.io.Reader(source, osmium.osm.NODE) as reader:
-        tagged = osmium.OsmFileIterator(reader, locations, has_barrier)
-        barriers = [node.id for node in tagged if stops_cars(dict(node.tags))]
+    with osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.RELATION) as reader:
+        for item in osmium.OsmFileIterator(reader, locations, wanted):
+            tags = dict(item.tags)
+            if not isinstance(item, osmium.osm.Relation):
+                if stops_cars(tags):
+                    barriers[item.id] = admits_police(tags)
+            elif item.id not in deleted["relation"]:
+                members = [(member.type, member.ref, member.role) for member in item.members]
+                restrictions.append(restriction_from(tags, members))
     handlers = [] if _ways_carry_locations(source) else [locations]
     output = osmium.io.File(str(target), "opl,add_metadata=false,locations_on_ways=true")
     with osmium.io.Reader(source, osmium.osm.WAY) as reader, osmium.SimpleWriter(output) as writer:
-        osmium.apply(reader, osmium.filter.KeyFilter("highway"), *handlers, writer)
-    return np.array(barriers, dtype=np.int64)
+        osmium.apply(reader, osmium.filter.KeyFilter("highway", "route"), *handlers, writer)
+    return {
+        "barriers": barriers,
+        "restrictions": list(filter(None, restrictions)),
+        "box": [edge for corner in corners for edge in (corner.lon, corner.lat)] or None,
+    }
 
 
 def _ways_carry_locations(source: Any) -> bool:
@@ -106,12 +120,18 @@ def _ways_carry_locations(source: Any) -> bool:
 def _batches(
     roads: Path, source: Any, rules: Rules, area: Area | None, deleted: Deleted
 ) -> Iterator[Ways]:
-    verdicts: dict[tuple[tuple[str, str], ...], Road | str] = {}
+    has_ferry = mentions(roads, re.compile(rb"route=ferry"))
+
+    @cache
+    def judge(ruled: tuple[tuple[str, str], ...]) -> Road | str | None:
+        tags = {key: _unescaped(value) for key, value in ruled}
+        return rules.verdict(tags, spare_service_roads=has_ferry) if is_road(tags) else None
+
     new_nodes: dict[int, tuple[float, float]] | None = None
     corners, kept = [], 0
     with roads.open(encoding="utf-8", errors="replace", newline="\n") as file:
         while lines := file.readlines(_BATCH_BYTES):
-            ways = _parsed(lines, rules, verdicts, deleted["way"])
+            ways = _parsed(lines, rules, judge, deleted["way"])
             if len(new := np.flatnonzero(ways.refs < 0)):
                 new_nodes = unsaved_nodes(source) if new_nodes is None else new_nodes
                 for at, ref in zip(new, ways.refs[new].tolist(), strict=True):
@@ -128,19 +148,15 @@ def _batches(
 
 
 def _parsed(
-    lines: list[str], rules: Rules, verdicts: dict[Any, Road | str], deleted: set[int]
+    lines: list[str], rules: Rules, judge: Callable[[Any], Road | str | None], deleted: set[int]
 ) -> Ways:
     """Read lines such as "w7 Thighway=primary,name=High%20%Road Nn1x14.5y35.9,n2xy"."""
     ids, roads, names, nodes = [], [], [], []
     for line in lines:
         id_, tags, refs = line.split(" ")
-        if int(id_[1:]) in deleted:
+        verdict = judge(tuple(tag for tag in _tags(_TAG, tags) if tag[0] in _RULE_KEYS))
+        if verdict is None or int(id_[1:]) in deleted:
             continue
-        ruled = tuple(_tags(_RULE_TAG, tags))
-        if ruled not in verdicts:
-            plain = {key: _unescaped(value) for key, value in ruled}
-            verdicts[ruled] = rules.refusal(plain) or rules.road(plain)
-        verdict = verdicts[ruled]
         if isinstance(verdict, str) or "," not in refs:
             rules.left_out[verdict if isinstance(verdict, str) else TOO_SHORT] += 1
             continue
@@ -150,7 +166,7 @@ def _parsed(
         nodes.append(refs)
     refs_array, points = _numbers("".join(nodes))
     counts = np.array([refs.count(",") + 1 for refs in nodes], dtype=np.int64)
-    return Ways(np.array(ids, np.int64), roads, names, counts, refs_array, points, counts[:0])
+    return Ways(np.array(ids, np.int64), roads, names, counts, refs_array, points)
 
 
 def _tags(pattern: re.Pattern[str], tags: str) -> list[tuple[str, str]]:
@@ -174,17 +190,7 @@ def _unescaped(text: str) -> str:
 def _near(ways: Ways, area: Area) -> Ways:
     """Keep the ways with a node inside, and so hold only that part of a large extract."""
     first = offsets_from_counts(ways.counts)[:-1]
-    kept = np.logical_or.reduceat(area.contains(ways.points), first)
-    rows, nodes = np.flatnonzero(kept), np.repeat(kept, ways.counts)
-    return replace(
-        ways,
-        ids=ways.ids[rows],
-        roads=[ways.roads[row] for row in rows],
-        names=[ways.names[row] for row in rows],
-        counts=ways.counts[rows],
-        refs=ways.refs[nodes],
-        points=ways.points[nodes],
-    )
+    return ways.where(np.logical_or.reduceat(area.contains(ways.points), first))
 
 
 def _concatenated(batches: list[Ways]) -> Ways:
@@ -196,7 +202,6 @@ def _concatenated(batches: list[Ways]) -> Ways:
         counts=np.concatenate([none, *(ways.counts for ways in batches)]),
         refs=np.concatenate([none, *(ways.refs for ways in batches)]),
         points=np.concatenate([np.empty((0, 2)), *(ways.points for ways in batches)]),
-        barriers=none,
     )
 
 
@@ -204,35 +209,3 @@ def unsaved_nodes(source: Any) -> dict[int, tuple[float, float]]:
     """Return the nodes that an editor gave negative ids, which osmium's index leaves out."""
     nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE)
     return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
-
-
-def deleted_objects(path: Path) -> Deleted:
-    """Return what an editor marked as deleted, which osmium would read as if it were there."""
-    deleted: Deleted = {"node": set(), "way": set()}
-    if not _mentions(path, re.compile(rb"""action=["']delete|visible=["']false|<remark""")):
-        return deleted
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        gone = attributes.get("action") == "delete" or attributes.get("visible") == "false"
-        if gone and name in deleted:
-            deleted[name].add(int(attributes.get("id", 0)))
-
-    def text(words: str) -> None:
-        if "runtime error" in words:  # how Overpass ends a reply that it could not finish
-            raise damaged("an OpenStreetMap extract", words)
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.CharacterDataHandler = start, text
-    with open_unpacked(path) as file:
-        parser.ParseFile(file)
-    return deleted
-
-
-def _mentions(path: Path, pattern: re.Pattern[bytes]) -> bool:
-    with open_unpacked(path) as file:
-        before = b""
-        while block := file.read(_BATCH_BYTES):
-            if pattern.search(before[-20:] + block):
-                return True
-            before = block
-    return False

@@ -1,16 +1,19 @@
 """The features of an OpenStreetMap extract that carry a tag."""
 
 import difflib
+import re
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import osmium
 import shapely
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FEATURES
-from roadblock.readers.osm._extract import Deleted, deleted_objects, osmium_file, unsaved_nodes
+from roadblock.readers.osm._extract import osmium_file, unsaved_nodes
 from roadblock.readers.osm._tags import (
     Named,
     Points,
@@ -20,7 +23,12 @@ from roadblock.readers.osm._tags import (
     shape_from_ways,
     way_is_area,
 )
+from roadblock.readers.osm._xml_edits import Deleted, deleted_objects
+from roadblock.readers.streets import Houses
 from roadblock.scenario import Tag
+
+_NUMBER = "addr:housenumber"
+_LOCALITY = ("addr:postcode", "addr:suburb", "addr:city")
 
 
 def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
@@ -29,7 +37,7 @@ def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
     Raises `ValueError`, with the rest of a message, if there is none.
     """
     try:
-        deleted = deleted_objects(path) if kind.startswith("osm") else {}
+        deleted = deleted_objects(path, kind)
         with osmium_file(path, kind) as source:
             extract = _Extract(source, deleted, tag)
             found = extract.nodes() + extract.ways_and_relations()
@@ -42,6 +50,12 @@ def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
     listed = ", ".join(f"{tag.key}={value}" for value in near)
     remedy = f"It has {listed}." if near else "Check the tag; some extracts hold only roads."
     raise ValueError(f"matches nothing in {path.name}. {remedy}")
+
+
+def houses_in_extract(path: Path, kind: str) -> list[Houses]:
+    """Return each node and building that has a house number and a street."""
+    with osmium_file(path, kind) as source:
+        return list(_Extract(source, deleted_objects(path, kind), Tag(_NUMBER, "*")).houses())
 
 
 class _Extract:
@@ -87,6 +101,31 @@ class _Extract:
                 (name, shape_from_ways([members.get(ref, []) for ref in refs], is_area=is_area))
             )
         return [(name, shape) for name, shape in found if shape is not None]
+
+    def houses(self) -> Iterator[Houses]:
+        """Yield the addresses. One building may have several numbers, as "12;14" or "12-16"."""
+        for kind in ("node", "way"):
+            for item in self._each(kind, self.remember, osmium.filter.KeyFilter(_NUMBER)):
+                tags = item.tags
+                is_node = kind == "node" and item.location.valid()
+                points = (
+                    self._points(item)
+                    if kind == "way"
+                    else [(item.lon, item.lat)]
+                    if is_node
+                    else []
+                )
+                street = tags.get("addr:street") or tags.get("addr:place")
+                if not points or not street:
+                    continue
+                centre = np.mean(list(dict.fromkeys(points)), axis=0).tolist()
+                locality = " ".join(filter(None, map(tags.get, _LOCALITY)))
+                for number in re.split("[;,]", tags[_NUMBER]):
+                    span = re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s*", number)
+                    ends = (
+                        span.groups() if span and int(span[1]) < int(span[2]) else (number, number)
+                    )
+                    yield Houses(street, ends[0].strip(), ends[1].strip(), locality, [centre])
 
     def _tagged(self, kind: str, *handlers: Any) -> Any:
         for item in self._each(kind, *handlers, osmium.filter.KeyFilter(self.tag.key)):

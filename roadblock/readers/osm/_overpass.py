@@ -15,7 +15,7 @@ from roadblock._errors import InputError
 from roadblock._types import Progress
 from roadblock.files import Unreadable, cached_reply, digest_of
 from roadblock.readers.osm._tags import Named, tagged_in_elements
-from roadblock.readers.streets import DEFAULT_KPH, Area
+from roadblock.readers.streets import DEFAULT_KPH, IF_ADMITTED_KPH, Area
 from roadblock.scenario import NetworkSettings, Tag
 
 Element = dict[str, Any]
@@ -25,6 +25,8 @@ _BOX_ALLOWANCE = 4
 _MARGIN_DEGREES = 0.0005  # by which an outline may be coarsened, outwards: about 50 m
 _WASTED_KM2 = 10  # the most that is asked for in vain to save one request
 _MOST_PIECES = 12
+_ADMITTING = "yes|designated|permissive|destination|official|emergency"
+_PORT_M = 1000  # service roads this near a ferry may lead to it
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Download:
 def download_roads(area: Area, settings: NetworkSettings, progress: Progress) -> Download:
     """Return the roads of an area. They are asked for only once."""
     classes = [name for name in DEFAULT_KPH if name != "service" or settings.service_roads]
+    classes += [name for name in IF_ADMITTED_KPH if settings.speeds.get(name)]
     shape = area.bounds if area.outline is None else area.outline.wkb_hex
 
     def download() -> list[str]:
@@ -47,7 +50,7 @@ def download_roads(area: Area, settings: NetworkSettings, progress: Progress) ->
             datetime.date.today().isoformat(),
         ]
 
-    question = ["roads", shape, classes, settings.overpass_url]
+    question = ["roads, ferries and turns", shape, classes, settings.overpass_url]
     elements, day = cached_reply(question, download)
     return Download(elements, digest_of([shape, elements]), day)
 
@@ -89,7 +92,7 @@ def _roads(
     found: dict[tuple[str, int], Element] = {}
     for number, piece in enumerate(pieces, 1):
         progress(f"Downloading streets: piece {number} of {len(pieces)}")
-        query = f'(way["highway"~"^({"|".join(classes)})(;|$)"]{_poly(piece)};>;);'
+        query = _roads_query(classes, _poly(piece))
         fetch = partial(_ask, query, settings, list, progress)
         # Each of several is kept as it arrives, so that a later failure does not lose it.
         elements = cached_reply([query, settings.overpass_url], fetch) if pieces[1:] else fetch()
@@ -100,6 +103,22 @@ def _roads(
             "west, south, east, north, and network.around is latitude, longitude."
         )
     return list(found.values())
+
+
+def _roads_query(classes: list[str], within: str) -> str:
+    """Ask for the usual roads, others that admit cars or police, ferries, and turn restrictions."""
+    usual = f'way["highway"~"^({"|".join(classes)})(;|$)"]{within};'
+    others = (
+        f'way["highway"][~"^(motorcar|motor_vehicle|vehicle|emergency)(:|$)"~"{_ADMITTING}"]{within};'
+        f'way["highway"]["service"="emergency_access"]{within};'
+        f'way["highway"]["access"="emergency"]{within};'
+        f'way["highway"="track"]["access"~"{_ADMITTING}"]{within};'
+    )
+    return (
+        f'way["route"~"^ferry$"]{within}->.ferries;'
+        f'({usual}{others}.ferries;way["highway"="service"](around.ferries:{_PORT_M}){within};);'
+        f'(._;>;relation["type"~"^restriction"]{within};);'
+    )
 
 
 def _pieces(area: Area) -> list[shapely.Polygon]:

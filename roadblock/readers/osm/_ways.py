@@ -1,32 +1,20 @@
-"""From OpenStreetMap's ways to streets, whether they came from a file or a download."""
+"""OpenStreetMap's roads, whether they came from a file or a download."""
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from roadblock._arrays import offsets_from_counts, runs
+from roadblock._arrays import offsets_from_counts
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted
-from roadblock.files import Unreadable, damaged
-from roadblock.network import Shapes, great_circle_m
-from roadblock.readers.streets import (
-    OSM_CREDIT,
-    Area,
-    Remarks,
-    Road,
-    Rules,
-    Streets,
-    Tags,
-    fold_duplicates,
-    merge_pieces,
-    nothing_inside,
-    open_unpacked,
-    stops_cars,
-)
+from roadblock.files import damaged
+from roadblock.network import Network, point_keys
+from roadblock.readers.osm._restrictions import Restriction, restriction_from, with_restrictions
+from roadblock.readers.streets import Road, Rules, Tags, admits_police, open_unpacked, stops_cars
 
 TOO_SHORT = "with fewer than two nodes"
 
@@ -41,7 +29,32 @@ class Ways:
     counts: IntArray  # of each way's nodes
     refs: IntArray  # node ids
     points: FloatArray  # (lon, lat) of each ref; NaN for a node that the data lacks
-    barriers: IntArray  # ids of the nodes that stop cars
+    barriers: dict[int, bool] = field(default_factory=dict)  # true for one that police may pass
+    restrictions: list[Restriction] = field(default_factory=list)
+    box: list[float] | None = None  # that the file says it was cut to
+
+    def where(self, kept: BoolArray) -> "Ways":
+        """Return some of the ways."""
+        rows, nodes = np.flatnonzero(kept), np.repeat(kept, self.counts)
+        return replace(
+            self,
+            ids=self.ids[rows],
+            roads=[self.roads[row] for row in rows],
+            names=[self.names[row] for row in rows],
+            counts=self.counts[rows],
+            refs=self.refs[nodes],
+            points=self.points[nodes],
+        )
+
+    def restricting(self, network: Network) -> Network:
+        """Return the network that was made of these ways, with the turns that they ban."""
+        named = [w for r in self.restrictions for w in (*r.from_ways, *r.via_ways, *r.to_ways)]
+        own = self.where(np.isin(self.ids, named))
+        keys = point_keys(np.nan_to_num(own.points, nan=0)).tolist()
+        spans = pairwise(offsets_from_counts(own.counts).tolist())
+        lines = {id_: keys[a:b] for id_, (a, b) in zip(own.ids.tolist(), spans, strict=True)}
+        nodes = dict(zip(own.refs.tolist(), keys, strict=True))
+        return with_restrictions(network, self.restrictions, lines, nodes)
 
 
 def way_name(tags: Tags) -> str:
@@ -64,124 +77,44 @@ def read_overpass_reply(path: Path, rules: Rules) -> Ways:
 
 def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> Ways:
     """Read the elements of an Overpass reply."""
-    unique = {(element["type"], element["id"]): element for element in elements}
-    nodes = {id_: element for (kind, id_), element in unique.items() if kind == "node"}
+    by_type: dict[str, dict[int, Any]] = {"node": {}, "way": {}, "relation": {}}
+    for element in elements:
+        by_type.get(element["type"], {})[element["id"]] = {"tags": {}, **element}
+    nodes = by_type["node"]
     where = {id_: (node["lon"], node["lat"]) for id_, node in nodes.items() if "lon" in node}
-    ways = []
-    for (kind, _), way in unique.items():
-        if kind != "way" or "highway" not in way.get("tags", {}):
+    has_ferry = any(way["tags"].get("route") == "ferry" for way in by_type["way"].values())
+    ways, roads = [], []
+    for way in by_type["way"].values():
+        if not is_road(way["tags"]):
             continue
-        refs = way.get("nodes", [])
-        if why := rules.refusal(way["tags"]) or (TOO_SHORT if len(refs) < 2 else None):
-            rules.left_out[why] += 1
+        refs, road = way.get("nodes", []), rules.verdict(way["tags"], spare_service_roads=has_ferry)
+        if isinstance(road, str) or len(refs) < 2:
+            rules.left_out[road if isinstance(road, str) else TOO_SHORT] += 1
             continue
         ways.append(way)
+        roads.append(road)
         drawn = zip(refs, way.get("geometry", []), strict=False)  # from a query with `out geom`
         where.update((ref, (point["lon"], point["lat"])) for ref, point in drawn if point)
     refs = [ref for way in ways for ref in way["nodes"]]
     points = [where.get(ref, (np.nan, np.nan)) for ref in refs]
-    barriers = [id_ for id_, node in nodes.items() if stops_cars(node.get("tags", {}))]
+    relations = (
+        restriction_from(
+            r["tags"], ((m["type"], m["ref"], m["role"]) for m in r.get("members", []))
+        )
+        for r in by_type["relation"].values()
+    )
     return Ways(
         ids=np.array([way["id"] for way in ways], dtype=np.int64),
-        roads=[rules.road(way["tags"]) for way in ways],
+        roads=roads,
         names=[way_name(way["tags"]) for way in ways],
         counts=np.array([len(way["nodes"]) for way in ways], dtype=np.int64),
         refs=np.array(refs, dtype=np.int64),
         points=np.array(points, dtype=np.float64).reshape(-1, 2),
-        barriers=np.array(barriers, dtype=np.int64),
+        barriers={i: admits_police(n["tags"]) for i, n in nodes.items() if stops_cars(n["tags"])},
+        restrictions=list(filter(None, relations)),
     )
 
 
-def streets_from_ways(
-    ways: Ways, rules: Rules, area: Area | None, remarks: Remarks, *, ends_at_area: bool = False
-) -> Streets:
-    """Split ways at junctions, and join what runs on between them.
-
-    `ends_at_area` says that the data has only the ways that enter the area, as a download has.
-    A segment is named by the place of its first node in the ways' nodes, laid end to end.
-    """
-    remarks.credit = OSM_CREDIT
-    rules.report(len(ways.ids), "way", remarks)
-    way, refs, points = _in_order(ways)
-    node_ids, node = np.unique(refs, return_inverse=True)
-    drawn = np.flatnonzero(way[:-1] == way[1:])
-    segments = _present(drawn, points, way, remarks)
-    is_exit = np.zeros(len(node_ids), dtype=bool)
-    if area is not None:
-        inside = area.contains(points)
-        segments = segments[inside[segments] | inside[segments + 1]]
-        if not len(segments):
-            raise nothing_inside(points)
-        is_exit[node[~inside]] = ends_at_area
-    is_exit |= _degree(node, segments) < _degree(node, drawn)
-    segments = _unbarred(segments, node, np.isin(node_ids, ways.barriers), points, remarks)
-    if not len(segments):
-        raise Unreadable("holds no stretch of road that a car can use. Choose data with streets.")
-    first, last = _pieces(segments, node, (_degree(node, segments) != 2) | is_exit)
-    counts = last - first + 1
-    shapes = Shapes(points[runs(first, counts)], offsets_from_counts(counts))
-    length_m = shapes.lengths_m()
-    highway, forward, backward, assumed = zip(*ways.roads, strict=True)
-    row = way[first]
-    pieces = Streets(
-        node_ids=node_ids,
-        ends=np.column_stack([node[first], node[last]]),
-        seconds=3.6 * length_m[:, None] / np.column_stack([forward, backward])[row],
-        length_m=length_m,
-        name=np.array(ways.names, dtype=object)[row],
-        highway=np.array(highway, dtype=object)[row],
-        speed_assumed=np.array(assumed)[row],
-        shapes=shapes,
-        is_exit=is_exit,
-    )
-    return merge_pieces(fold_duplicates(pieces))
-
-
-def _in_order(ways: Ways) -> tuple[IntArray, IntArray, FloatArray]:
-    """Return the way, id and position of each node, with ways by id whatever the file's order."""
-    # Extracts that were joined together repeat ways; the last copy counts.
-    _, from_end = np.unique(ways.ids[::-1], return_index=True)
-    rows = len(ways.ids) - 1 - from_end
-    index = runs(offsets_from_counts(ways.counts)[rows], ways.counts[rows])
-    way, refs = np.repeat(rows, ways.counts[rows]), ways.refs[index]
-    moved = np.append(True, (way[1:] != way[:-1]) | (refs[1:] != refs[:-1]))
-    return way[moved], refs[moved], ways.points[index[moved]]
-
-
-def _present(segments: IntArray, points: FloatArray, way: IntArray, remarks: Remarks) -> IntArray:
-    """Keep the segments whose two nodes are in the data, so that no gap is joined across."""
-    located = ~np.isnan(points[:, 0])
-    present = segments[located[segments] & located[segments + 1]]
-    if len(segments) and not len(present):
-        raise Unreadable("has roads, but not the nodes that place them. Export it with its nodes.")
-    if broken := len(np.unique(way[~located])):
-        remarks.notes.append(
-            f"Kept only the parts that are present of {counted(broken, 'way')} with missing nodes."
-        )
-    return present
-
-
-def _degree(node: IntArray, segments: IntArray) -> IntArray:
-    return np.bincount(np.append(node[segments], node[segments + 1]), minlength=node.max() + 1)
-
-
-def _unbarred(
-    segments: IntArray, node: IntArray, is_barrier: BoolArray, points: FloatArray, remarks: Remarks
-) -> IntArray:
-    """Break each road at a barrier, by leaving out the shorter segment beside it."""
-    # A barrier mapped on a junction does not say which road it closes.
-    stops = is_barrier & (_degree(node, segments) == 2)
-    touching = np.concatenate([segments[stops[node[segments + end]]] for end in (0, 1)])
-    at = np.concatenate([node[segments + end][stops[node[segments + end]]] for end in (0, 1)])
-    length_m = great_circle_m(points[touching], points[touching + 1])
-    if len(at):
-        remarks.notes.append(
-            f"Closed roads at {counted(len(at) // 2, 'barrier')}, like bollards or private gates."
-        )
-    return np.setdiff1d(segments, touching[np.lexsort((length_m, at))][::2], assume_unique=True)
-
-
-def _pieces(segments: IntArray, node: IntArray, splits: BoolArray) -> tuple[IntArray, IntArray]:
-    """Return the first and last node of each run of segments with no junction inside."""
-    starts = np.flatnonzero((np.diff(segments, prepend=-2) != 1) | splits[node[segments]])
-    return segments[starts], segments[np.append(starts[1:], len(segments)) - 1] + 1
+def is_road(tags: Tags) -> bool:
+    """Say whether a way is one that the road rules judge."""
+    return "highway" in tags or tags.get("route") == "ferry"

@@ -6,23 +6,41 @@ from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.readers.streets._area import Area, cut_streets, nothing_inside
+    from roadblock.readers.streets._classes import (
+        DEFAULT_KPH,
+        IF_ADMITTED_KPH,
+        NOT_FOR_CARS,
+        PRIVATE,
+    )
     from roadblock.readers.streets._crs import to_degrees
+    from roadblock.readers.streets._houses import Houses
     from roadblock.readers.streets._maxspeed import MPH, kph_from_maxspeed, mean_speed
     from roadblock.readers.streets._merge import fold_duplicates, merge_pieces
-    from roadblock.readers.streets._rules import (
-        DEFAULT_KPH,
-        RULE_KEYS,
-        Road,
-        Rules,
+    from roadblock.readers.streets._permissions import (
+        SIDES,
         Tags,
+        admits_police,
+        changes_with_time,
+        conditional_values,
         direction,
         road_class,
         stops_cars,
+        values_of,
+    )
+    from roadblock.readers.streets._rules import (
+        CLOSED_ROAD,
+        NO_ROAD,
+        RULE_KEYS,
+        SERVICE_ROAD,
+        Road,
+        Rules,
+        flags_from_tags,
     )
     from roadblock.readers.streets._size import check_size
     from roadblock.readers.streets._streets import (
         ENCODING_SETTING,
         OSM_CREDIT,
+        Marks,
         Remarks,
         Streets,
         arc_keys,

@@ -11,13 +11,36 @@ _ZONE = re.compile(r"([a-z]{2})(?:-\w+)?:(?:zone:?)?(\d+)")
 _WORDS = {"none": 130.0, "unlimited": 130.0, "walk": 7.0}
 _MPH_COUNTRIES = {"gb", "uk", "us"}
 # Limits that a law sets for a kind of road, such as "RU:urban": the usual one, and exceptions.
-_BY_LAW = {
-    "urban": (50.0, {"ru": 60.0, "by": 60.0, "kz": 60.0, "za": 60.0, "gb": 30 * MPH}),
-    "rural": (90.0, {"de": 100.0, "at": 100.0} | dict.fromkeys(["ch", "dk", "fr", "nl"], 80.0)),
-    "trunk": (100.0, {}),
-    "motorway": (120.0, {"ru": 110.0, "gb": 70 * MPH} | dict.fromkeys(["de", "fr", "it"], 130.0)),
-    "living_street": (10.0, {"ru": 20.0}),
-    "bicycle_road": (30.0, {}),
+_BY_LAW: dict[str, tuple[float, dict[float, str]]] = {
+    "urban": (
+        50,
+        {60: "by kz ru za", 40: "ar ph", 30: "be-bru", 30 * MPH: "gb", 20 * MPH: "gb-wls"},
+    ),
+    "rural": (
+        90,
+        {
+            110: "ar",
+            100: "at de za",
+            80: "ca-on ch dk fi fr nl no ph rs",
+            70: "be-bru be-vlg se",
+            60 * MPH: "gb",
+        },
+    ),
+    "trunk": (100, {120: "bg pl za", 110: "cz fr hr hu it si ua", 90: "es sk"}),
+    "motorway": (
+        120,
+        {
+            140: "bg pl",
+            130: "at cz de dk fr gr hr hu it lt lu nl ro rs si sk ua",
+            110: "by no ru se",
+            100: "ph",
+            70 * MPH: "gb",
+        },
+    ),
+    "living_street": (10, {20: "be by ch cz fr hu lv pl ru ua", 7: "de"}),
+    "bicycle_road": (30, {}),
+    "urban_motorway": (80, {}),
+    "urban_trunk": (80, {}),
     "nsl_restricted": (30 * MPH, {}),
     "nsl_single": (60 * MPH, {}),
     "nsl_dual": (70 * MPH, {}),
@@ -48,7 +71,9 @@ def _one_limit(text: str, unit: float) -> float | None:
     if zone := _ZONE.fullmatch(text):
         return float(zone[2]) * (MPH if zone[1] in _MPH_COUNTRIES else 1)
     country, _, kind = text.rpartition(":")
-    if kind in _BY_LAW:
-        usual, exceptions = _BY_LAW[kind]
-        return exceptions.get(country.replace("uk", "gb"), usual)
-    return _WORDS.get(kind)
+    kind, region = kind.replace("expressway", "trunk"), re.sub("^uk", "gb", country)
+    if kind not in _BY_LAW:
+        return _WORDS.get(kind)
+    usual, exceptions = _BY_LAW[kind]
+    by_region = {code: kph for kph, codes in exceptions.items() for code in codes.split()}
+    return float(by_region.get(region, by_region.get(region.partition("-")[0], usual)))

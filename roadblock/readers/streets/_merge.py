@@ -17,16 +17,22 @@ def fold_duplicates(streets: Streets) -> Streets:
     flipped = np.where(start == end, streets.shapes.descending(), start > end)
     group = group_numbers(*np.sort(streets.ends).T, streets.shapes.fingerprints())
     kept = np.flatnonzero(ranks(group) == 0)
-    fastest = np.full((len(kept), 2), np.nan)
-    np.fmin.at(
-        fastest, group, np.where(flipped[:, None], streets.seconds[:, ::-1], streets.seconds)
-    )
-    seconds = np.where(flipped[:, None], fastest[group, ::-1], fastest[group])
-    return replace(streets, seconds=seconds).take(kept)
+
+    def fastest(seconds: FloatArray) -> FloatArray:
+        least = np.full((len(kept), 2), np.nan)
+        np.fmin.at(least, group, np.where(flipped[:, None], seconds[:, ::-1], seconds))
+        return np.where(flipped[:, None], least[group, ::-1], least[group])
+
+    seconds, police_only = fastest(streets.seconds), streets.police_only
+    if police_only is not None:
+        public = fastest(np.where(police_only, np.nan, streets.seconds))
+        police_only = np.isnan(public) & ~np.isnan(seconds)
+        seconds = np.where(police_only, seconds, public)
+    return replace(streets, seconds=seconds, police_only=police_only).take(kept)
 
 
 def merge_pieces(streets: Streets) -> Streets:
-    """Join pieces that meet in twos, unless the name, class or direction changes there.
+    """Join pieces that meet in twos, unless the name, class or access changes there.
 
     The ends of piece `p` are numbered `2 * p` and `2 * p + 1`, so `end ^ 1` is the other one.
     """
@@ -48,9 +54,14 @@ def _mates(streets: Streets) -> IntArray:
     passing = np.bincount(node, minlength=len(streets.node_ids)) == 2
     if streets.is_exit is not None:
         passing &= ~streets.is_exit
+    assert streets.shapes is not None
+    # A line that ran on across 180 degrees would be drawn right round the world.
+    passing[node[abs(streets.shapes.points[streets.shapes.end_points.ravel(), 0]) == 180]] = False
     ends = np.flatnonzero(passing[node])
     a, b = ends[np.argsort(node[ends], kind="stable")].reshape(-1, 2).T
-    closed = np.isnan(streets.seconds).ravel()  # to a driver who enters at this end
+    closed = 2 * np.isnan(streets.seconds).ravel()  # to a driver who enters at this end
+    if streets.police_only is not None:
+        closed += streets.police_only.ravel()
     alike = (
         (streets.name[a // 2] == streets.name[b // 2])
         & (streets.highway[a // 2] == streets.highway[b // 2])
@@ -104,6 +115,7 @@ def _joined(pieces: Streets, first: IntArray) -> Streets:
         length_m=length_m,
         name=pieces.name[first],
         highway=pieces.highway[first],
+        police_only=None if pieces.police_only is None else pieces.police_only[first],
         speed_assumed=total(pieces.length_m * pieces.speed_assumed) > length_m / 2,
         shapes=Shapes(np.delete(pieces.shapes.points, repeated, 0), offsets_from_counts(counts)),
     )

@@ -1,6 +1,7 @@
-"""The road rules: whether a car may use a road, which way, and how fast."""
+"""The road rules: whether a road is driven, by whom, which way, and how fast."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,66 +9,56 @@ from typing import NamedTuple
 
 from roadblock._words import counted
 from roadblock.files import Unreadable
+from roadblock.network import Flag
+from roadblock.readers.streets._classes import (
+    DEFAULT_KPH,
+    IF_ADMITTED_KPH,
+    NOT_FOR_CARS,
+    PRIVATE,
+    UNKNOWN_CLASS_KPH,
+    class_from_words,
+)
 from roadblock.readers.streets._maxspeed import kph_from_maxspeed
+from roadblock.readers.streets._permissions import (
+    PERMISSION_KEYS,
+    SIDES,
+    Tags,
+    admits_cars,
+    admits_police,
+    changes_with_time,
+    direction,
+    road_class,
+)
 from roadblock.readers.streets._streets import Remarks
 
-Tags = Mapping[str, str]
-
-DEFAULT_KPH: dict[str, float] = {  # from the most important class to the least
-    "motorway": 100.0,
-    "trunk": 80.0,
-    "primary": 60.0,
-    "secondary": 50.0,
-    "tertiary": 40.0,
-    "motorway_link": 60.0,
-    "trunk_link": 50.0,
-    "primary_link": 40.0,
-    "secondary_link": 40.0,
-    "tertiary_link": 30.0,
-    "unclassified": 40.0,
-    "residential": 30.0,
-    "road": 30.0,
-    "living_street": 10.0,
-    "service": 20.0,
-}
-UNKNOWN_CLASS_KPH = 40.0
-
-_NOT_FOR_CARS = {
-    *("abandoned", "bridleway", "bus_guideway", "bus_stop", "busway", "construction", "corridor"),
-    *("crossing", "cycleway", "disused", "elevator", "emergency_bay", "escalator", "escape"),
-    *("ferry", "footpath", "footway", "ladder", "no", "path", "pedestrian", "planned", "platform"),
-    *("proposed", "raceway", "razed", "rest_area", "services", "sidewalk", "steps", "track"),
-    *("trail", "via_ferrata", "walkway"),
-}
-_ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
-_CLOSED = {
-    *("no", "private", "agricultural", "forestry", "emergency", "military"),
-    *("psv", "bus", "taxi"),
-}
+NO_ROAD = "not for cars"
+CLOSED_ROAD = "private or closed"
+SERVICE_ROAD = "of the service class (network.service_roads = true keeps most)"
+_SWITCHED_OFF = "of a class with a speed of 0"
 _CLOSED_SERVICES = {"emergency_access", "parking", "parking_aisle", "private"}
-_SOLID_BARRIERS = {
-    *("block", "bollard", "bus_trap", "cycle_barrier", "debris", "fence", "jersey_barrier"),
-    *("kissing_gate", "log", "motorcycle_barrier", "planter", "stile", "turnstile", "wall"),
-}
-_ONE_WAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
-_ONE_WAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway")
+_NO = {"", "0", "no", "n", "f", "false"}
+_CLOCK = re.compile(r"(?:(\d+):)?(\d+(?:\.\d+)?)(?::(\d+))?")
+_WITH_UNITS = re.compile(r"(?:pt)?(?:(\d+) ?h[a-z]*)? ?(?:(\d+) ?m[a-z]*)? ?(?:(\d+) ?s[a-z]*)?")
 
 RULE_KEYS: tuple[str, ...] = (
-    *("highway", "area", "service", "junction"),
+    *PERMISSION_KEYS,
+    *("area", "smoothness", "impassable", "bridge", "tunnel", "route", "ferry", "duration"),
     *("maxspeed", "maxspeed:forward", "maxspeed:backward"),
-    *_ONE_WAY_KEYS,
-    *_ACCESS_KEYS,
 )
 """Every tag of a way that the rules read."""
 
 
 class Road(NamedTuple):
-    """How a road is driven. A direction that is closed has a speed of NaN."""
+    """How a road is driven. A direction that is closed to all has a speed of NaN."""
 
     highway: str
     forward_kph: float
     backward_kph: float
     assumed: bool
+    police_only: tuple[bool, ...] = (False, False)  # forward, backward
+    flags: int = 0
+    crossing_s: float = math.nan  # a ferry's time from end to end
+    is_spare: bool = False  # a service road, to be kept only if it leads to a ferry
 
 
 @dataclass(frozen=True)
@@ -77,48 +68,87 @@ class Rules:
     speeds: Mapping[str, float]
     service_roads: bool
     left_out: Counter[str] = field(default_factory=Counter)
+    switched_off: set[str] = field(default_factory=set)  # the classes met that have a speed of 0
+    schema: dict[str, str] = field(default_factory=dict)  # what a layer's own codes stand for
+
+    def standard(self, highway: str) -> str:
+        """Return OpenStreetMap's class for a class of the data, if it has a known one."""
+        return self.schema.get(highway) or class_from_words(highway)
 
     def refusal(self, tags: Tags, *, any_class: bool = False) -> str | None:
-        """Say why a road is not driven, if it is not.
+        """Say why no ordinary car drives a road, if none does.
 
         `any_class` is for data in which a class unknown to OpenStreetMap is still a street.
         """
-        highway = road_class(tags)
-        known = highway in DEFAULT_KPH or (any_class and highway not in _NOT_FOR_CARS)
-        if not known or tags.get("area") == "yes":
-            return "not for cars"
-        if _is_closed(tags):
-            return "private or closed"
-        if highway == "service" and not self.service_roads:
-            return "of the service class (network.service_roads = true keeps most)"
+        own = road_class(tags)
+        highway = self.standard(own) if any_class else own
+        stated = self.speeds.get(own, self.speeds.get(highway))
+        if stated == 0:
+            self.switched_off.add(own)
+            return _SWITCHED_OFF
+        if tags.get("area") == "yes":
+            return NO_ROAD
+        is_road = highway in DEFAULT_KPH or (any_class and highway not in NOT_FOR_CARS)
+        if not (is_road or stated or (highway in IF_ADMITTED_KPH and self._open(tags))):
+            return NO_ROAD
+        if _is_impassable(tags) or not self._open(tags) or (highway == PRIVATE and not stated):
+            return CLOSED_ROAD
+        if highway == "service" and not self.service_roads and not (stated and own != highway):
+            return SERVICE_ROAD
         if highway == "service" and tags.get("service") in _CLOSED_SERVICES:
-            return "private or closed"
+            return CLOSED_ROAD
         return None
+
+    def verdict(self, tags: Tags, *, spare_service_roads: bool = False) -> Road | str:
+        """Return how one of OpenStreetMap's ways is driven, or why nobody drives it."""
+        if tags.get("route") == "ferry":
+            takes_cars = {"vehicle": "yes"} if tags.get("ferry") in DEFAULT_KPH else {}
+            tags = {**takes_cars, **tags, "highway": "ferry"}
+        why = self.refusal(tags)
+        if why is None:
+            return self.road(tags)
+        if why == SERVICE_ROAD and spare_service_roads and not admits_police(tags):
+            return self.road(tags)._replace(is_spare=True)
+        is_way = road_class(tags) in DEFAULT_KPH | IF_ADMITTED_KPH and tags.get("area") != "yes"
+        if why == _SWITCHED_OFF or not is_way or _is_impassable(tags):
+            return why
+        road = self.road(tags, public=False)
+        return road if any(road.police_only) else why
 
     def speed(self, highway: str, stated_kph: float | None) -> tuple[float, bool]:
         """Return the speed driven on a road, and whether it had to be assumed."""
-        if highway in self.speeds:
-            return self.speeds[highway], False
-        if stated_kph is None:
-            return DEFAULT_KPH.get(highway, UNKNOWN_CLASS_KPH), True
-        return stated_kph, False
+        standard = self.standard(highway)
+        if (chosen := self.speeds.get(highway, self.speeds.get(standard))) is not None:
+            return chosen, False
+        if stated_kph is not None:
+            return stated_kph, False
+        return DEFAULT_KPH.get(standard) or IF_ADMITTED_KPH.get(standard, UNKNOWN_CLASS_KPH), True
 
-    def road(self, tags: Tags) -> Road:
-        """Return the class, directions and speeds of a road that is driven."""
-        highway, way = road_class(tags), direction(tags)
-        (forward, forward_assumed), (backward, backward_assumed) = (
-            self.speed(highway, _limit(tags, side)) for side in ("forward", "backward")
-        )
+    def road(self, tags: Tags, *, public: bool = True) -> Road:
+        """Return how a road is driven: by the police alone, unless it is `public`."""
+        highway, for_all = road_class(tags), self._open(tags) if public else []
+        for_police = [
+            side
+            for side in _sides(direction(tags, police=True))
+            if side not in for_all
+            and (admits_police(tags, side) or (public and self._admits(tags, side)))
+        ]
+        speeds = {side: self.speed(highway, _limit(tags, side)) for side in for_all + for_police}
+        forward, backward = (speeds[side][0] if side in speeds else math.nan for side in SIDES)
+        is_timed = highway == "ferry" and highway not in self.speeds
         return Road(
             highway,
-            forward if way >= 0 else math.nan,
-            backward if way <= 0 else math.nan,
-            (forward_assumed and way >= 0) or (backward_assumed and way <= 0),
+            forward,
+            backward,
+            assumed=any(assumed for _, assumed in speeds.values()),
+            police_only=tuple(side in for_police for side in SIDES),
+            flags=flags_from_tags(tags),
+            crossing_s=_duration_s(tags.get("duration", "")) if is_timed else math.nan,
         )
 
     def report(self, kept: int, noun: str, remarks: Remarks) -> None:
         """Note what was left out, and refuse data of which nothing is left."""
-        reasons = ", ".join(f"{count:,} {why}" for why, count in sorted(self.left_out.items()))
+        reasons = ", ".join(f"{count:,} {why}" for why, count in sorted((+self.left_out).items()))
         left_out = f"{counted(self.left_out.total(), noun)}: {reasons}"
         if not kept:
             found = f" (left out {left_out})" if reasons else ""
@@ -126,35 +156,28 @@ class Rules:
         if reasons:
             remarks.notes.append(f"Left out {left_out}.")
 
+    def _open(self, tags: Tags) -> list[str]:
+        """Return the sides that any car may drive."""
+        return [side for side in _sides(direction(tags)) if self._admits(tags, side)]
 
-def road_class(tags: Tags) -> str:
-    """Return a road's class. Of several, as in "unclassified;tertiary", the first counts."""
-    return tags.get("highway", "").partition(";")[0].strip().lower()
-
-
-def direction(tags: Tags) -> int:
-    """Return 1 for a road driven only as drawn, -1 only against that, and 0 for both ways."""
-    stated = next((tags[key] for key in _ONE_WAY_KEYS if tags.get(key)), None)
-    if stated is None:
-        circles = tags.get("junction") in ("roundabout", "circular")
-        return int(circles or road_class(tags) == "motorway")
-    # "reversible" and "yes;no" stay open both ways: a plan must not count on their being shut.
-    ways = {_ONE_WAY.get(value, 0) for value in _values(stated)}
-    return ways.pop() if len(ways) == 1 else 0
+    def _admits(self, tags: Tags, side: str) -> bool:
+        highway = road_class(tags)
+        is_usual = highway not in IF_ADMITTED_KPH or highway in self.speeds
+        return admits_cars(tags, side, by_default=is_usual)
 
 
-def stops_cars(tags: Tags) -> bool:
-    """Say whether a node is a barrier that no car passes."""
-    if "barrier" not in tags:
-        return False
-    if any(key in tags for key in _ACCESS_KEYS):
-        return _is_closed(tags)
-    return tags["barrier"] in _SOLID_BARRIERS
+def flags_from_tags(tags: Tags) -> int:
+    """Return the `Flag`s of a road."""
+    tunnel, bridge = (tags.get(key, "").lower() not in _NO for key in ("tunnel", "bridge"))
+    return Flag.TUNNEL * tunnel | Flag.BRIDGE * bridge | Flag.PART_TIME * changes_with_time(tags)
 
 
-def _is_closed(tags: Tags) -> bool:
-    stated = next((tags[key] for key in _ACCESS_KEYS if tags.get(key)), None)
-    return stated is not None and _values(stated) <= _CLOSED
+def _sides(way: int) -> tuple[str, ...]:
+    return SIDES if not way else SIDES[:1] if way > 0 else SIDES[1:]
+
+
+def _is_impassable(tags: Tags) -> bool:
+    return tags.get("smoothness") == "impassable" or tags.get("impassable") == "yes"
 
 
 def _limit(tags: Tags, side: str) -> float | None:
@@ -163,5 +186,10 @@ def _limit(tags: Tags, side: str) -> float | None:
     )
 
 
-def _values(text: str) -> set[str]:
-    return {value.strip() for value in text.lower().split(";")}
+def _duration_s(text: str) -> float:
+    """Read "25" (minutes), "1:45", "00:03:30", "PT25M" or "25 min"; NaN for anything else."""
+    text = text.strip().lower()
+    found = _CLOCK.fullmatch(text) or _WITH_UNITS.fullmatch(text)
+    hours, minutes, seconds = (float(part or 0) for part in found.groups()) if found else (0, 0, 0)
+    total = 3600 * hours + 60 * minutes + seconds
+    return total if 0 < total < 1e7 else math.nan

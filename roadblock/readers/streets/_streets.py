@@ -22,6 +22,34 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     credit: str = ""
+    unused_km: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """The `Flag`s of straight pieces, kept by position so that they outlast any joining or turning.
+
+    A street is not split at a tunnel's mouth: that would change the arcs that saved plans name.
+    """
+
+    keys: IntArray  # sorted
+    flags: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, shapes: Shapes, flags: IntArray) -> "Marks | None":
+        """Take the flags of the piece that starts at each point of some lines."""
+        if not flags.any():
+            return None
+        keys = shapes.segment_keys()
+        marked = np.flatnonzero((flags > 0) & (keys != 0))
+        marked = marked[np.argsort(keys[marked], kind="stable")]
+        return cls(keys[marked], flags[marked].astype(np.uint8)) if len(marked) else None
+
+    def on(self, shapes: Shapes) -> NDArray[np.uint8]:
+        """Return the flags of the piece that starts at each point of other lines."""
+        keys = shapes.segment_keys()
+        at = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
+        return np.where(self.keys[at] == keys, self.flags[at], 0).astype(np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +66,8 @@ class Streets:
     shapes: Shapes | None
     keys: IntArray | None = None  # (forward, backward) rows, where the input names its arcs
     is_exit: BoolArray | None = None  # per node
+    police_only: BoolArray | None = None  # (forward, backward) rows
+    marks: Marks | None = None
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -58,12 +88,18 @@ class Streets:
             speed_assumed=self.speed_assumed[rows],
             shapes=None if self.shapes is None else self.shapes.take(rows, flip),
             keys=None if self.keys is None else turned(self.keys),
+            police_only=None if self.police_only is None else turned(self.police_only),
         )
 
 
 def network_from_streets(streets: Streets, remarks: Remarks) -> Network:
     """Number the nodes and arcs. Each street is drawn in the direction of its first arc."""
-    streets = streets.take(np.arange(len(streets)), np.isnan(streets.seconds[:, 0]))
+    flip = np.isnan(streets.seconds[:, 0])
+    if streets.police_only is not None:  # a one-way street is drawn the way that all may drive it
+        flip |= (
+            streets.police_only[:, 0] & ~streets.police_only[:, 1] & (streets.seconds[:, 1] >= 0)
+        )
+    streets = streets.take(np.arange(len(streets)), flip)
     used, ends = np.unique(streets.ends, return_inverse=True)
     ends = ends.reshape(-1, 2)
     street, side = np.nonzero(~np.isnan(streets.seconds))
@@ -73,6 +109,7 @@ def network_from_streets(streets: Streets, remarks: Remarks) -> Network:
     names, name = interned(streets.name)
     highways, highway = interned(streets.highway)
     exits = None if streets.is_exit is None else np.flatnonzero(streets.is_exit[used])
+    police_only = None if streets.police_only is None else streets.police_only[street, side]
     return Network(
         node_ids=streets.node_ids[used],
         tail=tail,
@@ -87,7 +124,9 @@ def network_from_streets(streets: Streets, remarks: Remarks) -> Network:
         speed_assumed=streets.speed_assumed,
         names=names,
         highways=highways,
-        geometry=None if streets.shapes is None else _geometry(streets.shapes, ends, len(used)),
+        geometry=_geometry(streets, ends, len(used)),
+        police_only=police_only if police_only is not None and police_only.any() else None,
+        unused_km=remarks.unused_km,
         exits=exits if exits is not None and len(exits) else None,
         credit=remarks.credit,
         notes=remarks.notes,
@@ -130,10 +169,14 @@ def typed_ids(ids: list[str]) -> NDArray[Any]:
     return np.array(ids, dtype=str)
 
 
-def _geometry(shapes: Shapes, ends: IntArray, node_count: int) -> Geometry:
-    position = np.empty((node_count, 2))
-    position[ends] = shapes.points[shapes.end_points]
-    # Ends that missed one another by a little now meet exactly.
+def _geometry(streets: Streets, ends: IntArray, node_count: int) -> Geometry | None:
+    shapes = streets.shapes
+    if shapes is None:
+        return None
+    position, drawn = np.empty((node_count, 2)), shapes.points[shapes.end_points]
+    position[ends] = drawn
+    # Ends that missed one another by a little now meet exactly, on their own side of 180 degrees.
     points = shapes.points.copy()
-    points[shapes.end_points] = position[ends]
-    return Geometry(position[:, 0].copy(), position[:, 1].copy(), points, shapes.offsets)
+    points[shapes.end_points] = np.where(abs(position[ends] - drawn) > 180, drawn, position[ends])
+    flags = None if streets.marks is None else streets.marks.on(shapes)
+    return Geometry(position[:, 0].copy(), position[:, 1].copy(), points, shapes.offsets, flags)

@@ -8,12 +8,12 @@ if TYPE_CHECKING:
     from roadblock.report.content._features import (
         FEW_CIRCLES,
         cars_sent,
+        closed_lines,
         crowded_roles,
         haven_circles,
         haven_totals,
         point_places,
         require_map,
-        route_points,
         street_flows,
         street_points,
     )

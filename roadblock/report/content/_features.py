@@ -7,8 +7,8 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray
-from roadblock.analysis import HavenResult, Result
-from roadblock.network import Network, Shapes
+from roadblock.analysis import HavenResult, PartFlow, Result
+from roadblock.network import Network, Shapes, line_along
 from roadblock.places import Located
 
 # A wandering driver reaches every street with some chance; below this, one is left out.
@@ -24,11 +24,14 @@ class Flows:
     streets: IntArray
     before: FloatArray
     after: FloatArray
+    parts: list[tuple[PartFlow, FloatArray]]  # in place of the streets that are cut, with lines
 
     @property
     def widest(self) -> float:
         """The flow that is drawn at full width. Loops can exceed 1, but get no wider."""
-        return float(self.before.max(initial=MIN_PASSES).clip(max=1))
+        return min(
+            max(self.before.max(initial=MIN_PASSES), *(p.before for p, _ in self.parts), 0), 1
+        )
 
 
 def street_flows(result: Result) -> Flows:
@@ -38,9 +41,15 @@ def street_flows(result: Result) -> Flows:
         np.bincount(network.street, flow, network.street_count).astype(float)
         for flow in (result.flow_before, result.flow_after)
     )
+    before[[part.street for part in result.part_flows]] = 0
+    parts = [
+        (part, line_along(network, part.street, part.start, part.end))
+        for part in result.part_flows
+        if part.before >= MIN_PASSES
+    ]
     used = np.flatnonzero(before >= MIN_PASSES)
     used = used[np.argsort(before[used], kind="stable")]
-    return Flows(used, before[used], after[used])
+    return Flows(used, before[used], after[used], parts)
 
 
 def street_points(network: Network, streets: IntArray) -> tuple[FloatArray, IntArray]:
@@ -51,9 +60,19 @@ def street_points(network: Network, streets: IntArray) -> tuple[FloatArray, IntA
     return drawn.points, drawn.counts
 
 
-def route_points(network: Network, arcs: IntArray) -> FloatArray:
-    """Return the (lon, lat) points of arcs driven one after another."""
-    return np.concatenate([network.shape(arc) for arc in arcs])
+def closed_lines(result: Result) -> list[list[FloatArray]]:
+    """Return what each roadblock closes: one line a street, drawn the way that its arc runs."""
+    network, lines = result.network, []
+    for rank, arcs in enumerate(result.roadblock_arcs, 1):
+        span = result.roadblock_spans.get(rank, (0, 1))
+        own = arcs[np.unique(network.street[arcs], return_index=True)[1]]
+        lines.append(
+            [
+                line_along(network, network.street[a], *span[:: -1 if network.backward[a] else 1])
+                for a in own
+            ]
+        )
+    return lines
 
 
 def point_places(result: Result) -> list[Located]:

@@ -43,7 +43,7 @@ def plan_document(result: Result) -> dict[str, Any]:
         "warnings": result.warnings,
     }
     if result.stress is not None:
-        routes = [_record(route, without=("arcs",)) for route in result.stress.routes]
+        routes = [_record(route, without=("line",)) for route in result.stress.routes]
         document["stress"] = _record(result.stress) | {"routes": routes}
     if result.simulation is not None:
         document["simulation"] = result.simulation
@@ -71,7 +71,7 @@ def roadblock_records(result: Result) -> list[dict[str, Any]]:
 
 def place_record(place: Located) -> dict[str, Any]:
     """Return a source's, haven's or station's fields."""
-    record = _record(place, without=("where", "nodes", "area", "is_exit"))
+    record = _record(place, without=("where", "nodes", "area", "is_exit", "point", "is_named"))
     return record | {"weight": None} if place.role == "station" else record
 
 

@@ -13,12 +13,13 @@ from roadblock._arrays import offsets_from_counts
 from roadblock._types import IntArray
 from roadblock.analysis import Result
 from roadblock.files import CRS, OutputLayer, printable, typed_columns
-from roadblock.network import Network
+from roadblock.network import FLAG_FIELDS, Network, spans_text
 from roadblock.places import Located
 from roadblock.report.content import (
     FEW_CIRCLES,
     Templates,
     cars_sent,
+    closed_lines,
     crowded_roles,
     haven_circles,
     haven_totals,
@@ -27,7 +28,6 @@ from roadblock.report.content import (
     point_places,
     require_map,
     roadblock_records,
-    route_points,
     street_flows,
     street_points,
 )
@@ -163,25 +163,22 @@ def streets_layer(network: Network) -> OutputLayer:
         "speed_assumed": network.speed_assumed,
         "length_m": network.length_m,
     }
+    if network.police_only is not None:
+        sides = network.police_only[first] + 2 * network.police_only[last]
+        columns["police_only"] = np.array([None, "forward", "backward", "yes"], dtype=object)[sides]
+    for field, flag in FLAG_FIELDS.items():
+        if texts := spans_text(network, flag):
+            columns[field] = np.full(network.street_count, None, dtype=object)
+            columns[field][list(texts)] = list(texts.values())
     lines = street_lines(network, np.arange(network.street_count))
     style = GIS_TEMPLATES.render("streets.qml")
     return OutputLayer("streets", "The network as it was used", columns, "LineString", lines, style)
 
 
 def _roadblock_layers(result: Result) -> tuple[OutputLayer, OutputLayer]:
-    network = result.network
     columns = typed_columns(ROADBLOCK_FIELDS, roadblock_rows(result))
     points = shapely.points(columns["lon"], columns["lat"])
-    lines = [
-        # One arc a street, so that a roadblock on one direction is drawn the way that it closes.
-        shapely.MultiLineString(
-            [
-                network.shape(arc)
-                for arc in arcs[np.unique(network.street[arcs], return_index=True)[1]]
-            ]
-        )
-        for arcs in result.roadblock_arcs
-    ]
+    lines = list(map(shapely.MultiLineString, closed_lines(result)))
     return (
         OutputLayer(
             "posts",
@@ -232,30 +229,38 @@ def _circle(source: Located, haven: Located) -> shapely.Polygon:
 
 
 def _open_routes(result: Result) -> OutputLayer:
-    routes = [route for route in result.stress.routes if len(route.arcs)] if result.stress else []
+    routes = (
+        [route for route in result.stress.routes if route.line is not None] if result.stress else []
+    )
     return OutputLayer(
         "open_routes",
         "The least risky routes left to a driver who knows the plan",
         typed_columns(_ROUTE_FIELDS, map(vars, routes)),
         "LineString",
-        [shapely.LineString(route_points(result.network, route.arcs)) for route in routes],
+        [shapely.LineString(route.line) for route in routes],
         GIS_TEMPLATES.render("open_routes.qml") if routes else None,
     )
 
 
 def _flows(result: Result) -> OutputLayer:
     network, flows = result.network, street_flows(result)
+    parts = [part for part, _ in flows.parts]
+    streets = np.append(flows.streets, np.array([part.street for part in parts], dtype=int))
     columns = {
-        "name": _texts(network.names)[network.name[flows.streets]],
-        "passes_before": flows.before,
-        "passes_after": flows.after,
+        "name": _texts(network.names)[network.name[streets]],
+        "passes_before": np.append(flows.before, [part.before for part in parts]),
+        "passes_after": np.append(flows.after, [part.after for part in parts]),
     }
+    lines = [
+        *street_lines(network, flows.streets),
+        *(shapely.LineString(p) for _, p in flows.parts),
+    ]
     return OutputLayer(
         "flows",
         "Expected passes of each street, before and after the plan",
         columns,
         "LineString",
-        street_lines(network, flows.streets),
+        lines,
         GIS_TEMPLATES.render("flows.qml", widest=flows.widest),
     )
 

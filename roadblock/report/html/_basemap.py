@@ -36,9 +36,13 @@ def shown_streets(network: Network, needed: IntArray) -> IntArray:
 def packed_streets(network: Network, streets: IntArray) -> dict[str, Any]:
     """Return streets' shapes, ranks and names as the page reads them."""
     points, counts = street_points(network, streets)
+    # Streets on both sides of 180 degrees are drawn side by side, the western ones past it.
+    if straddles := bool(np.ptp(points[:, 0]) > 270):
+        points[points[:, 0] < 0, 0] += 360
     used, names = np.unique(network.name[streets], return_inverse=True)
     return {
         "zoom": _GRID_ZOOM,
+        "straddles": straddles,
         "counts": pack(counts),
         "steps": pack(np.diff(_pixels(points), axis=0, prepend=0).ravel()),
         "ranks": pack(_ranks(network)[streets]),
@@ -62,10 +66,15 @@ def pack(numbers: IntArray) -> str:
 
 
 def _ranks(network: Network) -> IntArray:
-    return np.array([_RANKS.get(name, _MINOR) for name in network.highways])[network.highway]
+    return np.array([_RANKS.get(name, _MINOR) for name in network.classes])[network.highway]
 
 
 def _pixels(points: FloatArray) -> IntArray:
     lon, lat = points[:, 0], np.radians(points[:, 1].clip(-85, 85))
     unit = np.column_stack([lon / 360, -np.arcsinh(np.tan(lat)) / (2 * np.pi)]) + 0.5
     return np.rint(unit * (256 << _GRID_ZOOM)).astype(np.int64)
+
+
+def path_of(points: FloatArray) -> FloatArray:
+    """Return (lon, lat) points as Leaflet's (lat, lon), to a tenth of a metre."""
+    return points[:, ::-1].round(6)

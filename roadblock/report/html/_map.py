@@ -7,7 +7,6 @@ import folium
 import numpy as np
 import shapely
 
-from roadblock._types import FloatArray
 from roadblock._words import compass_point, percent
 from roadblock.analysis import HavenResult, OpenRoute, Result
 from roadblock.files import printable
@@ -16,6 +15,7 @@ from roadblock.places import Located
 from roadblock.report.content import (
     FEW_CIRCLES,
     cars_sent,
+    closed_lines,
     closeness,
     crowded_roles,
     haven_circles,
@@ -23,16 +23,15 @@ from roadblock.report.content import (
     plain,
     point_places,
     require_map,
-    route_points,
     street_flows,
 )
-from roadblock.report.html._basemap import pack, shown_streets
+from roadblock.report.html._basemap import pack, path_of, shown_streets
 from roadblock.report.html._page import PAGE_TEMPLATES, Page
 
 _LISTED_HAVENS = 8
 _DRAWN_ROUTES = 5
 _FLOW_STEPS = 1000  # a flow travels as thousandths of the widest
-_LABEL_JOINS = re.compile(r"( between | and | off | near | from node )")
+_LABEL_JOINS = re.compile(r"( between | and | off |, [\d.]+ k?m [a-z-]+ of |, at )")
 
 
 def folium_map(result: Result) -> folium.Map:
@@ -51,6 +50,14 @@ def folium_map(result: Result) -> folium.Map:
             "streets": pack(np.searchsorted(streets, flows.streets[seen])),
             "before": pack(before[seen]),
             "after": pack(after[seen]),
+            "parts": [
+                {
+                    "path": path_of(line),
+                    "before": p.before / flows.widest,
+                    "after": p.after / flows.widest,
+                }
+                for p, line in flows.parts
+            ],
             "steps": _FLOW_STEPS,
             "widest": flows.widest,
         },
@@ -61,7 +68,7 @@ def folium_map(result: Result) -> folium.Map:
             {"at": [source.lat, source.lon], "radius": haven.beyond_m} for haven, source in circles
         ],
         "manyCircles": len(circles) > FEW_CIRCLES,
-        "routes": [_path(route_points(network, route.arcs)) for route in _routes(result)],
+        "routes": [path_of(route.line) for route in _routes(result) if route.line is not None],
     }
     body = PAGE_TEMPLATES.render(
         "plan.html",
@@ -97,9 +104,9 @@ def _posts(result: Result) -> list[dict[str, Any]]:
             "facing": post.facing_deg,
             "fixed": post.fixed,
             "cumulative": percent(post.cumulative_probability),
-            "streets": [_path(result.network.shape(arc)) for arc in arcs[:1] if on_street],
+            "streets": [path_of(line) for line in lines if on_street],
         }
-        for post, arcs in zip(result.roadblocks, result.roadblock_arcs, strict=True)
+        for post, lines in zip(result.roadblocks, closed_lines(result), strict=True)
     ]
 
 
@@ -121,7 +128,7 @@ def _places(result: Result) -> list[dict[str, Any]]:
 
 def _area(place: Located) -> dict[str, Any]:
     polygons = shapely.get_parts(shapely.simplify(place.area, 1e-5))
-    rings = [[_path(shapely.get_coordinates(r)) for r in shapely.get_rings(p)] for p in polygons]
+    rings = [[path_of(shapely.get_coordinates(r)) for r in shapely.get_rings(p)] for p in polygons]
     return {"name": printable(place.name), "rings": rings}
 
 
@@ -134,7 +141,7 @@ def _ceiling(result: Result) -> float | None:
 def _routes(result: Result) -> list[OpenRoute]:
     """Return the likeliest open routes. Evaders who make the same trip share one."""
     routes = result.stress.routes if result.stress else []
-    distinct = {route.arcs.tobytes(): route for route in routes if len(route.arcs)}
+    distinct = {route.line.tobytes(): route for route in routes if route.line is not None}
     return list(distinct.values())[:_DRAWN_ROUTES]
 
 
@@ -147,8 +154,3 @@ def _listed_havens(result: Result) -> list[HavenResult]:
     share = sum(haven.share for haven in rest)
     stopped = sum(haven.share * haven.capture_probability for haven in rest)
     return [*listed, HavenResult(f"{len(rest):,} other havens", share, stopped / share)]
-
-
-def _path(points: FloatArray) -> FloatArray:
-    """Return (lon, lat) points as Leaflet's (lat, lon), to a tenth of a metre."""
-    return points[:, ::-1].round(6)

@@ -3,6 +3,13 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 
+// On a map across 180 degrees, each [latitude, longitude] in the west moves past it, as its streets did.
+function unwrap(value) {
+  if (Array.isArray(value) && value.length === 2 && value[1] < -90) value[1] += 360;
+  else if (value && typeof value === "object") Object.values(value).forEach(unwrap);
+}
+if (data.streets.straddles) unwrap(data);
+
 // An element whose content is text, whatever the text holds. Leaflet would read a string as HTML.
 function textElement(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });

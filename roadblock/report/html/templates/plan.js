@@ -25,6 +25,16 @@ function paintFlows(context, view) {
       context.lineWidth = width + (kind === "before" ? 0.8 : 0);
       base.streets.stroke(context, streets, view);
     }
+    for (const part of data.flows.parts) {
+      const width = widest * Math.min(part[kind], 1);
+      if (width < 1 / 16) continue;
+      context.lineWidth = width + (kind === "before" ? 0.8 : 0);
+      context.beginPath();
+      for (const { x, y } of part.path.map((at) => map.project(at, base.streets.zoom))) {
+        context.lineTo((x - view.left) * view.scale, (y - view.top) * view.scale);
+      }
+      context.stroke();
+    }
   }
 }
 

@@ -1,0 +1,57 @@
+"""The ferries, and the roads that are not always open, that a plan leans on."""
+
+import numpy as np
+
+from roadblock._types import BoolArray, FloatArray
+from roadblock._words import duration, first_few, percent
+from roadblock.model import NO_STATION, LabelledCandidates, Model
+from roadblock.network import Flag
+from roadblock.problem import Chosen
+
+_NOTICEABLE = 0.01
+_NAMED = 3
+
+
+def reliances(
+    model: Model, labelled: LabelledCandidates, chosen: Chosen, flow: FloatArray
+) -> list[str]:
+    """Return warnings about such roads that evaders or police cars take. `flow` is per arc."""
+    network, clock, arcs = model.network, model.clock, model.arcs
+    part_time, ferries = network.has_flag(Flag.PART_TIME), network.is_class("ferry")
+    if not (part_time | ferries).any():
+        return []
+    passes = np.zeros(network.street_count)
+    np.maximum.at(
+        passes, arcs.stretches.street, np.bincount(arcs.stretch, flow, len(arcs.stretches))
+    )
+    users = {
+        street: f"{percent(min(passes[street], 1), 0)} of getaways"
+        for street in sorted(
+            np.flatnonzero(passes >= _NOTICEABLE).tolist(), key=lambda s: -passes[s]
+        )
+    }
+    for rank, candidate in enumerate(chosen, 1):
+        station, site = labelled.station[candidate], labelled.candidates.site[candidate]
+        if clock and station != NO_STATION and np.isfinite(labelled.candidates.ready[candidate]):
+            for street in clock.graph.street[clock.route(station, site)].tolist():
+                users.setdefault(street, f"the car for roadblock {rank}")
+
+    def listed(streets: BoolArray, unnamed: str) -> str:
+        named: dict[str, str] = {}
+        for street in (street for street in users if streets[street]):
+            named.setdefault(network.names[network.name[street]] or unnamed, users[street])
+        return first_few([f"{name} ({who})" for name, who in named.items()], _NAMED)
+
+    warnings, wait = [], model.scenario.network.ferry_wait
+    if roads := listed(part_time, "a road with no name"):
+        warnings.append(
+            f"The plan leans on roads that were read as open, but may be closed or one-way at "
+            f"times, as by a conditional tag: {roads}. Check them for the hour of the getaway."
+        )
+    if crossings := listed(ferries, "a ferry with no name"):
+        waiting = f"a wait of {duration(wait)}" if wait else "no wait"
+        warnings.append(
+            f"The plan leans on car ferries, with {waiting} before each crossing: {crossings}. "
+            "Check the timetable, and set network.ferry_wait."
+        )
+    return warnings

@@ -1,0 +1,55 @@
+"""From the arcs that a place stands for to sites, where a street may have several."""
+
+from functools import cached_property
+
+import numpy as np
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.network import DrivableArcs, Network, SiteKind, StreetPoint, points_along
+from roadblock.places import Position, is_inside
+
+
+class SiteMatcher:
+    """Finds the sites of places, on one set of arcs."""
+
+    def __init__(self, network: Network, arcs: DrivableArcs, kind: SiteKind) -> None:
+        self._network, self._arcs, self._kind = network, arcs, kind
+        self.of_arc, self.count = kind.sites_of(network, arcs)
+
+    def all_on(self, arcs: IntArray, position: Position) -> IntArray:
+        """Return every site on some of the network's arcs; of an area, those posted inside it."""
+        own = self._over_all_stretches(arcs)
+        if position.area is not None and len(self._altered):
+            inside = self._altered[is_inside(position.area, *self._posts.T)]
+            own = np.append(np.setdiff1d(own, self._altered), inside)
+        return self._sites(own)
+
+    def one_each(self, arcs: IntArray, position: Position) -> IntArray:
+        """Return the sites where roadblocks on these arcs stand: at the points, or else mid-way."""
+        if self._kind.at_junction or position.area is not None:
+            return self.all_on(arcs, position)
+        own, stretches = self._over_all_stretches(arcs), self._arcs.stretches
+        streets = set(self._network.street[arcs].tolist()) - {p.street for p in position.points}
+        points = [*position.points, *(StreetPoint(street, 0.5) for street in streets)]
+        return self._sites(own[np.isin(self._arcs.stretch[own], list(map(stretches.at, points)))])
+
+    def _sites(self, arcs: IntArray) -> IntArray:
+        if self._kind.at_junction:
+            arcs = arcs[self._arcs.head[arcs] >= 0]
+        sites = self.of_arc[arcs]
+        return sites[np.sort(np.unique(sites, return_index=True)[1])]
+
+    def _over_all_stretches(self, arcs: IntArray) -> IntArray:
+        further = self._altered[self._altered >= self._network.arc_count]
+        return np.append(arcs, further[np.isin(self._arcs.legal[further], arcs)])
+
+    @cached_property
+    def _altered(self) -> IntArray:
+        """The legal arcs of the streets that are cut, or whose post is not at their middle."""
+        arcs = self._arcs
+        return np.flatnonzero(np.isin(arcs.stretch, arcs.stretches.others) & ~arcs.is_wrong_way)
+
+    @cached_property
+    def _posts(self) -> FloatArray:
+        stretches, own = self._arcs.stretches, self._arcs.stretch[self._altered]
+        return points_along(self._network, stretches.street[own], stretches.post[own])
