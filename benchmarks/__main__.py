@@ -10,6 +10,7 @@ NAMES = (
     "release",
     "simulation",
     "travel_times",
+    "police_routes",
     "streets",
     "paper",
     "inversion",

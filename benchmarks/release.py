@@ -105,7 +105,7 @@ def _new_york(data: Path, scratch: Path) -> Path:
 def _differences(then: Any, now: Any, key: str = "") -> Iterator[str]:
     """Yield each figure of the release that is missing today, or has another value."""
     if isinstance(then, dict) and isinstance(now, dict):
-        for name in then.keys() - _NOT_FIGURES:
+        for name in then.keys() - _NOT_FIGURES - {"label"}:
             yield from _differences(then[name], now.get(name, "missing"), f"{key}.{name}")
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, pair in enumerate(zip(then, now, strict=True)):

@@ -63,7 +63,9 @@ def compare(extract: Path) -> tuple[int, int, int]:
     ends = np.concatenate([network.tail[network.street_arc], network.head[network.street_arc]])
     ids = network.node_ids
     junctions = np.random.default_rng(0).choice(ids[np.bincount(ends) > 2], JUNCTIONS, False)
-    arcs = zip(ids[network.tail], ids[network.head], network.seconds, strict=True)
+    # OSMnx is given no ferry, no service road to one, and no road for the police alone.
+    own = ~(network.is_class("ferry", "service") | network.is_police_only)[network.street]
+    arcs = zip(ids[network.tail[own]], ids[network.head[own]], network.seconds[own], strict=True)
     ours = fastest_times(list(arcs), junctions.tolist())
     with tempfile.TemporaryDirectory() as folder:
         xml = Path(folder) / "roads.osm"

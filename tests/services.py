@@ -23,7 +23,8 @@ ADDRESS = "3 Row 3, Gridford"
 SIZE = 7
 
 _TEXT = r'"(?:[^"\\]|\\.)*"'
-_FILTER = re.compile(rf"(node|way|relation)\[({_TEXT})(?:~({_TEXT})(,i)?)?\]\(poly:'(.*?)'\)")
+_TAG = re.compile(rf"\[(~?)({_TEXT})(?:([~=])({_TEXT})(,i)?)?\]")
+_FILTER = re.compile(rf"(node|way|relation)((?:{_TAG.pattern})+)(?:\(around.*?\))?\(poly:'(.*?)'\)")
 
 
 def position(row, column):
@@ -58,6 +59,15 @@ def town():
         *(node(910 + i, *corner) for i, corner in enumerate(corners)),
         way(90, [910, 911, 912, 913, 910], amenity="bank", building="yes", name="Grand Bank"),
     ]
+
+
+def passes(tags, key_is_pattern, key, operator, value, caseless):
+    """Say whether some tags pass one of a query's filters."""
+    key, value = json.loads(key), json.loads(value or '"."')
+    values = [v for k, v in tags.items() if (re.search(key, k) if key_is_pattern else k == key)]
+    if operator == "=":
+        return value in values
+    return any(re.search(value, own, re.I if caseless else 0) for own in values)
 
 
 def polygon(corners):
@@ -144,12 +154,11 @@ class Server:
             return [*(e for ref in refs if ref in known for e in with_members(known[ref])), element]
 
         found = []
-        for kind, key, pattern, caseless, corners in _FILTER.findall(query):
-            wanted = re.compile(json.loads(pattern or '"."'), re.I if caseless else 0)
+        for kind, filters, *_, corners in _FILTER.findall(query):
             for element in self.elements:
                 own = with_members(element)
                 points = shapely.MultiPoint([(e["lon"], e["lat"]) for e in own if "lon" in e])
-                tagged = wanted.search(element.get("tags", {}).get(json.loads(key), ""))
+                tagged = all(passes(element.get("tags", {}), *own) for own in _TAG.findall(filters))
                 if (
                     element["type"] == kind
                     and tagged
@@ -161,7 +170,11 @@ class Server:
     @property
     def areas(self):
         """The polygon of each query to Overpass so far."""
-        return [polygon(found[5]) for query in self.queries if (found := _FILTER.search(query))]
+        return [
+            polygon(found.groups()[-1])
+            for query in self.queries
+            if (found := _FILTER.search(query))
+        ]
 
 
 class _Handler(BaseHTTPRequestHandler):

@@ -83,7 +83,7 @@ class Scorer:
         own = [post.position for post in plan.posts if post.position.is_exact and not post.fixed]
         points = (point for position in own for point in position.points)
         places = replace(model.places, posts=tuple(map(self._as_modelled, points)))
-        if stretches_for(model.network, places).same_as(model.arcs.stretches):
+        if stretches_for(model.scenario, model.network, places).same_as(model.arcs.stretches):
             return model
         return build_model(model.scenario, model.network, places, self._progress, model)
 

@@ -121,7 +121,7 @@ class _Navigator:
         edge = self._leaving[np.where(exists, self._first[node, None] + slot, 0)]
         then = time[self._end[edge]]
         last = came[:, None]
-        is_u_turn = (last >= 0) & graph.is_u_turn(last, edge)
+        is_u_turn = (last >= 0) & self._group.turns_back(last, edge)
         allowed = self._driver.may_take(Choices(exists, time[node, None], then, is_u_turn))
         total = np.where(allowed, graph.seconds[edge] + then, np.inf)
         lost = np.where(allowed, total - total.min(axis=1, keepdims=True), 0)

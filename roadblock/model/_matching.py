@@ -8,6 +8,8 @@ from roadblock._types import FloatArray, IntArray
 from roadblock.network import DrivableArcs, Network, SiteKind, StreetPoint, points_along
 from roadblock.places import Position, is_inside
 
+_ELSEWHERE_M = 250.0
+
 
 class SiteMatcher:
     """Finds the sites of places, on one set of arcs."""
@@ -26,12 +28,24 @@ class SiteMatcher:
 
     def one_each(self, arcs: IntArray, position: Position) -> IntArray:
         """Return the sites where roadblocks on these arcs stand: at the points, or else mid-way."""
-        if self._kind.at_junction or position.area is not None:
+        if self._kind.at_junction or (position.area is not None and not position.is_exact):
             return self.all_on(arcs, position)
         own, stretches = self._over_all_stretches(arcs), self._arcs.stretches
         streets = set(self._network.street[arcs].tolist()) - {p.street for p in position.points}
         points = [*position.points, *(StreetPoint(street, 0.5) for street in streets)]
         return self._sites(own[np.isin(self._arcs.stretch[own], list(map(stretches.at, points)))])
+
+    def far_from(self, sites: IntArray, position: Position) -> IntArray:
+        """Return those of some sites whose post is far along the street from a place's points."""
+        if self._kind.at_junction or not position.is_exact or position.area is not None:
+            return sites[:0]
+        stretches = self._arcs.stretches
+        stretch = self._arcs.stretch[sites] if self._kind.is_directed else sites
+        is_far = np.ones(len(sites), dtype=bool)
+        for street, share in position.points:
+            metres = abs(stretches.post[stretch] - share) * self._network.length_m[street]
+            is_far &= (stretches.street[stretch] != street) | (metres > _ELSEWHERE_M)
+        return sites[is_far]
 
     def _sites(self, arcs: IntArray) -> IntArray:
         if self._kind.at_junction:

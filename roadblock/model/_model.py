@@ -68,7 +68,7 @@ def build_model(
         refuse_slow_clock(scenario, network, len(sources) + len(places.stations))
 
     wrong_way = any(evader.against_one_way is not None for evader in scenario.evaders)
-    stretches, kind = stretches_for(network, places), SITE_KINDS[scenario.roadblocks.on]
+    stretches, kind = stretches_for(scenario, network, places), SITE_KINDS[scenario.roadblocks.on]
     if earlier is not None and not _same_evaders(earlier, scenario, network, places):
         earlier = None
 
@@ -110,9 +110,11 @@ def build_model(
     )
 
 
-def stretches_for(network: Network, places: Places) -> Stretches:
+def stretches_for(scenario: Scenario, network: Network, places: Places) -> Stretches:
     """Cut the streets where evaders start or stop, and stand the given posts on them."""
-    cuts = [each.point for own in places.sources + places.havens for each in own if each.point]
+    trips = zip(scenario.evaders, places.sources, places.havens, strict=True)
+    ends = [end for evader, sources, havens in trips if evader.weight for end in sources + havens]
+    cuts = [end.point for end in ends if end.point and end.weight]
     fixed, candidates = (
         [point for match in own if match.position.is_exact for point in match.position.points]
         for own in (places.fixed, places.candidates)

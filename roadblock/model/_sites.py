@@ -85,6 +85,11 @@ def build_sites(
             warnings.append(
                 f"{match.where} covers {len(at[match])} sites: each has a fixed roadblock."
             )
+    # A point rules out its street, but not a post that was given elsewhere on a long one.
+    given = [s for m in places.fixed + places.candidates if m.position.is_exact for s in at[m]]
+    for match in places.exclude if given else ():
+        spared = matcher.far_from(np.intersect1d(at[match], given), match.position)
+        at[match] = np.setdiff1d(at[match], spared)
     for match in (*places.candidates, *places.by_site, *places.fixed):
         if match.efficiency is not None:
             efficiency[members[at[match]].indices] = match.efficiency

@@ -63,8 +63,6 @@ def without_turns(
     node: IntArray,
     banned: Sequence[Sequence[int]],
     parts: Parts,
-    *,
-    may_turn_at_points: bool,
 ) -> tuple[Edges, IntArray]:
     """Return edges on which no banned run of arcs can be driven, and what each node is.
 
@@ -72,12 +70,11 @@ def without_turns(
     that would complete it. This is the automaton of Aho and Corasick, with edges for letters.
     """
     runs = _runs_of_edges(edges, banned, parts)
-    if not may_turn_at_points:  # or one station would let another's car dodge a ban
-        pieces = [edge for own in parts.values() for edge in own]
-        back = {(int(edges.tail[e]), int(edges.head[e])): e for e in pieces}
-        for came, goes in (pair for own in parts.values() for pair in pairwise(own)):
-            if (turn := back.get((int(edges.head[came]), int(edges.tail[came])), goes)) != goes:
-                runs.add((came, turn))
+    # Nobody turns round at a point, or a place in one trip would let another dodge a ban.
+    back = {(edges.tail[e], edges.head[e]): e for own in parts.values() for e in own}
+    for came, goes in (pair for own in parts.values() for pair in pairwise(own)):
+        if (turn := back.get((edges.head[came], edges.tail[came]), goes)) != goes:
+            runs.add((came, turn))
     begun = sorted({run[:done] for run in runs for done in range(1, len(run))})
     copies = {run: number for number, run in enumerate(begun, len(node))}
 

@@ -137,7 +137,10 @@ class SpatialIndex:
     @cached_property
     def _boxes(self) -> list[FloatArray]:
         axes, first = self.geometry.points.T, self.geometry.offsets[:-1]
-        return [edge.reduceat(axis, first) for edge in (np.minimum, np.maximum) for axis in axes]
+        boxes = [edge.reduceat(axis, first) for edge in (np.minimum, np.maximum) for axis in axes]
+        across_180 = boxes[2] - boxes[0] > 180
+        boxes[0][across_180], boxes[2][across_180] = -180, 180
+        return boxes
 
     @cached_property
     def _tree(self) -> shapely.STRtree:

@@ -167,9 +167,7 @@ def _built(
     edges, parts = split_at(edges, points, street, backward, network.node_count)
     node = np.arange(network.node_count + len(points), dtype=np.int32)
     if banned := profile.banned_turns(network):
-        edges, node = without_turns(
-            edges, node, banned, parts, may_turn_at_points=not profile.is_police
-        )
+        edges, node = without_turns(edges, node, banned, parts)
     leaving = grouped(edges.tail, len(node))
     tail, head, seconds, arc = edges.take(leaving.indices)
     own = street.take(arc), backward.take(arc), arc

@@ -102,7 +102,11 @@ def _readings(query: str) -> Iterator[tuple[str, str, str]]:
     """Yield the number, street and rest of "12 High Street, Ely" or "Hauptstraße 12a, Ulm"."""
     for index, pattern in enumerate(_READINGS):
         if found := pattern.fullmatch(query):
-            yield found[2 if index == 2 else 1], found["street"], found["rest"] or ""
+            number, words = found[2 if index == 2 else 1], found["street"].split()
+            yield number, found["street"], found["rest"] or ""
+            if not found["rest"] and index < 2:  # the town may follow with no comma
+                cuts = range(len(words) - 1, 1, -1)
+                yield from ((number, " ".join(words[:i]), " ".join(words[i:])) for i in cuts)
 
 
 def _share_along(houses: Houses, number: str) -> float | None:

@@ -1,5 +1,6 @@
 """From points, lines and polygons to the streets and junctions where roadblocks stand."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -137,7 +138,10 @@ class SiteFinder:
         if dimensions == 2:
             arcs = self._of_polygon(shape)
             if not len(arcs) and not match.is_tagged:
-                post = "junction" if self.kind.at_junction else "street's middle"
+                if not self.kind.at_junction and len(Trace(self.junctions.nearby, shape).crossed()):
+                    found = self._of_point(centre, match)  # such as a lay-by on a long road
+                    return FoundSites(found.arcs, 0.0, replace(found.position, area=shape))
+                post = "junction" if self.kind.at_junction else "street"
                 raise OffMap(match.where, centre, f"has no {post} inside it. Draw it larger.")
         elif dimensions == 1:
             arcs = self._of_line(shape, match)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from roadblock.network import Network
+from roadblock.network import Network, with_turns
 from roadblock.readers import graph, osm
 from roadblock.readers._summary import check_speed_classes, summarise
 from roadblock.readers.streets import (
@@ -53,7 +53,7 @@ class Reading:
         return replace(ways.restricting(self._finished(streets)), box=ways.box)
 
     def _finished(self, streets: Streets) -> Network:
-        network = network_from_streets(streets, self.remarks)
+        network = with_turns(network_from_streets(streets, self.remarks), streets.turn_texts)
         standard = {name: self.rules.standard(name) for name in network.highways}
         network = replace(network, standard_classes={k: v for k, v in standard.items() if k != v})
         check_speed_classes(network, self.rules)

@@ -140,13 +140,13 @@ def test_init_writes_a_scenario_whose_every_comment_is_a_valid_setting(run):
     assert len(Scenario.from_file("all.toml").roadblocks.devices) == 2
 
 
-def test_check_says_where_each_place_landed_and_writes_nothing(run):
+def test_check_says_where_each_place_landed_and_writes_only_its_map(run):
     found = run("check", DEMO, *QUICK[:2], "--json").json
     bank = found["places"][0]
     assert (bank["name"], bank["role"]) == ("Invented bank", "source")
     assert bank["landed"] in run("check", DEMO, *QUICK[:2]).out
     assert 0 < found["network"]["speeds_assumed"] < 1
-    assert not files(".")
+    assert [path.as_posix() for path in Path().rglob("*.*")] == ["maps/demo/check.html"]
 
 
 def test_malta_is_planned_with_no_scenario_file(run, real_data):

@@ -8,7 +8,7 @@ import numpy as np
 from roadblock._arrays import reachable
 from roadblock._errors import InputError
 from roadblock._limits import MAX_CHAIN_ARCS, MAX_CHAINS
-from roadblock._types import FloatArray, IntArray
+from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network import Network, RoutingGraph, geometry_of, great_circle_m, points_along
 from roadblock.places import Located
 from roadblock.scenario import Evader
@@ -50,6 +50,12 @@ class TripGroup:
     @property
     def target_names(self) -> list[str]:
         return [end.name for end in self.destinations]
+
+    def turns_back(self, came: IntArray, goes: IntArray) -> BoolArray:
+        """Say where an edge is a U-turn after another, unless it gets round a banned turn."""
+        graph = self.graph
+        gains = self.time[graph.head[goes]] < self.time[graph.tail[came]]
+        return graph.is_u_turn(came, goes) & ~gains
 
     @property
     def inverted(self) -> bool:

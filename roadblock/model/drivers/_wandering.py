@@ -66,7 +66,7 @@ def _moves(group: TripGroup, *, u_turns: bool) -> MoveSet:
     came, goes = graph.turns
     kept = np.flatnonzero(allowed[came] & allowed[goes])
     came, goes = came[kept], goes[kept]
-    back = graph.is_u_turn(came, goes)
+    back = group.turns_back(came, goes)
     kept = np.flatnonzero(~back | (np.bincount(came)[came] == 1))
     source, sets_off = members(graph.first, group.sources)
     source, sets_off = source[allowed[sets_off]], sets_off[allowed[sets_off]]

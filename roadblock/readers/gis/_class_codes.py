@@ -1,6 +1,7 @@
 """The codes by which the usual schemas give a road's class, as OpenStreetMap's classes."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 
 from roadblock.files import GisLayer
@@ -35,14 +36,16 @@ _CFCC = {  # the same, before 2007
     r"[b-z]\d\d": "no",
 }
 _FROM_100 = (
-    "road motorway motorway_link motorway_link trunk trunk_link primary primary_link secondary "
-    "tertiary residential living_street service track pedestrian services bus_guideway path "
-    "cycleway footway bridleway track steps unclassified secondary_link tertiary_link"
+    "road motorway motorway_link motorway_link trunk trunk_link primary primary_link secondary"
 )
-_OSM2PGROUTING = {  # the ids of its mapconfig.xml
-    **dict(zip(map(str, range(100, 126)), _FROM_100.split(), strict=True)),
-    "30.": "track",
-}
+_PGROUTING_ALL = (  # the ids of its mapconfig.xml
+    f"{_FROM_100} tertiary residential living_street service track pedestrian services "
+    "bus_guideway path cycleway footway bridleway track steps unclassified secondary_link tertiary_link"
+)
+_PGROUTING_CARS = (  # and of its mapconfig_for_cars.xml
+    f"{_FROM_100} secondary_link tertiary tertiary_link residential living_street service "
+    "road road unclassified"
+)
 _FUNCTIONAL = {  # the US Federal Highway Administration's seven
     "[12]": "motorway",
     "3": "primary",
@@ -69,7 +72,12 @@ def class_codes(
     elif heading == "cfcc" or "a41" in own:
         name, table = "TIGER's CFCC", _CFCC
     elif heading in ("tagid", "classid") and layer.has("source", "target"):
-        name, table = "osm2pgrouting's", _OSM2PGROUTING
+        # The layer does not say which it was made with, but residential streets are the most.
+        counts = Counter(classes)
+        for_cars = counts["112"] > counts["110"] and not any("118" <= code < "400" for code in own)
+        name = f"those of osm2pgrouting's mapconfig{'_for_cars' * for_cars}.xml"
+        listed = (_PGROUTING_CARS if for_cars else _PGROUTING_ALL).split()
+        table = {str(id_): kind for id_, kind in enumerate(listed, 100)} | {"30.": "track"}
     elif heading.startswith(("func", "fsystem")) and "7" in own and own <= set("01234567"):
         name, table = "the functional classes of US highways", _FUNCTIONAL
     elif not _NG911_COLUMNS.isdisjoint(map(plain_heading, layer.columns)):

@@ -79,7 +79,7 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
     tags = _tags(layer, None if is_overture_class else column["highway"])
     if from_overture:
         tags = [own | row for own, row in zip(overture_tags(layer), tags, strict=True)]
-    schema, codes = class_codes(layer, column["highway"] or "", {road_class(row) for row in tags})
+    schema, codes = class_codes(layer, column["highway"] or "", [road_class(row) for row in tags])
     rules.schema.update(codes)
     if schema:
         remarks.notes.append(f'The classes in "{column["highway"]}" were read as {schema}.')
@@ -135,6 +135,9 @@ def column_for(layer: GisLayer, role: str, settings: NetworkSettings) -> str | N
         return wanted or None
     by_plain = {plain_heading(name): name for name in layer.columns}
     by_plain |= {name: name for name in by_plain if name in layer.columns}  # oneway before one_way
+    is_open_roads = {"function", "formofway"} <= by_plain.keys()  # as a shapefile, beside `class`
+    if wanted is None and role == "highway" and is_open_roads:
+        return by_plain["function"]
     if wanted is None:
         found = (by_plain[name] for name in _USUAL[role].split() if name in by_plain)
         return next((name for name in found if any(layer.texts(name))), None)

@@ -12,7 +12,7 @@ from roadblock._arrays import group_numbers
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
 from roadblock.files import GisLayer, Unreadable, as_numbers
-from roadblock.network import FLAG_FIELDS, Shapes, flags_from_text, lengths_agree
+from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Shapes, flags_from_text, lengths_agree
 from roadblock.readers.gis._joins import (
     TOLERANCE_M,
     as_lines,
@@ -71,6 +71,7 @@ def streets_from_plan(layer: GisLayer, rules: Rules, crs: str | None, remarks: R
         speed_assumed=assumed[row],
         shapes=pieces,
         police_only=_police_only(layer)[row],
+        turn_texts={field: layer.texts(field) for field in TURN_FIELDS},
         marks=Marks.of(shapes, np.asarray(flags)),
     )
     if loose.any():

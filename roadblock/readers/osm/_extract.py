@@ -21,13 +21,14 @@ from roadblock._errors import RoadblockError
 from roadblock._types import FloatArray, IntArray
 from roadblock.files import Unreadable, damaged, temporary_folder, with_ascii_name
 from roadblock.readers.osm._restrictions import RESTRICTION_KEYS, restriction_from
-from roadblock.readers.osm._ways import TOO_SHORT, Ways, is_road, way_name
+from roadblock.readers.osm._ways import TOO_SHORT, Ways, ferry_tags, is_road, way_name
 from roadblock.readers.osm._xml_edits import Deleted, deleted_objects, history_error, mentions
 from roadblock.readers.streets import (
     RULE_KEYS,
     Area,
     Road,
     Rules,
+    Tags,
     admits_police,
     check_size,
     nothing_inside,
@@ -84,9 +85,10 @@ def _write_roads(source: Any, target: Path, deleted: Deleted) -> dict[str, Any]:
         box = reader.header().box()
     corners = (box.bottom_left, box.top_right) if box.valid() else ()
     barriers, restrictions = {}, []
+    ferries: dict[int, Tags] = {}
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    wanted = osmium.filter.KeyFilter("barrier", *RESTRICTION_KEYS)  # no iterator keeps it alive
+    wanted = osmium.filter.KeyFilter("barrier", "route", *RESTRICTION_KEYS)  # kept alive here
     # Nodes get a pass of their own, as an edited file may put ways first.
     with osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.RELATION) as reader:
         for item in osmium.OsmFileIterator(reader, locations, wanted):
@@ -94,18 +96,30 @@ def _write_roads(source: Any, target: Path, deleted: Deleted) -> dict[str, Any]:
             if not isinstance(item, osmium.osm.Relation):
                 if stops_cars(tags):
                     barriers[item.id] = admits_police(tags)
-            elif item.id not in deleted["relation"]:
+            elif item.id not in deleted["relation"] and tags.get("route", "ferry") == "ferry":
                 members = [(member.type, member.ref, member.role) for member in item.members]
                 restrictions.append(restriction_from(tags, members))
+                ferries |= ferry_tags(tags, [ref for kind, ref, _ in members if kind == "w"])
     handlers = [] if _ways_carry_locations(source) else [locations]
     output = osmium.io.File(str(target), "opl,add_metadata=false,locations_on_ways=true")
     with osmium.io.Reader(source, osmium.osm.WAY) as reader, osmium.SimpleWriter(output) as writer:
         osmium.apply(reader, osmium.filter.KeyFilter("highway", "route"), *handlers, writer)
+        if ferries:  # a way that is written again counts as its last copy
+            _write_ferries(source, handlers, ferries, writer)
     return {
         "barriers": barriers,
         "restrictions": list(filter(None, restrictions)),
         "box": [edge for corner in corners for edge in (corner.lon, corner.lat)] or None,
     }
+
+
+def _write_ferries(source: Any, handlers: list[Any], ferries: dict[int, Tags], writer: Any) -> None:
+    """Write the ways of ferry routes, with the tags that they lack from their relations."""
+    only = [osmium.filter.IdFilter(ferries)] if min(ferries) > 0 else []
+    with osmium.io.Reader(source, osmium.osm.WAY) as reader:
+        for way in osmium.OsmFileIterator(reader, *only, *handlers):
+            if isinstance(way, osmium.osm.Way) and way.id in ferries and "highway" not in way.tags:
+                writer.add(way.replace(tags={**ferries[way.id], **dict(way.tags)}))
 
 
 def _ways_carry_locations(source: Any) -> bool:

@@ -115,9 +115,10 @@ def _roads_query(classes: list[str], within: str) -> str:
         f'way["highway"="track"]["access"~"{_ADMITTING}"]{within};'
     )
     return (
-        f'way["route"~"^ferry$"]{within}->.ferries;'
+        f'relation["route"~"^ferry$"]{within}->.routes;'
+        f'(way["route"~"^ferry$"]{within};way(r.routes);)->.ferries;'
         f'({usual}{others}.ferries;way["highway"="service"](around.ferries:{_PORT_M}){within};);'
-        f'(._;>;relation["type"~"^restriction"]{within};);'
+        f'(._;>;.routes;relation["type"~"^restriction"]{within};);'
     )
 
 

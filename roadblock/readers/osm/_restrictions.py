@@ -38,7 +38,7 @@ class Restriction:
 
 def restriction_from(tags: Tags, members: Iterable[tuple[str, int, str]]) -> Restriction | None:
     """Read a relation whose members are (type, id, role), if it is a rule for cars."""
-    if not tags.get("type", "").startswith("restriction"):
+    if tags.get("type") not in [f"restriction{vehicle}" for vehicle in _VEHICLES]:
         return None
     always = next((tags[key] for v in _VEHICLES if (key := f"restriction{v}") in tags), "")
     at_times = set().union(

@@ -14,7 +14,15 @@ from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.files import damaged
 from roadblock.network import Network, point_keys
 from roadblock.readers.osm._restrictions import Restriction, restriction_from, with_restrictions
-from roadblock.readers.streets import Road, Rules, Tags, admits_police, open_unpacked, stops_cars
+from roadblock.readers.streets import (
+    Road,
+    Rules,
+    Tags,
+    admits_cars,
+    admits_police,
+    open_unpacked,
+    stops_cars,
+)
 
 TOO_SHORT = "with fewer than two nodes"
 
@@ -82,6 +90,11 @@ def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> W
         by_type.get(element["type"], {})[element["id"]] = {"tags": {}, **element}
     nodes = by_type["node"]
     where = {id_: (node["lon"], node["lat"]) for id_, node in nodes.items() if "lon" in node}
+    for route in by_type["relation"].values():
+        members = [m["ref"] for m in route.get("members", []) if m["type"] == "way"]
+        for id_, tags in ferry_tags(route["tags"], members).items():
+            if id_ in by_type["way"] and "highway" not in by_type["way"][id_]["tags"]:
+                by_type["way"][id_]["tags"] = {**tags, **by_type["way"][id_]["tags"]}
     has_ferry = any(way["tags"].get("route") == "ferry" for way in by_type["way"].values())
     ways, roads = [], []
     for way in by_type["way"].values():
@@ -118,3 +131,12 @@ def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> W
 def is_road(tags: Tags) -> bool:
     """Say whether a way is one that the road rules judge."""
     return "highway" in tags or tags.get("route") == "ferry"
+
+
+def ferry_tags(tags: Tags, ways: list[int]) -> dict[int, Tags]:
+    """Return what a relation says of each of its ways, if it is the route of a car ferry."""
+    if tags.get("route") != "ferry" or not admits_cars(tags, by_default=False):
+        return {}
+    kept = {"route", "name", "motorcar", "motor_vehicle", "vehicle"}
+    kept |= {"duration"} if len(set(ways)) == 1 else set()
+    return {way: {key: tags[key] for key in kept if key in tags} for way in ways}

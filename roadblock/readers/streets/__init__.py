@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from roadblock.readers.streets._permissions import (
         SIDES,
         Tags,
+        admits_cars,
         admits_police,
         changes_with_time,
         conditional_values,

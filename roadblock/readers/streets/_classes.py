@@ -39,7 +39,7 @@ PRIVATE = "private"  # stands for a class in data that has no tags of access
 # The first that fits counts, so "expressway ramp" is a ramp and "highway walkway" no road.
 _WORDS = {
     "ferry": r"ferry|ferries",
-    "no": r"rail(way|road)?s?|tram(way)?|subway|(?<!over )(river|creek|stream|canal|shoreline)"
+    "no": r"rail(way|road)?s?|tram(way)?|subway|(?<!over )(river|creek|stream|lake|canal|shoreline)"
     r"|waterway|tributary|hydro line|power ?line|pipeline|boundary|geostatistical|runway"
     r"|proposed|planned|pending|paper|unbuilt|vacated|abandoned|non physical",
     "track": r"vehicular trail|4wd|tracks?|track grade\d",
@@ -64,6 +64,7 @@ def class_from_words(name: str) -> str:
     """Return OpenStreetMap's class for one such as "minor arterial"; else the name itself."""
     if name in DEFAULT_KPH or name in NOT_FOR_CARS:
         return name
-    words = " ".join(re.findall(r"[^\W_]+", name))
-    fitting = (own for own, pattern in _WORDS.items() if re.search(rf"\b({pattern})\b", words))
+    # "Local with bike lane" is local, and "non-interstate arterial" an arterial.
+    words = re.sub(r" with .*|\bnon (?!physical)\w+", "", " ".join(re.findall(r"[^\W_]+", name)))
+    fitting = (own for own, pattern in _WORDS.items() if re.search(rf"\b({pattern})s?\b", words))
     return next(fitting, name)

@@ -10,7 +10,7 @@ _CAR_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most speci
 _ONE_WAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway")
 _CLOSED = {
     *("no", "private", "agricultural", "forestry", "emergency", "military"),
-    *("psv", "bus", "taxi"),
+    *("psv", "bus", "taxi", "police"),
 }
 _WELCOME = {"yes", "designated", "permissive", "destination", "official"}
 _ONE_WAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
@@ -60,7 +60,8 @@ def admits_police(tags: Tags, side: str = "") -> bool:
     """Say whether the tags let emergency vehicles in, whoever else they keep out."""
     if stated := tags.get(f"emergency:{side}") or tags.get("emergency"):
         return bool(values_of(stated) & _WELCOME)
-    named = any("emergency" in values_of(tags.get(key, "")) for key in _CAR_KEYS)
+    stated_for = (tags.get(own, "") for key in _CAR_KEYS for own in (key, f"{key}:{side}"))
+    named = any(values_of(text) & {"emergency", "police"} for text in stated_for)
     return named or tags.get("service") == "emergency_access"
 
 
@@ -68,6 +69,8 @@ def direction(tags: Tags, *, police: bool = False) -> int:
     """Return 1 for a road driven only as drawn, -1 only against that, and 0 for both ways."""
     keys = ("oneway:emergency", *_ONE_WAY_KEYS) if police else _ONE_WAY_KEYS
     stated = next((tags[key] for key in keys if tags.get(key)), None)
+    if police and any(tags.get(f"emergency:{side}") in _WELCOME for side in SIDES):
+        stated = "no"  # a lane against the traffic
     if stated is None:
         circles = tags.get("junction") in ("roundabout", "circular")
         stated = "yes" if circles or road_class(tags) == "motorway" else "no"

@@ -102,7 +102,8 @@ class Rules:
     def verdict(self, tags: Tags, *, spare_service_roads: bool = False) -> Road | str:
         """Return how one of OpenStreetMap's ways is driven, or why nobody drives it."""
         if tags.get("route") == "ferry":
-            takes_cars = {"vehicle": "yes"} if tags.get("ferry") in DEFAULT_KPH else {}
+            is_road = tags.get("ferry") in DEFAULT_KPH
+            takes_cars = {"vehicle": "yes"} if is_road and admits_cars(tags) else {}
             tags = {**takes_cars, **tags, "highway": "ferry"}
         why = self.refusal(tags)
         if why is None:
@@ -161,8 +162,9 @@ class Rules:
         return [side for side in _sides(direction(tags)) if self._admits(tags, side)]
 
     def _admits(self, tags: Tags, side: str) -> bool:
-        highway = road_class(tags)
-        is_usual = highway not in IF_ADMITTED_KPH or highway in self.speeds
+        own = road_class(tags)
+        highway = self.standard(own)
+        is_usual = highway not in IF_ADMITTED_KPH or own in self.speeds or highway in self.speeds
         return admits_cars(tags, side, by_default=is_usual)
 
 

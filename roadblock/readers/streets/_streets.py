@@ -1,5 +1,6 @@
 """The table of streets that every reader fills, and the network made from it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -68,6 +69,7 @@ class Streets:
     is_exit: BoolArray | None = None  # per node
     police_only: BoolArray | None = None  # (forward, backward) rows
     marks: Marks | None = None
+    turn_texts: dict[str, Iterable[str]] = field(default_factory=dict)  # as a plan's streets have
 
     def __len__(self) -> int:
         return len(self.ends)

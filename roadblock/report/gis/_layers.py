@@ -13,7 +13,7 @@ from roadblock._arrays import offsets_from_counts
 from roadblock._types import IntArray
 from roadblock.analysis import Result
 from roadblock.files import CRS, OutputLayer, printable, typed_columns
-from roadblock.network import FLAG_FIELDS, Network, spans_text
+from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Network, spans_text, turns_text
 from roadblock.places import Located
 from roadblock.report.content import (
     FEW_CIRCLES,
@@ -166,8 +166,9 @@ def streets_layer(network: Network) -> OutputLayer:
     if network.police_only is not None:
         sides = network.police_only[first] + 2 * network.police_only[last]
         columns["police_only"] = np.array([None, "forward", "backward", "yes"], dtype=object)[sides]
-    for field, flag in FLAG_FIELDS.items():
-        if texts := spans_text(network, flag):
+    extra = {field: spans_text(network, flag) for field, flag in FLAG_FIELDS.items()}
+    for field, texts in (extra | {name: turns_text(network, name) for name in TURN_FIELDS}).items():
+        if texts:
             columns[field] = np.full(network.street_count, None, dtype=object)
             columns[field][list(texts)] = list(texts.values())
     lines = street_lines(network, np.arange(network.street_count))
