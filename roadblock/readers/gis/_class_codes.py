@@ -40,7 +40,8 @@ _FROM_100 = (
 )
 _PGROUTING_ALL = (  # the ids of its mapconfig.xml
     f"{_FROM_100} tertiary residential living_street service track pedestrian services "
-    "bus_guideway path cycleway footway bridleway track steps unclassified secondary_link tertiary_link"
+    "bus_guideway path cycleway footway bridleway track steps unclassified "
+    "secondary_link tertiary_link"
 )
 _PGROUTING_CARS = (  # and of its mapconfig_for_cars.xml
     f"{_FROM_100} secondary_link tertiary tertiary_link residential living_street service "
