@@ -18,7 +18,12 @@ def run() -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
 
         def python(*arguments: str) -> None:
-            environment = os.environ | {"ROADBLOCK_CACHE": f"{folder}/cache"}
+            environment = os.environ | {
+                "ROADBLOCK_CACHE": f"{folder}/cache",
+                # Both run from bytecode, as installed packages do.
+                "PYTHONDONTWRITEBYTECODE": "",
+                "PYTHONPYCACHEPREFIX": f"{folder}/bytecode",
+            }
             command = [sys.executable, *arguments]
             subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True)
 
@@ -27,6 +32,7 @@ def run() -> list[Figure]:
             python("-m", "roadblock", "plan", *places, *flags, f"--out={folder}")
 
         plan()
+        python("-c", "import geopandas, folium")
         ours, imports = median_seconds(
             plan, lambda: python("-c", "import geopandas, folium"), repeats=7
         )

@@ -47,8 +47,8 @@ def run() -> list[Figure]:
         Figure(
             "First read of Porto against OSMnx: time",
             f"{their_s / our_s:.1f} times faster ({our_s:.1f} s against {their_s:.0f} s)",
-            "15 times faster",
-            their_s >= 15 * our_s,
+            "20 times faster",
+            their_s >= 20 * our_s,
         ),
         Figure(
             "First read of Porto against OSMnx: memory",

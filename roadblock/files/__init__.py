@@ -19,7 +19,13 @@ if TYPE_CHECKING:
     )
     from roadblock.files._faults import UnknownFormat, Unreadable, damaged, faults_of
     from roadblock.files._gdal import GisLayer, layer_named, layer_types, read_layer
-    from roadblock.files._geopackage import CRS, OutputLayer, typed_columns, write_geopackage
+    from roadblock.files._geopackage import (
+        CRS,
+        KeptLayer,
+        OutputLayer,
+        typed_columns,
+        write_geopackage,
+    )
     from roadblock.files._paths import files_of, resolve_path
     from roadblock.files._safe_text import printable, write_csv, write_text
     from roadblock.files._scratch import temporary_folder, with_ascii_name

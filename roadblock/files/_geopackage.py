@@ -1,8 +1,9 @@
 """Typed layers, and a GeoPackage of them that carries its QGIS styles."""
 
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import nullcontext
+import sqlite3
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roadblock.files._cache import cached
 from roadblock.files._gdal import is_mangled
 from roadblock.files._safe_text import printable
 from roadblock.files._scratch import temporary_folder
@@ -31,6 +33,17 @@ class OutputLayer:
     style: str | None = None  # QML
 
 
+@dataclass(frozen=True, eq=False)
+class KeptLayer:
+    """A large layer that many runs write alike. It is written once, and kept in the cache."""
+
+    name: str
+    description: str
+    style: str
+    key: str  # identifies its content
+    make: Callable[[], OutputLayer]
+
+
 def typed_columns(types: Mapping[str, type], rows: Iterable[Mapping[str, Any]]) -> Columns:
     """Return rows as columns that keep their type even when empty or all null."""
     rows = list(rows)
@@ -46,21 +59,53 @@ def _column(values: list[Any], kind: type) -> NDArray[Any]:
     return np.ma.masked_array(data, [value is None for value in values])
 
 
-def write_geopackage(path: Path, layers: Sequence[OutputLayer]) -> None:
-    """Write a new GeoPackage. QGIS lists the layers in this order, so put the topmost first."""
+def write_geopackage(path: Path, layers: Sequence[OutputLayer | KeptLayer]) -> None:
+    """Write a new GeoPackage. QGIS lists the layers in this order, so put the topmost first.
+
+    At most one may be a `KeptLayer`.
+    """
     from pyogrio.errors import DataLayerError, DataSourceError
 
     try:
         with temporary_folder() if is_mangled(path) else nullcontext(path.parent) as folder:
             built = folder / path.name
+            kept = [layer for layer in layers if isinstance(layer, KeptLayer)]
+            for each in kept:
+                _start_with(built, each)
             for layer in layers:
-                _write_layer(built, layer)
+                if isinstance(layer, OutputLayer):
+                    _write_layer(built, layer)
+            if kept:
+                _list_in_order(built, [layer.name for layer in layers])
             _write_layer(built, _styles(layers), layer_metadata={"CHECKSUM": BLANK_SEAL})
             seal(built)
             if built != path:
                 shutil.copyfile(built, path)  # a move would bring the private folder's permissions
-    except (DataSourceError, DataLayerError) as error:
+    except (DataSourceError, DataLayerError, sqlite3.Error) as error:
         raise OSError(str(error)) from error
+
+
+def _start_with(path: Path, layer: KeptLayer) -> None:
+    def write() -> bytes:
+        _write_layer(path, layer.make())
+        return path.read_bytes()
+
+    content = cached(
+        f"layer-{layer.key}",
+        write,
+        lambda written: {"file": np.frombuffer(written, dtype=np.uint8)},
+        lambda arrays: arrays["file"].data,
+    )
+    path.write_bytes(content)
+
+
+def _list_in_order(path: Path, names: list[str]) -> None:
+    with closing(sqlite3.connect(path)) as database, database:
+        for table in ("gpkg_contents", "gpkg_geometry_columns"):
+            database.executemany(
+                f"UPDATE {table} SET rowid = ? WHERE table_name = ?",
+                enumerate(names, len(names) + 1),
+            )
 
 
 def _write_layer(path: Path, layer: OutputLayer, **options: Any) -> None:
@@ -86,7 +131,7 @@ def _write_layer(path: Path, layer: OutputLayer, **options: Any) -> None:
     )
 
 
-def _styles(layers: Sequence[OutputLayer]) -> OutputLayer:
+def _styles(layers: Sequence[OutputLayer | KeptLayer]) -> OutputLayer:
     """Return the table in which QGIS looks for each layer's default style."""
     rows = [
         {

@@ -82,9 +82,9 @@ def _writers(result: Result, formats: Sequence[str]) -> tuple[dict[str, Writer],
 
 def _write_geopackage(path: Path, result: Result) -> None:
     from roadblock.files import write_geopackage
-    from roadblock.report.gis import spatial_layers, tables
+    from roadblock.report.gis import geopackage_layers
 
-    write_geopackage(path, spatial_layers(result) + tables(result))
+    write_geopackage(path, geopackage_layers(result))
 
 
 def _write_map(path: Path, result: Result) -> None:

@@ -14,7 +14,7 @@ from pyproj import Geod
 from roadblock._errors import InputError
 from roadblock.places import Located
 from roadblock.report import save
-from roadblock.report.gis import geodataframes, streets_layer
+from roadblock.report.gis import _layers, geodataframes, streets_layer
 from tests.builders import network_from_arcs
 from tests.report.examples import HOSTILE, SCRIPTS, evaluation, example
 from tests.report.tools import in_qgis, require, system_has, system_python
@@ -181,3 +181,19 @@ def test_a_post_drawn_in_qgis_needs_no_fields_and_outlives_the_next_run(package,
     save(example(), tmp_path)
     kept = query(tmp_path / "plan.old.gpkg", "SELECT rank, arcs, efficiency FROM posts")
     assert kept[3:] == [(None, None, None)]
+
+
+def test_streets_from_the_cache_make_the_same_file(tmp_path, monkeypatch):
+    result = example()
+    result = replace(result, network=replace(result.network, digest="town"))
+    save(result, tmp_path / "plain")
+    monkeypatch.setattr(_layers, "_KEPT_STREETS", 0)
+    save(result, tmp_path / "first")
+    monkeypatch.setattr(_layers, "streets_layer", None)
+    save(result, tmp_path / "second")
+    plain, kept = (tmp_path / name / "plan.gpkg" for name in ("plain", "second"))
+    assert pyogrio.list_layers(kept).tolist() == pyogrio.list_layers(plain).tolist()
+    for name in ("streets", "posts"):
+        assert pyogrio.read_dataframe(kept, layer=name).equals(
+            pyogrio.read_dataframe(plain, layer=name)
+        )

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +16,12 @@ from roadblock.readers.gis._class_codes import class_codes, plain_heading
 from roadblock.readers.gis._one_way_codes import CLOSED, MEANINGS, meanings
 from roadblock.readers.gis._overture import is_overture, overture_tags
 from roadblock.readers.streets import (
+    CLOSED_ROAD,
     MPH,
     OSM_CREDIT,
     RULE_KEYS,
     Remarks,
     Rules,
-    flags_from_tags,
     interned,
     kph_from_maxspeed,
     road_class,
@@ -50,6 +51,9 @@ _ROAD_NUMBERS = "ref roadnumber roadclassificationnumber routenumber"
 _OTHER_TAG = re.compile(r'"([\w:]+)"=>"((?:[^"\\]|\\.)*)"')
 _STRAY_SHARE = 0.01
 _NO = {"", "0", "no", "n", "f", "false"}
+
+# Why a row is left out, its speeds, whether they are assumed, its flags, class and level.
+_Verdict = tuple[str | None, list[float], bool, int, str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,37 +97,44 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
             "No column of one-way streets was found, so streets were read as two-way. "
             "If there is one, name it in network.columns.oneway."
         )
-    driven, kph, assumed = [], [], []
-    for row, limit, way in zip(tags, limits, ways, strict=True):
-        # OpenStreetMap's lines include rivers and railways, which have no class of road.
-        why = rules.refusal(row, any_class=not (from_osm and column["highway"] == "highway"))
-        if why := why or ("private or closed" if way == CLOSED else None):
-            rules.left_out[why] += 1
-        own = {key: text for key, text in row.items() if "maxspeed" not in key}
-        own = own if limit or not (from_osm or from_overture) else row
-        own = own | ({"maxspeed": f"{limit:.12f}"} if limit else {})
+    # OpenStreetMap's lines include rivers and railways, which have no class of road.
+    any_class = not (from_osm and column["highway"] == "highway")
+
+    @cache
+    def judge(items: tuple[tuple[str, str], ...], limit: float | None, way: int | None) -> _Verdict:
+        row = dict(items)
+        why = rules.refusal(row, any_class=any_class) or (CLOSED_ROAD if way == CLOSED else None)
+        if limit or not (from_osm or from_overture):
+            row = {key: text for key, text in row.items() if "maxspeed" not in key}
+        row |= {"maxspeed": f"{limit:.12f}"} if limit else {}
         if way is not None or not from_osm:
-            own["oneway"] = {1: "yes", -1: "-1"}.get(way or 0, "no")
-        road = rules.road(own)
-        driven.append(why is None)
-        kph.append(np.where(road.police_only, np.nan, (road.forward_kph, road.backward_kph)))
-        assumed.append(road.assumed)
+            row["oneway"] = {1: "yes", -1: "-1"}.get(way or 0, "no")
+        road = rules.road(row)
+        kph = np.where(road.police_only, np.nan, (road.forward_kph, road.backward_kph)).tolist()
+        return why, kph, road.assumed, road.flags, road.highway, _level(row)
+
+    verdicts = [
+        judge(tuple(row.items()), limit, way)
+        for row, limit, way in zip(tags, limits, ways, strict=True)
+    ]
+    whys, kph, assumed, flags, highway, level = zip(*verdicts, strict=True)
+    rules.left_out.update(filter(None, whys))
     seconds = as_numbers(layer.texts(column["seconds"]))
     end_levels = [as_numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
     return Rows(
-        driven=np.array(driven),
+        driven=np.array([why is None for why in whys]),
         name=np.array(
             [row["name"] for row in tags]
             if from_overture and not column["name"]
             else street_names(layer, column["name"], settings),
             object,
         ),
-        highway=np.array([road_class(row) for row in tags], dtype=object),
+        highway=np.array(highway, dtype=object),
         kph=np.array(kph),
         assumed=np.array(assumed),
         seconds=np.where(seconds > 0, seconds, np.nan),
-        level=interned(_level(row) for row in tags)[1],
-        flags=np.array([flags_from_tags(row) for row in tags]),
+        level=interned(level)[1],
+        flags=np.array(flags),
         end_levels=np.nan_to_num(np.column_stack(end_levels)),
     )
 
@@ -200,7 +211,8 @@ def _tags(layer: GisLayer, highway: str | None) -> list[dict[str, str]]:
                 row[key] = ";".join(as_parts(value)).lower()
     structure = next((n for n in layer.columns if plain_heading(n).endswith("structure")), None)
     for row, kind in zip(tags, layer.texts(structure), strict=True):
-        row |= {key: "yes" for key in ("bridge", "tunnel") if key in kind.lower()}
+        if kind:
+            row |= {key: "yes" for key in ("bridge", "tunnel") if key in kind.lower()}
         if row.get("highway", "").startswith("track_grade"):  # Geofabrik's own classes
             row["highway"] = "track"
     return tags

@@ -4,6 +4,7 @@ Handing every object to Python is what makes reading slow. So osmium writes the 
 nodes' positions, as lines of its OPL text format, and numpy reads the numbers from those in bulk.
 """
 
+import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -37,10 +38,11 @@ from roadblock.readers.streets import (
 
 _BATCH_BYTES = 1 << 21
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
-_RULE_KEYS = frozenset(RULE_KEYS)
-_TAG = re.compile(r",([^=,]*)=([^,]*)")
+_STEMS = "|".join(sorted({key.partition(":")[0] for key in RULE_KEYS}))
+_RULE_TAG = re.compile(rf",((?:{_STEMS})(?::[^=]*)?)=([^,]*)")
 _NAME_TAG = re.compile(r",(name|ref)=([^,]*)")
-_TO_NUMBERS = str.maketrans("Nnxy,\n", "      ")
+_TO_NUMBERS = str.maketrans("Nnxy,", "    \n")
+_NODE = np.dtype([("id", np.int64), ("at", np.float64, 2)])
 _NOWHERE = 999
 
 
@@ -168,7 +170,7 @@ def _parsed(
     ids, roads, names, nodes = [], [], [], []
     for line in lines:
         id_, tags, refs = line.split(" ")
-        verdict = judge(tuple(tag for tag in _tags(_TAG, tags) if tag[0] in _RULE_KEYS))
+        verdict = judge(tuple(_tags(_RULE_TAG, tags)))
         if verdict is None or int(id_[1:]) in deleted:
             continue
         if isinstance(verdict, str) or "," not in refs:
@@ -189,10 +191,8 @@ def _tags(pattern: re.Pattern[str], tags: str) -> list[tuple[str, str]]:
 
 def _numbers(nodes: str) -> tuple[IntArray, FloatArray]:
     text = nodes.replace("xy", f"x{_NOWHERE}y{_NOWHERE}").translate(_TO_NUMBERS)
-    words = text.split()
-    refs = np.array(words[::3], dtype=np.int64)
-    del words[::3]
-    points = np.array(words, dtype=np.float64).reshape(-1, 2)
+    rows = np.loadtxt(io.StringIO(text), _NODE, ndmin=1) if text else np.empty(0, _NODE)
+    refs, points = rows["id"].copy(), rows["at"].copy()
     points[points == _NOWHERE] = np.nan
     return refs, points
 

@@ -148,7 +148,8 @@ class _ArcFinder:
         self._network, self._leaving = network, grouped(network.tail, network.node_count)
         keys, arc_of = point_keys(geometry.points), np.full((network.street_count, 2), -1)
         arc_of[network.street, network.backward.astype(int)] = np.arange(network.arc_count)
-        wanted = np.isin(keys, [point for line in lines.values() for point in line])
+        named = np.unique([0, *(point for line in lines.values() for point in line)])
+        wanted = named[np.searchsorted(named, keys).clip(max=len(named) - 1)] == keys
         wanted[:-1] &= wanted[1:]
         wanted[geometry.offsets[1:] - 1] = False
         # For each straight piece: its arc, and whether the arc ends with it.

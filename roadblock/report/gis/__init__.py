@@ -9,10 +9,9 @@ if TYPE_CHECKING:
         GIS_TEMPLATES,
         ROADBLOCK_FIELDS,
         geodataframes,
-        spatial_layers,
+        geopackage_layers,
         street_lines,
         streets_layer,
-        tables,
     )
     from roadblock.report.gis._posts import write_posts_csv, write_posts_geojson, write_posts_gpx
 else:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from roadblock._arrays import offsets_from_counts
 from roadblock._types import IntArray
 from roadblock.analysis import Result
-from roadblock.files import CRS, OutputLayer, printable, typed_columns
+from roadblock.files import CRS, KeptLayer, OutputLayer, digest_of, printable, typed_columns
 from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Network, spans_text, turns_text
 from roadblock.places import Located
 from roadblock.report.content import (
@@ -23,6 +23,7 @@ from roadblock.report.content import (
     crowded_roles,
     haven_circles,
     haven_totals,
+    library_versions,
     place_record,
     plan_document,
     point_places,
@@ -37,6 +38,9 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 GIS_TEMPLATES = Templates(Path(__file__).with_name("templates"))
+_STREETS = "The network as it was used"
+_KEPT_STREETS = 20_000  # from here on, writing them is most of a run's time
+
 ROADBLOCK_FIELDS: dict[str, type] = {
     "rank": int,
     "label": str,
@@ -90,6 +94,29 @@ def geodataframes(result: Result) -> dict[str, "GeoDataFrame"]:
 
 def spatial_layers(result: Result) -> list[OutputLayer]:
     """Return the layers that have shapes, from the top of the picture to the bottom."""
+    return [*_plan_layers(result), streets_layer(result.network)]
+
+
+def geopackage_layers(result: Result) -> list[OutputLayer | KeptLayer]:
+    """Return every layer and table of plan.gpkg."""
+    network = result.network
+    if network.street_count < _KEPT_STREETS or not network.digest:
+        return [*spatial_layers(result), *tables(result)]
+    # The key has this file's own text, so that no other version's layer is taken for this one's.
+    key = digest_of(
+        [network.digest, network.notes, network.arc_count, library_versions()], [Path(__file__)]
+    )
+    streets = KeptLayer(
+        "streets",
+        _STREETS,
+        GIS_TEMPLATES.render("streets.qml"),
+        key,
+        lambda: streets_layer(network),
+    )
+    return [*_plan_layers(result), streets, *tables(result)]
+
+
+def _plan_layers(result: Result) -> list[OutputLayer]:
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
     optional = [layer for layer in (_open_routes(result), _areas(result)) if layer.geometry]
@@ -99,7 +126,6 @@ def spatial_layers(result: Result) -> list[OutputLayer]:
         roadblocks,
         *optional,
         _flows(result),
-        streets_layer(result.network),
     ]
 
 
@@ -173,7 +199,7 @@ def streets_layer(network: Network) -> OutputLayer:
             columns[field][list(texts)] = list(texts.values())
     lines = street_lines(network, np.arange(network.street_count))
     style = GIS_TEMPLATES.render("streets.qml")
-    return OutputLayer("streets", "The network as it was used", columns, "LineString", lines, style)
+    return OutputLayer("streets", _STREETS, columns, "LineString", lines, style)
 
 
 def _roadblock_layers(result: Result) -> tuple[OutputLayer, OutputLayer]:
