@@ -93,8 +93,8 @@ def _start_with(path: Path, layer: KeptLayer) -> None:
     content = cached(
         f"layer-{layer.key}",
         write,
-        lambda written: {"file": np.frombuffer(written, dtype=np.uint8)},
-        lambda arrays: arrays["file"].data,
+        lambda written: {"bytes": np.frombuffer(written, dtype=np.uint8)},
+        lambda arrays: arrays["bytes"].data,
     )
     path.write_bytes(content)
 
