@@ -11,6 +11,8 @@ NAMES = (
     "simulation",
     "travel_times",
     "police_routes",
+    "realistic",
+    "realistic_speed",
     "streets",
     "paper",
     "inversion",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,8 @@ class StreetCase:
 
 
 def city_file(city: str) -> str:
+    if city in ("campo_grande", "moscow"):
+        return str(real_data(f"osm/{city}.osm.gz"))
     bundled = ROOT / "scenarios" / "coquimbo.graphml.gz"
     return str(bundled if city == "coquimbo" else real_data(f"osm/{city}.osm.pbf"))
 
@@ -129,3 +132,17 @@ def street_cases(first_seed: int = 1) -> Iterator[StreetCase]:
             clock=clock,
             scattered=scattered,
         )
+
+
+def new_york(data: Path, scratch: Path) -> Path:
+    """Write the two tables of the largest network as one layer of lines."""
+    import geopandas
+    import pandas
+    import shapely
+
+    nodes = pandas.read_csv(data / "large" / "new_york_nodes.csv.gz", index_col="id")
+    arcs = pandas.read_csv(data / "large" / "new_york_arcs.csv.gz")
+    ends = np.stack([nodes.loc[arcs[end]].to_numpy() for end in "uv"], axis=1)
+    path = scratch / "new_york.fgb"
+    geopandas.GeoSeries(shapely.linestrings(ends), crs=4326).to_file(path, SPATIAL_INDEX="NO")
+    return path

@@ -2,12 +2,23 @@
 
 import os
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
+_WITH_PEAK = """
+from benchmarks._figures import peak_bytes
+from roadblock.cli import main
+try:
+    main()
+finally:
+    print(peak_bytes())
+"""
 
 
 @dataclass(frozen=True)
@@ -50,3 +61,25 @@ def show(figures: Iterable[Figure]) -> None:
     for figure in figures:
         met = {True: "yes", False: "**no**", None: ""}[figure.met]
         print(f"| {figure.what} | {figure.measured} | {figure.target} | {met} |", flush=True)
+
+
+def python_in(folder: str, *arguments: str) -> str:
+    """Run Python from bytecode, as installed, with a cache in a folder. Return its output."""
+    environment = os.environ | {
+        "ROADBLOCK_CACHE": f"{folder}/cache",
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPYCACHEPREFIX": f"{folder}/bytecode",
+    }
+    command = [sys.executable, *arguments]
+    done = subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True)
+    return done.stdout.decode()
+
+
+def against_imports(folder: str, *arguments: str, repeats: int = 7) -> tuple[float, float, int]:
+    """Return a cached command's time over `import geopandas, folium`, its seconds and its bytes."""
+    command = partial(python_in, folder, "-m", "roadblock", *arguments, f"--out={folder}")
+    imports = partial(python_in, folder, "-c", "import geopandas, folium")
+    command(), imports()
+    ours, theirs = median_seconds(command, imports, repeats=repeats)
+    peak = python_in(folder, "-c", _WITH_PEAK, *arguments, f"--out={folder}")
+    return ours / theirs, ours, int(peak.split()[-1])

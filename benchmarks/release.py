@@ -6,6 +6,7 @@
 import json
 import math
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -17,12 +18,15 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks._cases import largest_part
+from benchmarks._cases import largest_part, new_york
 from benchmarks._figures import ROOT, Figure, median_seconds, real_data, show
 
 RELEASE = "d232313"
 _STREET_FILES = ("osm/*", "osmnx/*", "gis/*", "replies/overpass_*")
 _NOT_FIGURES = {"seconds", "versions", "warnings", "assumptions", "sha256", "scenario"}
+
+# Labels were reworded, and extracts have gained a few roads: see docs/upgrading.md.
+_CORRECTED = {"label", "nodes", "streets", "length_km"}
 
 
 class _Checkout:
@@ -49,8 +53,11 @@ class _Checkout:
 
 
 def _commands(data: Path, scratch: Path) -> Iterator[tuple[str, list[str]]]:
-    demo, saved = str(ROOT / "scenarios" / "demo.toml"), ROOT / "tests" / "saved" / "format-1"
-    yield "demo", ["demo"]
+    saved, demo = ROOT / "tests" / "saved" / "format-1", str(scratch / "demo.toml")
+    # The release's own demo, with each place on its nearest junction.
+    scenario = scratch / "source" / "scenarios" / "demo.toml"
+    Path(demo).write_text(_on_junctions(scenario))
+    yield "demo", ["plan", demo]
     yield "demo, at junctions", ["plan", demo, "--set=roadblocks.on=junction", "--method=exact"]
     yield "demo, to a target", ["plan", demo, "--set=roadblocks.on=direction", "--target=60%"]
     yield (
@@ -61,9 +68,23 @@ def _commands(data: Path, scratch: Path) -> Iterator[tuple[str, list[str]]]:
         yield case.name, ["plan", str(case)]
     files = [path for pattern in _STREET_FILES for path in sorted(data.glob(pattern))]
     if (data / "large").is_dir():
-        files.append(_new_york(data, scratch))
+        files.append(new_york(data, scratch))
     for path in files:
         yield path.name, ["plan", f"--network={path}", *_getaway(path)]
+
+
+def _on_junctions(scenario: Path) -> str:
+    from benchmarks._cases import city_file, city_network
+    from roadblock.network import metres_from
+
+    network, junctions = city_network("coquimbo")
+
+    def nearest(found: re.Match[str]) -> str:
+        away = metres_from(network, float(found[1]), float(found[2]))[junctions]
+        return f'"node:{network.node_id(junctions[away.argmin()])}"'
+
+    text = scenario.read_text().replace("coquimbo.graphml.gz", city_file("coquimbo"))
+    return re.sub(r'"(-[\d.]+), (-[\d.]+)"', nearest, text)
 
 
 def _getaway(path: Path) -> list[str]:
@@ -88,24 +109,12 @@ def _getaway(path: Path) -> list[str]:
     ]
 
 
-def _new_york(data: Path, scratch: Path) -> Path:
-    """Write the two tables of the largest network as one layer of lines."""
-    import geopandas
-    import pandas
-    import shapely
-
-    nodes = pandas.read_csv(data / "large" / "new_york_nodes.csv.gz", index_col="id")
-    arcs = pandas.read_csv(data / "large" / "new_york_arcs.csv.gz")
-    ends = np.stack([nodes.loc[arcs[end]].to_numpy() for end in "uv"], axis=1)
-    path = scratch / "new_york.fgb"
-    geopandas.GeoSeries(shapely.linestrings(ends), crs=4326).to_file(path, SPATIAL_INDEX="NO")
-    return path
-
-
 def _differences(then: Any, now: Any, key: str = "") -> Iterator[str]:
     """Yield each figure of the release that is missing today, or has another value."""
     if isinstance(then, dict) and isinstance(now, dict):
-        for name in then.keys() - _NOT_FIGURES - {"label"}:
+        for name in (
+            then.keys() - _NOT_FIGURES - _CORRECTED - ({"arcs"} if key == ".network" else set())
+        ):
             yield from _differences(then[name], now.get(name, "missing"), f"{key}.{name}")
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, pair in enumerate(zip(then, now, strict=True)):

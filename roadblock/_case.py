@@ -11,17 +11,20 @@ from typing import TYPE_CHECKING, Any
 from roadblock._errors import InputError
 from roadblock._limits import MAX_SIMULATED
 from roadblock._types import Cancelled, Progress, never, silent
+from roadblock._words import NOISE
 from roadblock.analysis import Result, assemble, shortfalls
 from roadblock.model import Model, build_candidates, build_model, nearest_candidates
 from roadblock.network import Network
 from roadblock.places import Locator, Places
 from roadblock.readers import load_network
-from roadblock.scenario import Scenario, fingerprint, origin_of
+from roadblock.scenario import Scenario, fingerprint, is_sampled, origin_of
 from roadblock.solve import Search, reach, solve
 
 if TYPE_CHECKING:
     from roadblock.analysis import Scorer
     from roadblock.places import Post, SavedPlan
+
+_TARGET_RETRIES = 3
 
 
 class Case:
@@ -91,6 +94,11 @@ class Case:
             cancelled: Once it is true, the search ends with its best plan so far.
         """
         require_goal(self.scenario)
+        if search.method == "paper-mip" and is_sampled(self.scenario):
+            raise InputError(
+                f"{origin_of(self.scenario)}: the method paper-mip needs exact chains, and this "
+                "scenario is planned on drawn getaways. Use the method exact, or the basic preset."
+            )
         began, model, budget = perf_counter(), self.model, self.scenario.budget
         labelled = build_candidates(model, budget, idle_sites=search.method == "paper-basic")
         objective = model.objective(labelled.candidates)
@@ -98,6 +106,14 @@ class Case:
         find, goal = (reach, self.scenario.target or 0) if budget is None else (solve, budget)
         first = nearest_candidates(model, labelled, start)
         solution = find(objective, goal, search, self._progress, start=first, cancelled=cancelled)
+        aim = goal
+        for _ in range(_TARGET_RETRIES if budget is None and model.getaways else 0):
+            # A plan does a little better on the routes that it was chosen on than on fresh ones.
+            short = goal - model.capture(labelled.candidates, solution.chosen)
+            if short <= NOISE or solution.value < aim - 1e-9:
+                break
+            aim = min(solution.value + short, 1.0)
+            solution = reach(objective, aim, search, self._progress, cancelled=cancelled)
         seconds = self._seconds(began, modelled)
         self._progress("Working out each roadblock's part")
         result = assemble(

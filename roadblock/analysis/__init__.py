@@ -7,7 +7,14 @@ from roadblock._lazy import lazy_exports
 if TYPE_CHECKING:
     from roadblock.analysis._assemble import assemble
     from roadblock.analysis._remarks import assumptions, shortfalls
-    from roadblock.analysis._result import HavenResult, OpenRoute, PartFlow, Result, Roadblock
+    from roadblock.analysis._result import (
+        HavenResult,
+        OpenRoute,
+        PartFlow,
+        Result,
+        Roadblock,
+        SourceResult,
+    )
     from roadblock.analysis._scorer import Scorer
     from roadblock.analysis._simulate import simulate
     from roadblock.analysis._stress import simulated, stressed

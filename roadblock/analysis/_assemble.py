@@ -1,17 +1,23 @@
 """From a model and the candidates that were chosen to the figures of a plan."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.analysis._neighbours import doubled_up, told_apart
+from roadblock.analysis._outcomes import SampledOutcome, SolvedOutcome, probability
 from roadblock.analysis._reliance import reliances
 from roadblock.analysis._remarks import assumptions, overworked_stations, thin_margins
-from roadblock.analysis._result import EvaderResult, HavenResult, PartFlow, Result, Roadblock
+from roadblock.analysis._result import PartFlow, Result, Roadblock
 from roadblock.analysis._survey import labels_for
-from roadblock.markov import ChainObjective, Outcome
-from roadblock.model import NO_DEVICE, NO_STATION, LabelledCandidates, Model
+from roadblock.markov import ChainObjective, SampleObjective
+from roadblock.model import (
+    FAST_KPH,
+    NO_DEVICE,
+    NO_STATION,
+    LabelledCandidates,
+    Model,
+    arc_speeds_kph,
+)
 from roadblock.network import Labels, bearing, points_along
 from roadblock.places import Located
 from roadblock.solve import Solution
@@ -20,7 +26,7 @@ from roadblock.solve import Solution
 def assemble(
     model: Model,
     labelled: LabelledCandidates,
-    objective: ChainObjective,
+    objective: ChainObjective | SampleObjective,
     solution: Solution,
     *,
     method: str,
@@ -30,8 +36,16 @@ def assemble(
 ) -> Result:
     """Return a plan's result. `stoppable` is the share that passes some allowed site in time."""
     chosen = solution.chosen
-    before, after = objective.outcome([]), objective.outcome(chosen)
-    cumulative = [objective.capture(chosen[:count]) for count in range(len(chosen) + 1)]
+    outcome: SolvedOutcome | SampledOutcome
+    sampling, greedy = None, solution.greedy_value and min(solution.greedy_value, solution.value)
+    if isinstance(objective, ChainObjective):
+        outcome = SolvedOutcome(model, objective, chosen)
+    else:
+        outcome = SampledOutcome(model, labelled.candidates, chosen)
+        sampling, greedy = outcome.sampling(solution.value, solution.upper_bound), None
+        if solution.greedy_chosen is not None:
+            greedy = probability(model.capture(labelled.candidates, solution.greedy_chosen))
+    cumulative = [outcome.capture(chosen[:count]) for count in range(len(chosen) + 1)]
     roadblocks, closed, spans, labels = [], [], {}, labels_for(model.network, model.places)
     for rank, candidate in enumerate(chosen, start=1):
         arcs = model.sites.arcs_of(labelled.candidates.site[candidate])
@@ -40,22 +54,21 @@ def assemble(
         if not model.sites.kind.at_junction:
             stretches, own = model.arcs.stretches, model.arcs.stretch[arcs[0]]
             spans[rank] = float(stretches.start[own]), float(stretches.end[own])
-        without = objective.capture([other for other in chosen if other != candidate])
+        without = outcome.capture([other for other in chosen if other != candidate])
         roadblocks.append(
             Roadblock(
                 rank=rank,
                 arcs=[model.network.arc_id(arc) for arc in closed[-1]],
-                capture_probability=_probability(after.captured[arcs].sum()),
-                marginal_gain=_probability(cumulative[rank] - cumulative[rank - 1]),
-                cumulative_probability=_probability(cumulative[rank]),
-                loss_if_removed=_probability(cumulative[-1] - without),
-                **_where(model, labels, arcs, after.flow),
-                **_what(model, labelled, candidate, after.flow),
-                **_when(model, labelled, objective, candidate),
+                capture_probability=probability(outcome.captured[arcs].sum()),
+                marginal_gain=probability(cumulative[rank] - cumulative[rank - 1]),
+                cumulative_probability=probability(cumulative[rank]),
+                loss_if_removed=probability(cumulative[-1] - without),
+                **_where(model, labels, arcs, outcome.flow_after),
+                **_what(model, labelled, candidate, outcome.flow_after),
+                **_when(model, labelled, outcome, candidate),
             )
         )
-    capture = _probability(cumulative[-1])
-    evaders = _evaders(model, before, after)
+    capture = probability(cumulative[-1])
     return Result(
         scenario=model.scenario,
         network=model.network,
@@ -64,33 +77,29 @@ def assemble(
         cost=labelled.candidates.spent(chosen),
         capture_probability=capture,
         stranded_probability=model.stranded,
-        unstoppable_probability=_probability(round(1 - model.stranded - stoppable, 10)),
+        unstoppable_probability=probability(round(1 - model.stranded - stoppable, 10)),
         upper_bound=max(min(solution.upper_bound, 1 - model.stranded), capture),
-        optimal=solution.optimal,
-        greedy_probability=solution.greedy_value and min(solution.greedy_value, capture),
+        optimal=solution.optimal and sampling is None,
+        greedy_probability=greedy if sampling else greedy and min(greedy, capture),
         evaluations=solution.evaluations,
         roadblocks=told_apart(roadblocks),
         roadblock_arcs=closed,
-        evaders=evaders,
+        evaders=outcome.evaders(),
+        sampling=sampling,
         places=_places(model),
-        flow_before=_on_legal_arcs(model, before.flow),
-        flow_after=_on_legal_arcs(model, after.flow),
-        part_flows=_part_flows(model, before.flow, after.flow),
+        flow_before=_on_legal_arcs(model, outcome.flow_before),
+        flow_after=_on_legal_arcs(model, outcome.flow_after),
+        part_flows=_part_flows(model, outcome.flow_before, outcome.flow_after),
         roadblock_spans=spans,
-        assumptions=assumptions(model) + doubled_up(roadblocks, objective, chosen),
+        assumptions=assumptions(model) + doubled_up(roadblocks, outcome.capture, chosen),
         warnings=[
             *warnings,
             *overworked_stations(model, roadblocks),
-            *thin_margins(roadblocks),
-            *reliances(model, labelled, chosen, before.flow),
+            *([] if sampling else thin_margins(roadblocks)),
+            *reliances(model, labelled, chosen, outcome.flow_before),
             *model.warnings,
         ],
     )
-
-
-def _probability(value: float) -> float:
-    """Keep rounding errors from showing as a probability below 0 or above 1."""
-    return min(max(0.0, float(value)), 1.0)
 
 
 def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> dict:
@@ -126,7 +135,11 @@ def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> di
 
 def _what(model: Model, labelled: LabelledCandidates, candidate: int, flow: FloatArray) -> dict:
     closes, device = labelled.candidates.closes[[candidate]], labelled.device[candidate]
+    kph = arc_speeds_kph(model.network, model.arcs.legal[closes.indices]).max()
+    is_seen = device != NO_DEVICE and model.scenario.roadblocks.devices[device].only_sees
+    is_manned = bool(labelled.candidates.free[candidate]) and not is_seen
     return {
+        "advance_warning": bool(kph >= FAST_KPH and is_manned) if model.getaways else None,
         # Arcs of one site can differ; the one that most evaders take speaks for it.
         "efficiency": float(closes.data[flow[closes.indices].argmax()]),
         "cost": float(labelled.candidates.cost[candidate]),
@@ -136,47 +149,24 @@ def _what(model: Model, labelled: LabelledCandidates, candidate: int, flow: Floa
 
 
 def _when(
-    model: Model, labelled: LabelledCandidates, objective: ChainObjective, candidate: int
+    model: Model,
+    labelled: LabelledCandidates,
+    outcome: SolvedOutcome | SampledOutcome,
+    candidate: int,
 ) -> dict:
     if model.clock is None:
         return {"ready_s": None, "margin_s": None, "station": None}
-    ready, first = float(labelled.candidates.ready[candidate]), objective.first_arrival(candidate)
-    margin = first - ready if np.isfinite(first) else float(labelled.candidates.margin[candidate])
+    ready, (on_time, margin) = (
+        float(labelled.candidates.ready[candidate]),
+        outcome.timing(candidate),
+    )
     station = labelled.station[candidate]
     return {
         "ready_s": ready if np.isfinite(ready) else None,
         "margin_s": round(margin, 6) if np.isfinite(margin) else None,
+        "on_time_probability": on_time,
         "station": None if station == NO_STATION else model.places.stations[station].name,
     }
-
-
-def _evaders(model: Model, before: Outcome, after: Outcome) -> list[EvaderResult]:
-    arrivals = zip(before.arrivals, after.arrivals, strict=True)
-    results = []
-    for evader in model.evaders:
-        totals: dict[str, FloatArray] = defaultdict(lambda: np.zeros(2))
-        for names in evader.driving.havens:
-            for name, make_for, get_there in zip(names, *next(arrivals), strict=True):
-                totals[name] += make_for, make_for - get_there
-        havens = [
-            HavenResult(name, _probability(share), _probability(stopped / share))
-            for name, (share, stopped) in totals.items()
-            if share > 0
-        ]
-        stopped = sum(haven.share * haven.capture_probability for haven in havens)
-        results.append(
-            EvaderResult(
-                name=evader.name,
-                weight=evader.weight,
-                model=evader.driver.evader.model,
-                lambda_=evader.driving.lambda_,
-                detour=evader.driving.detour,
-                capture_probability=_probability(stopped / evader.weight),
-                stranded_probability=_probability(evader.stranded / evader.weight),
-                havens=havens,
-            )
-        )
-    return results
 
 
 def _places(model: Model) -> list[Located]:

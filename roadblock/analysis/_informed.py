@@ -26,15 +26,20 @@ class _Getaway:
     targets: dict[int, str] = field(default_factory=dict)
 
 
-def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list[OpenRoute]:
-    """Return the route for each source and haven, past roadblocks that are given per arc."""
+def open_routes(
+    model: Model, efficiency: FloatArray, ready: FloatArray, paces: list[float] | None = None
+) -> list[OpenRoute]:
+    """Return the route for each source and haven, past roadblocks that are given per arc.
+
+    `paces` are the evaders' speeds over those of the roads.
+    """
     routes = []
-    for evader in model.evaders:
+    for evader, pace in zip(model.evaders, paces or [1.0] * len(model.evaders), strict=True):
         for (graph, source), getaways in _getaways(evader).items():
             stops = efficiency
             if model.clock is not None:
                 deadline = model.posting.deadline(evader, int(graph.node[source]))
-                stops = np.where(ready <= deadline, efficiency, 0)
+                stops = np.where(ready <= deadline / pace, efficiency, 0)
             passes = model.posting.passes(graph)
             risk = np.bincount(passes.edge, _risk(stops[passes.arc]), len(graph.arc))
             tree = graph.routes_from(source, graph.seconds + risk)
@@ -49,8 +54,8 @@ def open_routes(model: Model, efficiency: FloatArray, ready: FloatArray) -> list
                         haven=getaway.targets[target],
                         weight=getaway.weight,
                         capture_probability=float(1 - np.prod(1 - stops[arcs])),
-                        seconds=seconds,
-                        extra_s=round(max(seconds - getaway.fastest, 0.0), 6),
+                        seconds=seconds / pace,
+                        extra_s=round(max(seconds - getaway.fastest, 0.0) / pace, 6),
                         line=_line(model.network, graph, edges),
                     )
                 )

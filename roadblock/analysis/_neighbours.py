@@ -1,6 +1,7 @@
 """Roadblocks that stand close together: telling them apart, and what their figures assume."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
 
@@ -8,7 +9,6 @@ import numpy as np
 
 from roadblock._words import compass_point, written_distance
 from roadblock.analysis._result import Roadblock
-from roadblock.markov import ChainObjective
 from roadblock.network import projected
 from roadblock.problem import Chosen
 
@@ -35,14 +35,16 @@ def told_apart(roadblocks: list[Roadblock]) -> list[Roadblock]:
     return result
 
 
-def doubled_up(roadblocks: list[Roadblock], objective: ChainObjective, chosen: Chosen) -> list[str]:
+def doubled_up(
+    roadblocks: list[Roadblock], capture: Callable[[Chosen], float], chosen: Chosen
+) -> list[str]:
     """Return a sentence on close roadblocks that meet the same drivers, if there are any."""
     pairs: list[str] = []
     for first, second in combinations(roadblocks, 2):
         if len(pairs) <= _PAIRS_NAMED and _offset(first, second)[0] < _CLOSE_M:
             both = [chosen[first.rank - 1], chosen[second.rank - 1]]
-            alone = [objective.capture([candidate]) for candidate in both]
-            if sum(alone) - objective.capture(both) > min(alone) / 4 + 1e-9:
+            alone = [capture([candidate]) for candidate in both]
+            if sum(alone) - capture(both) > min(alone) / 4 + 1e-9:
                 pairs.append(f"{first.rank} and {second.rank}")
     if not pairs:
         return []

@@ -3,12 +3,12 @@
 from collections import Counter
 
 from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._words import duration, first_few, percent
+from roadblock._words import duration, first_few, percent, written_distance
 from roadblock.analysis._result import Roadblock
-from roadblock.markov import ChainObjective
+from roadblock.markov import ChainObjective, SampleObjective
 from roadblock.model import Model, ModelledEvader, cheapest
 from roadblock.problem import with_slack
-from roadblock.scenario import Response
+from roadblock.scenario import Uncertainty
 from roadblock.solve import Solution
 
 _NOTHING = 1e-9
@@ -20,6 +20,10 @@ def assumptions(model: Model) -> list[str]:
     """Return what a reader must know to trust the figures."""
     settings = model.scenario.roadblocks
     stops = "Each pass is stopped with the efficiency of its roadblock."
+    if seeing := [device.name for device in settings.devices if device.only_sees]:
+        stops = "Each pass is seen with the efficiency of its device, and nobody is stopped."
+        if len(seeing) < len(settings.devices):
+            stops = f"A pass that is only seen ({', '.join(seeing)}) counts as one that is stopped."
     if not settings.devices and not (model.sites.efficiency >= 0).any():
         stops = f"A roadblock stops {100 * settings.efficiency:g}% of the evaders who pass it."
     alike: dict[str, list[str]] = {}
@@ -28,25 +32,64 @@ def assumptions(model: Model) -> list[str]:
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
     matched = dict.fromkeys([*model.network.matched, *model.places.matched])
     unaware = "Drivers do not know the plan, and do not turn back at the sight of a roadblock."
-    return [_timing(model.scenario.response), stops, *habits, unaware, *matched]
+    return [_timing(model), stops, *habits, *_guesses(model), unaware, *matched]
 
 
-def _timing(response: Response | None) -> str:
+def _guesses(model: Model) -> list[str]:
+    scenario, settings = model.scenario, model.scenario.roadblocks
+    if model.getaways is None:
+        return [
+            "The havens, times and speeds are taken as exact, so the plan may fail if they are a "
+            'little out. For one that allows for that, use preset = "realistic" or --preset.'
+        ]
+    spreads, is_map = scenario.uncertainty or Uncertainty(), model.network.geometry is not None
+    has_guess = any(haven.is_guess for own in model.places.havens for haven in own)
+    parts = [f"havens by {written_distance(spreads.havens)}"] * bool(
+        spreads.havens and is_map and has_guess
+    )
+    if scenario.response:
+        shares = (
+            ("the delay", spreads.delay),
+            ("his speed", spreads.evader_speed),
+            ("police speed", spreads.police_speed),
+        )
+        parts += [f"{what} by {100 * share:g}%" for what, share in shares if share]
+    rules = (
+        [f"at least {written_distance(settings.spacing)} apart on any route"]
+        if settings.spacing
+        else []
+    )
+    rules += ["in no tunnel and on no roundabout"] * bool(settings.safe_sites)
+    return [
+        *([f"The guesses may be out: {', '.join(parts)} (standard deviations)."] if parts else []),
+        *([f"Posts are {', '.join(rules)}."] if rules and is_map else []),
+    ]
+
+
+def _timing(model: Model) -> str:
+    response = model.scenario.response
     if response is None:
         return "No clock: the roadblocks are assumed to be in place before the getaway starts."
     steps = [f"an alarm delay of {duration(response.delay)}"]
     if response.stations:
-        steps.append("the drive from its station")
+        steps.append(f"the drive from its station{_pace(response.speed_factor)}")
     if response.setup:
         steps.append(f"{duration(response.setup)} to set up")
-    return (
-        f"A roadblock is ready after {', then '.join(steps)}. "
-        "It counts only where no driver could arrive sooner."
+    counts = (
+        "if it is ready when he passes"
+        if model.getaways
+        else "only where no driver could arrive sooner"
     )
+    return f"A roadblock is ready after {', then '.join(steps)}. It counts {counts}."
+
+
+def _pace(factor: float | None) -> str:
+    return "" if factor in (None, 1) else f" at {factor:g} times the roads' speeds"
 
 
 def _habits(evader: ModelledEvader) -> str:
     way, penalty = evader.driver.habit, evader.driver.evader.against_one_way
+    way += f", drives{pace}" if (pace := _pace(evader.driver.evader.speed_factor)) else ""
     if penalty is not None:
         way += f", may drive one-way streets backwards at {duration(penalty)} each"
     detour = evader.driving.detour
@@ -85,7 +128,9 @@ def overworked_stations(model: Model, roadblocks: list[Roadblock]) -> list[str]:
     ]
 
 
-def shortfalls(model: Model, objective: ChainObjective, solution: Solution) -> list[str]:
+def shortfalls(
+    model: Model, objective: ChainObjective | SampleObjective, solution: Solution
+) -> list[str]:
     """Return why a search stopped, and why its plan misses the target or leaves budget unspent."""
     budget, target = model.scenario.budget, model.scenario.target
     if budget is not None:
@@ -96,7 +141,7 @@ def shortfalls(model: Model, objective: ChainObjective, solution: Solution) -> l
 
 
 def _missed(
-    model: Model, objective: ChainObjective, solution: Solution, target: float
+    model: Model, objective: ChainObjective | SampleObjective, solution: Solution, target: float
 ) -> str | None:
     if solution.value >= target - _NOTHING:
         return None
@@ -110,6 +155,8 @@ def _missed(
         why.append(f"a plan has at most {MAX_ROADBLOCKS} roadblocks")
     elif _has_limited_cars(model) and solution.value < 0.999 * objective.ceiling:
         why.append("the stations have too few cars")
+    elif len(model.close_pairs) and solution.value < 0.999 * objective.ceiling:
+        why.append("roadblocks.spacing leaves no room for more")
     return (
         f"The target of {100 * target:g}% is not reached. The most found is "
         f"{percent(solution.value)}: {'; '.join(why or ['more roadblocks add next to nothing'])}."
@@ -117,7 +164,7 @@ def _missed(
 
 
 def _unspent(
-    model: Model, objective: ChainObjective, solution: Solution, budget: float
+    model: Model, objective: ChainObjective | SampleObjective, solution: Solution, budget: float
 ) -> str | None:
     candidates, least = objective.candidates, cheapest(model)
     placed, left = (
@@ -137,6 +184,8 @@ def _unspent(
         why = f"a plan has at most {MAX_ROADBLOCKS} roadblocks"
     elif _has_limited_cars(model) and solution.value < objective.ceiling - _NOTHING:
         why = "no car that is left can reach a useful site in time"
+    elif len(model.close_pairs):
+        why = "no roadblock that keeps roadblocks.spacing from the others adds anything"
     else:
         why = "no roadblock that it would buy adds anything"
     return f"{left:g} of the budget of {budget:g} is not used: {why}."

@@ -30,6 +30,8 @@ class Roadblock:
     ready_s: float | None  # None with no clock
     margin_s: float | None  # to spare before the first driver it counts for; below 0: too late
     station: str | None
+    on_time_probability: float | None = None  # for a driver who passes; with a true clock only
+    advance_warning: bool | None = None  # the road is fast; None under `basic`
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,26 @@ class HavenResult:
     name: str
     share: float
     capture_probability: float
+
+
+@dataclass(frozen=True)
+class SourceResult:
+    """The share of all evaders who start at one source, and the share of those who are stopped."""
+
+    name: str
+    share: float
+    capture_probability: float
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How a plan's figures were drawn."""
+
+    standard_error: float
+    searched: int  # getaways that the plan was chosen on
+    fresh: int  # others, which it was scored on
+    searched_probability: float  # its capture of the first
+    searched_bound: float  # no allowed plan captures more of those
 
 
 @dataclass(frozen=True)
@@ -53,6 +75,7 @@ class EvaderResult:
     capture_probability: float  # given that the evader is this one
     stranded_probability: float
     havens: list[HavenResult]
+    sources: list[SourceResult] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +150,7 @@ class Result:
     warnings: list[str]
     part_flows: list[PartFlow] = field(default_factory=list)  # their arcs have the busiest's flow
     roadblock_spans: dict[int, tuple[float, float]] = field(default_factory=dict)  # by rank
+    sampling: Sampling | None = None
     stress: Stress | None = None
     simulation: Simulation | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # load, model, solve, export

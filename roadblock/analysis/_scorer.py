@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from roadblock._types import FloatArray, Progress
+from roadblock._types import Progress
 from roadblock.analysis._assemble import assemble
 from roadblock.analysis._result import Result
 from roadblock.model import (
@@ -30,7 +30,7 @@ class Scorer:
     def score(self, plan: SavedPlan) -> tuple[Result, Model, Candidates, Chosen]:
         """Return a plan's result, the model with its posts, and the plan among its candidates."""
         model, warnings = self._with_posts(plan), list(plan.warnings)
-        imported = import_plan(model, plan.posts, self._open_flow(model), warnings)
+        imported = import_plan(model, plan.posts, model.open_flow(), warnings)
         candidates = imported.labelled.candidates
 
         def best_among(some: Candidates) -> Chosen:
@@ -51,7 +51,8 @@ class Scorer:
         is_feasible = bool((candidates.constraints.room(chosen) >= 0).all())
         if not is_feasible:
             warnings.append(
-                "The plan breaks a constraint of the scenario, and was scored all the same."
+                "The plan breaks a constraint of the scenario, such as its cars or its spacing, "
+                "and was scored all the same."
             )
         budget = max(budget or 0, cost)
         result = assemble(
@@ -83,7 +84,9 @@ class Scorer:
         own = [post.position for post in plan.posts if post.position.is_exact and not post.fixed]
         points = (point for position in own for point in position.points)
         places = replace(model.places, posts=tuple(map(self._as_modelled, points)))
-        if stretches_for(model.scenario, model.network, places).same_as(model.arcs.stretches):
+        if stretches_for(model.scenario, model.network, places, model.evaders).same_as(
+            model.arcs.stretches
+        ):
             return model
         return build_model(model.scenario, model.network, places, self._progress, model)
 
@@ -94,11 +97,6 @@ class Scorer:
         share = min(stretches.post[own].tolist(), key=lambda share: abs(share - point.share))
         metres = abs(share - point.share) * self._model.network.length_m[point.street]
         return StreetPoint(point.street, share) if metres <= UNMOVED_M else point
-
-    def _open_flow(self, model: Model) -> FloatArray:
-        if model is not self._model:
-            return model.objective(build_candidates(model, 1).candidates).outcome([]).flow
-        return self._allowed.outcome([]).flow
 
     def _bound(self, budget: float) -> float:
         if budget not in self._bounds:

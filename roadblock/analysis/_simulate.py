@@ -1,7 +1,7 @@
 """Getaways driven one arc at a time, with a true clock.
 
-This is a check on the solver, so it follows the rules of docs/model.md afresh: it uses neither
-the chains nor any of the linear algebra.
+This is a check on the solver, so `simulate` follows the rules of docs/model.md afresh: it uses
+neither the chains nor any of the linear algebra. `simulate_drawn` shares the drawing of routes.
 """
 
 import math
@@ -9,11 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadblock._arrays import members
+from roadblock._arrays import members, row_starts
 from roadblock._types import FloatArray, IntArray, Progress, silent
-from roadblock.model import Model, ModelledEvader
-from roadblock.model.drivers import Choices, TripGroup
+from roadblock.model import Model, ModelledEvader, Passings, Timing, build_evaders
+from roadblock.model.drivers import Choices, Driver, TripGroup, evenly
 from roadblock.network import Passes
+from roadblock.scenario import Uncertainty
 
 _BATCH = 100_000
 
@@ -66,10 +67,46 @@ def simulate(
     return tally
 
 
+def simulate_drawn(
+    model: Model,
+    efficiency: FloatArray,
+    ready: FloatArray,
+    *,
+    runs: int,
+    seed: int,
+    progress: Progress = silent,
+) -> Tally:
+    """As `simulate`, for a model whose routes are drawn: new ones, with new delays and speeds."""
+    scenario, response = model.scenario, model.scenario.response
+    rng, tally = np.random.default_rng([seed, 2]), Tally(runs)
+    is_fixed = np.isin(model.sites.of_arc, model.sites.fixed)
+    for first in range(0, runs, _BATCH):
+        progress(f"Simulating getaways: {first:,} of {runs:,}")
+        count, own = min(_BATCH, runs - first), {"seed": int(rng.integers(2**32))}
+        other = scenario.model_copy(
+            update={"uncertainty": (scenario.uncertainty or Uncertainty()).model_copy(update=own)}
+        )
+        evaders = build_evaders(other, model.network, model.places, silent, 2 * count)[0]
+        drawn = Passings.of(model.network, evaders, model.posting, 1)
+        shares = np.append(drawn.weight, model.stranded)
+        picked = evenly(shares, count, rng.random())
+        car, at = members(row_starts(drawn.route, len(shares)), picked)
+        car, at = (own[efficiency[drawn.arc[at]] > 0] for own in (car, at))
+        arc, works = drawn.arc[at], rng.random(len(at)) < efficiency[drawn.arc[at]]
+        if response is not None:
+            timing = Timing.drawn(scenario, count, rng)
+            drive = ready[arc] - response.delay - response.setup
+            set_up = timing.delay[car] + drive / timing.police[car] + response.setup
+            works &= is_fixed[arc] | (set_up <= drawn.seconds[at] / timing.evader[car] + 1e-9)
+        tally.captured += len(np.unique(car[works]))
+    return tally
+
+
 class _Navigator:
     """What one driver sees at each junction. An inverted trip is driven from its end."""
 
     def __init__(self, evader: ModelledEvader, group: TripGroup) -> None:
+        assert isinstance(evader.driver, Driver)
         self._group, self._driver, self._lambda = group, evader.driver, evader.driving.lambda_
         graph = group.graph
         self._start, self._end = (

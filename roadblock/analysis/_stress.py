@@ -8,7 +8,7 @@ from roadblock._errors import InputError
 from roadblock._types import Progress
 from roadblock.analysis._informed import open_routes
 from roadblock.analysis._result import Simulation, Stress
-from roadblock.analysis._simulate import simulate
+from roadblock.analysis._simulate import simulate, simulate_drawn
 from roadblock.model import Model, build_model
 from roadblock.problem import Candidates, Chosen
 
@@ -22,9 +22,10 @@ def stressed(model: Model, candidates: Candidates, chosen: Chosen, progress: Pro
     later = None
     if model.clock is not None:
         delayed = replace(candidates, ready=candidates.ready + _LATER_S * candidates.free)
-        later = model.objective(delayed).capture(chosen)
+        later = model.capture(delayed, chosen)
     progress("Finding the routes that the plan leaves open")
-    routes = open_routes(model, *candidates.on_arcs(chosen))
+    paces = [evader.driver.evader.speed_factor or 1.0 for evader in model.evaders]
+    routes = open_routes(_exact_twin(model), *candidates.on_arcs(chosen), paces)
     weights = np.array([route.weight for route in routes])
     return Stress(
         errs_more=errs_more,
@@ -46,8 +47,41 @@ def simulated(
     progress: Progress,
 ) -> Simulation:
     """Return the share of `runs` getaways, driven with a true clock, that a plan stops."""
-    tally = simulate(model, *candidates.on_arcs(chosen), runs=runs, seed=seed, progress=progress)
+    drive = simulate if model.getaways is None else simulate_drawn
+    tally = drive(model, *candidates.on_arcs(chosen), runs=runs, seed=seed, progress=progress)
     return Simulation(tally.capture_probability, tally.standard_error, runs, seed)
+
+
+def _exact_twin(model: Model) -> Model:
+    """Return the model with its guesses taken as exact, for the driver who knows the plan."""
+    if model.getaways is None:
+        return model
+    scenario = model.scenario
+    evaders = [
+        evader.model_copy(
+            update={
+                "model": "direct",
+                "invert": evader.haven_choice == "weighted",
+                "speed_factor": None,
+                "havens": [haven.model_copy(update={"within": None}) for haven in evader.havens],
+            }
+        )
+        for evader in scenario.evaders
+    ]
+    exact = {
+        "preset": None,
+        "uncertainty": None,
+        "evaders": evaders,
+        "roadblocks": scenario.roadblocks.model_copy(update={"spacing": None, "every": None}),
+        "response": scenario.response
+        and scenario.response.model_copy(update={"speed_factor": None}),
+    }
+    return build_model(
+        scenario.model_copy(update=exact),
+        model.network,
+        model.places,
+        stretches=model.arcs.stretches,
+    )
 
 
 def _against_erring(
@@ -67,13 +101,18 @@ def _against_erring(
     scenario = model.scenario.model_copy(update={"evaders": evaders})
     try:
         erring = build_model(
-            scenario, model.network, model.places, lambda step: progress(f"Stress test. {step}")
+            scenario,
+            model.network,
+            model.places,
+            lambda step: progress(f"Stress test. {step}"),
+            None,
+            model.arcs.stretches,
         )
+        capture = erring.capture(candidates, chosen)
     except InputError:  # without `invert`, these havens need more chains than the limit
         return None, sum(
             evader.weight * evader.driving.detour for evader in model.evaders
         ) + _MORE_DETOUR
-    capture = erring.objective(candidates).capture(chosen)
     return min(capture, 1.0), sum(
         evader.weight * evader.driving.detour for evader in erring.evaders
     )

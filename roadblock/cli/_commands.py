@@ -23,6 +23,7 @@ def demo(
     method: flags.Method = "best",
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
+    preset: flags.Preset = None,
     settings: flags.Settings = None,
     out: flags.Out = None,
     formats: flags.Formats = None,
@@ -30,7 +31,9 @@ def demo(
 ) -> None:
     """Plan an invented robbery in the bundled city. Needs no network."""
     search = flags.search_from_flags(method, gap, time_limit)
-    scenario = _scenario(_demo_file(), budget=budget, target=target, settings=settings)
+    scenario = _scenario(
+        _demo_file(), budget=budget, target=target, settings=settings, preset=preset
+    )
     _plan(scenario, search, out, formats, as_json)
 
 
@@ -51,6 +54,7 @@ def check(
     place: flags.PlaceName = None,
     sources: flags.Sources = None,
     havens: flags.Havens = None,
+    preset: flags.Preset = None,
     settings: flags.Settings = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
@@ -59,7 +63,7 @@ def check(
     streets_alone = file is None and bool(network or place) and not sources and not havens
     if streets_alone:  # a scenario needs places, but these are never looked for
         sources, havens = ["node:1"], ["node:2"]
-    scenario = _scenario(file, network, place, sources, havens, settings=settings)
+    scenario = _scenario(file, network, place, sources, havens, settings=settings, preset=preset)
 
     from roadblock._case import Case
     from roadblock.analysis import survey
@@ -99,6 +103,7 @@ def plan(
     method: flags.Method = "best",
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
+    preset: flags.Preset = None,
     settings: flags.Settings = None,
     out: flags.Out = None,
     formats: flags.Formats = None,
@@ -106,7 +111,7 @@ def plan(
 ) -> None:
     """Place the roadblocks, and write plan.json, plan.gpkg and map.html."""
     search = flags.search_from_flags(method, gap, time_limit)
-    scenario = _scenario(file, network, place, sources, havens, budget, target, settings)
+    scenario = _scenario(file, network, place, sources, havens, budget, target, settings, preset)
     _plan(scenario, search, out, formats, as_json)
 
 
@@ -128,6 +133,7 @@ def evaluate(
     sources: flags.Sources = None,
     havens: flags.Havens = None,
     budget: flags.Budget = None,
+    preset: flags.Preset = None,
     settings: flags.Settings = None,
     out: Annotated[
         Path | None,
@@ -141,7 +147,9 @@ def evaluate(
     if len(before) > 1:
         raise InputError(f"{len(files)} files were named. Name a scenario, and then one plan.")
     file = before[0] if before else None
-    scenario = _scenario(file, network, place, sources, havens, budget, settings=settings)
+    scenario = _scenario(
+        file, network, place, sources, havens, budget, settings=settings, preset=preset
+    )
     extra = flags.formats_from_flags(formats)
     from roadblock._case import Case, check_simulation
 
@@ -179,6 +187,7 @@ def _scenario(
     budget: str | None = None,
     target: str | None = None,
     settings: list[str] | None = None,
+    preset: str | None = None,
 ) -> "Scenario":
     from roadblock.scenario import scenario_from_flags
 
@@ -191,6 +200,7 @@ def _scenario(
         budget=budget,
         target=target,
         settings=settings or [],
+        preset=preset,
     )
 
 

@@ -37,6 +37,10 @@ Target = Annotated[
     str | None,
     Option("--target", metavar="90%", help="Find the cheapest plan that captures this share."),
 ]
+Preset = Annotated[
+    str | None,
+    Option("--preset", metavar="NAME", help="realistic allows for rough guesses; basic does not."),
+]
 Method = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
 Gap = Annotated[
     str | None,

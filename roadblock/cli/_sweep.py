@@ -36,6 +36,7 @@ def sweep(
     method: flags.Method = "best",
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
+    preset: flags.Preset = None,
     settings: flags.Settings = None,
     out: Annotated[
         Path | None,
@@ -54,7 +55,15 @@ def sweep(
     try:
         from roadblock.sweep import Request
 
-        request = Request(files, variations, each_source, search, budget, target, settings or [])
+        request = Request(
+            files,
+            variations,
+            each_source,
+            search,
+            budget,
+            target,
+            [f"preset={preset}"] * bool(preset) + (settings or []),
+        )
         status = _run(request, jobs, scheduler, out, as_json)
     except KeyboardInterrupt:
         console.note("Stopped. Finished runs are kept: run the same command to go on.")

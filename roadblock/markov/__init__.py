@@ -8,8 +8,17 @@ if TYPE_CHECKING:
     from roadblock.markov._chain import NO_ARC, Chain, Start
     from roadblock.markov._chain_set import NEGLIGIBLE, ChainSet
     from roadblock.markov._coverage import candidates_by_arc
-    from roadblock.markov._objective import ChainObjective, Outcome
-    from roadblock.markov._passes import EndlessChainError, TriangularSolver, expected_visits
+    from roadblock.markov._logit import RouteChoice
+    from roadblock.markov._objective import ChainObjective
+    from roadblock.markov._passes import (
+        EndlessChainError,
+        TriangularSolver,
+        escape_probabilities,
+        expected_visits,
+    )
+    from roadblock.markov._sample import ROUNDING_S, RouteSample, SampleScore
+    from roadblock.markov._sample_objective import SampleObjective
     from roadblock.markov._trim import trimmed
+    from roadblock.markov._walks import walks
 else:
     __getattr__ = lazy_exports(__name__)

@@ -25,10 +25,13 @@ class Outcome:
     flow: FloatArray  # per arc: expected passes, those that end at a roadblock included
     captured: FloatArray  # per arc
     arrivals: list[FloatArray]  # per chain, at each of its targets
+    escaped: list[list[float]]  # per chain, from each of its starts
 
 
 class ChainObjective:
     """A `problem.Objective`, which says what each method means. It also tells where evaders go."""
+
+    noise = 0.0
 
     def __init__(self, chains: ChainSet, candidates: Candidates) -> None:
         self.chains, self.candidates = chains, candidates
@@ -76,6 +79,7 @@ class ChainObjective:
         arcs = self.candidates.closes.shape[1]
         flow, captured = np.zeros(arcs + 1), np.zeros(arcs + 1)  # the last is NO_ARC's
         arrivals: list[FloatArray] = [np.zeros(len(chain.targets)) for chain in self.chains]
+        escaped: list[list[float]] = [[] for _ in self.chains]
         for state in self._with(chosen):
             batch, closures = state.coverage.batch, state.closures
             passes = batch.flow(closures)
@@ -84,7 +88,8 @@ class ChainObjective:
             np.add.at(captured, batch.entry_arc[closures.entries], captures)
             for chain, arrived in zip(batch.part_chain, batch.arrivals(closures), strict=True):
                 arrivals[chain] += arrived
-        return Outcome(flow[:-1], captured[:-1], arrivals)
+                escaped[chain].append(float(arrived.sum()))
+        return Outcome(flow[:-1], captured[:-1], arrivals, escaped)
 
     def first_arrival(self, candidate: int) -> float:
         """Return the earliest deadline at which a candidate counts; infinite if it never does."""

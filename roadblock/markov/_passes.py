@@ -128,3 +128,13 @@ def _substitute(lower: csr_array | csc_array, x: FloatArray) -> None:
     from scipy.sparse.linalg import spsolve_triangular
 
     x[:] = spsolve_triangular(eye_array(len(x), format="csr") - lower.copy().tocsr(), x)
+
+
+def escape_probabilities(chain: Chain, efficiency: FloatArray) -> FloatArray:
+    """Return the chance of reaching a target from each state, past roadblocks given per arc."""
+    passing = chain.probability * (1 - np.append(efficiency, 0)[chain.arc])
+    escaped = np.zeros(chain.size)
+    escaped[chain.targets] = 1
+    if chain.acyclic:
+        return TriangularSolver(chain.size, chain.tail, chain.head).backward(passing, escaped)
+    return np.asarray(factorise(chain.size, chain.tail, chain.head, passing).solve(escaped))

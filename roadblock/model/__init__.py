@@ -13,8 +13,10 @@ if TYPE_CHECKING:
         nearest_candidates,
     )
     from roadblock.model._clock import NO_STATION
-    from roadblock.model._evaders import ModelledEvader
+    from roadblock.model._evaders import ModelledEvader, build_evaders
+    from roadblock.model._getaways import Passings, Timing
     from roadblock.model._imported import assign_stations, import_plan
     from roadblock.model._model import Model, build_model, stretches_for
+    from roadblock.model._safety import FAST_KPH, arc_speeds_kph
 else:
     __getattr__ = lazy_exports(__name__)

@@ -13,6 +13,7 @@ from roadblock.markov import NO_ARC
 from roadblock.model._clock import NO_STATION, Clock
 from roadblock.model._constraints import constraints_on
 from roadblock.model._model import Model
+from roadblock.model._safety import arc_speeds_kph
 from roadblock.problem import Candidates, with_slack
 from roadblock.scenario import origin_of
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from roadblock.places import Post
 
 NO_DEVICE = -1
+_SECONDS_A_KPH = 1e5  # so that speed comes before time to spare
 _LEAST_COST = 1e-100
 
 
@@ -42,6 +44,8 @@ def build_candidates(
     driven = np.full(len(model.sites), idle_sites)
     for chain in model.chains:
         driven[model.sites.of_arc[chain.arc[chain.arc != NO_ARC]]] = True
+    if model.getaways is not None:
+        driven[model.sites.of_arc[model.getaways.searched.arc]] = True
     site = np.flatnonzero(model.sites.allowed & driven)
     station = np.full(len(site), NO_STATION)
     ready: FloatArray = np.zeros(len(site))
@@ -96,6 +100,13 @@ def labelled_candidates(
     margin = np.zeros(len(site))
     if model.clock is not None:
         margin = np.nan_to_num(model.clock.arrivals[0][site], posinf=0) - ready
+    if model.getaways is not None:  # of equal posts, that on the slower road is the safer
+        kph = arc_speeds_kph(model.network, model.arcs.legal[closes.indices])
+        margin -= (
+            _SECONDS_A_KPH * np.maximum.reduceat(kph, closes.indptr[:-1]).round()
+            if len(site)
+            else 0
+        )
     candidates = Candidates(
         closes=closes,
         site=site,

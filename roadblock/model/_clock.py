@@ -7,6 +7,8 @@ import numpy as np
 from roadblock._errors import InputError
 from roadblock._limits import MAX_CLOCK_ARCS
 from roadblock._types import FloatArray, IntArray
+from roadblock.markov import ROUNDING_S
+from roadblock.model._getaways import Getaways
 from roadblock.model._posting import Posting
 from roadblock.model._sites import Sites
 from roadblock.model.drivers import nodes_of
@@ -31,11 +33,12 @@ class Clock:
         sites: Sites,
         stations: list[Located],
         posting: Posting,
+        getaways: Getaways | None,
         earlier: "Clock | None" = None,
     ) -> None:
         assert scenario.response is not None
         self.response, self.stations, self._posting = scenario.response, stations, posting
-        self._network, self._sites = network, sites
+        self._network, self._sites, self._getaways = network, sites, getaways
         self._profile = AccessProfile(None, True, True, scenario.network.ferry_wait or 0.0)
         self._spots = [station.point or int(station.nodes[0]) for station in stations]
         known = {} if earlier is None else earlier._drives
@@ -51,7 +54,10 @@ class Clock:
         """The earliest and the latest deadline of each site, over all sources."""
         arcs = len(self._sites.of_arc)
         earliest, latest = np.full(arcs, np.inf), np.full(arcs, -np.inf)
-        for deadline in self._posting.deadlines.values():
+        if self._getaways and (sample := self._getaways.searched).deadline is not None:
+            np.minimum.at(earliest, sample.arc, sample.deadline + ROUNDING_S)
+            np.maximum.at(latest, sample.arc, sample.deadline + ROUNDING_S)
+        for deadline in () if self._getaways else self._posting.deadlines.values():
             np.minimum(earliest, deadline, out=earliest)
             np.maximum(latest, deadline, out=latest, where=np.isfinite(deadline))
         return self._least(earliest), -self._least(-latest)
@@ -72,7 +78,7 @@ class Clock:
             drive = self._drives[spot] if is_known else self._drive(nodes_of(place, self.graph))
             if len(self._drives) < _KEPT_DRIVES:
                 self._drives[spot] = drive
-        return self.response.delay + drive + self.response.setup
+        return self.response.delay + drive / (self.response.speed_factor or 1) + self.response.setup
 
     def soonest(self) -> tuple[FloatArray, IntArray]:
         """Return when each site is ready from the best station with no limit on cars, and which."""

@@ -14,18 +14,25 @@ from roadblock.model.drivers import (
     Demand,
     Driver,
     Driving,
+    HavenSpread,
+    Routes,
     TripGroup,
+    TypicalDriver,
     UnroutedPairs,
     chain_count,
     demands,
+    nodes_of,
     refuse_too_many,
+    routes_from_chains,
+    spread_chains,
     trip_groups,
 )
 from roadblock.network import AccessProfile, Network, RoutingGraph, routing_graph
 from roadblock.places import Located, Places
-from roadblock.scenario import Scenario, origin_of
+from roadblock.scenario import Scenario, Uncertainty, is_sampled, origin_of
 
 _PAIRS_NAMED = 3
+_DRAWS = 40_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,39 +41,72 @@ class ModelledEvader:
 
     name: str
     weight: float  # sums to 1 over evaders
-    driver: Driver
+    driver: Driver | TypicalDriver
     graph: RoutingGraph  # all that he may use
     groups: list[TripGroup]
     driving: Driving
     stranded: float  # as a share of all evaders
+    sources: list[Located]
+    routes: tuple[Routes, Routes] | None  # if they are drawn: those to search on, and fresh ones
 
 
 def build_evaders(
-    scenario: Scenario, network: Network, places: Places, progress: Progress
+    scenario: Scenario, network: Network, places: Places, progress: Progress, draws: int = _DRAWS
 ) -> tuple[list[ModelledEvader], list[str]]:
     """Return the evaders that have any weight, and warnings about their trips."""
-    total = sum(evader.weight for evader in scenario.evaders)
+    total, spreads = sum(e.weight for e in scenario.evaders), scenario.uncertainty or Uncertainty()
     evaders, warnings, unrouted = [], [], UnroutedPairs()
-    for number, driver, graph, own_demands in list(_demands(scenario, network, places)):
-        evader = driver.evader
-        name = evader.name or f"Evader {number}"
+    for index, graph, own_demands in list(_demands(scenario, network, places)):
+        evader, sources, havens = (
+            scenario.evaders[index],
+            places.sources[index],
+            places.havens[index],
+        )
+        name = evader.name or f"Evader {index + 1}"
         weight, before = max(evader.weight / total, 1e-100), len(unrouted.stranded)
-        groups = []
-        for demand in own_demands:
-            for group in trip_groups(evader, weight, demand, unrouted, by_source=driver.by_source):
-                groups.append(group)
-                progress(f"Finding the routes of {name}: chain {len(groups)}")
-        driving = driver.drive(groups, progress)
+        spread, rng = (
+            HavenSpread(network, graph, spreads.havens),
+            np.random.default_rng([spreads.seed, index]),
+        )
+        groups: list[TripGroup] = []
+        driver: Driver | TypicalDriver
+        routes = None
+        if evader.model == "typical":
+            driver = TypicalDriver(evader, network, graph, sources, havens, spread)
+            routes, driving = driver.draw(weight, round(draws * weight), rng, unrouted, progress)
+        else:
+            driver = DRIVERS[evader.model](evader)
+            for demand in own_demands:
+                for group in trip_groups(
+                    evader, weight, demand, unrouted, by_source=driver.by_source
+                ):
+                    groups.append(group)
+                    progress(f"Finding the routes of {name}: chain {len(groups)}")
+            driving = driver.drive(groups, progress)
+            if is_sampled(scenario):
+                progress(f"Drawing the getaways of {name}")
+                chains = spread_chains(driver, groups, driving, spread)
+                at = {int(nodes_of(s, graph)[0]): i for i, s in enumerate(sources) if s.weight}
+                routes = routes_from_chains(chains, at, draws, rng)
         stranded = sum(share for *_, share in unrouted.stranded[before:])
-        evaders.append(ModelledEvader(name, weight, driver, graph, groups, driving, stranded))
+        own = routes.split() if routes is not None else None
+        evaders.append(
+            ModelledEvader(name, weight, driver, graph, groups, driving, stranded, sources, own)
+        )
         warnings += driver.warnings(name, driving)
-    return evaders, _told(unrouted, any(each.groups for each in evaders)) + warnings
+    any_trip = any(each.groups or (each.routes and len(each.routes[0])) for each in evaders)
+    return evaders, _told(unrouted, any_trip) + warnings
 
 
 def street_flow(evaders: list[ModelledEvader], streets: int) -> FloatArray:
     """Return the expected passes of the edges of each street, with no roadblocks."""
     flow = np.zeros(streets)
     for evader in evaders:
+        if evader.routes is not None:
+            routes = evader.routes[0]
+            weights = np.repeat(routes.weight, np.diff(routes.first))
+            flow += np.bincount(evader.graph.street[routes.edge], weights, streets)
+            continue
         for group, chain in zip(evader.groups, evader.driving.chains, strict=True):
             passes = expected_visits(chain, chain.starts)[chain.tail] * chain.probability
             flow += np.bincount(
@@ -77,23 +117,24 @@ def street_flow(evaders: list[ModelledEvader], streets: int) -> FloatArray:
 
 def _demands(
     scenario: Scenario, network: Network, places: Places
-) -> Iterator[tuple[int, Driver, RoutingGraph, list[Demand]]]:
-    """Yield each evader's number, driver, graph and demands, while they stay within the limits."""
+) -> Iterator[tuple[int, RoutingGraph, list[Demand]]]:
+    """Yield each evader's index, graph and demands for chains, while they keep to the limits."""
     chains = arcs = 0
     for index, evader in enumerate(scenario.evaders):
         if not evader.weight:
             continue
-        driver, found = DRIVERS[evader.model](evader), []
-        sources, havens = places.sources[index], places.havens[index]
+        sources, havens, found = places.sources[index], places.havens[index], []
         wait = scenario.network.ferry_wait or 0.0
         profile = AccessProfile(evader.against_one_way, bool(evader.turn_restrictions), False, wait)
         graph = routing_graph(network, profile, (p.point for p in sources + havens if p.weight))
-        for demand in demands(evader, sources, havens, graph, network):
-            count = chain_count(evader, demand, by_source=driver.by_source)
+        for demand in (
+            demands(evader, sources, havens, graph, network) if evader.model in DRIVERS else ()
+        ):
+            count = chain_count(evader, demand, by_source=DRIVERS[evader.model](evader).by_source)
             chains, arcs = chains + count, arcs + count * len(demand.graph.arc)
             refuse_too_many(origin_of(scenario), chains, arcs)
             found.append(demand)
-        yield index + 1, driver, graph, found
+        yield index, graph, found
 
 
 def _told(unrouted: UnroutedPairs, any_trip: bool) -> list[str]:

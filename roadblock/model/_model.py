@@ -1,19 +1,26 @@
 """A scenario on its network: the evaders' chains, the sites and the clock."""
 
+import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse import csr_array
 
 from roadblock._errors import InputError
-from roadblock._types import Progress, silent
-from roadblock.markov import ChainObjective, ChainSet
+from roadblock._types import FloatArray, IntArray, Progress, silent
+from roadblock.markov import ChainObjective, ChainSet, SampleObjective, SampleScore
 from roadblock.model._clock import Clock, refuse_slow_clock
 from roadblock.model._evaders import ModelledEvader, build_evaders, street_flow
+from roadblock.model._getaways import Getaways
 from roadblock.model._posting import Posting
 from roadblock.model._sites import Sites, build_sites
-from roadblock.network import SITE_KINDS, DrivableArcs, Network, Stretches
+from roadblock.model._spacing import close_pairs
+from roadblock.network import SITE_KINDS, DrivableArcs, Network, StreetPoint, Stretches
 from roadblock.places import Places
-from roadblock.problem import Candidates
-from roadblock.scenario import Scenario, origin_of, warnings_of
+from roadblock.problem import Candidates, Chosen
+from roadblock.scenario import Scenario, Uncertainty, is_sampled, origin_of, warnings_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,7 @@ class Model:
     evaders: list[ModelledEvader]
     evader_warnings: list[str]
     chains: ChainSet  # of all evaders in turn, with the clock's deadlines
+    getaways: Getaways | None  # in place of the chains, where the routes are drawn
     sites: Sites
     clock: Clock | None
     warnings: list[str]  # all of them
@@ -41,9 +49,32 @@ class Model:
         """The share of evaders who have no route."""
         return float(sum(evader.stranded for evader in self.evaders))
 
-    def objective(self, candidates: Candidates) -> ChainObjective:
-        """Return the objective over some candidates. All objectives share the factorised chains."""
+    @cached_property
+    def close_pairs(self) -> IntArray:
+        """The pairs of sites that `roadblocks.spacing` keeps from both having a roadblock."""
+        spacing_m = self.scenario.roadblocks.spacing
+        if not spacing_m or self.getaways is None or self.network.geometry is None:
+            return np.empty((0, 2), dtype=np.int64)
+        return close_pairs(self.network, self.arcs, self.sites, self.getaways.searched, spacing_m)
+
+    def objective(self, candidates: Candidates) -> ChainObjective | SampleObjective:
+        """Return the objective over some candidates. All objectives share the chains or routes."""
+        if self.getaways is not None:
+            return SampleObjective(self.getaways.searched, candidates)
         return ChainObjective(self.chains, candidates)
+
+    def capture(self, candidates: Candidates, chosen: Chosen) -> float:
+        """Return a plan's capture probability: where routes are drawn, on the fresh ones."""
+        if self.getaways is not None:
+            return SampleScore(self.getaways.fresh, candidates, chosen).capture(chosen)
+        return self.objective(candidates).capture(chosen)
+
+    def open_flow(self) -> FloatArray:
+        """Return the expected passes of each arc with no roadblocks."""
+        if self.getaways is not None:
+            return self.getaways.searched.flow(len(self.arcs))
+        none = Candidates.plain(csr_array((0, len(self.arcs))), np.zeros(0))
+        return ChainObjective(self.chains, none).outcome([]).flow
 
 
 def build_model(
@@ -52,23 +83,25 @@ def build_model(
     places: Places,
     progress: Progress = silent,
     earlier: Model | None = None,
+    stretches: Stretches | None = None,
 ) -> Model:
     """Return the model, or raise `InputError` if the scenario leaves nothing to plan.
 
     If the evaders of an `earlier` model are the same, their routes are kept; and so are the
-    factorisations, unless a post has moved.
+    factorisations, unless a post has moved. Models that are given the same `stretches` can score
+    the same candidates.
     """
     if places.stations and all(station.cars == 0 for station in places.stations):
         raise InputError(
             f"{origin_of(scenario)}: every one of response.stations has cars = 0, so nobody can "
             "man a roadblock. Give a station some cars."
         )
-    if scenario.response is not None:
+    if scenario.response is not None and not is_sampled(scenario):
         sources = {source.point or int(source.nodes[0]) for own in places.sources for source in own}
         refuse_slow_clock(scenario, network, len(sources) + len(places.stations))
 
     wrong_way = any(evader.against_one_way is not None for evader in scenario.evaders)
-    stretches, kind = stretches_for(scenario, network, places), SITE_KINDS[scenario.roadblocks.on]
+    kind = SITE_KINDS[scenario.roadblocks.on]
     if earlier is not None and not _same_evaders(earlier, scenario, network, places):
         earlier = None
 
@@ -78,6 +111,10 @@ def build_model(
             return earlier.evaders, earlier.evader_warnings
         return build_evaders(scenario, network, places, progress)
 
+    if stretches is None:
+        stretches = stretches_for(
+            scenario, network, places, driven()[0] if scenario.roadblocks.every else []
+        )
     kept = earlier if earlier is not None and _same_posts(earlier, scenario, stretches) else None
     posting = (
         kept.posting
@@ -93,11 +130,21 @@ def build_model(
         lambda: street_flow(driven()[0], network.street_count),
     )
     evaders, evader_warnings = driven()
-    chains = kept.chains if kept else _chains(evaders, posting, scenario, progress)
+    chains, getaways = ChainSet(), None
+    if is_sampled(scenario):
+        getaways = Getaways(scenario, network, evaders, posting, kept.getaways if kept else None)
+    else:
+        chains = kept.chains if kept else _chains(evaders, posting, scenario, progress)
     clock, warnings = None, list(evader_warnings)
     if scenario.response is not None:
         clock = Clock(
-            scenario, network, sites, places.stations, posting, kept.clock if kept else None
+            scenario,
+            network,
+            sites,
+            places.stations,
+            posting,
+            getaways,
+            kept.clock if kept else None,
         )
         if clock.is_cut_off():
             warnings.append(
@@ -106,20 +153,54 @@ def build_model(
             )
     warnings += [*places.warnings, *site_warnings, *network.warnings, *warnings_of(scenario)]
     return Model(
-        scenario, network, places, posting, evaders, evader_warnings, chains, sites, clock, warnings
+        scenario,
+        network,
+        places,
+        posting,
+        evaders,
+        evader_warnings,
+        chains,
+        getaways,
+        sites,
+        clock,
+        warnings,
     )
 
 
-def stretches_for(scenario: Scenario, network: Network, places: Places) -> Stretches:
-    """Cut the streets where evaders start or stop, and stand the given posts on them."""
+def stretches_for(
+    scenario: Scenario, network: Network, places: Places, evaders: list[ModelledEvader]
+) -> Stretches:
+    """Cut streets where evaders start or stop, and long ones that they drive; stand given posts."""
     trips = zip(scenario.evaders, places.sources, places.havens, strict=True)
     ends = [end for evader, sources, havens in trips if evader.weight for end in sources + havens]
     cuts = [end.point for end in ends if end.point and end.weight]
+    if every_m := scenario.roadblocks.every:
+        cuts += _even_cuts(
+            network, np.flatnonzero(street_flow(evaders, network.street_count)), every_m, cuts
+        )
     fixed, candidates = (
         [point for match in own if match.position.is_exact for point in match.position.points]
         for own in (places.fixed, places.candidates)
     )
     return Stretches.of(network, cuts, [*fixed, *places.posts, *candidates])
+
+
+def _even_cuts(
+    network: Network, streets: IntArray, every_m: float, cuts: list[StreetPoint]
+) -> list[StreetPoint]:
+    """Return the cuts that leave no stretch of some streets much longer than `every_m`."""
+    long = streets[(network.length_m[streets] > every_m) & ~network.is_class("ferry")[streets]]
+    bounds = {street: {0.0, 1.0} for street in long.tolist()}
+    for street, share in cuts:
+        bounds.get(street, set()).add(share)
+    found = []
+    for street, shares in bounds.items():
+        for start, end in pairwise(sorted(shares)):
+            parts = math.ceil((end - start) * network.length_m[street] / every_m)
+            found += [
+                StreetPoint(street, start + (end - start) * i / parts) for i in range(1, parts)
+            ]
+    return found
 
 
 def _chains(
@@ -137,7 +218,13 @@ def _same_evaders(earlier: Model, scenario: Scenario, network: Network, places: 
         network is earlier.network
         and (places.sources, places.havens) == (earlier.places.sources, earlier.places.havens)
         and (scenario.evaders, scenario.network) == (before.evaders, before.network)
+        and _draws(scenario) == _draws(before)
     )
+
+
+def _draws(scenario: Scenario) -> object:
+    spreads = scenario.uncertainty or Uncertainty()
+    return is_sampled(scenario) and (spreads.havens, spreads.seed)
 
 
 def _same_posts(earlier: Model, scenario: Scenario, stretches: Stretches) -> bool:

@@ -12,6 +12,7 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.model._matching import SiteMatcher
+from roadblock.model._safety import unsafe_arcs
 from roadblock.network import SITE_KINDS, DrivableArcs, Network, SiteKind
 from roadblock.places import Places, SiteMatch
 from roadblock.scenario import Scenario, origin_of
@@ -109,6 +110,8 @@ def build_sites(
     candidates = exists & matched(places.candidates) if settings.candidates else exists
     _refuse_conflicts(scenario, places, at, fixed, excluded, candidates)
     allowed = candidates & ~excluded & ~fixed
+    if settings.safe_sites:  # where the user has put a post, it may stand
+        allowed[np.setdiff1d(of_arc[unsafe_arcs(network, arcs, kind)], given)] = False
     return Sites(
         kind, matcher, of_arc, members, efficiency, site_cost, allowed, np.flatnonzero(fixed)
     ), warnings

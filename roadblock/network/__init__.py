@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         projected,
         segment_distances,
         unprojected,
+        wrapped_longitude,
     )
     from roadblock.network._flag_spans import FLAG_FIELDS, flags_from_text, spans_text
     from roadblock.network._incidence import far_end, streets_at
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from roadblock.network._site_kinds import SITE_KINDS, SiteKind
     from roadblock.network._spatial import (
         bearing,
+        flags_along,
         geometry_of,
         line_along,
         metres_from,

@@ -9,7 +9,12 @@ from roadblock.network._network import Flag, Network
 from roadblock.network._shapes import Shapes
 from roadblock.network._spatial import geometry_of, piece_spans
 
-FLAG_FIELDS = {"tunnel": Flag.TUNNEL, "bridge": Flag.BRIDGE, "part_time": Flag.PART_TIME}
+FLAG_FIELDS = {
+    "tunnel": Flag.TUNNEL,
+    "bridge": Flag.BRIDGE,
+    "roundabout": Flag.ROUNDABOUT,
+    "part_time": Flag.PART_TIME,
+}
 _SPAN = re.compile(r"(\d+(?:\.\d+)?)-(\d+(?:\.\d+)?)")
 _WHOLE = ("yes", "true", "1")
 

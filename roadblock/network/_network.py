@@ -25,6 +25,7 @@ class Flag:
     TUNNEL = 1
     BRIDGE = 2
     PART_TIME = 4  # read as open, though it is at times closed, or may be
+    ROUNDABOUT = 8
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network._access import PUBLIC, AccessProfile, reversible_arcs
 from roadblock.network._edges import Edges, split_at, without_turns
 from roadblock.network._network import Network, StreetPoint
+from roadblock.network._spatial import geometry_of, points_along
 
 _KEPT_GRAPHS = 6  # for each network
 _graphs: WeakKeyDictionary[Network, dict[object, "RoutingGraph"]] = WeakKeyDictionary()
@@ -50,6 +51,7 @@ class RoutingGraph:
     arc: IntArray  # the network's; from its `arc_count` on, against each of `reversible_arcs`
     junctions: int
     points: tuple[StreetPoint, ...]
+    in_whole: IntArray | None = None  # each edge's number in the graph that this was cut from
 
     @property
     def size(self) -> int:
@@ -87,13 +89,20 @@ class RoutingGraph:
             np.isnan(ends), ~backward, ends
         )
 
-    def time_from(self, nodes: IntArray | int) -> FloatArray:
-        """Return the least time from any of `nodes` to each node."""
-        return dijkstra(self._matrix(self.seconds), indices=nodes, min_only=True)
+    def positions(self, network: Network) -> FloatArray:
+        """Return the (lon, lat) of all that `node` can name: the junctions, and then the points."""
+        streets, shares = [p.street for p in self.points], [p.share for p in self.points]
+        return np.vstack(
+            [geometry_of(network).node_points(), points_along(network, streets, shares)]
+        )
 
-    def time_to(self, nodes: IntArray) -> FloatArray:
-        """Return the least time from each node to any of `nodes`."""
-        return dijkstra(self._reversed, indices=nodes, min_only=True)
+    def time_from(self, nodes: IntArray | int, limit: float = np.inf) -> FloatArray:
+        """Return the least time from any of `nodes` to each node; infinite past `limit`."""
+        return dijkstra(self._matrix(self.seconds), indices=nodes, min_only=True, limit=limit)
+
+    def time_to(self, nodes: IntArray, limit: float = np.inf) -> FloatArray:
+        """Return the least time from each node to any of `nodes`; infinite past `limit`."""
+        return dijkstra(self._reversed, indices=nodes, min_only=True, limit=limit)
 
     def routes_from(self, source: int, cost: FloatArray) -> "RouteTree":
         """Return the cheapest routes from a node, given the cost of each edge."""
@@ -118,7 +127,13 @@ class RoutingGraph:
         node = self.node[np.concatenate([nodes, ends[out[distinct]]])]
         own = {name: getattr(self, name)[kept] for name in ("seconds", "street", "backward", "arc")}
         within = replace(
-            self, node=node, first=row_starts(tail, len(node)), tail=tail, head=head, **own
+            self,
+            node=node,
+            first=row_starts(tail, len(node)),
+            tail=tail,
+            head=head,
+            in_whole=kept,
+            **own,
         )
         return within, out[distinct]
 

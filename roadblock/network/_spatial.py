@@ -46,9 +46,8 @@ def points_along(network: Network, streets: ArrayLike, shares: ArrayLike = 0.5) 
     """Return the (lon, lat) at a share of the way along each street's shape."""
     points, own = geometry_of(network).points, np.asarray(streets, dtype=np.int64)
     first, owner, spans = piece_spans(network, own)
-    rows, wanted = np.arange(len(own)), np.broadcast_to(shares, len(own))
-    piece = np.searchsorted(2 * owner + spans[:, 1], 2 * rows + wanted)
-    piece = np.minimum(piece, np.searchsorted(owner, rows, "right") - 1)
+    wanted = np.broadcast_to(np.asarray(shares, dtype=float), len(own))
+    piece = _piece_at(owner, spans, wanted)
     (begins, ends), start = spans[piece].T, points[first[piece]]
     step = points[first[piece] + 1] - start
     step[:, 0] = wrapped_longitude(step[:, 0])
@@ -81,3 +80,18 @@ def bearing(network: Network, street: int, share: float, *, backward: bool) -> f
         np.diff(np.interp(span, along, east)), np.diff(np.interp(span, along, north))
     )
     return round(float(np.degrees(heading[0])) + 180 * backward, 6) % 360
+
+
+def flags_along(network: Network, streets: IntArray, shares: FloatArray) -> IntArray:
+    """Return the `Flag`s at a share of the way along each street's shape."""
+    flags = geometry_of(network).flags
+    if flags is None:
+        return np.zeros(len(streets), dtype=np.int64)
+    first, owner, spans = piece_spans(network, streets)
+    return flags[first[_piece_at(owner, spans, shares)]].astype(np.int64)
+
+
+def _piece_at(owner: IntArray, spans: FloatArray, shares: FloatArray) -> IntArray:
+    rows = np.arange(len(shares))
+    piece = np.searchsorted(2 * owner + spans[:, 1], 2 * rows + shares)
+    return np.minimum(piece, np.searchsorted(owner, rows, "right") - 1)

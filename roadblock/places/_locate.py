@@ -210,8 +210,17 @@ class Locator:
             is_named = bool(place.name or match.name) and not _name(entry, match).startswith(
                 "node:"
             )
+            written = str(match.feature.attributes.get("at", "")) if match.feature else place.at
+            is_node = match.nodes is not None and written.strip().lower().startswith("node")
             found += [
-                replace(each, weight=each.weight * scale, cars=cars, is_named=is_named)
+                replace(
+                    each,
+                    weight=each.weight * scale,
+                    cars=cars,
+                    is_named=is_named,
+                    is_guess=not is_node and each.is_guess,
+                    within_m=getattr(place, "within", None) if each.is_guess else None,
+                )
                 for each in landed
             ]
             check_count(entry.where, role, len(found))

@@ -29,6 +29,8 @@ class Located:
     is_exit: bool = False  # one of the roads that `exits` stands for
     cars: int | None = None  # a station's cars; None for as many as are needed
     point: StreetPoint | None = None  # where it landed, if not on a node: `nodes` has the nearer
+    is_guess: bool = False  # a point, which `uncertainty.havens` spreads out
+    within_m: float | None = None  # the place's own spread
     is_named: bool = False  # `name` is a name, and not just the place as it was written
 
 

@@ -34,7 +34,7 @@ class PlaceSnapper:
             raise InputError(f"{match.where} is a street. Write coordinates, a corner or a node.")
         if match.nodes is not None:
             choice = usable.of_nodes(match.nodes).argmax() if len(match.nodes) > 1 else 0
-            return [self._at_node(blank, match.nodes[choice])]
+            return [self._at_node(replace(blank, is_guess=True), match.nodes[choice])]
         assert match.geometry is not None
         parts = [match.geometry] if match.is_tagged else parts_of(match.geometry)
         return [
@@ -85,7 +85,7 @@ class PlaceSnapper:
         found = self.streets.land(lat, lon, usable, is_building=match.is_tagged)
         if found is None:
             raise OffMap(match.where, (lat, lon))
-        landed = replace(blank, nodes=np.array([found.node]), point=found.point)
+        landed = replace(blank, nodes=np.array([found.node]), point=found.point, is_guess=True)
         return [replace(landed, lat=lat, lon=lon, distance_m=found.metres)]
 
     def is_past_the_edge(self, place: Located) -> bool:

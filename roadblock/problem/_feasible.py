@@ -56,15 +56,16 @@ class FeasibleSet:
                 chosen.append(candidate)
         return chosen
 
-    def rows(self, columns: IntArray) -> tuple[csr_array, FloatArray]:
-        """Return the constraints on some candidates as `rows @ x <= limit`.
+    def rows(self, columns: IntArray) -> tuple[csr_array, FloatArray, IntArray]:
+        """Return the constraints on some candidates as `rows @ x <= limit`, and each row's number.
 
-        The budget's row comes first, in units of `cost_unit`, and then `candidates.constraints`.
+        The budget is number 0, in units of `cost_unit`, and `candidates.constraints` follow it.
         """
         rows = self._all.usage[columns].T.tocsr()
-        needed = np.diff(rows.indptr) > 1  # a site with one column needs no row
-        needed[: 1 + len(self.candidates.constraints)] = True
-        return rows[np.flatnonzero(needed)], self._all.capacity[needed]
+        needed = rows.sum(axis=1) > self._all.capacity  # the others hold whatever is chosen
+        needed[0] = True
+        numbers = np.flatnonzero(needed)
+        return rows[numbers], self._all.capacity[needed], numbers
 
 
 def spendable(candidates: Candidates, budget: float) -> float:

@@ -41,6 +41,10 @@ class Objective(Protocol):
         """The most that any capture may be understated by. Every bound adds it."""
 
     @property
+    def noise(self) -> float:
+        """A gain below this may be an accident of the draw; 0 for an objective that is exact."""
+
+    @property
     def ceiling(self) -> float:
         """The capture with the best candidate at every site."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from roadblock.files import Arrays, array_from_json, cached, digest_of, json_from_array
 from roadblock.network import Geometry, Network
 
-FORMAT = 3
+FORMAT = 4
 """Raise this whenever a reader or a rule changes what is read from the same input."""
 
 # Left out while they are unset, so that a graph keeps the digest that saved plans record.

@@ -87,7 +87,11 @@ def check_text(document: dict[str, Any]) -> RenderableType:
         table(headings, rows, words={"Role", "Place", "Landed on"}),
         line(
             f"{counted(sites['allowed'], 'site')} to choose from, {sites['fixed']:,} fixed; "
-            f"{counted(document['chains'], 'chain')}."
+            + (
+                f"{counted(document['chains'], 'chain')}."
+                if document["chains"]
+                else "routes are drawn."
+            )
         ),
         *(line(assumption, "dim") for assumption in document["assumptions"]),
     )

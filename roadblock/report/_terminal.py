@@ -10,7 +10,7 @@ from rich.text import Text
 from roadblock._words import counted, duration, percent
 from roadblock.analysis import Result, Roadblock
 from roadblock.files import printable
-from roadblock.report.content import closeness
+from roadblock.report.content import closeness, verbs
 
 
 def line(text: str, style: str = "") -> Text:
@@ -32,9 +32,10 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, words: set[
 
 def plan_text(result: Result) -> RenderableType:
     """Return the headline, the ranked roadblocks, the stress tests and the assumptions."""
+    words = verbs(result)
     headline = (
-        f"{result.scenario.name}: {percent(result.capture_probability)} capture probability with "
-        f"{counted(len(result.roadblocks), 'roadblock')}"
+        f"{result.scenario.name}: {percent(result.capture_probability)} {words.capture} "
+        f"probability with {counted(len(result.roadblocks), words.post)}"
     )
     parts: list[RenderableType] = [line(headline, "bold"), *map(line, _standing(result))]
     if result.roadblocks:
@@ -46,7 +47,12 @@ def plan_text(result: Result) -> RenderableType:
 
 def _standing(result: Result) -> Iterator[str]:
     proof = f"This is {closeness(result)}"
-    if not result.optimal and result.upper_bound < 0.9995:
+    if result.sampling:
+        yield (
+            f"Scored on {result.sampling.fresh:,} getaways that the search never saw, with a "
+            f"standard error of {100 * result.sampling.standard_error:.1f} points."
+        )
+    elif not result.optimal and result.upper_bound < 0.9995:
         proof += f" (no allowed plan exceeds {percent(result.upper_bound)})"
     if result.greedy_probability is not None:
         proof += f". The greedy plan gives {percent(result.greedy_probability)}"
@@ -54,8 +60,8 @@ def _standing(result: Result) -> Iterator[str]:
     if result.unstoppable_probability > 0:
         when = "" if result.scenario.response is None else " in time"
         yield (
-            f"{percent(result.unstoppable_probability)} of evaders cannot be stopped{when}, "
-            "whatever the budget."
+            f"{percent(result.unstoppable_probability)} of evaders cannot be "
+            f"{verbs(result).stopped}{when}, whatever the budget."
         )
 
 
@@ -63,7 +69,11 @@ def _ranked(result: Result) -> Table:
     roadblocks = result.roadblocks
     columns: dict[str, Callable[[Roadblock], str]] = {
         "#": lambda r: str(r.rank),
-        "Roadblock": lambda r: r.label + (" (already in place)" if r.fixed else ""),
+        "Roadblock": lambda r: (
+            r.label
+            + " (already in place)" * r.fixed
+            + " (fast road: needs advance warning)" * bool(r.advance_warning)
+        ),
     }
     if any(r.device for r in roadblocks):
         columns["Device"] = lambda r: r.device or ""
@@ -74,7 +84,13 @@ def _ranked(result: Result) -> Table:
     if result.scenario.response is not None:
         columns["Ready"] = lambda r: _time(r.ready_s)
         columns["Margin"] = lambda r: _time(r.margin_s)
-    columns["Stops"] = lambda r: percent(r.capture_probability)
+        if result.sampling:
+            columns["In time"] = lambda r: (
+                "-" if r.on_time_probability is None else percent(r.on_time_probability, 0)
+            )
+    columns["Sees" if verbs(result).stops == "sees" else "Stops"] = lambda r: percent(
+        r.capture_probability
+    )
     columns["Adds"] = lambda r: percent(r.marginal_gain)
     columns["Total"] = lambda r: percent(r.cumulative_probability)
     rows = ([cell(r) for cell in columns.values()] for r in roadblocks)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from roadblock.scenario._scenario import (
         Scenario,
         fingerprint,
+        is_sampled,
         origin_of,
         path_in,
         read_scenario_data,
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
         MapSettings,
         NetworkSettings,
         Place,
-        Response,
+        Uncertainty,
     )
 else:
     __getattr__ = lazy_exports(__name__)

@@ -33,6 +33,7 @@ def scenario_from_flags(
     budget: str | None,
     target: str | None,
     settings: list[str],
+    preset: str | None = None,
 ) -> Scenario:
     """Return the scenario that a file and the flags make together. The flags win."""
     if network is not None and place is not None:
@@ -47,6 +48,7 @@ def scenario_from_flags(
         ("--place", "network.place", place),
         ("--source", "evaders.sources", [_place(text, "--source") for text in sources] or None),
         ("--haven", "evaders.havens", [_place(text, "--haven") for text in havens] or None),
+        ("--preset", "preset", preset),
         ("--budget", "budget", budget),
         ("--target", "target", target),
     ]:

@@ -19,6 +19,7 @@ from roadblock.scenario._schema import (
 Mistakes = Iterator[tuple[str, str]]
 """For each mistake, the key, and the rest of a message that starts with it."""
 
+_LEAST_EVERY_M = 50
 _HAVENS_ONLY = (grammar.Exits, grammar.Beyond)
 _SITES_ONLY = (grammar.ArcId, grammar.StreetName)
 
@@ -107,6 +108,9 @@ def _evader(evader: Evader) -> Mistakes:
     for key, places in (("sources", evader.sources), ("havens", evader.havens)):
         if not any(place.weight for place in places):
             yield key, "all have a weight of 0. Give one a weight above 0."
+    for number, source in enumerate(evader.sources, 1):
+        if source.within is not None:
+            yield f"sources[{number}].within", "is for havens. For a source, draw a polygon."
     if evader.invert and evader.haven_choice != "weighted":
         yield "invert", 'needs haven_choice = "weighted". Set that, or remove it.'
     for key, model in DRIVER_KEYS.items():
@@ -125,6 +129,8 @@ def _roadblocks(settings: RoadblockSettings) -> Mistakes:
                 f'"{place.at}" changes nothing. Write {{ at = "{place.at}", efficiency = 0.9 }}, '
                 "or give it a cost.",
             )
+    if 0 < (settings.every or 0) < _LEAST_EVERY_M:
+        yield "every", f'is under {_LEAST_EVERY_M} m. Give more, such as "300 m", or 0 for never.'
     names = [device.name.casefold() for device in settings.devices]
     for index, device in enumerate(settings.devices):
         if names.index(names[index]) < index:

@@ -165,3 +165,23 @@ def scenario_files(scenario: Scenario) -> list[Path]:
     forms = [parse_place(place.at) for place in places]
     names = [scenario.network.file, *(form.path for form in forms if isinstance(form, File))]
     return [path_in(scenario, name) for name in names if name]
+
+
+def is_sampled(scenario: Scenario) -> bool:
+    """Say whether a scenario is planned on drawn getaways, as anything beyond `basic` is."""
+    sites, response = scenario.roadblocks, scenario.response
+    spreads = scenario.uncertainty.model_dump(exclude={"seed"}) if scenario.uncertainty else {}
+    return bool(
+        scenario.preset == "realistic"
+        or any(spreads.values())
+        or sites.spacing
+        or sites.every
+        or (response and response.speed_factor not in (None, 1))
+        or any(
+            evader.model == "typical"
+            or evader.speed_factor not in (None, 1)
+            or any(haven.within for haven in evader.havens)
+            for evader in scenario.evaders
+            if evader.weight
+        )
+    )

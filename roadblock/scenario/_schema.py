@@ -1,14 +1,18 @@
 """What a scenario may say. Once built, durations are seconds, distances metres, speeds km/h."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from roadblock.scenario import _quantities as quantities
+from roadblock.scenario._presets import with_preset
 
 FORMAT = 1  # of a scenario file
 PLAN_FORMAT = 1  # of a saved plan; here, since the layers that write and read one both need it
+
+_CAMERA = re.compile(r"(?i)[ck][aáâ]m[aeé]ra|cctv|\b(a[nl]pr|lpr)\b|plate reader")
 
 
 def _listed(value: object) -> object:
@@ -36,6 +40,9 @@ Share = Annotated[float, BeforeValidator(quantities.share), Field(ge=0, le=1)]
 Detour = Annotated[float, BeforeValidator(quantities.share), Field(gt=0, le=5)]
 Amount = Annotated[float, BeforeValidator(quantities.number), Field(ge=0)]
 Cost = Annotated[float, BeforeValidator(quantities.number), Field(gt=0)]
+Distance = Annotated[float, BeforeValidator(quantities.metres), Field(ge=0, le=20_000)]
+Spread = Annotated[float, BeforeValidator(quantities.share), Field(ge=0, le=2)]
+Factor = Annotated[float, BeforeValidator(quantities.share), Field(ge=0.1, le=10)]
 OneOrMore = BeforeValidator(_listed)
 Word = BeforeValidator(_lowered)
 
@@ -68,6 +75,7 @@ class Place(At):
     """A source or a haven."""
 
     weight: Amount = 1
+    within: Distance | None = None  # for a haven, in place of `uncertainty.havens`
 
 
 class Station(At):
@@ -125,13 +133,14 @@ class Evader(Section):
     sources: Annotated[list[Place], OneOrMore] = Field(min_length=1)
     havens: Annotated[list[Place], OneOrMore] = Field(min_length=1)
     haven_choice: Annotated[Literal["weighted", "nearest"], Word] = "weighted"
-    model: Annotated[Literal["direct", "wandering"], Word] = "direct"
+    model: Annotated[Literal["direct", "wandering", "typical"], Word] = "direct"
     lambda_: Amount | None = Field(None, alias="lambda")
     detour: Detour | None = None
     u_turns: bool = False
     against_one_way: Seconds | None = None
     turn_restrictions: bool | None = None
     invert: bool = False
+    speed_factor: Factor | None = None
 
 
 class Terms(Section):
@@ -147,6 +156,12 @@ class Device(Section):
     name: Text
     efficiency: Share
     cost: Cost = 1
+    sees: bool | None = None  # it only sees; by default, its name says
+
+    @property
+    def only_sees(self) -> bool:
+        """Whether it is worded as seeing, and not as stopping."""
+        return bool(_CAMERA.search(self.name)) if self.sees is None else self.sees
 
 
 class RoadblockSettings(Section):
@@ -155,6 +170,9 @@ class RoadblockSettings(Section):
     on: Annotated[Literal["street", "direction", "junction"], Word] = "street"
     efficiency: Share = 0.8
     cost: Cost = 1
+    spacing: Distance | None = None
+    every: Distance | None = None  # a long street has a site this often
+    safe_sites: bool | None = None  # none in a tunnel or on a roundabout
     fixed: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
     exclude: Annotated[list[At], OneOrMore] = Field(default_factory=list)
     candidates: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
@@ -168,7 +186,18 @@ class Response(Section):
 
     delay: Seconds = 0
     setup: Seconds = 0
+    speed_factor: Factor | None = None
     stations: Annotated[list[Station], OneOrMore] = Field(default_factory=list)
+
+
+class Uncertainty(Section):
+    """How far the guesses may be out, as standard deviations."""
+
+    havens: Distance = 0
+    delay: Spread = 0
+    evader_speed: Spread = 0
+    police_speed: Spread = 0
+    seed: Count = Field(0, le=2**32)
 
 
 class MapSettings(Section):
@@ -183,13 +212,20 @@ class TopLevel(Section):
 
     format: Count = Field(FORMAT, ge=1, le=FORMAT)
     name: Text = "plan"
+    preset: Annotated[Literal["basic", "realistic"], Word] | None = None
     budget: Amount | None = None
     target: Share | None = None
     network: NetworkSettings = Field(default_factory=NetworkSettings)
     evaders: Annotated[list[Evader], OneOrMore] = Field(min_length=1)
     roadblocks: RoadblockSettings = Field(default_factory=RoadblockSettings)
     response: Response | None = None
+    uncertainty: Uncertainty | None = None
     map: MapSettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_preset(cls, data: object) -> object:
+        return with_preset(data) if isinstance(data, Mapping) else data
 
     @model_validator(mode="after")
     def _has_weight(self) -> Self:

@@ -17,6 +17,7 @@ from roadblock.solve.exact import SolverFailure
 # The effort of `best` is counted, not timed, so that every machine gives the same plan.
 _BEST_GAP = 1e-4
 _BEST_ROUNDS = 30
+_SAMPLE_ROUNDS = 8
 _BEST_TRIALS = 3
 _BEST_CANDIDATES = 300
 _BEST_NODES = 100
@@ -44,6 +45,7 @@ class Solution:
     evaluations: int
     greedy_value: float | None = None
     stopped: str | None = None  # why the search ended before its proof did
+    greedy_chosen: list[int] | None = None
 
     @property
     def optimal(self) -> bool:
@@ -86,7 +88,7 @@ def solve(
         stopped = INTERRUPTED if cancelled() else None
         return Solution(plan.chosen, plan.value, bound, evaluations, stopped=stopped)
 
-    gap = search.gap if search.proves else _BEST_GAP
+    gap = search.gap if search.proves else max(_BEST_GAP, objective.noise)
     planes = CuttingPlaneSearch(
         objective, feasible, plan, bound, gap=gap, aim=aim, progress=progress
     )
@@ -112,10 +114,11 @@ def solve(
             stopped = _FAILED.format(planes.failure)
         elif search.proves and monotonic() >= end:
             stopped = _OUT_OF_TIME
-    kept = plan is not first and planes.plan.value <= plan.value + TIE
+    noise = 0 if search.proves else objective.noise
+    kept = (plan is not first or noise) and planes.plan.value <= plan.value + max(TIE, noise)
     plan = ranked(objective, feasible, plan if kept else planes.plan)
     bound, evaluations = max(planes.bound, plan.value), objective.evaluations - before
-    return Solution(plan.chosen, plan.value, bound, evaluations, first.value, stopped)
+    return Solution(plan.chosen, plan.value, bound, evaluations, first.value, stopped, first.chosen)
 
 
 def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled) -> None:
@@ -126,7 +129,9 @@ def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled
     planes.swap(planes.plan)
     # However long the swaps took, the bound gets its turn.
     most = max(most, objective.evaluations + solves // 2 * objective.evaluations_per_solve)
-    planes.tighten(_BEST_ROUNDS)
+    planes.tighten(_SAMPLE_ROUNDS if objective.noise else _BEST_ROUNDS)
+    if objective.noise:  # a proof on a sample would prove nothing of the road
+        return
     planes.prove(
         rounds=_BEST_TRIALS,
         most_candidates=_BEST_CANDIDATES,

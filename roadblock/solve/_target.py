@@ -128,7 +128,9 @@ class _Descent:
             value = self._objective.capture(found.chosen[:-1])
             if value < self._aim:
                 break
-            found = replace(found, chosen=found.chosen[:-1], value=value, greedy_value=None)
+            found = replace(
+                found, chosen=found.chosen[:-1], value=value, greedy_value=None, greedy_chosen=None
+            )
         return found
 
     def _solve(self, budget: float, method: str, aim: float | None) -> Solution:

@@ -42,7 +42,7 @@ def test_closeness_never_overstates_and_never_claims_the_optimum(bound, ratio):
 
 
 def test_a_proven_plan_is_called_optimal():
-    assert closeness(replace(RESULT, optimal=True)) == "proven optimal"
+    assert closeness(replace(RESULT, optimal=True)) == "proven optimal if the guesses are exact"
 
 
 def test_a_bound_of_nothing_is_not_divided_by():

@@ -92,7 +92,7 @@ def best_plan(objective):
 def test_every_form_of_the_constraints_allows_the_same_plans(seed):
     candidates = random_routes(seed).candidates
     feasible, everyone = FeasibleSet(candidates, BUDGET), np.arange(len(candidates))
-    rows, limit = feasible.rows(everyone)
+    rows, limit, _ = feasible.rows(everyone)
     for plan in subsets(candidates):
         allowed = is_allowed(candidates, plan)
         assert feasible.permits(plan) == allowed

@@ -21,15 +21,15 @@ class DirectDriver(Driver):
         return self.evader.invert
 
     def drive(self, groups: list[TripGroup], progress: Progress) -> Driving:
-        lambda_ = self.stated_lambda
+        built = [self.chain(group, self.stated_lambda) for group in announced(groups, progress)]
+        chains, havens = [chain for chain, _ in built], [names for _, names in built]
+        return Driving(self.stated_lambda, detour_of(chains, groups), chains, havens)
+
+    def chain(self, group: TripGroup, lambda_: float) -> tuple[Chain, list[str]]:
         if self.by_source:
-            chains = [_inverted_chain(group, lambda_) for group in announced(groups, progress)]
-            havens = [group.target_names for group in groups]
-        else:
-            move_sets = [_moves(group) for group in announced(groups, progress)]
-            chains = [each.chain(lambda_) for each in move_sets]
-            havens = [each.target_names for each in move_sets]
-        return Driving(lambda_, detour_of(chains, groups), chains, havens)
+            return _inverted_chain(group, lambda_), group.target_names
+        moves = _moves(group)
+        return moves.chain(lambda_), moves.target_names
 
     def may_take(self, choices: Choices) -> BoolArray:
         return choices.exists & (choices.time_left_after < choices.time_left - SAME_TIME)

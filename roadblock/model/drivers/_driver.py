@@ -57,6 +57,10 @@ class Driver(ABC):
         """Return his chains. The `arc` of each move is an edge of its group's graph."""
 
     @abstractmethod
+    def chain(self, group: TripGroup, lambda_: float) -> tuple[Chain, list[str]]:
+        """Return one more chain, at a lambda that `drive` found, and the haven at each target."""
+
+    @abstractmethod
     def may_take(self, choices: Choices) -> BoolArray:
         """Say which edges a simulated car may take: his rule once more, with no chain in it."""
 

@@ -9,7 +9,7 @@ from roadblock._arrays import reachable
 from roadblock._errors import InputError
 from roadblock._limits import MAX_CHAIN_ARCS, MAX_CHAINS
 from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock.network import Network, RoutingGraph, geometry_of, great_circle_m, points_along
+from roadblock.network import Network, RoutingGraph, great_circle_m
 from roadblock.places import Located
 from roadblock.scenario import Evader
 
@@ -103,8 +103,7 @@ def demands(
         yield Demand(graph, sources, np.array([nodes_of(s, graph)[0] for s in sources]), places)
     if not rings:
         return
-    along = points_along(network, [p.street for p in graph.points], [p.share for p in graph.points])
-    positions = np.vstack([geometry_of(network).node_points(), along])
+    positions = graph.positions(network)
     for source in sources:
         for ring in rings[:1] if nearest else rings:
             also = places if nearest else []

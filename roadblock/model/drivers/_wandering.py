@@ -5,6 +5,7 @@ import numpy as np
 from roadblock._arrays import members
 from roadblock._types import BoolArray, Progress
 from roadblock._words import percent
+from roadblock.markov import Chain
 from roadblock.model.drivers._detour import calibrate, detour_of
 from roadblock.model.drivers._driver import Choices, Driver, Driving, announced
 from roadblock.model.drivers._moves import MoveSet, move_set_from
@@ -28,6 +29,10 @@ class WanderingDriver(Driver):
         if detour is None:
             detour = detour_of(chains, groups)
         return Driving(lambda_, detour, chains, [each.target_names for each in move_sets])
+
+    def chain(self, group: TripGroup, lambda_: float) -> tuple[Chain, list[str]]:
+        moves = _moves(group, u_turns=self.evader.u_turns)
+        return moves.chain(lambda_), moves.target_names
 
     def may_take(self, choices: Choices) -> BoolArray:
         allowed = choices.exists & np.isfinite(choices.time_left_after)

@@ -115,6 +115,7 @@ def _verdict(
         return _WRONG_WAY
     speeds, assumed = zip(*(rules.speed(c, limit or posted) for c in classes), strict=True)
     flags = Flag.PART_TIME * (may_be_closed or any(map(changes_with_time, ways)))
+    flags |= Flag.ROUNDABOUT * any(flags_from_tags(way) & Flag.ROUNDABOUT for way in ways)
     is_mixed = bool(each) and max(each) > _UNLIKE * min(each) and classes[0] not in rules.speeds
     return Driven(
         classes[0], mean_speed(speeds), any(assumed), one_way, flags, may_be_closed, is_mixed

@@ -171,7 +171,9 @@ class Rules:
 def flags_from_tags(tags: Tags) -> int:
     """Return the `Flag`s of a road."""
     tunnel, bridge = (tags.get(key, "").lower() not in _NO for key in ("tunnel", "bridge"))
-    return Flag.TUNNEL * tunnel | Flag.BRIDGE * bridge | Flag.PART_TIME * changes_with_time(tags)
+    circles = tags.get("junction") in ("roundabout", "circular")
+    structure = Flag.TUNNEL * tunnel | Flag.BRIDGE * bridge | Flag.ROUNDABOUT * circles
+    return structure | Flag.PART_TIME * changes_with_time(tags)
 
 
 def _sides(way: int) -> tuple[str, ...]:

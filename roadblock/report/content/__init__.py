@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         haven_totals,
         point_places,
         require_map,
+        source_totals,
         street_flows,
         street_points,
     )
@@ -29,6 +30,6 @@ if TYPE_CHECKING:
         totals,
     )
     from roadblock.report.content._templates import COLOURS, Templates
-    from roadblock.report.content._wording import closeness
+    from roadblock.report.content._wording import closeness, verbs
 else:
     __getattr__ = lazy_exports(__name__)

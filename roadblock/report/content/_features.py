@@ -1,13 +1,14 @@
 """What is drawn, worked out once for both the map and the layers."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray
-from roadblock.analysis import HavenResult, PartFlow, Result
+from roadblock.analysis import HavenResult, PartFlow, Result, SourceResult
 from roadblock.network import Network, Shapes, line_along
 from roadblock.places import Located
 
@@ -114,17 +115,27 @@ def haven_circles(result: Result) -> list[tuple[Located, Located]]:
 
 def haven_totals(result: Result) -> list[HavenResult]:
     """Return each haven's figures over all evaders, the likeliest haven first."""
+    havens = _totals(haven for evader in result.evaders for haven in evader.havens)
+    return sorted((HavenResult(*row) for row in havens), key=lambda haven: -haven.share)
+
+
+def source_totals(result: Result) -> list[SourceResult]:
+    """Return each source's figures over all evaders, the worst covered first."""
+    sources = _totals(source for evader in result.evaders for source in evader.sources)
+    return sorted((SourceResult(*row) for row in sources), key=lambda own: own.capture_probability)
+
+
+def _totals(parts: Iterable[HavenResult | SourceResult]) -> list[tuple[str, float, float]]:
     sums: dict[str, FloatArray] = {}
-    for evader in result.evaders:
-        for haven in evader.havens:
-            part = haven.share * np.array([1, haven.capture_probability])
-            sums[haven.name] = sums.get(haven.name, 0) + part
-    havens = [
-        HavenResult(name, float(share), float(stopped / share))
+    for part in parts:
+        sums[part.name] = sums.get(part.name, 0) + part.share * np.array(
+            [1, part.capture_probability]
+        )
+    return [
+        (name, float(share), float(stopped / share))
         for name, (share, stopped) in sums.items()
         if share > 0
     ]
-    return sorted(havens, key=lambda haven: -haven.share)
 
 
 def require_map(result: Result) -> None:

@@ -16,6 +16,7 @@ from roadblock.network import Network
 from roadblock.places import Located
 from roadblock.scenario import PLAN_FORMAT
 
+SAMPLED_FIELDS = ("on_time_probability", "advance_warning")
 CLOCK_FIELDS = ("ready_s", "margin_s", "station")
 _TOTALS = (
     "method",
@@ -45,6 +46,8 @@ def plan_document(result: Result) -> dict[str, Any]:
     if result.stress is not None:
         routes = [_record(route, without=("line",)) for route in result.stress.routes]
         document["stress"] = _record(result.stress) | {"routes": routes}
+    if result.sampling is not None:
+        document["sampling"] = _record(result.sampling, without=("standard_error",))
     if result.simulation is not None:
         document["simulation"] = result.simulation
     document |= {
@@ -59,19 +62,28 @@ def plan_document(result: Result) -> dict[str, Any]:
 
 def totals(result: Result) -> dict[str, Any]:
     """Return the figures that describe the plan as a whole."""
-    named = {"format": PLAN_FORMAT, "name": result.scenario.name}
-    return named | {name: getattr(result, name) for name in _TOTALS}
+    named = {
+        "format": PLAN_FORMAT,
+        "name": result.scenario.name,
+        "preset": result.scenario.preset or "basic",
+    }
+    error = {"standard_error": result.sampling.standard_error} if result.sampling else {}
+    return named | {name: getattr(result, name) for name in _TOTALS} | error
 
 
 def roadblock_records(result: Result) -> list[dict[str, Any]]:
-    """Return each roadblock's fields; those of the clock only where there is one."""
-    without = () if result.scenario.response is not None else CLOCK_FIELDS
+    """Return each roadblock's fields; those of the clock and the draws only where they apply."""
+    without: tuple[str, ...] = () if result.sampling else SAMPLED_FIELDS
+    without += (
+        () if result.scenario.response is not None else (*CLOCK_FIELDS, "on_time_probability")
+    )
     return [plain(_record(roadblock, without)) for roadblock in result.roadblocks]
 
 
 def place_record(place: Located) -> dict[str, Any]:
     """Return a source's, haven's or station's fields."""
-    record = _record(place, without=("where", "nodes", "area", "is_exit", "point", "is_named"))
+    names = ("role", "name", "weight", "lat", "lon", "distance_m", "beyond_m", "cars")
+    record = {name: getattr(place, name) for name in names}
     return record | {"weight": None} if place.role == "station" else record
 
 

@@ -1,17 +1,49 @@
 """A plan's standing in words, the same on the map and in the terminal."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from roadblock._words import NOISE
-from roadblock.analysis import Result
+from roadblock.analysis import Result, Roadblock
 
 
 def closeness(result: Result) -> str:
     """Return how near the plan is to the best possible, rounded down so that it stays true."""
     if result.optimal:
-        return "proven optimal"
+        return "proven optimal if the guesses are exact"
     if result.upper_bound <= NOISE:
         return "no allowed plan does better"
-    ratio = result.capture_probability / result.upper_bound
-    tenths = min(math.floor(1000 * ratio + 1e-9), 999)
-    return f"at least {max(tenths, 0) / 10:g}% of the best possible"
+    sampling = result.sampling
+    value = sampling.searched_probability if sampling else result.capture_probability
+    bound = sampling.searched_bound if sampling else result.upper_bound
+    tenths = min(math.floor(1000 * value / max(bound, NOISE) + 1e-9), 999)
+    of = f"on {sampling.searched:,} drawn getaways" if sampling else "possible"
+    return f"at least {max(tenths, 0) / 10:g}% of the best {of}"
+
+
+def only_sees(result: Result, post: Roadblock) -> bool:
+    """Say whether a post is a camera or the like, which stops nobody."""
+    return any(d.name == post.device and d.only_sees for d in result.scenario.roadblocks.devices)
+
+
+class Verbs(NamedTuple):
+    """What the posts of a plan do to a getaway."""
+
+    stops: str
+    stopping: str
+    stopped: str
+    capture: str
+    post: str
+
+
+def verbs(result: Result, posts: Sequence[Roadblock] | None = None) -> Verbs:
+    """Return the words for some posts, or for the whole plan."""
+    seeing = {only_sees(result, post) for post in (result.roadblocks if posts is None else posts)}
+    if seeing == {True}:
+        return Verbs("sees", "seeing", "seen", "sighting", "camera")
+    if len(seeing) > 1:
+        return Verbs(
+            "stops or sees", "stopping or seeing", "stopped or seen", "capture or sighting", "post"
+        )
+    return Verbs("stops", "stopping", "stopped", "capture", "roadblock")

@@ -29,6 +29,7 @@ from roadblock.report.content import (
     point_places,
     require_map,
     roadblock_records,
+    source_totals,
     street_flows,
     street_points,
 )
@@ -59,6 +60,8 @@ ROADBLOCK_FIELDS: dict[str, type] = {
     "lat": float,
     "lon": float,
     "arcs": str,
+    "on_time_probability": float,
+    "advance_warning": bool,
 }
 _PLACE_FIELDS = {
     "role": str,
@@ -67,6 +70,7 @@ _PLACE_FIELDS = {
     "distance_m": float,
     "cars": int,
     "sends": int,
+    "capture_probability": float,
 }
 _ROUTE_FIELDS = {"source": str, "haven": str} | dict.fromkeys(
     ("weight", "capture_probability", "seconds", "extra_s"), float
@@ -133,7 +137,7 @@ def tables(result: Result) -> list[OutputLayer]:
     """Return the totals, the havens and the scenario, which have no shapes."""
     document = plan_document(result)
     row = {name: value for name, value in document.items() if not isinstance(value, list | dict)}
-    types = dict.fromkeys(row, float) | {"name": str, "method": str, "optimal": bool}
+    types = dict.fromkeys(row, float) | {"name": str, "preset": str, "method": str, "optimal": bool}
     types |= dict.fromkeys(("format", "evaluations", "roadblocks"), int)
     texts = {
         "assumptions": " ".join(result.assumptions),
@@ -228,10 +232,20 @@ def _roadblock_layers(result: Result) -> tuple[OutputLayer, OutputLayer]:
 
 def _places(result: Result) -> OutputLayer:
     places = point_places(result)
-    rows = [place_record(place) | {"sends": cars_sent(result, place)} for place in places]
+    stopped = {("source", own.name): own.capture_probability for own in source_totals(result)}
+    rows = [
+        place_record(place)
+        | {
+            "sends": cars_sent(result, place),
+            "capture_probability": stopped.get((place.role, place.name)),
+        }
+        for place in places
+    ]
     columns = typed_columns(_PLACE_FIELDS, rows)
     points = [shapely.Point(place.lon, place.lat) for place in places]
-    style = GIS_TEMPLATES.render("places.qml", crowded=crowded_roles(places))
+    style = GIS_TEMPLATES.render(
+        "places.qml", crowded=crowded_roles(places), by_source=len(stopped) > 1
+    )
     return OutputLayer("places", "Sources, havens and stations", columns, "Point", points, style)
 
 

@@ -23,7 +23,9 @@ from roadblock.report.content import (
     plain,
     point_places,
     require_map,
+    source_totals,
     street_flows,
+    verbs,
 )
 from roadblock.report.html._basemap import pack, path_of, shown_streets
 from roadblock.report.html._page import PAGE_TEMPLATES, Page
@@ -61,6 +63,7 @@ def folium_map(result: Result) -> folium.Map:
             "steps": _FLOW_STEPS,
             "widest": flows.widest,
         },
+        "post": verbs(result).post,
         "posts": _posts(result),
         "places": _places(result),
         "areas": [_area(place) for place in result.places if place.area is not None],
@@ -77,6 +80,9 @@ def folium_map(result: Result) -> folium.Map:
         closeness=closeness(result),
         ceiling=_ceiling(result),
         havens=_listed_havens(result),
+        sources=source_totals(result),
+        words=verbs(result),
+        words_for=lambda post: verbs(result, [post]),
         routes=_routes(result),
         compass=compass_point,
         label_pieces=_LABEL_JOINS.split,
@@ -114,16 +120,24 @@ def _places(result: Result) -> list[dict[str, Any]]:
     places = point_places(result)
     idle = {place for place in places if cars_sent(result, place) == 0}
     crowded = crowded_roles([place for place in places if place not in idle])
+    sources = source_totals(result)
+    stopped = {("source", own.name): own.capture_probability for own in sources if sources[1:]}
     return [
         {
             "role": place.role,
-            "name": printable(place.name),
+            "name": printable(place.name)
+            + _stopped_text(result, stopped.get((place.role, place.name))),
+            "stopped": stopped.get((place.role, place.name)),
             "at": [place.lat, place.lon],
             "idle": place in idle,
             "small": place in idle or place.role in crowded,
         }
         for place in places
     ]
+
+
+def _stopped_text(result: Result, share: float | None) -> str:
+    return "" if share is None else f" ({percent(share, 0)} {verbs(result).stopped})"
 
 
 def _area(place: Located) -> dict[str, Any]:

@@ -67,11 +67,15 @@ class MasterProblem:
         candidates, least, penalty = self._candidates, np.inf, np.zeros(0)
         for _ in range(_PRICING_ROUNDS):
             columns = self.columns
-            result = solve_lp(self._program(columns))
+            program, numbers = self._program(columns)
+            result = solve_lp(program)
             amounts, captures = np.split(result[0], [len(columns)])
             prices, rules = np.split(result[1], [len(self._cuts.group)])
-            cost_price, other_prices = rules[0] / SCALE / candidates.cost_unit, rules[1:] / SCALE
-            base, gains = self._mixed_cut(prices, other_prices[: len(candidates.constraints)])
+            cost_price = rules[0] / SCALE / candidates.cost_unit
+            other_prices = np.bincount(numbers, rules / SCALE, 1 + len(candidates.constraints))[1:]
+            base, gains = self._mixed_cut(
+                prices, other_prices[: len(candidates.constraints)].astype(float)
+            )
             top, fair_price = most_gain(self._feasible, gains)
             if base + top < least:
                 least, penalty = base + top, (fair_price * candidates.cost - gains).clip(min=0)
@@ -89,7 +93,7 @@ class MasterProblem:
         self, columns: IntArray, start: Chosen, **limits: Any
     ) -> tuple[list[list[int]], MipResult]:
         """Return whole plans over these candidates, the best by the cuts last, and the answer."""
-        program, x = self._program(columns), np.isin(columns, start).astype(float)
+        program, x = self._program(columns)[0], np.isin(columns, start).astype(float)
         cuts = len(self._cuts.group)
         allowed = np.full(self._groups, np.inf)
         slack = program.limit[:cuts] - program.rows[:cuts, : len(columns)] @ x
@@ -99,19 +103,20 @@ class MasterProblem:
         fixed = self._candidates.fixed.tolist()
         return [fixed + columns[p[: len(columns)] > 0.5].tolist() for p in result.points], result
 
-    def _program(self, columns: IntArray) -> Program:
+    def _program(self, columns: IntArray) -> tuple[Program, IntArray]:
         cuts, count = self._cuts, len(self._cuts.group)
         captures = csr_array(
             (np.ones(count), (np.arange(count), cuts.group)), shape=(count, self._groups)
         )
-        rules, limits = self._feasible.rows(columns)
+        rules, limits, numbers = self._feasible.rows(columns)
         rules.resize((rules.shape[0], len(columns) + self._groups))
-        return Program(
+        program = Program(
             gain=np.concatenate([np.zeros(len(columns)), np.ones(self._groups)]),
             rows=vstack([hstack([-SCALE * cuts.slope[:, columns], captures]), rules], format="csr"),
             limit=np.concatenate([SCALE * cuts.intercept, limits]),
             upper=np.concatenate([np.ones(len(columns)), np.full(self._groups, np.inf)]),
         )
+        return program, numbers
 
     def _mixed_cut(
         self, prices: FloatArray, resource_price: FloatArray

@@ -49,7 +49,7 @@ def paper_mip(
     acts = np.bincount(closes.indices, minlength=len(candidates)) > 0
     columns = np.flatnonzero(acts & feasible.affordable)
 
-    rules, rule_limits = feasible.rows(columns)
+    rules, rule_limits, _ = feasible.rows(columns)
     rules.resize((rules.shape[0], len(columns) + len(escape)))
     program = Program(
         gain=np.concatenate([np.zeros(len(columns)), -SCALE * escape]),

@@ -62,6 +62,8 @@ function markerOf(at, className, children, options) {
 
 function addPlace(place) {
   const symbol = document.querySelector(`.legend .${place.role} svg`).cloneNode(true);
+  // Of several sources, the worse covered are the redder.
+  if (place.stopped !== null) symbol.style.fill = `color-mix(in oklab, ${data.colours.ink} ${100 * place.stopped}%, #e3261c)`;
   const name = textElement("bdi", place.name);
   const classes = ["place", place.role, place.small ? "small" : "", place.idle ? "idle" : ""].join(" ");
   const zIndexOffset = { source: 2000, haven: 1000, station: 0 }[place.role];
@@ -159,7 +161,7 @@ function show(count) {
   byId("hint").hidden = partial;
   byId("partial").hidden = !partial;
   byId("figure").textContent = count ? posts[count - 1].cumulative : "0%";
-  const fewer = count ? `the first ${count === 1 ? "roadblock" : `${count} roadblocks`}` : "no roadblocks";
+  const fewer = count ? `the first ${count === 1 ? data.post : `${count} ${data.post}s`}` : `no ${data.post}s`;
   byId("with").replaceChildren(...(partial ? ["with ", textElement("b", fewer)] : whole.with));
   byId("closeness").textContent = partial ? `The whole plan has ${posts.length}, and gives ${posts.at(-1).cumulative}` : whole.closeness;
   const { x, y } = document.querySelector("#curve polyline").points[count];

@@ -1,0 +1,160 @@
+"""The objective over drawn getaways: the mean of `1 - product(1 - efficiency)` over the routes.
+
+The passes of each arc are sorted by deadline, so a candidate is in time for a first run of them.
+One running sum then gives every gain, however many stations there are.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from roadblock._arrays import grouped, row_entries, runs
+from roadblock._types import FloatArray, IntArray
+from roadblock.markov._coverage import candidates_by_arc
+from roadblock.markov._sample import ROUNDING_S, RouteSample, ready_times
+from roadblock.problem import Candidates, Chosen, Cuts
+
+_GROUPS = 32
+_NOISE = 0.002
+_UNIT = 2.0**50  # sums are of whole numbers, so that equal gains come out equal
+_TICKS = 2**31 - 1  # of a millisecond
+
+
+class SampleObjective:
+    """A `problem.Objective` on a sample. A term is a candidate on an arc, in a group of routes."""
+
+    evaluations_per_solve, lost, noise = 1, 0.0, _NOISE
+
+    def __init__(self, sample: RouteSample, candidates: Candidates) -> None:
+        self.sample, self.candidates, self.evaluations = sample, candidates, 0
+        self._weight, routes = sample.weight, len(sample.weight)
+        self._groups = min(_GROUPS, routes)
+        self._group = np.arange(routes) * self._groups // routes
+        by_arc, ready = candidates_by_arc(candidates), ready_times(candidates)
+        arcs, soonest = by_arc.shape[0], np.full(by_arc.shape[0], np.nan)
+        np.fmin.at(
+            soonest, np.repeat(np.arange(arcs), np.diff(by_arc.indptr)), ready[by_arc.indices]
+        )
+        kept = np.flatnonzero(sample.in_time(slice(None), soonest[sample.arc]))
+        key = (self._group[sample.route[kept]] * arcs + sample.arc[kept]) << 32
+        if sample.deadline is not None:
+            key += _earliness(sample.deadline[kept] + ROUNDING_S)
+        order = np.argsort(key)
+        key, self._route = key[order], sample.route[kept[order]].astype(np.intp)
+
+        starts = np.flatnonzero(np.diff(key >> 32, prepend=-1))
+        group, arc = np.divmod(key[starts] >> 32, arcs)
+        run, candidate, efficiency = row_entries(by_arc, arc)
+        latest = _earliness(ready[candidate]) if sample.deadline is not None else 0
+        ends = np.searchsorted(key, (key[starts] >> 32 << 32)[run] + latest, "right")
+        used = np.flatnonzero((ends > starts[run]) & np.isfinite(ready[candidate].clip(min=0)))
+        self._start, self._end = starts[run[used]], ends[used]
+        self._candidate, self._efficiency = candidate[used], efficiency[used]
+        self._term_group, self._terms = group[run[used]], grouped(self._candidate, len(candidates))
+        self.size = len(key) + len(used)
+        self.forget()
+
+    def forget(self) -> None:
+        self._met: dict[int, tuple[IntArray, FloatArray]] = {}
+
+    def capture(self, chosen: Chosen) -> float:
+        self.evaluations += 1
+        return float(self._weight @ (1 - self._missed(chosen)))
+
+    def gains(self, chosen: Chosen) -> FloatArray:
+        """Return what each candidate would add: exact unless a route passes it twice."""
+        self.evaluations += 1
+        gains = np.bincount(
+            self._candidate, self._slopes(self._missed(chosen)), len(self.candidates)
+        )
+        gains[list(chosen)] = 0
+        return gains.astype(float)
+
+    @cached_property
+    def ceiling(self) -> float:
+        return float(self._weight @ self._most)
+
+    @cached_property
+    def stoppable(self) -> float:
+        """The share of evaders who pass some candidate in time."""
+        return float(self._weight[self._most > 0].sum())
+
+    def ceiling_cuts(self) -> Cuts:
+        slope = csr_array((self._groups, len(self.candidates)))
+        return Cuts(np.arange(self._groups), self._by_group(self._most), slope)
+
+    def cuts(self, chosen: IntArray, amounts: FloatArray) -> list[Cuts]:
+        """Return the chord of each route and, if efficiencies differ, the submodular cut too.
+
+        With no efficiency above `d`, `k` roadblocks' worth stop at most `1 - (1 - d)^k`, which lies
+        below its chord from `K` to `K + 1` for any whole `K`, such as the count under this plan.
+        """
+        self.evaluations += 1
+        free, fixed = self.candidates.free, self._missed(self.candidates.fixed.tolist())
+        efficiency = self._efficiency[free[self._candidate]]
+        most, count = max(float(efficiency.max(initial=0)), 1e-9), np.zeros(len(self._weight))
+        for candidate, amount in zip(
+            chosen[free[chosen]].tolist(), amounts[free[chosen]], strict=True
+        ):
+            route, own = self._passes_of(candidate)
+            np.add.at(count, route, amount * own / most)
+        whole = np.floor(count + 1e-9)
+        missed: FloatArray = fixed * (1 - most) ** whole
+        cuts = [self._cut(1 - missed - whole * most * missed, missed, self.candidates.fixed)]
+        if (efficiency < most).any() or count.max(initial=0) > 1:
+            plan = chosen[amounts > 0.5]
+            missed = self._missed(plan.tolist())
+            cuts.append(self._cut(1 - missed, missed, plan))
+        return cuts
+
+    def _cut(self, captured: FloatArray, at_stake: FloatArray, without: IntArray) -> Cuts:
+        slopes = np.where(np.isin(self._candidate, without), 0, self._slopes(at_stake))
+        shape = self._groups, len(self.candidates)
+        slope = csr_array((slopes, (self._term_group, self._candidate)), shape)
+        slope.eliminate_zeros()
+        return Cuts(np.arange(self._groups), self._by_group(captured), slope)
+
+    def _slopes(self, at_stake: FloatArray) -> FloatArray:
+        """Return, for each term, its efficiency times what is at stake on its passes."""
+        units = np.ceil(self._weight * at_stake * _UNIT).astype(np.int64)
+        running = np.zeros(len(self._route) + 1, dtype=np.int64)
+        np.cumsum(units.take(self._route), out=running[1:])  # differences survive an overflow
+        return self._efficiency * (running[self._end] - running[self._start]) / _UNIT
+
+    def _by_group(self, per_route: FloatArray) -> FloatArray:
+        return np.bincount(self._group, self._weight * per_route, self._groups).astype(float)
+
+    def _missed(self, chosen: Chosen) -> FloatArray:
+        missed = np.ones(len(self._weight))
+        for candidate in chosen:
+            route, efficiency = self._passes_of(candidate)
+            np.multiply.at(missed, route, 1 - efficiency)
+        return missed
+
+    def _passes_of(self, candidate: int) -> tuple[IntArray, FloatArray]:
+        """Return the route of each pass that a candidate is in time for, and its efficiency."""
+        if candidate not in self._met:
+            terms = self._terms.indices[slice(*self._terms.indptr[candidate : candidate + 2])]
+            counts = self._end[terms] - self._start[terms]
+            route = self._route[runs(self._start[terms], counts)]
+            self._met[candidate] = route, np.repeat(self._efficiency[terms], counts)
+        return self._met[candidate]
+
+    @cached_property
+    def _most(self) -> FloatArray:
+        """The most that any plan stops on each route."""
+        best = np.zeros(len(self._route))
+        for efficiency in np.unique(self._efficiency):
+            own = self._efficiency == efficiency
+            covers = np.bincount(self._start[own], minlength=len(best) + 1)
+            covers -= np.bincount(self._end[own], minlength=len(best) + 1)
+            best[np.cumsum(covers)[:-1] > 0] = efficiency
+        missed = np.ones(len(self._weight))
+        np.multiply.at(missed, self._route, 1 - best)
+        return 1 - missed
+
+
+def _earliness(seconds: FloatArray) -> IntArray:
+    """Return whole numbers that fall as times rise."""
+    return _TICKS - np.floor(1000 * seconds).clip(-_TICKS, _TICKS).astype(np.int64)

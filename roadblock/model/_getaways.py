@@ -1,0 +1,128 @@
+"""Drawn getaways: the evaders' routes past the posts, each with its own delay and speeds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roadblock._arrays import members, runs
+from roadblock._types import FloatArray, IntArray
+from roadblock.markov import RouteSample
+from roadblock.model._evaders import ModelledEvader
+from roadblock.model._posting import Posting
+from roadblock.model.drivers import Routes, nodes_of
+from roadblock.network import Network, great_circle_m, points_along
+from roadblock.scenario import Scenario, Uncertainty
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """Each getaway's delay in seconds, and its two speeds over the scenario's."""
+
+    delay: FloatArray
+    evader: FloatArray
+    police: FloatArray
+
+    @classmethod
+    def drawn(cls, scenario: Scenario, count: int, rng: np.random.Generator) -> "Timing":
+        """Draw lognormal factors with a mean of 1 and the scenario's deviations."""
+        spreads = scenario.uncertainty or Uncertainty()
+        sigma = np.sqrt(
+            np.log1p(np.square([[spreads.delay], [spreads.evader_speed], [spreads.police_speed]]))
+        )
+        delay, evader, police = np.exp(sigma * rng.standard_normal((3, count)) - sigma**2 / 2)
+        return cls(delay * (scenario.response.delay if scenario.response else 0), evader, police)
+
+
+@dataclass(frozen=True, eq=False)
+class Passings:
+    """When routes pass posts, at the evaders' mean speeds."""
+
+    weight: FloatArray  # per route, of all evaders in turn
+    route: IntArray  # per pass
+    arc: IntArray
+    seconds: FloatArray
+
+    @classmethod
+    def of(
+        cls, network: Network, evaders: list[ModelledEvader], posting: Posting, which: int
+    ) -> "Passings":
+        """Follow each evader's routes to search on (0), or his fresh ones (1)."""
+        routes = [evader.routes[which] for evader in evaders if evader.routes]
+        parts = [_followed(network, *own, posting) for own in zip(evaders, routes, strict=True)]
+        before = np.cumsum([0, *map(len, routes)]).tolist()
+        route = np.concatenate([own[0] + by for own, by in zip(parts, before, strict=False)])
+        arc, seconds = np.concatenate([p[1] for p in parts]), np.concatenate([p[2] for p in parts])
+        return cls(np.concatenate([own.weight for own in routes]), route, arc, seconds)
+
+    def sample(self, scenario: Scenario, rng: np.random.Generator) -> RouteSample:
+        """Return the routes with a deadline on each pass, which a nominal `ready` time must meet.
+
+        A car is in time if `own delay + drive / own speed + setup` is no later than the pass.
+        """
+        response = scenario.response
+        if response is None:
+            return RouteSample(self.weight, self.route, self.arc, None)
+        timing = Timing.drawn(scenario, len(self.weight), rng)
+        scale = timing.police / timing.evader
+        shift = response.delay + response.setup - (timing.delay + response.setup) * timing.police
+        deadline = self.seconds * scale[self.route] + shift[self.route]
+        return RouteSample(self.weight, self.route, self.arc, deadline)
+
+
+class Getaways:
+    """Two samples: one that the search sees, and a fresh one that gives the figures."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        network: Network,
+        evaders: list[ModelledEvader],
+        posting: Posting,
+        earlier: "Getaways | None",
+    ) -> None:
+        """`earlier`, for the same routes and posts, lends its passes."""
+        self._scenario, self._parts = scenario, (network, evaders, posting)
+        self._passings: dict[int, Passings] = earlier._passings if earlier else {}
+
+    @cached_property
+    def searched(self) -> RouteSample:
+        """The sample that plans are chosen on."""
+        return self._sample(0)
+
+    @cached_property
+    def fresh(self) -> RouteSample:
+        """The sample that plans are scored on."""
+        return self._sample(1)
+
+    def _sample(self, which: int) -> RouteSample:
+        if which not in self._passings:
+            self._passings[which] = Passings.of(*self._parts, which)
+        seed = (self._scenario.uncertainty or Uncertainty()).seed
+        return self._passings[which].sample(self._scenario, np.random.default_rng([seed, which, 1]))
+
+
+def _followed(
+    network: Network, evader: ModelledEvader, routes: Routes, posting: Posting
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Return the route, the arc and the time of each pass."""
+    graph, passes, lengths = evader.graph, posting.passes(evader.graph), np.diff(routes.first)
+    running = np.append(0, np.cumsum(graph.seconds[routes.edge]))
+    entered = running[:-1] - np.repeat(running[routes.first[:-1]], lengths)
+    step, at = members(passes.first, routes.edge)
+    route, arc = np.repeat(np.arange(len(routes), dtype=np.int32), lengths)[step], passes.arc[at]
+    seconds = (entered[step] + passes.seconds[at]) / (evader.driver.evader.speed_factor or 1)
+
+    # Of the road by which he crosses a ring, the first post counts, and others inside the ring.
+    ends = routes.first[1:][np.isfinite(routes.ring_m) & (lengths > 0)] - 1
+    further = np.diff(passes.first)[routes.edge[ends]] - 1
+    if posting.kind.at_junction or not len(later := runs(np.searchsorted(step, ends) + 1, further)):
+        return route, arc, seconds
+    stretches = posting.arcs.stretches
+    own, same = np.unique(posting.arcs.stretch[arc[later]], return_inverse=True)
+    posts = points_along(network, stretches.street[own], stretches.post[own])[same]
+    nodes = [nodes_of(source, graph)[0] if source.weight else 0 for source in evader.sources]
+    centres = graph.positions(network)[nodes][routes.source[route[later]]]
+    kept = np.ones(len(arc), dtype=bool)
+    kept[later] = great_circle_m(posts, centres) <= routes.ring_m[route[later]]
+    return route[kept], arc[kept], seconds[kept]

@@ -1,0 +1,155 @@
+"""The region that a `typical` evader can use, and the states at which his routes end."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.model.drivers._spread import HavenSpread, class_shares
+from roadblock.model.drivers._trips import nodes_of
+from roadblock.model.drivers._turn_costs import PER_SECOND
+from roadblock.network import METRES_PER_DEGREE, Network, RoutingGraph, great_circle_m, projected
+from roadblock.places import Located
+
+# A route outside the region would be this much slower than the fastest: rarer than 1 in 10,000.
+_SLOWER, _SPARE_S = 1.3, 240.0
+# `beyond:` is a drive to somewhere this much further out, and the less likely the longer it takes.
+_FURTHER_M, _FADING_S = 3000.0, 150.0
+_ARCS_OFF_THE_MAP = 10  # for each squared share of its class
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """The states at which a route to one haven may end, with their weights."""
+
+    haven: Located
+    states: IntArray
+    weights: FloatArray
+
+
+class Region:
+    """The part of a graph that routes can use, with a state for each of its edges.
+
+    Further states are the ends of routes: one for each node that is a haven, and for each area.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        whole: RoutingGraph,
+        starts: IntArray,
+        havens: list[Located],
+        spread: HavenSpread,
+    ) -> None:
+        self._network, self._whole = network, whole
+        self._rings = [haven for haven in havens if haven.beyond_m is not None]
+        ends = {haven: spread.of(haven) for haven in havens if haven.beyond_m is None}
+        inside = self._between(starts, [nodes for nodes, _ in ends.values()]) if ends else False
+        inside = inside | self._round(starts)
+        inside[starts] = True
+        self.graph, _ = whole.until_leaving(inside)
+        self.starts = (np.cumsum(inside) - 1)[starts]
+        self._at = self.graph.node[self.graph.head]  # where each edge leads, in the whole graph
+
+        self.areas = [haven for haven in ends if len(haven.nodes) > 1]
+        points = [nodes for haven, (nodes, _) in ends.items() if len(haven.nodes) == 1]
+        self.end_nodes = np.unique(np.concatenate([np.empty(0, dtype=np.int64), *points]))
+        self._first_area = len(self._at) + len(self.end_nodes)
+        self.size = self._first_area + len(self.areas)
+        area_state = {haven: state for state, haven in enumerate(self.areas, self._first_area)}
+        self.aims = [
+            Aim(haven, np.array([area_state[haven]]), np.ones(1))
+            if haven in area_state
+            else Aim(haven, len(self._at) + np.searchsorted(self.end_nodes, nodes), weights)
+            for haven, (nodes, weights) in ends.items()
+        ]
+
+    def arrivals(self, edges_or_starts: IntArray, *, from_edges: bool) -> tuple[IntArray, IntArray]:
+        """Return which of some edges, or nodes, are at the end of a route, and its state."""
+        graph = self.graph
+        at = self._at[edges_or_starts] if from_edges else graph.node[edges_or_starts]
+        rows = [np.flatnonzero(np.isin(at, self.end_nodes))]
+        states = [len(self._at) + np.searchsorted(self.end_nodes, at[rows[0]])]
+        for state, area in enumerate(self.areas, self._first_area):
+            enters = np.isin(at, area.nodes)
+            if from_edges:
+                enters &= ~np.isin(graph.node[graph.tail[edges_or_starts]], area.nodes)
+            rows.append(np.flatnonzero(enters))
+            states.append(np.full(len(rows[-1]), state))
+        return np.concatenate(rows), np.concatenate(states)
+
+    def ring_aims(self, start: int, time: FloatArray, *, nearest: bool) -> list[Aim]:
+        """Return the edges that a driver from a node may be making for, for each `beyond:`."""
+        if not self._rings:
+            return []
+        graph, aims, (east, north) = self.graph, [], self._offsets(start).T
+        away, arriving = self.away_m(start), time[graph.tail] + graph.seconds
+        for ring in self._rings:
+            radius = ring.beyond_m or 0.0
+            furthest = radius + (0 if nearest else _FURTHER_M)
+            edges = np.flatnonzero(
+                (away[graph.head] >= radius) & (away[graph.tail] < furthest) & np.isfinite(arriving)
+            )
+            edges = edges[np.argsort(np.arctan2(east, north)[graph.head[edges]], kind="stable")]
+            later = arriving[edges] - arriving[edges].min(initial=np.inf)
+            weights = (
+                np.exp(-PER_SECOND * later)
+                if nearest
+                else self._worth[edges] * np.exp(-later / _FADING_S)
+            )
+            aims.append(Aim(ring, edges, weights))
+        return aims
+
+    def away_m(self, start: int) -> FloatArray:
+        """Return the straight-line distance of each node from one."""
+        return great_circle_m(self._positions, self._positions[start])
+
+    def is_there(self, haven: Located, start: int) -> BoolArray:
+        """Say at which nodes a driver from `start` has reached an area, or crossed a ring."""
+        if haven.beyond_m is not None:
+            return self.away_m(start) >= haven.beyond_m
+        return np.isin(self.graph.node, nodes_of(haven, self._whole))
+
+    def _offsets(self, start: int) -> FloatArray:
+        return projected(self._positions, self._positions[start])
+
+    def _between(self, starts: IntArray, havens: list[IntArray]) -> BoolArray:
+        whole, targets = self._whole, self._whole.with_copies(np.concatenate(havens))
+        # The furthest trip is no longer than the furthest from one source, and the way to that.
+        furthest, left = 0.0, starts
+        while len(left):
+            onward = whole.time_from(int(left[0]))
+            back = whole.time_to(left[:1])[left] if len(left) > 1 else np.zeros(1)
+            alike, ends = np.isfinite(back + onward[left]), onward[targets]
+            furthest = max(furthest, ends[np.isfinite(ends)].max(initial=0) + back[alike].max())
+            left = left[~alike]
+        limit = _SLOWER * furthest + _SPARE_S
+        return np.asarray(whole.time_from(starts, limit) + whole.time_to(targets, limit) <= limit)
+
+    def _round(self, starts: IntArray) -> BoolArray:
+        inside = np.zeros(self._whole.size, dtype=bool)
+        if self._rings:
+            radius = max(ring.beyond_m or 0 for ring in self._rings) + _FURTHER_M
+            positions = self._whole.positions(self._network)
+            for start in positions[np.unique(starts)]:
+                near = np.flatnonzero(abs(positions[:, 1] - start[1]) * METRES_PER_DEGREE < radius)
+                inside[near[great_circle_m(positions[near], start) < radius]] = True
+            inside = inside[self._whole.node]
+        return inside
+
+    @cached_property
+    def _positions(self) -> FloatArray:
+        return self._whole.positions(self._network)[self.graph.node]
+
+    @cached_property
+    def _worth(self) -> FloatArray:
+        """How many arcs each edge stands for: more where a main road is cut at the map's edge."""
+        graph, whole = self.graph, self._whole
+        assert graph.in_whole is not None
+        head = whole.head[graph.in_whole]
+        ways_on = whole.first[head + 1] - whole.first[head]
+        only = np.minimum(whole.first[head], len(whole.arc) - 1)
+        stops = (ways_on == 0) | ((ways_on == 1) & whole.is_u_turn(graph.in_whole, only))
+        shares = class_shares(self._network, graph.street)
+        return np.where(stops & (shares > 1), _ARCS_OFF_THE_MAP * shares**2, 1.0)
