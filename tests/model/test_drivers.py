@@ -100,4 +100,4 @@ def test_too_many_chains_are_refused_with_the_remedies(monkeypatch):
 
 
 def test_every_model_that_a_scenario_may_name_has_a_driver():
-    assert set(get_args(Evader.model_fields["model"].annotation)) == set(DRIVERS)
+    assert set(get_args(Evader.model_fields["model"].annotation)) == {*DRIVERS, "typical"}

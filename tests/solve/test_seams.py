@@ -19,7 +19,7 @@ BUDGET = 3
 class Routes:
     """An objective over listed routes, with the chance that each candidate stops each."""
 
-    evaluations, evaluations_per_solve, size, lost = 0, 1, 100, 0.0
+    evaluations, evaluations_per_solve, size, lost, noise = 0, 1, 100, 0.0, 0.0
 
     def __init__(self, candidates, stops):
         self.candidates, self.stops = candidates, stops

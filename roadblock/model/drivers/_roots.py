@@ -32,7 +32,10 @@ def secant_root(
         low, high = (x, high) if value > 0 else (low, x)
         onward = x + min(max(-value / slope, -longest_step[0]), longest_step[1])
         if not low < onward < high:
-            onward = (low + high) / 2
+            # With no bracket yet, the step was lost in rounding.
+            onward = (
+                (low + high) / 2 if math.isfinite(high - low) else x + math.copysign(1e-3, value)
+            )
         found = function(onward)
         if onward != x:
             slope = min((found - value) / (onward - x), -1e-3)  # a flat stretch must not stall it
