@@ -1,4 +1,4 @@
-"""Do realistic plans hold? Under wrong guesses, other seeds, an integer program and a simulation."""
+"""Do realistic plans hold? Against wrong guesses, other seeds, a program and a simulation."""
 
 import time
 from collections.abc import Iterator
@@ -106,7 +106,7 @@ def integer_program(case: Case) -> float:
 def holding() -> Iterator[Figure]:
     rows = []
     for number, (city, reach_m) in enumerate(
-        (own for own in EXTRACTS.items() for _ in range(CASES_EACH))
+        own for own in EXTRACTS.items() for _ in range(CASES_EACH)
     ):
         data, moved = guess(city, number, reach_m)
         case = case_of(city, data, preset="realistic")
@@ -147,7 +147,8 @@ def holding() -> Iterator[Figure]:
     basic, realistic, claimed, our_claim, second, seed, behind, slower = 100 * np.array(rows).T
     yield Figure(
         f"Capture with the havens {MOVED_M} m out and the alarm {LATE_S} s late, {len(rows)} cases",
-        f"realistic {realistic.mean():.1f}% (claimed {our_claim.mean():.1f}%), basic {basic.mean():.1f}% (claimed {claimed.mean():.1f}%)",
+        f"realistic {realistic.mean():.1f}% (claimed {our_claim.mean():.1f}%), "
+        f"basic {basic.mean():.1f}% (claimed {claimed.mean():.1f}%)",
         "10 points more",
         realistic.mean() >= basic.mean() + 10,
     )

@@ -12,7 +12,7 @@ import numpy as np
 from roadblock._types import FloatArray, Progress
 from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
 from roadblock.solve._greedy import ScoredPlan, extend
-from roadblock.solve._swaps import swapped
+from roadblock.solve._swaps import kicks, swapped
 from roadblock.solve.exact import MasterProblem, Relaxation, SolverFailure
 
 PROVEN = 1e-9  # a plan this near to its bound is optimal but for rounding
@@ -61,6 +61,16 @@ class CuttingPlaneSearch:
         if plan is self.plan or better.value > self.plan.value + TIE:
             self.plan = better
             self._report()
+
+    def kick(self) -> None:
+        """Swap from worse plans that lie near, while that improves the plan by more than noise."""
+        before = -np.inf
+        while self.plan.value > before + max(self._objective.noise, TIE):
+            before = self.plan.value
+            for start in kicks(self._objective, self._feasible, self.plan):
+                if not self._worth_going_on:
+                    return
+                self.swap(start)
 
     def tighten(self, rounds: int) -> None:
         """Cut the linear program down at its own fractional plans, and round those to plans."""

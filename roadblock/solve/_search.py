@@ -131,6 +131,7 @@ def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled
     most = max(most, objective.evaluations + solves // 2 * objective.evaluations_per_solve)
     planes.tighten(_SAMPLE_ROUNDS if objective.noise else _BEST_ROUNDS)
     if objective.noise:  # a proof on a sample would prove nothing of the road
+        planes.kick()
         return
     planes.prove(
         rounds=_BEST_TRIALS,

@@ -3,7 +3,7 @@
 This is the exchange heuristic of location problems. It is not in the paper.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -39,6 +39,20 @@ def swapped(
             ):
                 plan = found
     return plan
+
+
+def kicks(objective: Objective, feasible: FeasibleSet, plan: ScoredPlan) -> Iterator[ScoredPlan]:
+    """Yield the plan with each roadblock in turn moved to what the whole plan leaves most open.
+
+    Such a plan is worse, but another car may now take the road that was left: no one swap sees it.
+    """
+    candidates, gains = objective.candidates, objective.gains(plan.chosen)
+    for out in (candidate for candidate in plan.chosen if candidates.free[candidate]):
+        rest = [candidate for candidate in plan.chosen if candidate != out]
+        open_gains = gains * feasible.addable(rest)
+        if open_gains.max() > TIE:
+            chosen = candidates.with_candidate(rest, candidates.best_of(open_gains))
+            yield ScoredPlan(chosen, objective.capture(chosen))
 
 
 def ranked(objective: Objective, feasible: FeasibleSet, plan: ScoredPlan) -> ScoredPlan:

@@ -11,6 +11,8 @@ from scipy.sparse import csr_array
 from roadblock.markov import RouteSample, SampleObjective, SampleScore
 from roadblock.problem import Candidates, Constraints, FeasibleSet
 from roadblock.solve import Search, solve
+from roadblock.solve._greedy import greedy
+from roadblock.solve._swaps import kicks, swapped
 
 
 def random_case(seed):
@@ -81,3 +83,19 @@ def test_captures_gains_cuts_and_the_optimum_are_right(seed):
         assert (np.array(bounds) >= values - 1e-12).all()
     found = solve(objective, 2, Search("exact"))
     assert found.optimal and found.value == pytest.approx(values.max())
+
+
+def test_best_hands_a_road_to_another_car_though_no_one_swap_helps():
+    """Car 0 reaches roads 0 and 1, and car 1 roads 0 and 2. Greedy gives road 0 to car 0."""
+    sample = RouteSample(np.array([0.5, 0.4, 0.1]), np.arange(3), np.arange(3), None)
+    site, car, ones = np.array([0, 0, 1, 2]), np.array([0, 1, 0, 1]), np.ones(4)
+    closes = csr_array(([1, 0.9, 1, 1], (np.arange(4), site)), (4, 3))
+    cars = Constraints.partition(car, np.ones(2))
+    candidates = Candidates(closes, site, ones, 0 * ones, ones, site[:0], cars)
+    objective, feasible = SampleObjective(sample, candidates), FeasibleSet(candidates, 2)
+    stuck = swapped(objective, feasible, greedy(objective, feasible), lambda: True)
+    assert stuck.value == pytest.approx(0.6)
+    moved = [
+        swapped(objective, feasible, p, lambda: True) for p in kicks(objective, feasible, stuck)
+    ]
+    assert max(plan.value for plan in moved) == pytest.approx(0.85)
