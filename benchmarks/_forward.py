@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 
 from roadblock._case import Case
 from roadblock.analysis import Result
-from roadblock.model.drivers import PER_SECOND, nodes_of, turn_costs
+from roadblock.model.drivers import move_costs, nodes_of
 from roadblock.network import SpatialIndex
 
 
@@ -19,7 +19,8 @@ def driven_forwards(case: Case, plan: Result, runs: int) -> float:
     network, scenario, graph = case.network, case.scenario, case.model.evaders[0].graph
     assert scenario.uncertainty and scenario.response
     (came, goes), count, rng = graph.turns, len(graph.arc), np.random.default_rng(7)
-    weight = np.exp(-PER_SECOND * graph.seconds[goes] - turn_costs(network, graph))
+    driving, moving = move_costs(case.scenario.evaders[0], network, graph)
+    weight = np.exp(-moving)
     factors = splu((eye_array(count) - csr_array((weight, (came, goes)), (count, count))).tocsc())
     begins, ends = graph.spans(np.arange(count))
     posts = []
@@ -48,7 +49,7 @@ def driven_forwards(case: Case, plan: Result, runs: int) -> float:
             np.searchsorted(came, np.arange(count + 1)),
             np.flatnonzero(graph.tail == source),
         )
-        start = np.exp(-PER_SECOND * graph.seconds[leaving]) * y[leaving]
+        start = np.exp(-driving[leaving]) * y[leaving]
         edge, clock = rng.choice(leaving, cars, p=start / start.sum()), np.zeros(cars)
         spreads = scenario.uncertainty
         delay = scenario.response.delay * factor(spreads.delay, cars) + scenario.response.setup

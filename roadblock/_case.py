@@ -23,6 +23,7 @@ from roadblock.solve import Search, reach, solve
 if TYPE_CHECKING:
     from roadblock.analysis import Scorer
     from roadblock.places import Post, SavedPlan
+    from roadblock.trips import Recording
 
 _TARGET_RETRIES = 3
 
@@ -141,7 +142,13 @@ class Case:
         return SavedPlan(reader.from_file(Path(plan), layer), reader.warnings)
 
     def evaluate(
-        self, plan: "SavedPlan", *, simulate: int = 0, seed: int = 0, stress: bool = True
+        self,
+        plan: "SavedPlan",
+        *,
+        simulate: int = 0,
+        seed: int = 0,
+        stress: bool = True,
+        trips: "Recording | None" = None,
     ) -> Result:
         """Score a plan that already exists, beside the best of its cost.
 
@@ -150,12 +157,20 @@ class Case:
             simulate: How many getaways to drive against it with a true clock.
             seed: Of that simulation.
             stress: Whether to run the stress tests, which take most of the time.
+            trips: Recorded trips to score it on as well.
         """
         from roadblock.analysis import simulated, stressed
 
         began, model = perf_counter(), self.model
         modelled = perf_counter()
+        if trips is not None:  # first, so that a mistake in them is told before the long work
+            from roadblock.analysis import recorded, recorded_getaways
+
+            driven = recorded_getaways(model, trips, self._progress)
         result, model, candidates, chosen = self._scorer.score(plan)
+        if trips is not None:
+            on_record = recorded(model, candidates, chosen, *driven, result.warnings)
+            result = replace(result, recorded=on_record)
         if stress:
             result = replace(result, stress=stressed(model, candidates, chosen, self._progress))
         if simulate:

@@ -13,3 +13,6 @@ MAX_SIMULATED = 10_000_000
 MAX_CHAIN_ARCS = 100_000_000  # chains times the arcs each may use
 MAX_CLOCK_ARCS = 250_000_000  # with a clock: sources and stations, times arcs
 MAX_PAPER_MIP_MOVES = 100_000
+MAX_TRIPS = 100_000
+MAX_FIXES = 3_000_000
+MAX_TRIPS_MB = 250  # unpacked

@@ -1,6 +1,6 @@
 """From a scenario to a plan, for Python programs. `_case.py` has the steps in order."""
 
-from os import PathLike
+from os import PathLike, fspath
 
 from roadblock._case import Case, check_simulation, require_goal
 from roadblock._plan import Plan
@@ -49,6 +49,7 @@ def evaluate(
     layer: str | None = None,
     simulate: int = 0,
     seed: int = 0,
+    trips: str | PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Plan:
     """Score a plan that already exists, and stress it.
@@ -60,13 +61,17 @@ def evaluate(
         layer: The layer to read, of a file that has several.
         simulate: How many getaways to drive against it with a true clock.
         seed: Of that simulation: the same seed gives the same getaways.
+        trips: A file of recorded trips to score it on as well. See docs/trips.md.
         progress: Called with a short message as the work goes on.
 
     Raises:
         InputError: For a mistake in the input.
         RoadblockError: If a service or a disk fails.
     """
+    from roadblock.trips import read_trips
+
     check_simulation(simulate, seed)
+    recording = None if trips is None else read_trips(fspath(trips), progress)
     case = Case.load(scenario, graph=graph, progress=progress)
     saved = case.read_plan(plan.to_dict() if isinstance(plan, Plan) else plan, layer)
-    return Plan(case.evaluate(saved, simulate=simulate, seed=seed))
+    return Plan(case.evaluate(saved, simulate=simulate, seed=seed, trips=recording))

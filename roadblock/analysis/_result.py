@@ -125,6 +125,34 @@ class Simulation:
 
 
 @dataclass(frozen=True, eq=False)
+class ScoredTrip:
+    """One recorded trip from a source, as far as it is a getaway."""
+
+    name: str
+    source: str
+    capture_probability: float
+    too_late: bool  # it passes a post before that is ready
+    line: FloatArray  # (lon, lat) rows
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """The plan against recorded trips."""
+
+    trips: int  # in the file
+    matched: int  # those that were scored
+    capture_probability: float
+    standard_error: float
+    dropped: dict[str, int]  # the others, by their key in `trips.REASONS`
+    scored: list[ScoredTrip]  # not in plan.json
+
+    @property
+    def got_through(self) -> list[ScoredTrip]:
+        """The trips that met no post in time."""
+        return [trip for trip in self.scored if not trip.capture_probability]
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """A plan and its figures."""
 
@@ -153,5 +181,6 @@ class Result:
     sampling: Sampling | None = None
     stress: Stress | None = None
     simulation: Simulation | None = None
+    recorded: Recorded | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # load, model, solve, export
     settings: dict[str, Any] = field(default_factory=dict)  # gap and time_limit, where they apply

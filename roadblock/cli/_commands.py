@@ -127,6 +127,9 @@ def evaluate(
         int, Option(metavar="N", help="Also drive this many getaways with a true clock.")
     ] = 0,
     seed: Annotated[int, Option(metavar="N", help="The seed of the simulation.")] = 0,
+    trips: Annotated[
+        str | None, Option(metavar="FILE", help="Also score it on these recorded trips.")
+    ] = None,
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer of PLAN to read.")] = None,
     network: flags.NetworkFile = None,
     place: flags.PlaceName = None,
@@ -154,11 +157,17 @@ def evaluate(
     from roadblock._case import Case, check_simulation
 
     check_simulation(simulate, seed)
+    inputs, recording = [posts], None
     with console.working() as progress:
+        if trips is not None:
+            from roadblock.trips import read_trips, trips_path
+
+            inputs, recording = [posts, trips_path(trips)], read_trips(trips, progress)
         case = Case.load(scenario, progress=progress)
-        scored = case.evaluate(case.read_plan(posts, layer), simulate=simulate, seed=seed)
+        saved = case.read_plan(posts, layer)
+        scored = case.evaluate(saved, simulate=simulate, seed=seed, trips=recording)
     folder = out or flags.default_folder(scenario.name) / "evaluation"
-    _deliver(scored, folder, extra, as_json, inputs=[posts])
+    _deliver(scored, folder, extra, as_json, inputs=inputs)
 
 
 def _check_map(found: "Survey", warnings: list[str], folder: Path) -> str:

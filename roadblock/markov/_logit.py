@@ -36,7 +36,7 @@ class RouteChoice:
         moves = csr_array(
             (cost + 1e-12, (tail.astype(np.int32), head.astype(np.int32))), (size, size)
         )
-        least = dijkstra(moves, indices=starts, min_only=True)
+        self._least = least = dijkstra(moves, indices=starts, min_only=True)
         kept = np.flatnonzero(np.isfinite(least[tail]))
         # Each weight is scaled by the least costs to its ends, or a long trip's would underflow.
         excess = (cost[kept] + least[tail[kept]] - least[head[kept]]).clip(min=0)
@@ -58,6 +58,10 @@ class RouteChoice:
         entering = np.zeros((self.size, len(starts)), order="F")
         entering[starts, np.arange(len(starts))] = 1
         return np.ascontiguousarray(self._factors.solve(entering).T)
+
+    def log_totals(self, z: FloatArray, row: IntArray, end: IntArray) -> FloatArray:
+        """Return the log of the summed weights of all routes to each end, from that row's start."""
+        return np.asarray(np.log(z[row, end]) - self.raised * self._least[end])
 
     def draw(
         self, z: FloatArray, row: IntArray, end: IntArray, rng: np.random.Generator

@@ -31,10 +31,12 @@ if TYPE_CHECKING:
         geometry_of,
         line_along,
         metres_from,
+        piece_spans,
         points_along,
         street_segments,
     )
     from roadblock.network._stretches import ONE_POST_M, UNMOVED_M, DrivableArcs, Passes, Stretches
+    from roadblock.network._turn_angles import turn_degrees
     from roadblock.network._turn_fields import TURN_FIELDS, turns_text, with_turns
 else:
     __getattr__ = lazy_exports(__name__)

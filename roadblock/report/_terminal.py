@@ -11,6 +11,7 @@ from roadblock._words import counted, duration, percent
 from roadblock.analysis import Result, Roadblock
 from roadblock.files import printable
 from roadblock.report.content import closeness, verbs
+from roadblock.trips import dropped_text
 
 
 def line(text: str, style: str = "") -> Text:
@@ -126,5 +127,14 @@ def _trials(result: Result) -> Iterator[str]:
             f"In {simulation.runs:,} simulated getaways: {percent(simulation.capture_probability)} "
             f"(standard error {100 * simulation.standard_error:.2f} points)"
         )
+    if (recorded := result.recorded) is not None:
+        yield (
+            f"On {counted(recorded.matched, 'recorded trip')}: "
+            f"{percent(recorded.capture_probability)} (standard error "
+            f"{100 * recorded.standard_error:.1f} points); "
+            f"{len(recorded.got_through):,} got through"
+        )
+        if recorded.dropped:
+            yield f"Left out, of {recorded.trips:,} trips: {dropped_text(recorded.dropped)}"
     if stress is not None:
         yield ""

@@ -43,6 +43,8 @@ Cost = Annotated[float, BeforeValidator(quantities.number), Field(gt=0)]
 Distance = Annotated[float, BeforeValidator(quantities.metres), Field(ge=0, le=20_000)]
 Spread = Annotated[float, BeforeValidator(quantities.share), Field(ge=0, le=2)]
 Factor = Annotated[float, BeforeValidator(quantities.share), Field(ge=0.1, le=10)]
+DriverCost = Annotated[float, BeforeValidator(quantities.number), Field(ge=0, le=1000)]
+TimeFactor = Annotated[float, BeforeValidator(quantities.share), Field(gt=0, le=100)]
 OneOrMore = BeforeValidator(_listed)
 Word = BeforeValidator(_lowered)
 
@@ -121,8 +123,22 @@ class NetworkSettings(Section):
     timeout: Seconds = Field(180, gt=0, le=86_400)
 
 
-DRIVER_KEYS = {"detour": "wandering", "u_turns": "wandering", "invert": "direct"}
+DRIVER_KEYS = {
+    "detour": "wandering",
+    "u_turns": "wandering",
+    "invert": "direct",
+    "costs": "typical",
+}
 """The keys of an evader that only one `model` has a use for."""
+
+
+class DriverCosts(Section):
+    """What the `typical` driver dislikes, beside time. A cost of 1 makes a route e times rarer."""
+
+    junction: DriverCost | None = None
+    turn: DriverCost | None = None
+    u_turn: DriverCost | None = None
+    by_highway: dict[str, TimeFactor] = Field(default_factory=dict)  # on the cost of a second
 
 
 class Evader(Section):
@@ -140,6 +156,7 @@ class Evader(Section):
     against_one_way: Seconds | None = None
     turn_restrictions: bool | None = None
     invert: bool = False
+    costs: DriverCosts | None = None
     speed_factor: Factor | None = None
 
 

@@ -11,6 +11,12 @@ if TYPE_CHECKING:
     from roadblock.model.drivers._chain_routes import routes_from_chains, spread_chains
     from roadblock.model.drivers._driver import Choices, Driver, Driving
     from roadblock.model.drivers._kinds import DRIVERS
+    from roadblock.model.drivers._move_costs import (
+        TURN_TRAITS,
+        USUAL_COSTS,
+        move_costs,
+        turn_traits,
+    )
     from roadblock.model.drivers._routes import Routes, evenly
     from roadblock.model.drivers._spread import HavenSpread
     from roadblock.model.drivers._trips import (
@@ -24,7 +30,6 @@ if TYPE_CHECKING:
         refuse_too_many,
         trip_groups,
     )
-    from roadblock.model.drivers._turn_costs import PER_SECOND, turn_costs
     from roadblock.model.drivers._typical import TypicalDriver
 else:
     __getattr__ = lazy_exports(__name__)

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.model.drivers._move_costs import USUAL_COSTS
 from roadblock.model.drivers._spread import HavenSpread, class_shares
 from roadblock.model.drivers._trips import nodes_of
-from roadblock.model.drivers._turn_costs import PER_SECOND
 from roadblock.network import METRES_PER_DEGREE, Network, RoutingGraph, great_circle_m, projected
 from roadblock.places import Located
 
@@ -94,7 +94,7 @@ class Region:
             edges = edges[np.argsort(np.arctan2(east, north)[graph.head[edges]], kind="stable")]
             later = arriving[edges] - arriving[edges].min(initial=np.inf)
             weights = (
-                np.exp(-PER_SECOND * later)
+                np.exp(-USUAL_COSTS["second"] * later)
                 if nearest
                 else self._worth[edges] * np.exp(-later / _FADING_S)
             )

@@ -12,10 +12,10 @@ from roadblock._types import FloatArray, IntArray, Progress
 from roadblock.markov import RouteChoice
 from roadblock.model.drivers._aims import Aim, Region
 from roadblock.model.drivers._driver import Driving
+from roadblock.model.drivers._move_costs import move_costs, time_costs
 from roadblock.model.drivers._routes import BATCH, Routes, allotted, evenly
 from roadblock.model.drivers._spread import HavenSpread, exits_by_class
 from roadblock.model.drivers._trips import UnroutedPairs, nodes_of
-from roadblock.model.drivers._turn_costs import PER_SECOND, turn_costs
 from roadblock.network import Network, RoutingGraph
 from roadblock.places import Located
 from roadblock.scenario import Evader
@@ -61,7 +61,7 @@ class TypicalDriver:
                 f"{sources[0].where}: {len(starts):,} sources on {self.region.size:,} arcs is past "
                 f"the limit of {_MOST_WORK:,} for their product. Use fewer sources."
             )
-        self.per_second = PER_SECOND if evader.lambda_ is None else min(evader.lambda_, 1e6)
+        self.per_second = time_costs(evader, network)[0]
         self.raised = 1.0
         self._driven = self._fastest = 0.0
 
@@ -126,12 +126,8 @@ class TypicalDriver:
         start, sets_off = members(graph.first, nodes)
         last, ends = region.arrivals(np.arange(len(graph.arc)), from_edges=True)
         there, at_once = region.arrivals(nodes, from_edges=False)
-        time = self.per_second * graph.seconds
-        cost = [
-            time[goes] + turn_costs(self._network, graph),
-            time[sets_off],
-            np.zeros(len(last) + len(there)),
-        ]
+        driving, moving = move_costs(self.evader, self._network, graph)
+        cost = [moving, driving[sets_off], np.zeros(len(last) + len(there))]
         tail, head = [came, starts[start], last, starts[there]], [goes, sets_off, ends, at_once]
         return RouteChoice(
             region.size + len(sources),

@@ -50,6 +50,8 @@ def plan_document(result: Result) -> dict[str, Any]:
         document["sampling"] = _record(result.sampling, without=("standard_error",))
     if result.simulation is not None:
         document["simulation"] = result.simulation
+    if result.recorded is not None:
+        document["recorded"] = _record(result.recorded, without=("scored",))
     document |= {
         "network": network_record(result.network),
         "seconds": result.seconds,

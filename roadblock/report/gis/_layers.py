@@ -72,6 +72,7 @@ _PLACE_FIELDS = {
     "sends": int,
     "capture_probability": float,
 }
+_TRIP_FIELDS = {"name": str, "source": str, "capture_probability": float, "too_late": bool}
 _ROUTE_FIELDS = {"source": str, "haven": str} | dict.fromkeys(
     ("weight", "capture_probability", "seconds", "extra_s"), float
 )
@@ -123,12 +124,12 @@ def geopackage_layers(result: Result) -> list[OutputLayer | KeptLayer]:
 def _plan_layers(result: Result) -> list[OutputLayer]:
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
-    optional = [layer for layer in (_open_routes(result), _areas(result)) if layer.geometry]
+    optional = _open_routes(result), _recorded_trips(result), _areas(result)
     return [
         posts,
         _places(result),
         roadblocks,
-        *optional,
+        *(layer for layer in optional if layer.geometry),
         _flows(result),
     ]
 
@@ -280,6 +281,18 @@ def _open_routes(result: Result) -> OutputLayer:
         "LineString",
         [shapely.LineString(route.line) for route in routes],
         GIS_TEMPLATES.render("open_routes.qml") if routes else None,
+    )
+
+
+def _recorded_trips(result: Result) -> OutputLayer:
+    trips = result.recorded.scored if result.recorded else []
+    return OutputLayer(
+        "recorded_trips",
+        "The recorded trips that the plan was scored on",
+        typed_columns(_TRIP_FIELDS, map(vars, trips)),
+        "LineString",
+        [shapely.LineString(trip.line) for trip in trips],
+        GIS_TEMPLATES.render("recorded_trips.qml") if trips else None,
     )
 
 

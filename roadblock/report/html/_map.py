@@ -32,6 +32,7 @@ from roadblock.report.html._page import PAGE_TEMPLATES, Page
 
 _LISTED_HAVENS = 8
 _DRAWN_ROUTES = 5
+_DRAWN_TRIPS = 500
 _FLOW_STEPS = 1000  # a flow travels as thousandths of the widest
 _LABEL_JOINS = re.compile(r"( between | and | off |, [\d.]+ k?m [a-z-]+ of |, at )")
 
@@ -47,6 +48,7 @@ def folium_map(result: Result) -> folium.Map:
     seen = before > 0
     streets = shown_streets(network, flows.streets[seen])
     circles = haven_circles(result)
+    got_through = result.recorded.got_through if result.recorded else []
     data = {
         "flows": {
             "streets": pack(np.searchsorted(streets, flows.streets[seen])),
@@ -72,6 +74,7 @@ def folium_map(result: Result) -> folium.Map:
         ],
         "manyCircles": len(circles) > FEW_CIRCLES,
         "routes": [path_of(route.line) for route in _routes(result) if route.line is not None],
+        "trips": [path_of(trip.line) for trip in got_through[:_DRAWN_TRIPS]],
     }
     body = PAGE_TEMPLATES.render(
         "plan.html",

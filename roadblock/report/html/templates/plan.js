@@ -51,6 +51,8 @@ function addAreas() {
 function addOpenRoutes() {
   const style = { color: data.colours.open, weight: 3, dashArray: "6 7", lineCap: "butt", interactive: false };
   for (const route of data.routes) L.polyline(route, { ...style, className: "open-route" }).addTo(wholePlanLayers);
+  const thin = { color: data.colours.ink, weight: 1.5, opacity: 0.7, interactive: false, className: "recorded-trip" };
+  for (const trip of data.trips) L.polyline(trip, thin).addTo(wholePlanLayers);
 }
 
 function markerOf(at, className, children, options) {

@@ -1,0 +1,175 @@
+"""A plan against trips that were really driven."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roadblock._errors import InputError
+from roadblock._types import FloatArray, IntArray, Progress
+from roadblock._words import counted, written_distance
+from roadblock.analysis._result import Recorded, ScoredTrip
+from roadblock.markov import ROUNDING_S
+from roadblock.model import Model
+from roadblock.model.drivers import nodes_of
+from roadblock.network import geometry_of, great_circle_m, projected
+from roadblock.places import Located
+from roadblock.problem import Candidates, Chosen
+from roadblock.trips import MatchedTrips, Path, Recording, dropped_text, matched, require_map
+
+START_M = 200.0  # a trip is from a source if it starts this near
+
+
+@dataclass(frozen=True, eq=False)
+class Getaway:
+    """A recorded trip from a source, until it has escaped."""
+
+    path: Path
+    source: Located
+    end: float  # as a position of the path
+
+
+@dataclass(frozen=True, eq=False)
+class _Start:
+    source: Located
+    centre: FloatArray
+    rings_m: list[float]  # of all its havens; infinite for a place
+
+
+def recorded_getaways(
+    model: Model, recording: Recording, progress: Progress
+) -> tuple[MatchedTrips, list[Getaway]]:
+    """Match the trips that start at a source. All others are counted in the first's `dropped`."""
+    require_map(recording, model.network)
+    starts, dropped = _starts(model), Counter(recording.dropped)
+    nearest, metres = _nearest(starts, [trip.points[0] for trip in recording.trips])
+    near = metres <= START_M + np.array([start.source.distance_m for start in starts])[nearest]
+    dropped["other_start"] = int((~near).sum())
+    if len(near) and not near.any():
+        raise InputError(
+            f"{recording.origin} has no trip that starts within {START_M:.0f} m of a source: the "
+            f"nearest starts {written_distance(metres.min())} from one. Move the source, or check "
+            "that latitude and longitude are not swapped."
+        )
+    own = [recording.trips[index] for index in np.flatnonzero(near)]
+    trips = matched(replace(recording, trips=own, dropped=dropped), model.network, progress)
+    found = (_getaway(trips, path, starts[nearest[near][path.number]]) for path in trips.paths)
+    getaways = [getaway for getaway in found if getaway]
+    dropped = trips.recording.dropped + Counter(no_escape=len(trips.paths) - len(getaways))
+    if not getaways:
+        raise InputError(
+            f"{recording.origin} has no trip that escapes: {dropped_text(dropped)}. "
+            "Give beyond: a shorter distance."
+        )
+    paths = [getaway.path for getaway in getaways]
+    return replace(trips, recording=replace(recording, dropped=dropped), paths=paths), getaways
+
+
+def recorded(
+    model: Model,
+    candidates: Candidates,
+    chosen: Chosen,
+    trips: MatchedTrips,
+    getaways: list[Getaway],
+    warnings: list[str],
+) -> Recorded:
+    """Return what a plan does to recorded getaways, each on its own times."""
+    posts, scored = _Posts(model, candidates, chosen, trips), []
+    for getaway in getaways:
+        path, missed, too_late = getaway.path, dict[int, float](), False
+        for post, position, efficiency in posts.passed(getaway):
+            passing_s = trips.seconds(path, np.array([position]))[0] + ROUNDING_S
+            if model.clock and candidates.free[post] and candidates.ready[post] > passing_s:
+                too_late = True
+            else:  # a second pass of one post may be the matcher's doing, so it is no second chance
+                missed.setdefault(post, 1 - efficiency)
+        capture, line = 1 - float(np.prod(list(missed.values()))), trips.line(path, getaway.end)
+        scored.append(ScoredTrip(path.trip.name, getaway.source.name, capture, too_late, line))
+    warnings += trips.recording.warnings
+    if model.clock and (untimed := sum(len(path.timed) < 2 for path in trips.paths)):
+        warnings.append(
+            f"{trips.recording.origin} has no times for {counted(untimed, 'trip')}, so the "
+            "network's speeds stand in for them."
+        )
+    captures = np.array([trip.capture_probability for trip in scored])
+    # One trip has no spread to go by, so it gets the largest that there can be.
+    error = captures.std(ddof=1) / np.sqrt(len(captures)) if len(captures) > 1 else 0.5
+    dropped = dict(trips.recording.dropped)
+    return Recorded(trips.count, len(scored), float(captures.mean()), float(error), dropped, scored)
+
+
+class _Posts:
+    """A plan's posts, by the edges of the matcher's graph that pass them."""
+
+    def __init__(
+        self, model: Model, candidates: Candidates, chosen: Chosen, trips: MatchedTrips
+    ) -> None:
+        self._on: dict[int, list[tuple[int, float, float]]] = {}
+        arcs, kind, graph = model.arcs, model.sites.kind, trips.streets.graph
+        for post in chosen:
+            closes = candidates.closes[[post]]
+            # A post that closes the whole road also meets those who drive it the wrong way.
+            share_of = {}
+            for arc, efficiency in zip(closes.indices.tolist(), closes.data.tolist(), strict=True):
+                stretch, backward = arcs.stretch[arc], bool(arcs.backward[arc])
+                share = float(not backward) if kind.at_junction else arcs.stretches.post[stretch]
+                for side in (
+                    (backward,)
+                    if kind.is_directed or kind.at_junction
+                    else (not backward, backward)
+                ):
+                    edge = int(trips.streets.edges[arcs.stretches.street[stretch], int(side)])
+                    if side == backward or edge not in share_of:
+                        share_of[edge] = (1 - share if side else share), efficiency
+            if kind.at_junction:
+                for edge in np.flatnonzero(graph.head == candidates.site[post]).tolist():
+                    share_of.setdefault(edge, (1.0, float(closes.data.max(initial=0))))
+            for edge, (share, efficiency) in share_of.items():
+                self._on.setdefault(edge, []).append((post, share, efficiency))
+        self._edges: IntArray = np.array(list(self._on), dtype=np.int64)
+
+    def passed(self, getaway: Getaway) -> Iterator[tuple[int, float, float]]:
+        """Yield each post that a getaway passes, its position on the path, and its efficiency."""
+        path = getaway.path
+        for place in np.flatnonzero(np.isin(path.edges, self._edges)).tolist():
+            for post, share, efficiency in self._on[int(path.edges[place])]:
+                if path.share[0] <= place + share <= getaway.end:
+                    yield post, place + share, efficiency
+
+
+def _starts(model: Model) -> list[_Start]:
+    """Return each spot at which some evader starts, with the havens of all who do."""
+    found: dict[object, _Start] = {}
+    havens = [
+        h for e, h in zip(model.scenario.evaders, model.places.havens, strict=True) if e.weight
+    ]
+    for evader, own in zip(model.evaders, havens, strict=True):
+        positions = evader.graph.positions(model.network)
+        rings = {haven.beyond_m or np.inf for haven in own if haven.weight}
+        for source in (source for source in evader.sources if source.weight):
+            centre = positions[nodes_of(source, evader.graph)[0]]
+            found.setdefault(tuple(centre), _Start(source, centre, [])).rings_m.extend(rings)
+    return list(found.values())
+
+
+def _nearest(starts: list[_Start], points: list[FloatArray]) -> tuple[IntArray, FloatArray]:
+    from scipy.spatial import KDTree
+
+    centres, fixes = np.array([start.centre for start in starts]), np.reshape(points, (-1, 2))
+    nearest = KDTree(projected(centres, centres[0])).query(projected(fixes, centres[0]))[1]
+    return nearest, great_circle_m(fixes, centres[nearest])
+
+
+def _getaway(trips: MatchedTrips, path: Path, start: _Start) -> Getaway | None:
+    """End a trip with the road by which it crosses the last ring. With none, it is no getaway."""
+    end, ring_m = float(path.position[-1]), max(start.rings_m)
+    if np.isfinite(ring_m):
+        nodes = trips.streets.graph.head[path.edges[:-1]]
+        points = np.vstack([geometry_of(trips.network).node_points(nodes), path.trip.points[-1]])
+        away = great_circle_m(points, start.centre)
+        if away.max() < min(start.rings_m):
+            return None
+        if away.max() >= ring_m:
+            end = min(end, float(np.argmax(away >= ring_m)) + 1)
+    return Getaway(path, start.source, end)

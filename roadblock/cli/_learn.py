@@ -1,0 +1,98 @@
+"""The command `learn`."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from roadblock._errors import InputError
+from roadblock.cli import _console as console
+from roadblock.cli import _options as flags
+
+if TYPE_CHECKING:
+    from roadblock.scenario import Scenario
+
+
+def learn(
+    trips: Annotated[
+        str, Argument(metavar="TRIPS", help="GPX, a table of fixes or polylines, or a line layer.")
+    ],
+    network: flags.NetworkFile = None,
+    place: flags.PlaceName = None,
+    hours: Annotated[
+        str | None, Option(metavar="7-9", help="Learn the speeds of this part of the day.")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="That of --hours, such as Europe/Lisbon.")
+    ] = None,
+    settings: flags.Settings = None,
+    out: Annotated[Path, Option(metavar="FILE", help="The scenario to write.")] = Path(
+        "learned.toml"
+    ),
+    as_json: flags.Json = False,
+) -> None:
+    """Fit the driver, the speeds and the havens to recorded trips, and write a scenario."""
+    from roadblock import learning, report
+    from roadblock.files import staged, write_text
+    from roadblock.readers import load_network
+    from roadblock.trips import Hours, read_trips, trips_path
+
+    if timezone and hours is None:
+        raise InputError("--timezone is that of --hours. Add --hours, or leave it out.")
+    part = None if hours is None else Hours.from_flags(hours, timezone)
+    if out.is_dir() or out.suffix.lower() != ".toml":
+        raise InputError(f"--out {out} is the scenario to write. Name a file that ends in .toml.")
+    scenario = _streets_alone(network, place, settings or [])
+    with console.working() as progress:
+        recording = read_trips(trips, progress)
+        streets = load_network(scenario, progress=progress)
+        learned = learning.learn(recording, streets, part, progress)
+    text = report.learned_scenario(learned, recording.origin, _network_keys(scenario, out.parent))
+    with staged(out.parent, inputs=[trips_path(trips)]) as stage:
+        write_text(new := stage.path(out.name), text)
+        written = stage.publish(out.name, lambda old: old.read_bytes() == new.read_bytes())
+    learned.warnings.extend(stage.notices)
+    if as_json:
+        console.show_json(report.learned_document(learned))
+    else:
+        console.show(report.learned_text(learned))
+    console.warn(learned.warnings)
+    tell = console.note if as_json else console.say
+    tell(f"Wrote {written}. Edit it, then run: roadblock plan {written}")
+
+
+def _streets_alone(network: Path | None, place: str | None, settings: list[str]) -> "Scenario":
+    from roadblock.scenario import key_steps, scenario_from_flags
+
+    for setting in settings:
+        if key_steps(setting.partition("=")[0])[0] != "network":
+            raise InputError(f'--set "{setting}": learn takes only keys of network. Leave it out.')
+    if not (network or place or settings):
+        raise InputError("learn needs the streets that were driven. Add --network FILE.")
+    # A scenario needs places, but these are never looked for.
+    return scenario_from_flags(
+        None,
+        network=network,
+        place=place,
+        sources=["node:1"],
+        havens=["node:2"],
+        budget=None,
+        target=None,
+        settings=settings,
+    )
+
+
+def _network_keys(scenario: "Scenario", folder: Path) -> dict[str, Any]:
+    """Return the keys that were set, with the file as a scenario in `folder` must name it."""
+    from roadblock.scenario import path_in
+
+    keys = scenario.network.model_dump(mode="json", exclude_defaults=True)
+    if scenario.network.file:
+        path = path_in(scenario, scenario.network.file)
+        with suppress(ValueError):  # on another drive
+            near = Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve()))
+            path = near if near.parts.count("..") < 3 else path
+        keys["file"] = path.as_posix()
+    return keys

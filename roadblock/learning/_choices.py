@@ -1,0 +1,130 @@
+"""Recorded routes as choices of the `typical` driver, beside other routes between their ends."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from roadblock._arrays import offsets_from_counts
+from roadblock._types import BoolArray, FloatArray, IntArray, Progress
+from roadblock.markov import RouteChoice
+from roadblock.model.drivers import turn_traits
+from roadblock.network import Network, routing_graph
+from roadblock.trips import MatchedTrips, Path
+
+_SQUARE_M = 700.0  # other routes keep to the squares that the trips touch, and those round them
+_LEAST_EDGES = 3
+_BATCH_STATES = 4_000_000
+_LEAST_WEIGHT = 1e-250
+_LOOP_M = 300.0
+
+
+@dataclass(frozen=True, eq=False)
+class Rivals:
+    """For some recorded routes, the traits of each and then of the routes drawn beside it."""
+
+    traits: FloatArray  # routes x (1 + draws) x (`TURN_TRAITS`, then seconds on each class)
+    is_purposeful: BoolArray  # routes x (1 + draws)
+    costs: FloatArray  # that they were drawn with
+    log_likelihood: FloatArray  # per route, under those costs
+    overlap: FloatArray  # the share of its length that a drawn route drives too, on average
+
+
+class Choices:
+    """The longest legal part of each trip: any part of a logit route is one between its ends."""
+
+    def __init__(self, trips: MatchedTrips, paths: Sequence[Path], network: Network) -> None:
+        """`network` is that of the trips, at the speeds that the driver is to reckon with."""
+        whole, streets = routing_graph(network), trips.streets
+        driven = streets.graph.head[np.concatenate([path.edges for path in paths])]
+        square = np.floor(streets.nodes / _SQUARE_M).astype(np.int64) @ [1, 1 << 32]
+        around = np.add.outer([-1, 0, 1], [-(1 << 32), 0, 1 << 32]).ravel()
+        inside = np.isin(square, np.add.outer(np.unique(square[driven]), around))
+        inside[streets.graph.tail[np.concatenate([path.edges for path in paths])]] = True
+        self.graph = graph = whole.until_leaving(inside)[0]
+        goes, self._metres = graph.turns[1], network.length_m[graph.street]
+        ends = np.arange(len(goes)), network.highway[graph.street[goes]]
+        seconds = csr_array((graph.seconds[goes], ends), (len(goes), len(network.highways)))
+        self._traits = hstack([csr_array(1.0 * turn_traits(network, graph)), seconds], "csr")
+        edge_of = np.full(streets.graph.arc.max() + 1, -1)
+        edge_of[graph.arc] = np.arange(len(graph.arc))
+        self._move_before = np.searchsorted(graph.turns[0], np.arange(len(graph.arc)))
+        # The first and the last edge rest on one fix each, so they are often wrong.
+        legal = (_longest_run(edge_of[streets.graph.arc[path.edges[1:-1]]]) for path in paths)
+        self.routes = [route for route in legal if len(route) >= _LEAST_EDGES]
+
+    def rivals(
+        self,
+        routes: IntArray,
+        costs: FloatArray,
+        draws: int,
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> Rivals | None:
+        """Draw routes between the ends of some recorded ones; None if there is none to compare."""
+        if not len(routes):
+            return None
+        graph, size = self.graph, len(self.graph.arc)
+        first, last = (np.array([self.routes[r][at] for r in routes]) for at in (0, -1))
+        sources, row = np.unique(first, return_inverse=True)
+        starts, (came, goes) = size + np.arange(len(sources)), graph.turns
+        cost = np.append(self._traits @ costs, np.zeros(len(starts)))
+        choice = RouteChoice(
+            size + len(starts), np.append(came, starts), np.append(goes, sources), cost, starts
+        )
+        parts, costs = [], choice.raised * costs
+        for own, z, at in _solved(choice, row, last, progress):
+            offsets, edges = choice.draw(z, np.repeat(at, draws), np.repeat(last[own], draws), rng)
+            recorded = [self.routes[route] for route in routes[own]]
+            real = offsets_from_counts(np.array(list(map(len, recorded)))), np.concatenate(recorded)
+            (traits, sound, metres), other = self._described(*real), self._described(offsets, edges)
+            shared = metres[np.repeat(np.arange(len(own)), draws)].minimum(other[2]).sum(axis=1)
+            parts.append(
+                (
+                    np.hstack([traits[:, None], other[0].reshape(len(own), draws, -1)]),
+                    np.column_stack([sound, other[1].reshape(-1, draws)]),
+                    -traits @ costs - choice.log_totals(z, at, last[own]),
+                    shared.reshape(-1, draws).mean(axis=1) / metres.sum(axis=1).clip(min=1e-9),
+                )
+            )
+        if not parts:
+            return None
+        traits, sound, likelihood, overlap = map(np.concatenate, zip(*parts, strict=True))
+        return Rivals(traits, sound, costs, likelihood, overlap)
+
+    def _described(
+        self, first: IntArray, edges: IntArray
+    ) -> tuple[FloatArray, BoolArray, csr_array]:
+        """Return the routes' traits, whether each is free of long loops, and its metres by edge."""
+        graph, count = self.graph, len(first) - 1
+        route = np.repeat(np.arange(count), np.diff(first))
+        at = np.flatnonzero(np.diff(route) == 0)
+        move = self._move_before[edges[at]] + edges[at + 1] - graph.first[graph.head[edges[at]]]
+        traits = csr_array((np.ones(len(at)), (route[at], move)), (count, self._traits.shape[0]))
+        node, along = route * graph.size + graph.head[edges], np.cumsum(self._metres[edges])
+        order = np.argsort(node, kind="stable")
+        again = (np.diff(node[order]) == 0) & (np.diff(along[order]) > _LOOP_M)
+        metres = csr_array((self._metres[edges], (route, edges)), (count, len(graph.arc)))
+        is_purposeful = ~np.isin(np.arange(count), route[order[1:][again]])
+        return (traits @ self._traits).toarray(), is_purposeful, metres
+
+
+def _solved(
+    choice: RouteChoice, row: IntArray, last: IntArray, progress: Progress
+) -> Iterator[tuple[IntArray, FloatArray, IntArray]]:
+    """Yield some routes, the weights from their starts, and each one's row of those."""
+    size = max(_BATCH_STATES // choice.size, 1)
+    for first in range(0, len(choice.starts), size):
+        progress(f"Comparing routes: {first:,} of {len(choice.starts):,} starts")
+        z = choice.weights(choice.starts[first : first + size])
+        own = np.flatnonzero((row >= first) & (row < first + size))
+        own = own[z[row[own] - first, last[own]] > _LEAST_WEIGHT]
+        if len(own):
+            yield own, z, row[own] - first
+
+
+def _longest_run(edges: IntArray) -> IntArray:
+    bounds = np.flatnonzero(np.concatenate([[True], edges < 0, [True]]))
+    longest = np.diff(bounds).argmax()
+    return edges[bounds[longest] : bounds[longest + 1] - 1]

@@ -1,0 +1,196 @@
+"""All that is learned from a recording, and its test on trips that were left out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadblock._errors import InputError
+from roadblock._types import FloatArray, Progress, silent
+from roadblock._words import counted
+from roadblock.learning._choices import Choices
+from roadblock.learning._costs import FittedCosts, fitted_costs
+from roadblock.learning._places import Cluster, busiest, clusters
+from roadblock.learning._speeds import Speed, at_speeds, fitted_speeds, time_error
+from roadblock.model.drivers import TURN_TRAITS, USUAL_COSTS
+from roadblock.network import Network, points_along
+from roadblock.trips import Hours, MatchedTrips, Path, Recording, dropped_text, matched
+
+_LEAST_TRIPS = 5
+_FEW_TRIPS = 50
+_LEFT_OUT = 5  # one trip in this many
+_MOST_TESTED, _TEST_DRAWS = 600, 10
+_MOST_HAVENS = 100
+
+
+@dataclass(frozen=True)
+class Cost:
+    """One of the driver's costs."""
+
+    cost: float
+    standard_error: float | None  # None if the trips say too little, and it is the usual one
+    usual: float
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """How well a driver and speeds predict the trips that were left out. None: no such trip."""
+
+    log_likelihood: float | None  # of a route, given its ends; a mean
+    overlap: float | None  # the share of a route's length that the driver drives too; a mean
+    time_error: float | None  # as a share of a trip's time; a median
+
+
+@dataclass(frozen=True)
+class Learned:
+    """docs/trips.md says what each field means."""
+
+    trips: int
+    matched: int
+    dropped: dict[str, int]
+    driver: dict[str, Cost]
+    by_highway: dict[str, Cost]  # factors on the cost of a second
+    routes: int
+    speeds: dict[str, Speed]
+    hours: str | None
+    source: Cluster
+    havens: list[Cluster]
+    left_out: int
+    learned: Prediction
+    usual: Prediction
+    warnings: list[str]
+
+
+def learn(
+    recording: Recording, network: Network, hours: Hours | None = None, progress: Progress = silent
+) -> Learned:
+    """Fit the speeds, and then the driver who reckons with those speeds."""
+    trips, rng = matched(recording, network, progress), np.random.default_rng(0)
+    paths, dropped, warnings = trips.paths, dict(trips.recording.dropped), [*recording.warnings]
+    if len(paths) < _LEAST_TRIPS:
+        raise InputError(
+            f"{recording.origin} has {counted(len(paths), 'trip')} that can be used"
+            + f" (left out: {dropped_text(dropped)})" * bool(dropped)
+            + f". Give at least {_LEAST_TRIPS}, and better some hundreds."
+        )
+    if len(paths) < _FEW_TRIPS:
+        warnings.append(f"{len(paths)} trips are few to learn from. Mind the standard errors.")
+    is_left_out = rng.permutation(len(paths)) % _LEFT_OUT == 0
+    fitted, tested = (
+        [paths[i] for i in np.flatnonzero(is_left_out == own)] for own in (False, True)
+    )
+
+    progress("Fitting the speeds")
+    speeds = fitted_speeds(trips, _within(hours, fitted, recording.origin, warnings))
+    if not speeds:
+        warnings.append(f"{recording.origin} has no times, so the network's speeds are kept.")
+    elif not any(speed.standard_error is not None for speed in speeds.values()):
+        warnings.append("No class of road was driven enough. The network's speeds were scaled.")
+    timed = at_speeds(network, speeds)
+    # People keep to main roads even when those are jammed. So the fit starts from the driver who
+    # takes the usual routes, however slow the roads have turned out to be.
+    usual = np.array(
+        [USUAL_COSTS[name] for name in TURN_TRAITS]
+        + [USUAL_COSTS["second"]] * len(network.highways)
+    )
+    start = usual * np.append(
+        np.ones(len(TURN_TRAITS)), _class_seconds(network) / _class_seconds(timed)
+    )
+    fit = fitted_costs(Choices(trips, fitted, timed), start, rng, progress)
+    if fit is None:
+        warnings.append("No trip is long and direct enough to tell the driver's costs.")
+    costs = fit.costs if fit else start
+    driver, by_highway = _driver(fit, start, network)
+    return Learned(
+        trips=trips.count,
+        matched=len(paths),
+        dropped=dropped,
+        driver=driver,
+        by_highway=by_highway,
+        routes=fit.routes if fit else 0,
+        speeds=speeds,
+        hours=hours.text if hours else None,
+        source=busiest(_ends(trips, 0)),
+        havens=clusters(_ends(trips, -1), _MOST_HAVENS),
+        left_out=len(tested),
+        learned=_predicted(trips, tested, hours, timed, costs, progress),
+        usual=_predicted(trips, tested, hours, network, usual, progress),
+        warnings=warnings,
+    )
+
+
+def _class_seconds(network: Network) -> FloatArray:
+    own = network.highway[network.street]
+    return np.bincount(own, network.seconds, len(network.highways)) + 1e-9
+
+
+def _driver(
+    fit: FittedCosts | None, start: FloatArray, network: Network
+) -> tuple[dict[str, Cost], dict[str, Cost]]:
+    """Return the costs, with a second's as its mean as driven; and each class's factor on that."""
+    turns, units = len(TURN_TRAITS), np.eye(len(start))
+    costs, seconds = (fit.costs, fit.totals[turns:]) if fit else (start, _class_seconds(network))
+    mean = np.append(np.zeros(turns), seconds / seconds.sum())
+
+    def cost(value: float, slope: FloatArray, usual: float) -> Cost:
+        error = float(np.sqrt(abs(slope @ fit.covariance @ slope))) if fit else None
+        return Cost(float(f"{value:.3g}"), error, usual)
+
+    second, slopes = (
+        float(mean @ costs),
+        {"second": mean} | dict(zip(TURN_TRAITS, units, strict=False)),
+    )
+    driver = {name: cost(float(own @ costs), own, USUAL_COSTS[name]) for name, own in slopes.items()}
+    classes = np.unique(network.highway).tolist()
+    factors = costs[turns:] / second
+    return driver, {
+        network.highways[i]: cost(factors[i], (units[turns + i] - factors[i] * mean) / second, 1.0)
+        for i in sorted(classes, key=lambda i: -seconds[i])
+        if len(classes) > 1
+    }
+
+
+def _within(hours: Hours | None, paths: list[Path], origin: str, warnings: list[str]) -> list[Path]:
+    if hours is None:
+        return paths
+    if hours.zone is None and any(path.trip.offset_s == 0 for path in paths):
+        warnings.append(
+            f"The times of {origin} are UTC, and so is --hours. For local time, add --timezone, "
+            "such as --timezone Europe/Lisbon."
+        )
+    own = [path for path in paths if len(path.timed) > 1 and hours.holds(path.trip)]
+    if not own:
+        raise InputError(
+            f"{origin} has no trip to learn from that sets off in --hours {hours.text}. "
+            "Widen the hours, and check that the trips have times of day."
+        )
+    return own
+
+
+def _predicted(
+    trips: MatchedTrips,
+    paths: Sequence[Path],
+    hours: Hours | None,
+    network: Network,
+    costs: FloatArray,
+    progress: Progress,
+) -> Prediction:
+    error = time_error(trips, [p for p in paths if not hours or hours.holds(p.trip)], network)
+    choices, rng = (
+        Choices(trips, paths[:: len(paths) // _MOST_TESTED + 1], network),
+        np.random.default_rng(0),
+    )
+    rivals = choices.rivals(np.arange(len(choices.routes)), costs, _TEST_DRAWS, rng, progress)
+    if rivals is None or not (kept := rivals.is_purposeful[:, 0]).any():
+        return Prediction(None, None, error)
+    return Prediction(
+        float(rivals.log_likelihood[kept].mean()), float(rivals.overlap[kept].mean()), error
+    )
+
+
+def _ends(trips: MatchedTrips, which: int) -> FloatArray:
+    """Return where on the streets each trip starts (0), or ends (-1)."""
+    graph = trips.streets.graph
+    edge = np.array([path.edges[which] for path in trips.paths])
+    share = np.array([path.share[which] for path in trips.paths])
+    return points_along(trips.network, graph.street[edge], abs(graph.backward[edge] - share))

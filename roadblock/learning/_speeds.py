@@ -1,0 +1,111 @@
+"""Speeds by road class, from the times between fixes. Waits at junctions are part of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roadblock._types import BoolArray, FloatArray
+from roadblock.network import MIN_SECONDS, Network
+from roadblock.readers.streets import NOT_FOR_CARS, PRIVATE
+from roadblock.trips import MatchedTrips, Path
+
+_LEAST_TRIPS, _LEAST_KM = 5, 2.0  # on a class, for a speed of its own
+_STOPPED_S = 180.0  # a wait this much longer than a crawl takes is no part of driving
+_CRAWL_M_S = 2.0
+_ROUNDS = 60
+_KPH = (3.0, 200.0)
+
+
+@dataclass(frozen=True)
+class Speed:
+    """One class of road."""
+
+    kph: float
+    standard_error: float | None  # None if too little was driven, so the network's was scaled
+    km: float  # driven on it
+
+
+def fitted_speeds(trips: MatchedTrips, paths: Sequence[Path]) -> dict[str, Speed]:
+    """Return the speed of each class of the network, or none if no trip has times.
+
+    A step's time is shared out among its classes by their paces, and each pace is then its time
+    over its length, until they settle. So the paces add up to the time that was really driven.
+    """
+    network, graph = trips.network, trips.streets.graph
+    steps = [_steps(trips, path, number) for number, path in enumerate(paths)]
+    table = np.vstack([np.empty((0, 2 + len(network.highways))), *steps])
+    trip, seconds, metres = table[:, 0].astype(int), table[:, 1], table[:, 2:]
+    if not len(trip):
+        return {}
+    own, count = network.highway[graph.street][trips.streets.is_legal], len(network.highways)
+    listed_s, listed_m = (
+        np.bincount(own, per_edge[trips.streets.is_legal], count)
+        for per_edge in (graph.seconds, trips.streets.metres)
+    )
+    listed = (listed_s + 1e-9) / (listed_m + 1e-8)
+    pace = listed * seconds.sum() / (metres @ listed).sum()
+
+    def by_trip(per_step: FloatArray) -> FloatArray:
+        return np.column_stack([np.bincount(trip, column) for column in per_step.T])
+
+    driven, km = by_trip(metres), metres.sum(axis=0) / 1000
+    is_known = ((driven > 0).sum(axis=0) >= _LEAST_TRIPS) & (km >= _LEAST_KM)
+    for _ in range(_ROUNDS):
+        pace[is_known] *= ((seconds / (metres @ pace)) @ metres)[is_known] / (1000 * km[is_known])
+    # Trips are independent, and their steps are not: the sandwich is over trips.
+    weighted = (metres / (metres @ pace)[:, None])[:, is_known]
+    inverse = np.linalg.pinv(weighted.T @ metres[:, is_known])
+    error = np.full(count, np.nan)
+    if is_known.any():
+        scores = by_trip(weighted * (seconds - metres @ pace)[:, None])
+        error[is_known] = np.sqrt(((scores @ inverse) ** 2).sum(axis=0)) / pace[is_known]
+    kph = (3.6 / pace).clip(*_KPH)
+    return {
+        network.highways[i]: Speed(
+            round(float(kph[i]), 1), float(kph[i] * error[i]) if is_known[i] else None, float(km[i])
+        )
+        for i in np.argsort(-km, kind="stable")
+        if listed_m[i] and _may_be_set(network)[i]
+    }
+
+
+def at_speeds(network: Network, speeds: dict[str, Speed]) -> Network:
+    """Return the network as `network.speeds` would make it."""
+    kph = np.array([speeds[name].kph if name in speeds else np.nan for name in network.highways])
+    seconds = (3.6 * network.length_m / kph[network.highway])[network.street].clip(min=MIN_SECONDS)
+    return replace(network, seconds=np.where(np.isnan(seconds), network.seconds, seconds))
+
+
+def time_error(trips: MatchedTrips, paths: Sequence[Path], network: Network) -> float | None:
+    """Return the median share by which a network's times are out, on the trips' own paths."""
+    graph, errors = trips.streets.graph, []
+    per_street = np.bincount(network.street, network.seconds) / np.bincount(network.street)
+    own = network.seconds[graph.arc.clip(max=network.arc_count - 1)]
+    per_edge = np.where(graph.arc < network.arc_count, own, per_street[graph.street])
+    for path in (path for path in paths if len(path.timed) > 1):
+        ends = path.timed[[0, -1]]
+        modelled = np.ptp(path.total(per_edge, path.position[ends]))
+        errors.append(abs(modelled / np.ptp(path.trip.seconds[ends]) - 1))
+    return float(np.median(errors)) if errors else None
+
+
+def _steps(trips: MatchedTrips, path: Path, number: int) -> FloatArray:
+    """Return a row for each step between timed fixes: `number`, seconds, and metres by class."""
+    network, streets, timed = trips.network, trips.streets, path.timed
+    position = path.position[timed]
+    has_moved = np.diff(position, prepend=-1) > 0
+    timed, position = timed[has_moved], position[has_moved]
+    classes = network.highway[streets.graph.street[path.edges]]
+    table = np.zeros((max(len(timed) - 1, 0), 2 + len(network.highways)))
+    table[:, 0], table[:, 1] = number, np.diff(path.trip.seconds[timed])
+    for own in np.unique(classes):
+        sums = np.append(0, np.cumsum(streets.metres[path.edges] * (classes == own)))
+        table[:, 2 + own] = np.diff(np.interp(position, np.arange(len(sums)), sums))
+    metres = table[:, 2:].sum(axis=1)
+    return table[(metres > 0) & (table[:, 1] < _STOPPED_S + metres / _CRAWL_M_S)]
+
+
+def _may_be_set(network: Network) -> BoolArray:
+    """A speed for a class such as `track` would open every road of it."""
+    return ~np.isin(network.classes, [*NOT_FOR_CARS, PRIVATE])

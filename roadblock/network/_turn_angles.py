@@ -1,0 +1,34 @@
+"""How sharp each turn is."""
+
+import numpy as np
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.network._earth import wrapped_longitude
+from roadblock.network._network import Network
+from roadblock.network._routing import RoutingGraph
+from roadblock.network._spatial import geometry_of
+
+
+def turn_degrees(network: Network, graph: RoutingGraph) -> FloatArray:
+    """Return the angle of each of a graph's `turns`, from 0 to 180. With no map, all are 0."""
+    came, goes = graph.turns
+    if network.geometry is None:
+        return np.zeros(len(came))
+    leaving, arriving = (_headings(network, graph, at_end=own) for own in (False, True))
+    return np.abs(np.angle(leaving[goes] * np.conj(arriving[came]), deg=True))
+
+
+def _headings(network: Network, graph: RoutingGraph, *, at_end: bool) -> FloatArray:
+    """Return each edge's step, as east + north * 1j, where it leaves or meets a junction."""
+    geometry = geometry_of(network)
+    first: IntArray = np.where(
+        graph.backward != at_end,
+        geometry.offsets[graph.street + 1] - 2,
+        geometry.offsets[graph.street],
+    )
+    (east, north), lat = (
+        (geometry.points[first + 1] - geometry.points[first]).T,
+        geometry.points[first, 1],
+    )
+    step = wrapped_longitude(east) * np.cos(np.radians(lat)) + 1j * north
+    return np.asarray(np.where(graph.backward, -step, step))

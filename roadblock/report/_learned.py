@@ -1,0 +1,138 @@
+"""What `learn` found: as JSON, in the terminal, and as a scenario to edit."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Group, RenderableType
+
+from roadblock._words import counted, percent
+from roadblock.files import printable
+from roadblock.report._terminal import line, table
+from roadblock.report.content import plain
+from roadblock.trips import dropped_text
+
+if TYPE_CHECKING:
+    from roadblock.learning import Learned
+
+_COSTS = {
+    "second": "Each second",
+    "junction": "Each junction with a choice",
+    "turn": "A turn",
+    "u_turn": "A U-turn",
+}
+_LEAST_WITHIN_M = 150
+
+
+def learned_document(learned: "Learned") -> dict[str, Any]:
+    """Return what `learn --json` prints. `driver` and `speeds` are as the scenario has them."""
+    costs, speeds = learned.driver.items(), learned.speeds.items()
+    document, factors = plain(learned), learned.by_highway.items()
+    del document["by_highway"]
+    document |= {
+        "driver": {name: own.cost for name, own in costs}
+        | {"by_highway": {name: own.cost for name, own in factors}},
+        "speeds": {name: own.kph for name, own in speeds},
+        "standard_errors": {
+            "driver": {name: own.standard_error for name, own in costs}
+            | {"by_highway": {name: own.standard_error for name, own in factors}},
+            "speeds": {name: own.standard_error for name, own in speeds},
+        },
+    }
+    held_out = {"trips": document.pop("left_out")}
+    return document | {"left_out": held_out | {k: document.pop(k) for k in ("learned", "usual")}}
+
+
+def learned_text(learned: "Learned") -> RenderableType:
+    """Return the counts, the costs, the speeds and the test."""
+    parts: list[RenderableType] = [
+        line(f"Matched {learned.matched:,} of {counted(learned.trips, 'trip')}", "bold")
+    ]
+    if learned.dropped:
+        parts.append(line(f"Dropped: {dropped_text(learned.dropped)}."))
+    heading = f"The driver's costs, from {counted(learned.routes, 'route')}"
+    costs = (
+        [_COSTS[name], f"{own.cost:g}", _error(own.standard_error), f"{own.usual:g}"]
+        for name, own in learned.driver.items()
+    )
+    parts.append(table([heading, "Learned", "Standard error", "Usual"], costs, words={heading}))
+    if learned.speeds:
+        heading = "Speeds, with waits" + (f", hours {learned.hours}" if learned.hours else "")
+        speeds = (
+            [name or "(no class)", f"{own.kph:.1f}", _error(own.standard_error), f"{own.km:,.0f}"]
+            for name, own in learned.speeds.items()
+        )
+        parts.append(
+            table([heading, "km/h", "Standard error", "km driven"], speeds, words={heading})
+        )
+        if any(own.standard_error is None for own in learned.speeds.values()):
+            parts.append(
+                line("-: too little driven, so the network's own speed was scaled.", "dim")
+            )
+    heading = f"On {counted(learned.left_out, 'trip')} left out of the fit"
+    measures: dict[str, tuple[str, Callable[[float], str]]] = {
+        "overlap": ("Share of the route that the driver takes too", percent),
+        "log_likelihood": ("Log-likelihood of a route (nearer 0 is better)", "{:.2f}".format),
+        "time_error": ("Median error in a trip's time", "{:.1%}".format),
+    }
+    tests = (
+        [words, *("-" if value is None else shown(value) for value in values)]
+        for name, (words, shown) in measures.items()
+        for values in [(getattr(learned.learned, name), getattr(learned.usual, name))]
+    )
+    parts.append(table([heading, "Learned", "Usual"], tests, words={heading}))
+    return Group(*parts)
+
+
+def learned_scenario(learned: "Learned", origin: str, network: Mapping[str, Any]) -> str:
+    """Return a scenario in TOML, given the keys of its `[network]`."""
+    return "\n".join(_scenario_lines(learned, origin, network)) + "\n"
+
+
+def _scenario_lines(learned: "Learned", origin: str, network: Mapping[str, Any]) -> Iterator[str]:
+    yield f"# Learned from {counted(learned.matched, 'trip')} of {printable(origin)}."
+    yield "# Put in your own source, budget and [response]. ± is a standard error."
+    yield '\npreset = "realistic"\nbudget = 6\n\n[network]'
+    yield from (f"{key} = {_toml(value)}" for key, value in network.items() if key != "speeds")
+    hours = f", hours {printable(learned.hours)}" if learned.hours else ""
+    yield f"\n[network.speeds]  # km/h{hours}. The police drive at them too: see speed_factor."
+    for name, kph in network.get("speeds", {}).items():
+        if name not in learned.speeds:
+            yield f"{_key(name)} = {kph:g}"
+    for name, own in learned.speeds.items():
+        why = "scaled" if own.standard_error is None else f"± {_error(own.standard_error)}"
+        yield f"{_key(name)} = {own.kph}  # {why}"
+    source = learned.source
+    yield '\n[[evaders]]\nname = "Recorded drivers"\nmodel = "typical"'
+    for name, cost in learned.driver.items():
+        why = "the usual" if cost.standard_error is None else f"± {_error(cost.standard_error)}"
+        key = "lambda" if name == "second" else f"costs.{name}"
+        yield f"{key} = {cost.cost:g}  # {_COSTS[name][0].lower()}{_COSTS[name][1:]}; {why}"
+    yield f'sources = [{{ at = "{source.lat:.6f}, {source.lon:.6f}", name = "Commonest start" }}]'
+    yield 'havens = [  # where the trips ended, and how many; or "beyond:2 km"'
+    for number, haven in enumerate(learned.havens, 1):
+        yield (
+            f'    {{ at = "{haven.lat:.6f}, {haven.lon:.6f}", name = "End {number}", '
+            f'weight = {haven.trips}, within = "{max(haven.within_m, _LEAST_WITHIN_M)} m" }},'
+        )
+    yield "]"
+    if learned.by_highway:
+        yield "\n[evaders.costs.by_highway]  # a second on each class costs this many times lambda"
+    for name, cost in learned.by_highway.items():
+        yield f"{_key(name)} = {cost.cost:g}  # ± {_error(cost.standard_error)}"
+
+
+def _error(value: float | None) -> str:
+    return "-" if value is None else f"{float(f'{value:.2g}'):g}"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
+def _toml(value: object) -> str:
+    """JSON's text, numbers and lists are TOML's too, but for one control character."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

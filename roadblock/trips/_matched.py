@@ -1,0 +1,76 @@
+"""Trips once they are on the streets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadblock._types import FloatArray, IntArray
+from roadblock.network import Network, geometry_of, line_along
+from roadblock.trips._recording import Recording, Trip
+from roadblock.trips._streets import Streets
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """The edges that a trip drove, and where on them each of its fixes was."""
+
+    number: int  # into the recording's trips
+    trip: Trip  # with the fixes that were matched
+    edges: IntArray  # of the matcher's graph; it starts on the first and ends on the last
+    place: IntArray  # per fix: into `edges`
+    share: FloatArray  # per fix: of the way along that edge
+
+    @property
+    def position(self) -> FloatArray:
+        """Each fix as a count of edges from the start of the first. It never falls."""
+        return np.maximum.accumulate(self.place + self.share.astype(float))
+
+    def total(self, per_edge: FloatArray, positions: FloatArray) -> FloatArray:
+        """Return a graph's metres, seconds or the like from the first fix to some positions."""
+        sums, ends = np.append(0, np.cumsum(per_edge[self.edges])), np.arange(len(self.edges) + 1)
+        return np.asarray(np.interp(positions, ends, sums) - np.interp(self.share[0], ends, sums))
+
+    @property
+    def timed(self) -> IntArray:
+        """The fixes that have a time."""
+        return np.flatnonzero(np.isfinite(self.trip.seconds))
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedTrips:
+    """A recording's paths. Its `dropped` counts every trip that has none."""
+
+    recording: Recording
+    network: Network
+    streets: Streets
+    paths: list[Path]
+
+    @property
+    def count(self) -> int:
+        """The number of trips in the file."""
+        return len(self.paths) + self.recording.dropped.total()
+
+    def seconds(self, path: Path, positions: FloatArray) -> FloatArray:
+        """Return when a trip was at some positions, since it set off.
+
+        Between fixes with times, and where there are none, the network's own times stand in.
+        """
+        modelled, timed = self.streets.graph.seconds, path.timed
+        wanted, known = (path.total(modelled, own) for own in (positions, path.position[timed]))
+        if len(timed) < 2:
+            return wanted
+        lag = path.trip.seconds[timed] - path.trip.seconds[timed[0]] - (known - known[0])
+        return np.asarray(wanted + np.interp(wanted, known, lag))
+
+    def line(self, path: Path, end: float) -> FloatArray:
+        """Return the (lon, lat) points of a path as far as a position."""
+        graph, geometry, parts = self.streets.graph, geometry_of(self.network), []
+        for place, edge in enumerate(path.edges[: max(math.ceil(end), 1)].tolist()):
+            street, step = graph.street[edge], -1 if graph.backward[edge] else 1
+            span = np.clip([path.share[0] - place, end - place], 0, 1)
+            if span[1] - span[0] == 1:
+                parts.append(geometry.points[slice(*geometry.offsets[street : street + 2])][::step])
+            else:
+                parts.append(line_along(self.network, street, *(span if step > 0 else 1 - span)))
+        return np.vstack([parts[0][:1], *(part[1:] for part in parts)])

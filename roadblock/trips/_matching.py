@@ -1,0 +1,150 @@
+"""Map matching by a hidden Markov model, after Newson and Krumm (2009).
+
+A fix's hidden state is a point on an edge. It is likelier the nearer it is to the fix, and the less
+the route from the last one differs from the straight line. Viterbi's algorithm finds the likeliest
+run, for all trips at once.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from roadblock._arrays import offsets_from_counts
+from roadblock._errors import InputError
+from roadblock._types import BoolArray, FloatArray, IntArray, Progress, silent
+from roadblock.network import Network
+from roadblock.trips._cleaning import has_gap, stands_still
+from roadblock.trips._links import Links
+from roadblock.trips._matched import MatchedTrips, Path
+from roadblock.trips._recording import Recording, Trip, dropped_text
+from roadblock.trips._streets import Candidates, Streets
+
+_USUAL_M, _USUAL_SHARE = 15.0, 0.05  # by which a route differs from the straight line
+_NO_ROUTE = 60.0  # the cost of a step that has none
+_TRIES = 3  # each without the fixes at which the last one broke
+_ON_THE_MAP = 0.7  # of a trip's fixes, from the first that is to the last
+_FIXES_AT_ONCE = 400_000
+
+Numbered = list[tuple[int, Trip]]
+
+
+def matched(recording: Recording, network: Network, progress: Progress = silent) -> MatchedTrips:
+    """Return the trips on the streets, or raise `InputError` if none is."""
+    require_map(recording, network)
+    waiting, dropped = list(enumerate(recording.trips)), Counter(recording.dropped)
+    paths: dict[int, Path] = {}
+    if waiting:
+        streets = Streets(network, np.vstack([trip.points for trip in recording.trips]))
+    for _ in range(_TRIES):
+        batches, waiting = list(_batches(waiting)), []
+        for batch in batches:
+            progress(f"Matching trips to the streets: {len(paths):,} of {len(recording.trips):,}")
+            near, found = _on_the_map(streets, batch)
+            dropped["off_the_map"] += len(batch) - len(near)
+            for (number, _), path in zip(near, _paths(streets, near, found), strict=True):
+                if isinstance(path, Path):
+                    paths[number] = path
+                elif not stands_still(path) and not has_gap(path, timed=False):
+                    waiting.append((number, path))
+                else:
+                    dropped["no_route"] += 1
+    dropped["no_route"] += len(waiting)
+    if not paths:
+        raise InputError(
+            f"{recording.origin} has no trip that can be used: {dropped_text(dropped)}. Check that "
+            "the network covers them, that latitude and longitude are not swapped, and the times."
+        )
+    in_order = [paths[number] for number in sorted(paths)]
+    return MatchedTrips(replace(recording, dropped=+dropped), network, streets, in_order)
+
+
+def require_map(recording: Recording, network: Network) -> None:
+    """Refuse a network that trips cannot be laid on."""
+    if network.geometry is None:
+        raise InputError(
+            f"{recording.origin} cannot be matched: the network has no coordinates. Use a map."
+        )
+
+
+def _batches(trips: Numbered) -> Iterator[Numbered]:
+    batch = np.cumsum([len(trip.points) for _, trip in trips]) // _FIXES_AT_ONCE
+    for own in np.unique(batch):
+        yield [trips[index] for index in np.flatnonzero(batch == own)]
+
+
+def _on_the_map(streets: Streets, trips: Numbered) -> tuple[Numbered, Candidates]:
+    """Leave out the fixes that are near no street, and the trips that have too few others."""
+    found = streets.candidates(streets.flat(np.vstack([trip.points for _, trip in trips])))
+    is_near, first, kept = found.edge.max(axis=1) >= 0, 0, []
+    for number, whole in trips:
+        own = is_near[first : (first := first + len(whole.points))]
+        trip = whole.at(near := np.flatnonzero(own))
+        if (
+            stands_still(trip)
+            or has_gap(trip, timed=False)
+            or len(near) < _ON_THE_MAP * (np.ptp(near) + 1)
+        ):
+            own[:] = False
+        else:
+            kept.append((number, trip))
+    return kept, Candidates(found.edge[is_near], found.share[is_near], found.cost[is_near])
+
+
+def _paths(streets: Streets, trips: Numbered, found: Candidates) -> Iterator[Path | Trip]:
+    """Yield each trip's path; or, where that breaks, the trip without the fixes at the breaks."""
+    if not trips:
+        return
+    fixes = streets.flat(np.vstack([trip.points for _, trip in trips]))
+    first = offsets_from_counts(np.array([len(trip.points) for _, trip in trips]))
+    came = np.delete(np.arange(len(fixes)), first[1:] - 1)  # the fix at which each step starts
+    links = Links(streets, fixes[came], fixes[came + 1])
+    state, is_broken = _viterbi(streets, found, links, first, came)
+    chosen = np.arange(len(fixes)), state
+    edge, share = found.edge[chosen], found.share[chosen]
+    driven, step = links.routes(np.where(is_broken[came], -1, edge[came]), edge[came + 1])
+    added = np.zeros(len(fixes), dtype=np.int64)
+    added[came + 1] = np.bincount(step, minlength=len(came))
+    before = np.cumsum(added)
+    for (number, trip), low, high in zip(trips, first, first[1:], strict=False):
+        if (breaks := is_broken[low:high]).any():
+            yield trip.at(np.flatnonzero(~breaks & ~np.roll(breaks, 1)))
+        else:
+            edges = np.append(edge[low], driven[before[low] : before[high - 1]])
+            yield Path(number, trip, edges, before[low:high] - before[low], share[low:high])
+
+
+def _viterbi(
+    streets: Streets, found: Candidates, links: Links, first: IntArray, came: IntArray
+) -> tuple[IntArray, BoolArray]:
+    """Return the likeliest candidate of each fix, and after which fixes there is no route."""
+    between, lengths = links.costs(found.edge[came], found.edge[came + 1]), np.diff(first)
+    metres = streets.metres[found.edge].astype(np.float32)
+    driven = found.share * metres
+
+    def step_costs(fix: IntArray, step: IntArray) -> FloatArray:
+        ahead = driven[fix + 1, None, :] - driven[fix, :, None]
+        route = np.where(
+            found.edge[fix, :, None] == found.edge[fix + 1, None, :],
+            ahead,  # which noise may make less than 0
+            metres[fix, :, None] + between[step] + ahead,
+        )
+        straight = links.straight_m[step, None, None]
+        return np.asarray(abs(route - straight) / (_USUAL_M + _USUAL_SHARE * straight))
+
+    total, best = found.cost.astype(float), np.zeros(found.edge.shape, dtype=np.int8)
+    broke = np.zeros(found.edge.shape, dtype=bool)
+    for number in range(lengths.max() - 1):
+        trip = np.flatnonzero(lengths > number + 1)
+        fix = first[trip] + number
+        costs = step_costs(fix, fix - trip).clip(max=_NO_ROUTE)
+        through = total[fix, :, None] + costs
+        best[fix + 1] = chosen = through.argmin(axis=1)
+        total[fix + 1] += through.min(axis=1)
+        broke[fix + 1] = np.take_along_axis(costs, chosen[:, None], axis=1)[:, 0] >= _NO_ROUTE
+    state = total.argmin(axis=1)
+    for number in reversed(range(lengths.max() - 1)):
+        fix = first[:-1][lengths > number + 1] + number
+        state[fix] = best[fix + 1, state[fix + 1]]
+    return state, np.roll(broke[np.arange(len(state)), state], -1)
