@@ -76,3 +76,13 @@ def reachable(first: IntArray, head: IntArray, starts: IntArray) -> IntArray:
     rows = np.append(first, len(heads)).astype(np.int32)
     graph = csr_array((np.ones(len(heads)), heads, rows), shape=(size + 1, size + 1))
     return breadth_first_order(graph, size, return_predecessors=False)[1:]
+
+
+def square_numbers(points: FloatArray, side: float) -> IntArray:
+    """Return the number of each (x, y) row's square, in a grid with no bounds."""
+    return np.asarray(np.floor(points / side).astype(np.int64) @ [1, 1 << 32])
+
+
+def squares_around(squares: IntArray) -> IntArray:
+    """Return a row for each of `square_numbers`: itself and the eight next to it."""
+    return np.add.outer(squares, np.add.outer([-1, 0, 1], [-(1 << 32), 0, 1 << 32]).ravel())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from roadblock._arrays import offsets_from_counts
+from roadblock._arrays import offsets_from_counts, square_numbers, squares_around
 from roadblock._types import BoolArray, FloatArray, IntArray, Progress
 from roadblock.markov import RouteChoice
 from roadblock.model.drivers import turn_traits
@@ -38,9 +38,8 @@ class Choices:
         """`network` is that of the trips, at the speeds that the driver is to reckon with."""
         whole, streets = routing_graph(network), trips.streets
         driven = streets.graph.head[np.concatenate([path.edges for path in paths])]
-        square = np.floor(streets.nodes / _SQUARE_M).astype(np.int64) @ [1, 1 << 32]
-        around = np.add.outer([-1, 0, 1], [-(1 << 32), 0, 1 << 32]).ravel()
-        inside = np.isin(square, np.add.outer(np.unique(square[driven]), around))
+        square = square_numbers(streets.nodes, _SQUARE_M)
+        inside = np.isin(square, squares_around(np.unique(square[driven])))
         inside[streets.graph.tail[np.concatenate([path.edges for path in paths])]] = True
         self.graph = graph = whole.until_leaving(inside)[0]
         goes, self._metres = graph.turns[1], network.length_m[graph.street]

@@ -140,7 +140,9 @@ def _driver(
         float(mean @ costs),
         {"second": mean} | dict(zip(TURN_TRAITS, units, strict=False)),
     )
-    driver = {name: cost(float(own @ costs), own, USUAL_COSTS[name]) for name, own in slopes.items()}
+    driver = {
+        name: cost(float(own @ costs), own, USUAL_COSTS[name]) for name, own in slopes.items()
+    }
     classes = np.unique(network.highway).tolist()
     factors = costs[turns:] / second
     return driver, {

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from roadblock._arrays import square_numbers, squares_around
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.model.drivers._move_costs import USUAL_COSTS
 from roadblock.model.drivers._spread import HavenSpread, class_shares
@@ -14,8 +15,9 @@ from roadblock.places import Located
 
 # A route outside the region would be this much slower than the fastest: rarer than 1 in 10,000.
 _SLOWER, _SPARE_S = 1.3, 240.0
-# `beyond:` is a drive to somewhere this much further out, and the less likely the longer it takes.
-_FURTHER_M, _FADING_S = 3000.0, 150.0
+# `beyond:` is a drive to somewhere this much further out, and the less likely the further by road.
+_FURTHER_M, _FADING_M = 3000.0, 1100.0
+_SQUARE_M, _QUIET_JUNCTIONS = 600.0, 10  # nine squares say how central a street is
 _ARCS_OFF_THE_MAP = 10  # for each squared share of its class
 
 
@@ -84,7 +86,16 @@ class Region:
         if not self._rings:
             return []
         graph, aims, (east, north) = self.graph, [], self._offsets(start).T
-        away, arriving = self.away_m(start), time[graph.tail] + graph.seconds
+        away, metres = self.away_m(start), self._metres
+        if nearest:
+            arriving, fading = time[graph.tail] + graph.seconds, 1 / USUAL_COSTS["second"]
+        else:  # by length, so that slower speeds do not move his destinations
+            entering = graph.routes_from(start, metres).cost[graph.tail]
+            # A long edge is a destination from where it crosses the ring, not only at its far end.
+            spare = (away[graph.head] - max(ring.beyond_m or 0 for ring in self._rings)).clip(
+                0, metres
+            )
+            arriving, fading = entering + metres - spare, _FADING_M
         for ring in self._rings:
             radius = ring.beyond_m or 0.0
             furthest = radius + (0 if nearest else _FURTHER_M)
@@ -92,12 +103,9 @@ class Region:
                 (away[graph.head] >= radius) & (away[graph.tail] < furthest) & np.isfinite(arriving)
             )
             edges = edges[np.argsort(np.arctan2(east, north)[graph.head[edges]], kind="stable")]
-            later = arriving[edges] - arriving[edges].min(initial=np.inf)
-            weights = (
-                np.exp(-USUAL_COSTS["second"] * later)
-                if nearest
-                else self._worth[edges] * np.exp(-later / _FADING_S)
-            )
+            weights = np.exp((arriving[edges].min(initial=np.inf) - arriving[edges]) / fading)
+            if not nearest:
+                weights *= self._worth(edges, away[graph.head[edges]] >= furthest)
             aims.append(Aim(ring, edges, weights))
         return aims
 
@@ -143,13 +151,39 @@ class Region:
         return self._whole.positions(self._network)[self.graph.node]
 
     @cached_property
-    def _worth(self) -> FloatArray:
-        """How many arcs each edge stands for: more where a main road is cut at the map's edge."""
+    def _metres(self) -> FloatArray:
+        begins, ends = self.graph.spans(np.arange(len(self.graph.arc)))
+        return np.asarray(self._network.length_m[self.graph.street] * abs(ends - begins) + 0.01)
+
+    def _worth(self, edges: IntArray, leads_further: BoolArray) -> FloatArray:
+        """Return how many trips end on each edge, but for its distance.
+
+        A main road that is followed no further stands for all the streets that it leads to.
+        """
         graph, whole = self.graph, self._whole
         assert graph.in_whole is not None
-        head = whole.head[graph.in_whole]
+        own = graph.in_whole[edges]
+        head = whole.head[own]
         ways_on = whole.first[head + 1] - whole.first[head]
         only = np.minimum(whole.first[head], len(whole.arc) - 1)
-        stops = (ways_on == 0) | ((ways_on == 1) & whole.is_u_turn(graph.in_whole, only))
-        shares = class_shares(self._network, graph.street)
-        return np.where(stops & (shares > 1), _ARCS_OFF_THE_MAP * shares**2, 1.0)
+        stops = leads_further | (ways_on == 0) | ((ways_on == 1) & whole.is_u_turn(own, only))
+        shares = self._class_shares[edges]
+        arcs = np.where(stops & (shares > 1), _ARCS_OFF_THE_MAP * shares**2, shares)
+        return np.asarray(arcs * self._centrality[graph.head[edges]])
+
+    @cached_property
+    def _class_shares(self) -> FloatArray:
+        return class_shares(self._network, self.graph.street)
+
+    @cached_property
+    def _centrality(self) -> FloatArray:
+        """For each node, the junctions round it on one-way streets, which mark a town's centre."""
+        graph, flat = self.graph, projected(self._positions, self._positions[self.starts[0]])
+        squares, square = np.unique(square_numbers(flat, _SQUARE_M), return_inverse=True)
+        busy = np.unique(graph.head[self._network.is_one_way[graph.street]])
+        counts = np.bincount(square[busy], minlength=len(squares))
+        around = squares_around(squares)
+        at = np.searchsorted(squares, around).clip(max=len(squares) - 1)
+        return np.asarray(
+            (counts[at] * (squares[at] == around)).sum(axis=1)[square] + _QUIET_JUNCTIONS
+        )
