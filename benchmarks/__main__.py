@@ -13,6 +13,8 @@ NAMES = (
     "police_routes",
     "realistic",
     "realistic_speed",
+    "taxis",
+    "learning",
     "streets",
     "paper",
     "inversion",

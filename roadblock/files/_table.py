@@ -158,6 +158,7 @@ def _rows(
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     rows: list[Sequence[str]] = []
     lines = [skipped + 1]
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a cell may hold a long line
     try:
         for row in reader:
             # The garbage collector stops visiting tuples of text, which halves the time.

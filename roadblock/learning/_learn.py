@@ -20,7 +20,7 @@ _LEAST_TRIPS = 5
 _FEW_TRIPS = 50
 _LEFT_OUT = 5  # one trip in this many
 _MOST_TESTED, _TEST_DRAWS = 600, 10
-_MOST_HAVENS = 100
+_MOST_HAVENS = 50
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from roadblock.trips._matched import MatchedTrips, Path
 from roadblock.trips._recording import Recording, Trip, dropped_text
 from roadblock.trips._streets import Candidates, Streets
 
-_USUAL_M, _USUAL_SHARE = 15.0, 0.05  # by which a route differs from the straight line
+_USUAL_M, _USUAL_SHARE = 40.0, 0.05  # by which a route differs from the straight line
 _NO_ROUTE = 60.0  # the cost of a step that has none
 _TRIES = 3  # each without the fixes at which the last one broke
 _ON_THE_MAP = 0.7  # of a trip's fixes, from the first that is to the last

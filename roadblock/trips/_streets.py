@@ -23,12 +23,12 @@ from roadblock.network import (
 )
 
 REACH_M = 70.0  # from a fix to its street
-_STREETS_A_FIX = 6
+_STREETS_A_FIX = 8
 _NOISE_M = 20.0  # the scale of a long-tailed error, as GPS has between houses
 _UNLIKELY = 4.5  # so much worse than the nearest street, a further one is not tried
 _ILLEGAL = 1.5  # for each fix on an edge that a car may not drive
-_ILLEGAL_M, _ILLEGAL_FACTOR = 30.0, 0.5
-_TURN_M, _U_TURN_M = 15.0, 120.0
+_ILLEGAL_M, _ILLEGAL_FACTOR = 80.0, 0.5
+_TURN_M, _U_TURN_M = 5.0, 250.0
 _FIXES_AT_ONCE = 20_000
 
 
