@@ -49,8 +49,8 @@ def evaluate(
     layer: str | None = None,
     simulate: int = 0,
     seed: int = 0,
-    trips: str | PathLike[str] | None = None,
     progress: Progress = silent,
+    trips: str | PathLike[str] | None = None,
 ) -> Plan:
     """Score a plan that already exists, and stress it.
 
@@ -61,8 +61,8 @@ def evaluate(
         layer: The layer to read, of a file that has several.
         simulate: How many getaways to drive against it with a true clock.
         seed: Of that simulation: the same seed gives the same getaways.
-        trips: A file of recorded trips to score it on as well. See docs/trips.md.
         progress: Called with a short message as the work goes on.
+        trips: A file of recorded trips to score it on as well. See docs/trips.md.
 
     Raises:
         InputError: For a mistake in the input.

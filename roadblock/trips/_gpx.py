@@ -1,6 +1,7 @@
 """The tracks and routes of a GPX file."""
 
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
@@ -18,8 +19,13 @@ def trips_from_gpx(path: Path) -> Iterator[Trip]:
     """Yield each track, with its segments joined, and each route."""
     fixes: list[tuple[str, str, str]] = []
     count = total = 0
+    with path.open("rb") as file:
+        declared = re.search(
+            rb"<\?xml[^>]*encoding=.((?!utf)[\w-]+)", file.read(200), re.IGNORECASE
+        )
+    text = read_text(path, encoding=declared[1].decode() if declared else None)
     try:
-        for _, element in ElementTree.iterparse(io.StringIO(read_text(path).lstrip())):
+        for _, element in ElementTree.iterparse(io.StringIO(text.lstrip())):
             kind = element.tag.rpartition("}")[2]
             if kind in ("trkpt", "rtept"):
                 time = element.findtext("{*}time", "").strip()

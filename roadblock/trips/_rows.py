@@ -63,7 +63,7 @@ class Rows:
         """Return what tells each row's trip from the others. Trips may be numbered car by car."""
         keys = [self.columns[key] for key in ("car", "trip") if key in self.columns]
         keys = keys or [self.columns.get("id", [""] * self.count)]
-        return [" ".join(parts).strip() for parts in zip(*keys, strict=True)]
+        return [" ".join(" ".join(parts).split()) for parts in zip(*keys, strict=True)]
 
 
 def trips_from_fixes(rows: Rows, points: FloatArray) -> Iterator[Trip]:
@@ -71,8 +71,8 @@ def trips_from_fixes(rows: Rows, points: FloatArray) -> Iterator[Trip]:
     names, (seconds, offsets) = rows.names(), rows.times("time")
     points, by_name = checked_points(points, rows.where), dict[str, list[int]]()
     is_row_number = len(set(names)) == len(names)
-    for row, name in enumerate(names):
-        by_name.setdefault("" if is_row_number else name, []).append(row)
+    for row in np.flatnonzero(np.isfinite(points).all(axis=1)).tolist():
+        by_name.setdefault("" if is_row_number else names[row], []).append(row)
     check_size(rows.origin, len(by_name), rows.count)
     for name, own in by_name.items():
         yield trip_from_fixes(name or rows.origin, points[own], seconds[own], offsets[own])

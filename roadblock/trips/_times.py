@@ -18,6 +18,10 @@ _EPOCH = datetime(1970, 1, 1)
 _UNIX_FROM = 3e8  # a smaller number counts seconds from some start of its own
 _SPREADSHEET_DAYS, _SPREADSHEET_1970 = (30_000, 70_000), 25_569
 _DATE = re.compile(r"(\d{1,4})[/.-](\d\d?)[/.-](\d{1,4})(?:[T, ]+|$)")
+_NAMED_DATE = re.compile(
+    r"(?i)(?:(\d\d?)[ .-]+)?([a-z]{3})[a-z]*[ .-]+(?(1)|(\d\d?),? )(\d{4}|\d\d)"
+)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
     r"(?i)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
     r"(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
@@ -82,6 +86,9 @@ def _is_month_first(cells: Sequence[str]) -> bool:
 
 def _from_words(text: str, month_first: bool) -> tuple[float, float]:
     seconds, offset = 0.0, math.nan
+    if (named := _NAMED_DATE.match(text)) and (name := named[2].lower()) in _MONTHS:
+        written = ("20" + named[4])[-4:], _MONTHS.index(name) + 1, named[1] or named[3]
+        text = "-".join(map(str, written)) + text[named.end() :]
     if date := _DATE.match(text):
         day, month, year = map(int, date.groups())
         if len(date[1]) == 4:

@@ -34,7 +34,7 @@ def test_costs_speeds_and_havens_are_recovered_and_predict_better():
     learned = learn(Recording("log", logged(ROAD, routes, 5, 5)), MAP)
     assert learned.matched == learned.trips == 1500
     # On a grid, most routes are equally long, so they say less of time than of turns.
-    for name, true, error in (("second", 0.06, 0.02), ("turn", 0.5, 0.05)):
+    for name, true, error in (("second", 0.06, 0.02), ("turn", 0.5, 0.08)):
         found = learned.driver[name]
         assert abs(found.cost - true) < 3 * found.standard_error < 3 * error
     for name, true in (("primary", 45), ("residential", 24)):

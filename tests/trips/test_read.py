@@ -65,6 +65,8 @@ LINE = f'TRIP_ID,TIMESTAMP,POLYLINE\n7,1379621202,"{json.dumps(POINTS.tolist())}
             ".", ","
         ),
         table("id,vehicle_id,timestamp,y,x", "{unix},a,{t:%d.%m.%y %H:%M:%S},{lat},{lon}"),
+        table(row="a,{t:%d-%b-%y %H:%M:%S},{lat},{lon}"),
+        table(row='a,"{t:%B %d, %Y %H:%M:%S}",{lat},{lon}'),
         table().encode("utf-16"),
         table() + "a,2026-04-01 00:01:00,0,0\na,2026-04-01 00:01:15,,\n",
         LINE,
