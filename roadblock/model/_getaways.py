@@ -107,11 +107,13 @@ def _followed(
 ) -> tuple[IntArray, IntArray, FloatArray]:
     """Return the route, the arc and the time of each pass."""
     graph, passes, lengths = evader.graph, posting.passes(evader.graph), np.diff(routes.first)
-    running = np.append(0, np.cumsum(graph.seconds[routes.edge]))
-    entered = running[:-1] - np.repeat(running[routes.first[:-1]], lengths)
+    running = np.append(0, np.cumsum(graph.seconds.take(routes.edge)))
     step, at = members(passes.first, routes.edge)
-    route, arc = np.repeat(np.arange(len(routes), dtype=np.int32), lengths)[step], passes.arc[at]
-    seconds = (entered[step] + passes.seconds[at]) / (evader.driver.evader.speed_factor or 1)
+    counts, arc = np.diff(np.searchsorted(step, routes.first)), passes.arc.take(at)
+    route, seconds = np.repeat(np.arange(len(routes), dtype=np.int32), counts), running.take(step)
+    seconds -= np.repeat(running[routes.first[:-1]], counts)
+    seconds += passes.seconds.take(at)
+    seconds /= evader.driver.evader.speed_factor or 1
 
     # Of the road by which he crosses a ring, the first post counts, and others inside the ring.
     ends = routes.first[1:][np.isfinite(routes.ring_m) & (lengths > 0)] - 1

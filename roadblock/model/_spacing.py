@@ -48,8 +48,8 @@ def close_pairs(
             _met(csr_array(moves.T), flow[used], share, site, (before, after), spacing_m),
         ]
     )
-    codes = np.unique(pairs.min(axis=0) * len(sites) + pairs.max(axis=0))
-    return np.column_stack(np.divmod(codes, len(sites)))
+    codes = np.sort(pairs.min(axis=0) * len(sites) + pairs.max(axis=0))  # quicker than `unique`
+    return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], len(sites)))
 
 
 def _met(

@@ -17,7 +17,7 @@ from roadblock.solve.exact import SolverFailure
 # The effort of `best` is counted, not timed, so that every machine gives the same plan.
 _BEST_GAP = 1e-4
 _BEST_ROUNDS = 30
-_SAMPLE_ROUNDS = 8
+_SAMPLE_ROUNDS, _LARGE_SAMPLE = 8, 700_000  # a larger one gets half as many
 _BEST_TRIALS = 3
 _BEST_CANDIDATES = 300
 _BEST_NODES = 100
@@ -129,7 +129,8 @@ def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled
     planes.swap(planes.plan)
     # However long the swaps took, the bound gets its turn.
     most = max(most, objective.evaluations + solves // 2 * objective.evaluations_per_solve)
-    planes.tighten(_SAMPLE_ROUNDS if objective.noise else _BEST_ROUNDS)
+    sample_rounds = _SAMPLE_ROUNDS // (1 + (size > _LARGE_SAMPLE))
+    planes.tighten(sample_rounds if objective.noise else _BEST_ROUNDS)
     if objective.noise:  # a proof on a sample would prove nothing of the road
         planes.kick()
         return

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 
 GIS_TEMPLATES = Templates(Path(__file__).with_name("templates"))
 _STREETS = "The network as it was used"
-_KEPT_STREETS = 20_000  # from here on, writing them is most of a run's time
+_KEPT_STREETS = 10_000  # from here on, writing them is much of a run's time
 
 ROADBLOCK_FIELDS: dict[str, type] = {
     "rank": int,
