@@ -90,7 +90,7 @@ def recorded(
     if model.clock and (untimed := sum(len(path.timed) < 2 for path in trips.paths)):
         warnings.append(
             f"{trips.recording.origin} has no times for {counted(untimed, 'trip')}, so the "
-            "network's speeds stand in for them."
+            'network\'s speeds stand in for them. If a column has them, name it "time".'
         )
     captures = np.array([trip.capture_probability for trip in scored])
     # One trip has no spread to go by, so it gets the largest that there can be.

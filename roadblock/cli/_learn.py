@@ -12,6 +12,7 @@ from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
 
 if TYPE_CHECKING:
+    from roadblock.network import Network
     from roadblock.scenario import Scenario
 
 
@@ -45,14 +46,21 @@ def learn(
     if out.is_dir() or out.suffix.lower() != ".toml":
         raise InputError(f"--out {out} is the scenario to write. Name a file that ends in .toml.")
     scenario = _streets_alone(network, place, settings or [])
+
+    def reread(speeds: dict[str, float]) -> "Network":
+        keys = scenario.network.model_copy(update={"speeds": scenario.network.speeds | speeds})
+        return load_network(scenario.model_copy(update={"network": keys}))
+
     with console.working() as progress:
         recording = read_trips(trips, progress)
         streets = load_network(scenario, progress=progress)
-        learned = learning.learn(recording, streets, part, progress)
+        learned = learning.learn(recording, streets, part, progress, reread)
     text = report.learned_scenario(learned, recording.origin, _network_keys(scenario, out.parent))
     with staged(out.parent, inputs=[trips_path(trips)]) as stage:
         write_text(new := stage.path(out.name), text)
-        written = stage.publish(out.name, lambda old: old.read_bytes() == new.read_bytes())
+        written = stage.publish(
+            out.name, lambda old: old.read_bytes() == new.read_bytes(), "was another scenario"
+        )
     learned.warnings.extend(stage.notices)
     if as_json:
         console.show_json(report.learned_document(learned))

@@ -95,7 +95,9 @@ def read_layer(
             asked |= {"layer": name, "encoding": encoding}
         info = pyogrio.read_info(source, **asked)
         check_count(info["features"])
-        meta, _, shapes, fields = pyogrio.raw.read(source, force_2d=True, **asked)
+        meta, _, shapes, fields = pyogrio.raw.read(
+            source, force_2d=True, datetime_as_string=True, **asked
+        )
         if shapes is None:
             shapes = np.full(len(fields[0]) if len(fields) else 0, None)
         geometries = shapely.from_wkb(shapes, on_invalid="ignore")

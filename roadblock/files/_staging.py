@@ -30,17 +30,22 @@ class Stage:
         """Return where to build a file."""
         return self._aside / name
 
-    def publish(self, name: str, is_ours: Callable[[Path], bool] = lambda path: True) -> Path:
+    def publish(
+        self,
+        name: str,
+        is_ours: Callable[[Path], bool] = lambda path: True,
+        why: str = "had been edited, or was not written by this version",
+    ) -> Path:
         """Put a finished file in place, or beside a file that must stay. Return where it is.
 
         `is_ours` says whether the earlier file is just as we wrote it. If not, it is kept under
-        another name. A GeoPackage answers for itself, by its seal.
+        another name, and a notice says `why`. A GeoPackage answers for itself, by its seal.
         """
         target = self.folder / name
         obstacle = self._obstacle(target)
         if obstacle is None:
             try:
-                self._replace(self.path(name), target, is_ours)
+                self._replace(self.path(name), target, is_ours, why)
                 return target
             except PermissionError:  # How Windows says that a file is open.
                 obstacle = "is open in another program, or read-only"
@@ -77,11 +82,13 @@ class Stage:
     def _is_input(self, path: Path) -> bool:
         return path.exists() and any(path.samefile(given) for given in self._inputs)
 
-    def _replace(self, built: Path, target: Path, is_ours: Callable[[Path], bool]) -> None:
+    def _replace(
+        self, built: Path, target: Path, is_ours: Callable[[Path], bool], why: str
+    ) -> None:
         if target.is_file() and not (_is_as_written if target.suffix == ".gpkg" else is_ours)(
             target
         ):
-            self._set_aside(target, "had been edited, or was not written by this version")
+            self._set_aside(target, why)
         # SQLite would replay a log that a crash left behind into the new file.
         for sidecar in _sidecars(target, (*_LOGS, "-shm")):
             sidecar.unlink()

@@ -1,7 +1,7 @@
 """All that is learned from a recording, and its test on trips that were left out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from roadblock._words import counted
 from roadblock.learning._choices import Choices
 from roadblock.learning._costs import FittedCosts, fitted_costs
 from roadblock.learning._places import Cluster, busiest, clusters
-from roadblock.learning._speeds import Speed, at_speeds, fitted_speeds, time_error
+from roadblock.learning._speeds import Speed, at_speeds, fitted_speeds, speed_factor, time_error
 from roadblock.model.drivers import TURN_TRAITS, USUAL_COSTS
-from roadblock.network import Network, points_along
+from roadblock.network import NO_CLASS, Network, points_along
 from roadblock.trips import Hours, MatchedTrips, Path, Recording, dropped_text, matched
 
 _LEAST_TRIPS = 5
@@ -21,6 +21,7 @@ _FEW_TRIPS = 50
 _LEFT_OUT = 5  # one trip in this many
 _MOST_TESTED, _TEST_DRAWS = 600, 10
 _MOST_HAVENS = 50
+_UNMOVED = 0.05
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Learned:
     by_highway: dict[str, Cost]  # factors on the cost of a second
     routes: int
     speeds: dict[str, Speed]
+    speed_factor: float | None  # in place of the speeds, where the network keeps its own times
     hours: str | None
     source: Cluster
     havens: list[Cluster]
@@ -62,9 +64,16 @@ class Learned:
 
 
 def learn(
-    recording: Recording, network: Network, hours: Hours | None = None, progress: Progress = silent
+    recording: Recording,
+    network: Network,
+    hours: Hours | None = None,
+    progress: Progress = silent,
+    reread: Callable[[dict[str, float]], Network] | None = None,
 ) -> Learned:
-    """Fit the speeds, and then the driver who reckons with those speeds."""
+    """Fit the speeds, and then the driver who reckons with those speeds.
+
+    `reread` gives the network with some `network.speeds`, to see whether its data lets them count.
+    """
     trips, rng = matched(recording, network, progress), np.random.default_rng(0)
     paths, dropped, warnings = trips.paths, dict(trips.recording.dropped), [*recording.warnings]
     if len(paths) < _LEAST_TRIPS:
@@ -81,12 +90,24 @@ def learn(
     )
 
     progress("Fitting the speeds")
-    speeds = fitted_speeds(trips, _within(hours, fitted, recording.origin, warnings))
+    in_hours = _within(hours, fitted, recording.origin, warnings)
+    speeds = fitted_speeds(trips, in_hours)
     if not speeds:
-        warnings.append(f"{recording.origin} has no times, so the network's speeds are kept.")
+        warnings.append(
+            f"{recording.origin} has no times, so the network's speeds are kept. "
+            'If a column has them, name it "time".'
+        )
     elif not any(speed.standard_error is not None for speed in speeds.values()):
         warnings.append("No class of road was driven enough. The network's speeds were scaled.")
-    timed = at_speeds(network, speeds)
+    timed, factor = at_speeds(network, speeds), None
+    if reread and speeds:
+        read = reread({name: speed.kph for name, speed in speeds.items()})
+        if abs(read.seconds.sum() / timed.seconds.sum() - 1) > _UNMOVED:
+            timed, factor = network, speed_factor(trips, in_hours)
+            warnings.append(
+                "The network has travel times of its own, which network.speeds does not replace. "
+                f"The scenario keeps them, with a speed_factor of {factor:g} for the driver."
+            )
     # People keep to main roads even when those are jammed. So the fit starts from the driver who
     # takes the usual routes, however slow the roads have turned out to be.
     usual = np.array(
@@ -101,6 +122,8 @@ def learn(
         warnings.append("No trip is long and direct enough to tell the driver's costs.")
     costs = fit.costs if fit else start
     driver, by_highway = _driver(fit, start, network)
+    pace = np.where(np.arange(len(costs)) < len(TURN_TRAITS), 1, factor or 1)
+    paced = replace(timed, seconds=timed.seconds / (factor or 1)), costs * pace
     return Learned(
         trips=trips.count,
         matched=len(paths),
@@ -109,11 +132,12 @@ def learn(
         by_highway=by_highway,
         routes=fit.routes if fit else 0,
         speeds=speeds,
+        speed_factor=factor,
         hours=hours.text if hours else None,
         source=busiest(_ends(trips, 0)),
         havens=clusters(_ends(trips, -1), _MOST_HAVENS),
         left_out=len(tested),
-        learned=_predicted(trips, tested, hours, timed, costs, progress),
+        learned=_predicted(trips, tested, hours, *paced, progress),
         usual=_predicted(trips, tested, hours, network, usual, progress),
         warnings=warnings,
     )
@@ -146,7 +170,9 @@ def _driver(
     classes = np.unique(network.highway).tolist()
     factors = costs[turns:] / second
     return driver, {
-        network.highways[i]: cost(factors[i], (units[turns + i] - factors[i] * mean) / second, 1.0)
+        network.highways[i] or NO_CLASS: cost(
+            factors[i], (units[turns + i] - factors[i] * mean) / second, 1.0
+        )
         for i in sorted(classes, key=lambda i: -seconds[i])
         if len(classes) > 1
     }

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray
-from roadblock.network import MIN_SECONDS, Network
+from roadblock.network import MIN_SECONDS, NO_CLASS, Network
 from roadblock.readers.streets import NOT_FOR_CARS, PRIVATE
 from roadblock.trips import MatchedTrips, Path
 
@@ -62,7 +62,7 @@ def fitted_speeds(trips: MatchedTrips, paths: Sequence[Path]) -> dict[str, Speed
         error[is_known] = np.sqrt(((scores @ inverse) ** 2).sum(axis=0)) / pace[is_known]
     kph = (3.6 / pace).clip(*_KPH)
     return {
-        network.highways[i]: Speed(
+        network.highways[i] or NO_CLASS: Speed(
             round(float(kph[i]), 1), float(kph[i] * error[i]) if is_known[i] else None, float(km[i])
         )
         for i in np.argsort(-km, kind="stable")
@@ -70,24 +70,37 @@ def fitted_speeds(trips: MatchedTrips, paths: Sequence[Path]) -> dict[str, Speed
     }
 
 
+def speed_factor(trips: MatchedTrips, paths: Sequence[Path]) -> float:
+    """Return the network's time over the recorded time, on paths of which some have times."""
+    modelled, driven = _times(trips, paths, trips.network).sum(axis=0)
+    return round(float(np.clip(modelled / driven, 0.1, 10)), 2)
+
+
 def at_speeds(network: Network, speeds: dict[str, Speed]) -> Network:
     """Return the network as `network.speeds` would make it."""
-    kph = np.array([speeds[name].kph if name in speeds else np.nan for name in network.highways])
+    names = (name or NO_CLASS for name in network.highways)
+    kph = np.array([speeds[name].kph if name in speeds else np.nan for name in names])
     seconds = (3.6 * network.length_m / kph[network.highway])[network.street].clip(min=MIN_SECONDS)
     return replace(network, seconds=np.where(np.isnan(seconds), network.seconds, seconds))
 
 
 def time_error(trips: MatchedTrips, paths: Sequence[Path], network: Network) -> float | None:
     """Return the median share by which a network's times are out, on the trips' own paths."""
-    graph, errors = trips.streets.graph, []
+    modelled, driven = _times(trips, paths, network).T
+    return float(np.median(abs(modelled / driven - 1))) if len(driven) else None
+
+
+def _times(trips: MatchedTrips, paths: Sequence[Path], network: Network) -> FloatArray:
+    """Return a row for each trip with times: a network's seconds on its path, and its own."""
+    graph, rows = trips.streets.graph, []
     per_street = np.bincount(network.street, network.seconds) / np.bincount(network.street)
     own = network.seconds[graph.arc.clip(max=network.arc_count - 1)]
     per_edge = np.where(graph.arc < network.arc_count, own, per_street[graph.street])
     for path in (path for path in paths if len(path.timed) > 1):
         ends = path.timed[[0, -1]]
         modelled = np.ptp(path.total(per_edge, path.position[ends]))
-        errors.append(abs(modelled / np.ptp(path.trip.seconds[ends]) - 1))
-    return float(np.median(errors)) if errors else None
+        rows.append((modelled, np.ptp(path.trip.seconds[ends])))
+    return np.reshape(rows, (-1, 2))
 
 
 def _steps(trips: MatchedTrips, path: Path, number: int) -> FloatArray:

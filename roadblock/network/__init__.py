@@ -21,7 +21,14 @@ if TYPE_CHECKING:
     from roadblock.network._labels import Labels, street_name_at
     from roadblock.network._names import words_of
     from roadblock.network._nearby import Feet, SpatialIndex
-    from roadblock.network._network import MIN_SECONDS, Flag, Geometry, Network, StreetPoint
+    from roadblock.network._network import (
+        MIN_SECONDS,
+        NO_CLASS,
+        Flag,
+        Geometry,
+        Network,
+        StreetPoint,
+    )
     from roadblock.network._routing import RoutingGraph, routing_graph
     from roadblock.network._shapes import Shapes, lengths_agree, point_keys
     from roadblock.network._site_kinds import SITE_KINDS, SiteKind

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from roadblock._types import BoolArray, FloatArray, IntArray
 
 MIN_SECONDS = 0.01
+NO_CLASS = "unknown"  # what a scenario calls the class of a street that has none
 
 
 class StreetPoint(NamedTuple):

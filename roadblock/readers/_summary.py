@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from roadblock._types import FloatArray
 from roadblock._words import counted, first_few, percent, written_distance
 from roadblock.files import Unreadable
-from roadblock.network import Flag, Network
+from roadblock.network import NO_CLASS, Flag, Network
 from roadblock.readers.streets import DEFAULT_KPH, IF_ADMITTED_KPH, NOT_FOR_CARS, Rules
 
 _MOSTLY_ASSUMED = 0.5
@@ -19,6 +19,7 @@ _MUCH_CUT_OFF = 0.1
 def check_speed_classes(network: Network, rules: Rules) -> None:
     """Refuse a speed for a class that is nowhere known, and warn of one that a layer lacks."""
     own = [*network.highways[1:], *rules.switched_off, *network.unused_km]
+    own += [NO_CLASS] * bool(NO_CLASS in rules.speeds and (network.highway == 0).any())
     classes = list(dict.fromkeys([*DEFAULT_KPH, *own, *IF_ADMITTED_KPH]))
     for name in rules.speeds:
         if name not in classes:

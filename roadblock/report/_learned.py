@@ -60,7 +60,7 @@ def learned_text(learned: "Learned") -> RenderableType:
     if learned.speeds:
         heading = "Speeds, with waits" + (f", hours {learned.hours}" if learned.hours else "")
         speeds = (
-            [name or "(no class)", f"{own.kph:.1f}", _error(own.standard_error), f"{own.km:,.0f}"]
+            [name, f"{own.kph:.1f}", _error(own.standard_error), f"{own.km:,.0f}"]
             for name, own in learned.speeds.items()
         )
         parts.append(
@@ -96,15 +96,19 @@ def _scenario_lines(learned: "Learned", origin: str, network: Mapping[str, Any])
     yield '\npreset = "realistic"\nbudget = 6\n\n[network]'
     yield from (f"{key} = {_toml(value)}" for key, value in network.items() if key != "speeds")
     hours = f", hours {printable(learned.hours)}" if learned.hours else ""
-    yield f"\n[network.speeds]  # km/h{hours}. The police drive at them too: see speed_factor."
+    speeds = {} if learned.speed_factor else learned.speeds
+    if speeds or network.get("speeds"):
+        yield f"\n[network.speeds]  # km/h{hours}. The police drive at them too: see speed_factor."
     for name, kph in network.get("speeds", {}).items():
-        if name not in learned.speeds:
+        if name.lower() not in speeds:
             yield f"{_key(name)} = {kph:g}"
-    for name, own in learned.speeds.items():
+    for name, own in speeds.items():
         why = "scaled" if own.standard_error is None else f"± {_error(own.standard_error)}"
         yield f"{_key(name)} = {own.kph}  # {why}"
     source = learned.source
     yield '\n[[evaders]]\nname = "Recorded drivers"\nmodel = "typical"'
+    if learned.speed_factor:
+        yield f"speed_factor = {learned.speed_factor}  # his speed over the network's{hours}"
     for name, cost in learned.driver.items():
         why = "the usual" if cost.standard_error is None else f"± {_error(cost.standard_error)}"
         key = "lambda" if name == "second" else f"costs.{name}"

@@ -3,35 +3,33 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from roadblock._types import BoolArray
 from roadblock.network import great_circle_m, projected
 from roadblock.trips._recording import Trip
+from roadblock.trips._stops import IDLING_S, with_stops_settled
 
 LONGEST_STEP_M = 3000.0
 _APART_M = 25.0  # nearer fixes say more of the noise than of the route
 _SHORTEST_M = 100.0
 _FASTEST_M_S, _LEAST_JUMP_M = 50.0, 200.0
 _SILENCE_S, _UNMOVED_M = 180.0, 300.0
-_PARKED_S = 600.0
-_IDLING_S = 30.0
+_PARKED_S, _UNSEEN_M = 600.0, 1000.0  # a receiver that was off needs a while to find itself
+_OFF_S = 3600.0
 
 
 def split_where_parked(log: Trip) -> Iterator[Trip]:
     """Yield the trips of a car's log: a new one starts after each long stop."""
-    log = _without_spikes(log)
-    if len(log.points) < 2:
-        yield log
-        return
-    kept = _thinned(log)
-    moved = great_circle_m(log.points[kept[:-1]], log.points[kept[1:]])
-    stops = np.flatnonzero((np.diff(log.seconds[kept]) >= _PARKED_S) & (moved < _UNMOVED_M))
-    # He sets off from the last fix before he moves, unless the logger was off by then.
-    sets_off = kept[stops + 1] - (np.diff(log.seconds)[kept[stops + 1] - 1] < _SILENCE_S)
-    bounds = zip([0, *sets_off], [*kept[stops] + 1, len(log.points)], strict=True)
-    parts = [log.at(slice(start, end)) for start, end in bounds]
+    settled = with_stops_settled(_without_spikes(log))
+    moved, waited = (
+        great_circle_m(settled.points[:-1], settled.points[1:]),
+        np.diff(settled.seconds),
+    )
+    starts = 1 + np.flatnonzero(((waited >= _PARKED_S) & (moved < _UNSEEN_M)) | (waited >= _OFF_S))
+    parts = [settled.at(slice(*ends)) for ends in pairwise([0, *starts, len(settled.points)])]
     parts = [part for part in parts if not stands_still(part)] or [log]
     for number, part in enumerate(parts, 1):
         yield replace(part, name=f"{log.name} ({number})") if len(parts) > 1 else part
@@ -39,17 +37,21 @@ def split_where_parked(log: Trip) -> Iterator[Trip]:
 
 def cleaned(trip: Trip) -> Trip | str:
     """Return a trip with fewer fixes, from when it sets off; or the reason to drop it."""
-    trip = _without_spikes(trip)
+    trip = with_stops_settled(_without_spikes(trip))
     if stands_still(trip):
         return "standing_still"
-    if _is_jump(trip).any():
+    metres = great_circle_m(trip.points[:-1], trip.points[1:])
+    first, last = np.flatnonzero(metres)[[0, -1]]
+    if np.isfinite(trip.seconds).all():  # a wait at either end is no part of the trip
+        first *= trip.seconds[first] - trip.seconds[0] > IDLING_S
+        trip = trip.at(slice(first, last + 2))
+    taken = np.fmax.reduce(trip.seconds) - np.fmin.reduce(trip.seconds)
+    if (
+        _is_jump(trip).any()
+        or np.ptp(projected(trip.points, trip.points[0]), axis=0).max() > _FASTEST_M_S * taken > 0
+    ):
         return "jump"
-    if has_gap(trip):
-        return "gap"
-    kept = _thinned(trip)
-    if trip.seconds[kept[1] - 1] - trip.seconds[0] > _IDLING_S:
-        kept[0] = kept[1] - 1
-    return trip.at(kept)
+    return "gap" if has_gap(trip) else trip.at(_thinned(trip))
 
 
 def has_gap(trip: Trip, *, timed: bool = True) -> bool:
@@ -79,9 +81,9 @@ def _without_spikes(trip: Trip) -> Trip:
 
 
 def _thinned(trip: Trip) -> np.ndarray:
-    """Return the first fix, and each that is some way from the last one kept."""
+    """Return the first fix, the last, and each that is some way from the one kept before it."""
     points, kept = projected(trip.points, trip.points[0]).tolist(), [0]
     for index, point in enumerate(points):
         if math.dist(point, points[kept[-1]]) >= _APART_M:
             kept.append(index)
-    return np.array(kept)
+    return np.unique([*kept, len(points) - 1])

@@ -14,7 +14,7 @@ import numpy as np
 from roadblock._arrays import offsets_from_counts
 from roadblock._errors import InputError
 from roadblock._types import BoolArray, FloatArray, IntArray, Progress, silent
-from roadblock.network import Network
+from roadblock.network import Network, great_circle_m
 from roadblock.trips._cleaning import has_gap, stands_still
 from roadblock.trips._links import Links
 from roadblock.trips._matched import MatchedTrips, Path
@@ -25,6 +25,7 @@ _USUAL_M, _USUAL_SHARE = 40.0, 0.05  # by which a route differs from the straigh
 _NO_ROUTE = 60.0  # the cost of a step that has none
 _TRIES = 3  # each without the fixes at which the last one broke
 _ON_THE_MAP = 0.7  # of a trip's fixes, from the first that is to the last
+_LEAVES_FIXES, _LEAVES_M = 3, 500.0  # a trip that is off it for longer ends there
 _FIXES_AT_ONCE = 400_000
 
 Numbered = list[tuple[int, Trip]]
@@ -54,7 +55,8 @@ def matched(recording: Recording, network: Network, progress: Progress = silent)
     if not paths:
         raise InputError(
             f"{recording.origin} has no trip that can be used: {dropped_text(dropped)}. Check that "
-            "the network covers them, that latitude and longitude are not swapped, and the times."
+            "the network covers them, that latitude and longitude are not swapped, and that each "
+            "fix has its time and its car's id."
         )
     in_order = [paths[number] for number in sorted(paths)]
     return MatchedTrips(replace(recording, dropped=+dropped), network, streets, in_order)
@@ -80,7 +82,12 @@ def _on_the_map(streets: Streets, trips: Numbered) -> tuple[Numbered, Candidates
     is_near, first, kept = found.edge.max(axis=1) >= 0, 0, []
     for number, whole in trips:
         own = is_near[first : (first := first + len(whole.points))]
-        trip = whole.at(near := np.flatnonzero(own))
+        near = np.flatnonzero(own)
+        away = great_circle_m(whole.points[near[:-1]], whole.points[near[1:]])
+        if len(leaves := np.flatnonzero((np.diff(near) > _LEAVES_FIXES) & (away > _LEAVES_M))):
+            near = near[: leaves[0] + 1]
+            own[near[-1] + 1 :] = False
+        trip = whole.at(near)
         if (
             stands_still(trip)
             or has_gap(trip, timed=False)

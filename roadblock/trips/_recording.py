@@ -3,9 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FIXES, MAX_TRIPS
 from roadblock._types import FloatArray, IntArray
+from roadblock.network import great_circle_m
 
 REASONS = {
     "standing_still": "standing still",
@@ -28,8 +31,16 @@ class Trip:
     offset_s: float | None = None  # of that clock from UTC; None if the file does not say
 
     def at(self, fixes: IntArray | slice) -> "Trip":
-        """Return the trip with only some of its fixes."""
-        return replace(self, points=self.points[fixes], seconds=self.seconds[fixes])
+        """Return the trip with only some of its fixes. New ends get times, if it has any."""
+        seconds = self.seconds[fixes].copy()
+        if (
+            len(seconds)
+            and np.isnan(seconds[[0, -1]]).any()
+            and (timed := np.isfinite(self.seconds)).sum() > 1
+        ):
+            along = np.append(0, np.cumsum(great_circle_m(self.points[:-1], self.points[1:])))
+            seconds[[0, -1]] = np.interp(along[fixes][[0, -1]], along[timed], self.seconds[timed])
+        return replace(self, points=self.points[fixes], seconds=seconds)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,16 +15,18 @@ from roadblock.network import great_circle_m, wrapped_longitude
 from roadblock.scenario import quantities
 from roadblock.trips._cleaning import LONGEST_STEP_M
 from roadblock.trips._recording import Trip, check_size
-from roadblock.trips._times import DAY_S, read_times
+from roadblock.trips._times import DAY_S, read_times, spread_out
 
 _HEADINGS = {
     "trip": "trip_id track_id track_fid track journey_id journey route_id ride_id trace_id",
     "car": "vehicle_id vehicle car_id taxi_id device_id device unit_id unit callsign plate "
     "registration imei asset",
-    "id": "name",
-    "time": "timestamp datetime date_time gps_time time_utc utc fix_time recorded_at start_time "
+    "id": "name driver driver_id",
+    "utc": "time_utc utc_time timestamp_utc datetime_utc",
+    "time": "timestamp datetime date_time gps_time fix_time recorded_at start_time "
+    "local_time event_time position_time device_time "
     "start begin started_at departure t ts seconds epoch unix_time zeit hora heure",
-    "date": "day datum fecha",
+    "date": "datum fecha",
     "end": "end_time ended_at arrival finish",
     "interval": "interval_s",
     "lat": "latitude latitud breite gps_lat y",
@@ -34,6 +36,7 @@ _HEADINGS = {
 }
 COLUMNS = {column: others.split() for column, others in _HEADINGS.items()}
 _USUAL_INTERVAL_S = 15
+_TIME_OF_DAY = re.compile(r"[T, ]+\d\d?:.*")
 _ENCODED = re.compile(r"(?:(?:[_-~]{0,6}[?-^]){2})+")
 
 
@@ -49,30 +52,36 @@ class Rows:
     def times(self, column: str) -> tuple[FloatArray, FloatArray]:
         """Return `read_times` of a column, with the date if that has its own."""
         blank = [""] * self.count
+        if is_utc := column == "time" and "time" not in self.columns and "utc" in self.columns:
+            column = "utc"
         cells, dates = self.columns.get(column, blank), self.columns.get("date", blank)
         if column == "time" and column not in self.columns:
             cells = dates
         elif "date" in self.columns:
+            day = {date: _TIME_OF_DAY.sub("", date) for date in set(dates)}
             cells = [
-                f"{date[:10].split()[0]} {cell}" if date and ":" in cell[:3] else cell
+                f"{day[date]} {cell}".lstrip() if ":" in cell[:3] else cell
                 for date, cell in zip(dates, cells, strict=True)
             ]
-        return read_times(cells, self.where)
+        seconds, offsets = read_times(cells, self.where)
+        return seconds, np.nan_to_num(offsets) if is_utc else offsets
 
-    def names(self) -> list[str]:
+    def names(self, *, are_trips: bool = False) -> list[str]:
         """Return what tells each row's trip from the others. Trips may be numbered car by car."""
-        keys = [self.columns[key] for key in ("car", "trip") if key in self.columns]
-        keys = keys or [self.columns.get("id", [""] * self.count)]
-        return [" ".join(" ".join(parts).split()) for parts in zip(*keys, strict=True)]
+        keys = [self.columns[key] for key in ("car", "trip", "id") if key in self.columns]
+        # A column that only numbers the fixes, or that never changes, tells no two apart.
+        telling = [key for key in keys if 1 < len(set(key)) < self.count + are_trips]
+        keys = telling or [key for key in keys if are_trips or len(set(key)) == 1][:1]
+        names = [" ".join(" ".join(parts).split()) for parts in zip(*keys, strict=True)]
+        return names or [""] * self.count
 
 
 def trips_from_fixes(rows: Rows, points: FloatArray) -> Iterator[Trip]:
     """Yield the log of each id. Rows may come in any order."""
     names, (seconds, offsets) = rows.names(), rows.times("time")
     points, by_name = checked_points(points, rows.where), dict[str, list[int]]()
-    is_row_number = len(set(names)) == len(names)
     for row in np.flatnonzero(np.isfinite(points).all(axis=1)).tolist():
-        by_name.setdefault("" if is_row_number else names[row], []).append(row)
+        by_name.setdefault(names[row], []).append(row)
     check_size(rows.origin, len(by_name), rows.count)
     for name, own in by_name.items():
         yield trip_from_fixes(name or rows.origin, points[own], seconds[own], offsets[own])
@@ -88,13 +97,16 @@ def trip_from_fixes(
     if offset is not None:  # the clocks may change on the way
         seconds = seconds + np.nan_to_num(offset - offsets)
     if len(timed := np.flatnonzero(np.isfinite(seconds))):
-        if seconds[timed].max() <= DAY_S:  # times of day, which may run past midnight
-            seconds[timed[1:]] += DAY_S * np.cumsum(np.diff(seconds[timed]) < -DAY_S / 2)
+        steps = np.diff(seconds[timed])
+        # Times of day that are in order, but for running past midnight.
+        if seconds[timed].max() <= DAY_S and not ((steps < 0) & (steps > -DAY_S / 2)).any():
+            seconds[timed[1:]] += DAY_S * np.cumsum(steps < 0)
         key = np.interp(np.arange(len(seconds)), timed, seconds[timed])
         order = np.argsort(key, kind="stable") if key[0] <= key[-1] else _from_the_last(key)
         points, seconds = points[order], seconds[order]
-        # Of fixes with one time, as where a spreadsheet dropped the seconds, the first has it.
-        seconds[1:][np.diff(seconds) == 0] = np.nan
+        is_new = np.append(True, np.diff(points, axis=0).any(axis=1) | (np.diff(seconds) != 0))
+        points, seconds = points[is_new], seconds[is_new]
+        seconds[np.isfinite(seconds)] = spread_out(seconds[np.isfinite(seconds)])
     return Trip(name, points, seconds, offset)
 
 
@@ -115,7 +127,7 @@ def trips_from_lines(
             f"{rows.origin} was read as a fix every {_USUAL_INTERVAL_S} s. "
             "If that is wrong, add a column interval or end_time."
         )
-    for row, (name, line) in enumerate(zip(rows.names(), lines, strict=True)):
+    for row, (name, line) in enumerate(zip(rows.names(are_trips=True), lines, strict=True)):
         line = checked_points(line, lambda _, row=row: rows.where(row))  # type: ignore[misc]
         line = line[np.isfinite(line).all(axis=1)]
         if intervals[row]:
@@ -127,7 +139,8 @@ def trips_from_lines(
             seconds = starts[row] + np.linspace(0, taken if taken > 0 else np.nan, len(line))
             seconds[1:-1] = seconds[1:-1] if are_fixes else np.nan
         offset = None if math.isnan(offsets[row]) else float(offsets[row])
-        yield Trip(name or f"Trip {row + 1}", line, seconds, offset)
+        trip = Trip(name or f"Trip {row + 1}", line, seconds, offset)
+        yield trip.at(np.flatnonzero(line.any(axis=1)))
 
 
 def polyline(text: str, where: str) -> FloatArray:
@@ -152,7 +165,8 @@ def checked_points(points: FloatArray, where: Callable[[int], str]) -> FloatArra
         lon, lat = points[wrong[0]]
         raise InputError(
             f"{where(int(wrong[0]))}: longitude {lon:.10g}, latitude {lat:.10g} is not on the "
-            "Earth. Write degrees, and check that the two are not swapped."
+            "Earth. Check that they are not swapped. For a map grid, name it, as in "
+            '"log.csv|crs=EPSG:32632".'
         )
     return points
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
@@ -24,18 +25,25 @@ _NAMED_DATE = re.compile(
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
     r"(?i)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
-    r"(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
+    r"([a-z]{1,5}|[+-]\d\d(?::?\d\d)?)?"
 )
 _HOURS = re.compile(r"(\d\d?)(?:[:.h]?(\d\d))?h?\s*(?:[-–—]|to)\s*(\d\d?)(?:[:.h]?(\d\d))?h?")
+_DIGITS_DATE = re.compile(r"(19|20)\d{12}")
+_DIGITS_CLOCK = re.compile(r"([01]?\d|2[0-3])([0-5]\d)([0-5]\d(?:\.\d+)?)")
+_BLANKS = {"-", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
 _LAST_S = 250_000_000_000  # about the year 9900
 
 
 def read_times(cells: Sequence[str], where: Callable[[int], str]) -> tuple[FloatArray, FloatArray]:
     """Return seconds since 1970 by the clock as written, and its offset from UTC; or NaN."""
-    try:
+    cells = ["" if cell.lower() in _BLANKS else cell for cell in cells]
+    known = [cell for cell in cells if cell]
+    if all(map(_DIGITS_DATE.fullmatch, known)):
+        cells = [cell and f"{cell[:8]}T{cell[8:]}" for cell in cells]
+    elif _is_digits_clock(known):
+        cells = [cell and _DIGITS_CLOCK.sub(r"\1:\2:\3", cell) for cell in cells]
+    with suppress(ValueError):
         return _from_numbers(np.array([float(cell.replace(",", ".") or "nan") for cell in cells]))
-    except ValueError:
-        pass
     read: dict[str, tuple[float, float]] = {"": (math.nan, math.nan)}
     month_first = None
     for row, cell in enumerate(cells):
@@ -56,6 +64,27 @@ def read_times(cells: Sequence[str], where: Callable[[int], str]) -> tuple[Float
     return seconds, offsets
 
 
+def spread_out(seconds: FloatArray) -> FloatArray:
+    """Part the rising times that are equal, as they are where a spreadsheet dropped the seconds."""
+    ticks, first, counts = np.unique(seconds, return_index=True, return_counts=True)
+    if len(ticks) == len(seconds):
+        return seconds
+    tick = np.diff(ticks).min(initial=60) if len(ticks) > 1 else np.nan
+    slots = np.maximum(counts, np.quantile(counts, 0.75, method="higher"))
+    # A logger that starts within a tick records its last part.
+    missed = (slots - counts) * (np.diff(ticks, prepend=-np.inf) > 1.5 * tick)
+    own = np.repeat(np.arange(len(ticks)), counts)
+    return np.asarray(seconds + tick * (np.arange(len(own)) - (first - missed)[own]) / slots[own])
+
+
+def _is_digits_clock(cells: list[str]) -> bool:
+    """Say whether numbers are 083015 and the like. A count of seconds would reach 60 to 99."""
+    if not all(map(_DIGITS_CLOCK.fullmatch, cells)):
+        return False
+    whole = {int(float(cell)) for cell in cells}
+    return len({each // 100 for each in whole}) > 2 and any(each % 50 for each in whole)
+
+
 def _from_numbers(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     known, offsets = np.unique(values[np.isfinite(values)]), np.full(len(values), np.nan)
     values = np.where(np.isfinite(values), values, np.nan)
@@ -64,6 +93,8 @@ def _from_numbers(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     low, high = _SPREADSHEET_DAYS
     if low < known[0] < known[-1] < high and np.median(np.diff(known)) < 0.01:
         return np.round((values - _SPREADSHEET_1970) * DAY_S, 2), offsets
+    if known[0] >= 0 and known[-1] < 1 and len(known) > 1:  # a spreadsheet's time of day
+        return np.round(values * DAY_S, 2), offsets
     middle = float(np.median(known))
     if middle < _UNIX_FROM:
         return values, offsets
@@ -103,7 +134,10 @@ def _from_words(text: str, month_first: bool) -> tuple[float, float]:
         raise ValueError
     hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
     if zone := clock[5]:
-        offset = 0.0 if zone.isalpha() else _from_datetime(_in_zone(zone))[1]
+        if zone[0] in "+-":
+            offset = _from_datetime(_in_zone(zone))[1]
+        elif zone.lower() in ("z", "utc", "gmt"):  # any other name is taken as the local time
+            offset = 0.0
     second = float((clock[3] or "0").replace(",", "."))
     return seconds + 3600 * hour + 60 * int(clock[2]) + second, offset
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pytest
+from shapely import LineString
 
 import roadblock
 from benchmarks._drawn_trips import drawn_routes, logged
@@ -135,3 +136,17 @@ def test_learn_writes_a_scenario_that_plans_and_keeps_an_edited_one(run):
 def test_mistakes_in_the_flags_of_learn(run, flags, message):
     refused = run("learn", "log.csv", *flags)
     assert refused.status == 2 and message in refused.err
+
+
+@pytest.mark.parametrize("own_times", [False, True])
+def test_learned_speeds_count_on_streets_with_no_class_or_with_their_own_times(run, own_times):
+    lines = [LineString(TOWN.shape(arc)) for arc in TOWN.street_arc]
+    columns = {"travel_time": TOWN.seconds[TOWN.street_arc]} if own_times else {}
+    geopandas.GeoDataFrame(columns, geometry=lines, crs=4326).to_file("lines.gpkg")
+    record(**{f"row{r}x{n}": (40, *range(7 * r, 7 * r + 7)) for r in range(7) for n in range(2)})
+    assert run("learn", "log.csv", "--network=lines.gpkg", "--json").json["speeds"] == {
+        "unknown": pytest.approx(18, abs=0.2)
+    }
+    (evader,) = run("plan", "learned.toml", "--json").json["scenario"]["evaders"]
+    streets = geopandas.read_file("maps/learned/plan.gpkg", layer="streets")
+    assert streets.speed_kph.mean() * evader.get("speed_factor", 1) == pytest.approx(18, rel=0.08)

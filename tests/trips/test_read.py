@@ -8,7 +8,7 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import InputError
@@ -67,6 +67,10 @@ LINE = f'TRIP_ID,TIMESTAMP,POLYLINE\n7,1379621202,"{json.dumps(POINTS.tolist())}
         table("id,vehicle_id,timestamp,y,x", "{unix},a,{t:%d.%m.%y %H:%M:%S},{lat},{lon}"),
         table(row="a,{t:%d-%b-%y %H:%M:%S},{lat},{lon}"),
         table(row='a,"{t:%B %d, %Y %H:%M:%S}",{lat},{lon}'),
+        table(row="a,{t:%Y%m%d%H%M%S},{lat},{lon}"),
+        table(row="a,{t:%Y-%m-%d %H:%M:%S} CET,{lat},{lon}"),
+        table("id,unit,date,time,lat,lon", "a,km/h,{t:%d %b %Y},{t:%H:%M:%S},{lat},{lon}"),
+        table() + table().split("\n", 1)[1],
         table().encode("utf-16"),
         table() + "a,2026-04-01 00:01:00,0,0\na,2026-04-01 00:01:15,,\n",
         LINE,
@@ -161,6 +165,43 @@ def test_limits(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(f"roadblock.trips.{limit}", 5)
     with pytest.raises(InputError, match="Export fewer days"):
         read(tmp_path, table())
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 5, 30]), st.floats(0, 10))
+@settings(max_examples=25)
+def test_drift_hides_no_stop(tmp_path_factory, seed, every_s, noise_m):
+    """He idles for 5 minutes, drives 1,800 m, parks for 20 minutes, and drives back."""
+    rng, when = np.random.default_rng(seed), np.arange(0, 1900, every_s)
+    east = np.interp(when, [0, 300, 480, 1680, 1860], [0, 0, 1800, 1800, 0])
+    east, north = east + rng.normal(0, noise_m, len(when)), rng.normal(0, noise_m, len(when))
+    rows = zip(when, 48 + north / 111_195, 11 + east / 74_404, strict=True)
+    text = "time,lat,lon\n" + "".join("{},{},{}\n".format(*row) for row in rows)
+    trips = read(tmp_path_factory.mktemp("log"), text).trips
+    assert [trip.seconds[0] for trip in trips] == pytest.approx([300, 1680], abs=max(every_s, 6))
+
+
+def test_days_are_split_and_cars_are_told_apart_and_minutes_are_spread(tmp_path):
+    days = log((0, 0), (15, 150), (30, 300), (86_400, 9000), (86_415, 9150), (86_430, 9300))
+    assert len(read(tmp_path, days).trips) == 2
+    header, row = "id,device,time,lat,lon", ",logger,{unix},{lat},{lon}"
+    two = table(header, "a" + row) + table("", "b" + row)
+    assert [trip.name for trip in read(tmp_path, two).trips] == ["a", "b"]
+    assert is_the_journey(read(tmp_path, table(row="a,{t:%d/%m/%Y %H:%M},{lat},{lon}")))
+
+
+def test_a_layer_keeps_its_times_zone_and_a_dense_line_its_end_time(tmp_path):
+    dense = shapely.segmentize(shapely.LineString(POINTS), 0.00013)
+    ends = {"begin": [TIMES[0].replace(tzinfo=UTC)], "end": [TIMES[-1].replace(tzinfo=UTC)]}
+    geopandas.GeoDataFrame(ends, geometry=[dense], crs=4326).to_file(tmp_path / "a.gpkg")
+    (trip,) = read_trips(str(tmp_path / "a.gpkg")).trips
+    assert (trip.offset_s, trip.seconds[-1] - trip.seconds[0]) == (0, 75)
+    assert np.isfinite(trip.at(slice(1, -1)).seconds[[0, -1]]).all()
+
+
+def test_times_of_day_as_bare_numbers():
+    assert read_times(["85950", "090020", "090140"], str)[0].tolist() == [32_390, 32_420, 32_500]
+    assert read_times(["0.5", "NULL", "0.75"], str)[0][::2].tolist() == [43_200, 64_800]
+    assert read_times(["10050", "10080", "10210"], str)[0].tolist() == [10_050, 10_080, 10_210]
 
 
 def test_a_spreadsheets_own_day_numbers():

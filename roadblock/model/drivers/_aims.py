@@ -86,16 +86,11 @@ class Region:
         if not self._rings:
             return []
         graph, aims, (east, north) = self.graph, [], self._offsets(start).T
-        away, metres = self.away_m(start), self._metres
-        if nearest:
-            arriving, fading = time[graph.tail] + graph.seconds, 1 / USUAL_COSTS["second"]
-        else:  # by length, so that slower speeds do not move his destinations
-            entering = graph.routes_from(start, metres).cost[graph.tail]
-            # A long edge is a destination from where it crosses the ring, not only at its far end.
-            spare = (away[graph.head] - max(ring.beyond_m or 0 for ring in self._rings)).clip(
-                0, metres
-            )
-            arriving, fading = entering + metres - spare, _FADING_M
+        away = self.away_m(start)
+        # By length, so that slower speeds do not move his destinations; but the nearest is in time.
+        driven = graph.seconds if nearest else self._metres
+        reached = time if nearest else graph.routes_from(start, driven).cost
+        arriving = reached[graph.tail] + driven
         for ring in self._rings:
             radius = ring.beyond_m or 0.0
             furthest = radius + (0 if nearest else _FURTHER_M)
@@ -103,9 +98,13 @@ class Region:
                 (away[graph.head] >= radius) & (away[graph.tail] < furthest) & np.isfinite(arriving)
             )
             edges = edges[np.argsort(np.arctan2(east, north)[graph.head[edges]], kind="stable")]
-            weights = np.exp((arriving[edges].min(initial=np.inf) - arriving[edges]) / fading)
-            if not nearest:
-                weights *= self._worth(edges, away[graph.head[edges]] >= furthest)
+            later, past = arriving[edges], away[graph.head[edges]] - radius
+            if nearest:
+                weights = np.exp(USUAL_COSTS["second"] * (later.min(initial=np.inf) - later))
+            else:
+                later -= np.minimum(past, driven[edges])  # a long edge counts from its near end
+                weights = np.exp((later.min(initial=np.inf) - later) / _FADING_M)
+                weights *= self._worth(edges, past >= _FURTHER_M)
             aims.append(Aim(ring, edges, weights))
         return aims
 

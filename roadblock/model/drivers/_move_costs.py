@@ -7,7 +7,7 @@ Trajectory, ECML/PKDD 2015, CC BY 4.0), and rounded.
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray
-from roadblock.network import Network, RoutingGraph, turn_degrees
+from roadblock.network import NO_CLASS, Network, RoutingGraph, turn_degrees
 from roadblock.scenario import Evader
 
 USUAL_COSTS = {"second": 0.045, "junction": 0.22, "turn": 1.1, "u_turn": 4.7}
@@ -20,7 +20,9 @@ def time_costs(evader: Evader, network: Network) -> tuple[float, FloatArray]:
     usual = USUAL_COSTS["second"] if evader.lambda_ is None else min(evader.lambda_, 1e6)
     factors = evader.costs.by_highway if evader.costs else {}
     names = zip(network.highways, network.classes, strict=True)
-    return usual, usual * np.array([factors.get(own, factors.get(osm, 1.0)) for own, osm in names])
+    return usual, usual * np.array(
+        [factors.get(own or NO_CLASS, factors.get(osm, 1.0)) for own, osm in names]
+    )
 
 
 def move_costs(

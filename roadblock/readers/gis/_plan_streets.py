@@ -12,7 +12,14 @@ from roadblock._arrays import group_numbers
 from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock._words import counted
 from roadblock.files import GisLayer, Unreadable, as_numbers
-from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Shapes, flags_from_text, lengths_agree
+from roadblock.network import (
+    FLAG_FIELDS,
+    NO_CLASS,
+    TURN_FIELDS,
+    Shapes,
+    flags_from_text,
+    lengths_agree,
+)
 from roadblock.readers.gis._joins import (
     TOLERANCE_M,
     as_lines,
@@ -191,7 +198,7 @@ def _speeds(layer: GisLayer, highway: np.ndarray, rules: Rules) -> tuple[FloatAr
     stated = [kph if kph > 0 else None for kph in forward.tolist()]
     kph, guessed = np.array([rules.speed(*each) for each in zip(highway, stated, strict=True)]).T
     is_set = np.array(
-        [not {name, rules.standard(name)}.isdisjoint(rules.speeds) for name in highway]
+        [not {name or NO_CLASS, rules.standard(name)}.isdisjoint(rules.speeds) for name in highway]
     )
     back = np.where((backward > 0) & ~is_set, backward, kph)
     way, was_assumed = (_flags(layer, name) for name in ("oneway", "speed_assumed"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from roadblock._words import counted
 from roadblock.files import Unreadable
-from roadblock.network import Flag
+from roadblock.network import NO_CLASS, Flag
 from roadblock.readers.streets._classes import (
     DEFAULT_KPH,
     IF_ADMITTED_KPH,
@@ -82,9 +82,9 @@ class Rules:
         """
         own = road_class(tags)
         highway = self.standard(own) if any_class else own
-        stated = self.speeds.get(own, self.speeds.get(highway))
+        stated = self.speeds.get(own or NO_CLASS * any_class, self.speeds.get(highway))
         if stated == 0:
-            self.switched_off.add(own)
+            self.switched_off.add(own or NO_CLASS)
             return _SWITCHED_OFF
         if tags.get("area") == "yes":
             return NO_ROAD
@@ -119,7 +119,7 @@ class Rules:
     def speed(self, highway: str, stated_kph: float | None) -> tuple[float, bool]:
         """Return the speed driven on a road, and whether it had to be assumed."""
         standard = self.standard(highway)
-        if (chosen := self.speeds.get(highway, self.speeds.get(standard))) is not None:
+        if (chosen := self.speeds.get(highway or NO_CLASS, self.speeds.get(standard))) is not None:
             return chosen, False
         if stated_kph is not None:
             return stated_kph, False
