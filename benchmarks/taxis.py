@@ -32,6 +32,7 @@ from roadblock.trips import Recording, read_trips
 
 BUDGET, EFFICIENCY, RING_M, CLEAR_M = 6, 0.8, 2000, 1000
 RANK_M, LEAST_TRIPS = 150, 14
+USABLE = 2368  # the driver's destinations were tuned on the first, third and so on of these
 TAXIS = "trips/porto_taxis.csv.gz"
 
 
@@ -87,6 +88,8 @@ def greedy_on(case: Case, recording: Recording, path: Path) -> Path:
 def outcomes(folder: Path) -> Iterator[tuple[str, float | None, list[float]]]:
     """Yield, for each rank and way to plan, the claim and the capture of each scored trip."""
     network, whole = city_network("porto")[0], read_trips(str(real_data(TAXIS)))
+    if len(whole.trips) != USABLE:
+        raise SystemExit("Other trips are now dropped, so the halves are mixed. Keep them apart.")
     known, unseen = (replace(whole, trips=whole.trips[half::2]) for half in (0, 1))
     keys = {"file": city_file("porto")}
     learned = tomllib.loads(learned_scenario(learn(known, network), "", keys))

@@ -9,11 +9,11 @@ from roadblock._errors import InputError
 from roadblock._types import FloatArray, Progress, silent
 from roadblock._words import counted
 from roadblock.learning._choices import Choices
-from roadblock.learning._costs import FittedCosts, fitted_costs
+from roadblock.learning._costs import fitted_costs
+from roadblock.learning._driver import Cost, named_costs, rescaled, usual_costs
 from roadblock.learning._places import Cluster, busiest, clusters
 from roadblock.learning._speeds import Speed, at_speeds, fitted_speeds, speed_factor, time_error
-from roadblock.model.drivers import TURN_TRAITS, USUAL_COSTS
-from roadblock.network import NO_CLASS, Network, points_along
+from roadblock.network import Network, points_along
 from roadblock.trips import Hours, MatchedTrips, Path, Recording, dropped_text, matched
 
 _LEAST_TRIPS = 5
@@ -21,16 +21,7 @@ _FEW_TRIPS = 50
 _LEFT_OUT = 5  # one trip in this many
 _MOST_TESTED, _TEST_DRAWS = 600, 10
 _MOST_HAVENS = 50
-_UNMOVED = 0.05
-
-
-@dataclass(frozen=True)
-class Cost:
-    """One of the driver's costs."""
-
-    cost: float
-    standard_error: float | None  # None if the trips say too little, and it is the usual one
-    usual: float
+_UNMOVED = 0.05  # a network whose times end up further from the learned ones has kept its own
 
 
 @dataclass(frozen=True)
@@ -110,20 +101,14 @@ def learn(
             )
     # People keep to main roads even when those are jammed. So the fit starts from the driver who
     # takes the usual routes, however slow the roads have turned out to be.
-    usual = np.array(
-        [USUAL_COSTS[name] for name in TURN_TRAITS]
-        + [USUAL_COSTS["second"]] * len(network.highways)
-    )
-    start = usual * np.append(
-        np.ones(len(TURN_TRAITS)), _class_seconds(network) / _class_seconds(timed)
-    )
+    usual = usual_costs(network)
+    start = rescaled(usual, network, timed)
     fit = fitted_costs(Choices(trips, fitted, timed), start, rng, progress)
     if fit is None:
         warnings.append("No trip is long and direct enough to tell the driver's costs.")
     costs = fit.costs if fit else start
-    driver, by_highway = _driver(fit, start, network)
-    pace = np.where(np.arange(len(costs)) < len(TURN_TRAITS), 1, factor or 1)
-    paced = replace(timed, seconds=timed.seconds / (factor or 1)), costs * pace
+    driver, by_highway = named_costs(fit, start, network)
+    driven = replace(timed, seconds=timed.seconds / (factor or 1))
     return Learned(
         trips=trips.count,
         matched=len(paths),
@@ -137,45 +122,10 @@ def learn(
         source=busiest(_ends(trips, 0)),
         havens=clusters(_ends(trips, -1), _MOST_HAVENS),
         left_out=len(tested),
-        learned=_predicted(trips, tested, hours, *paced, progress),
+        learned=_predicted(trips, tested, hours, driven, rescaled(costs, timed, driven), progress),
         usual=_predicted(trips, tested, hours, network, usual, progress),
         warnings=warnings,
     )
-
-
-def _class_seconds(network: Network) -> FloatArray:
-    own = network.highway[network.street]
-    return np.bincount(own, network.seconds, len(network.highways)) + 1e-9
-
-
-def _driver(
-    fit: FittedCosts | None, start: FloatArray, network: Network
-) -> tuple[dict[str, Cost], dict[str, Cost]]:
-    """Return the costs, with a second's as its mean as driven; and each class's factor on that."""
-    turns, units = len(TURN_TRAITS), np.eye(len(start))
-    costs, seconds = (fit.costs, fit.totals[turns:]) if fit else (start, _class_seconds(network))
-    mean = np.append(np.zeros(turns), seconds / seconds.sum())
-
-    def cost(value: float, slope: FloatArray, usual: float) -> Cost:
-        error = float(np.sqrt(abs(slope @ fit.covariance @ slope))) if fit else None
-        return Cost(float(f"{value:.3g}"), error, usual)
-
-    second, slopes = (
-        float(mean @ costs),
-        {"second": mean} | dict(zip(TURN_TRAITS, units, strict=False)),
-    )
-    driver = {
-        name: cost(float(own @ costs), own, USUAL_COSTS[name]) for name, own in slopes.items()
-    }
-    classes = np.unique(network.highway).tolist()
-    factors = costs[turns:] / second
-    return driver, {
-        network.highways[i] or NO_CLASS: cost(
-            factors[i], (units[turns + i] - factors[i] * mean) / second, 1.0
-        )
-        for i in sorted(classes, key=lambda i: -seconds[i])
-        if len(classes) > 1
-    }
 
 
 def _within(hours: Hours | None, paths: list[Path], origin: str, warnings: list[str]) -> list[Path]:
@@ -204,10 +154,8 @@ def _predicted(
     progress: Progress,
 ) -> Prediction:
     error = time_error(trips, [p for p in paths if not hours or hours.holds(p.trip)], network)
-    choices, rng = (
-        Choices(trips, paths[:: len(paths) // _MOST_TESTED + 1], network),
-        np.random.default_rng(0),
-    )
+    choices = Choices(trips, paths[:: len(paths) // _MOST_TESTED + 1], network)
+    rng = np.random.default_rng(0)
     rivals = choices.rivals(np.arange(len(choices.routes)), costs, _TEST_DRAWS, rng, progress)
     if rivals is None or not (kept := rivals.is_purposeful[:, 0]).any():
         return Prediction(None, None, error)

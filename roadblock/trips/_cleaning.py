@@ -37,20 +37,17 @@ def split_where_parked(log: Trip) -> Iterator[Trip]:
 
 def cleaned(trip: Trip) -> Trip | str:
     """Return a trip with fewer fixes, from when it sets off; or the reason to drop it."""
-    trip = with_stops_settled(_without_spikes(trip))
-    if stands_still(trip):
+    recorded = _without_spikes(trip)
+    if stands_still(trip := with_stops_settled(recorded)):
         return "standing_still"
-    metres = great_circle_m(trip.points[:-1], trip.points[1:])
-    first, last = np.flatnonzero(metres)[[0, -1]]
-    if np.isfinite(trip.seconds).all():  # a wait at either end is no part of the trip
-        first *= trip.seconds[first] - trip.seconds[0] > IDLING_S
-        trip = trip.at(slice(first, last + 2))
     taken = np.fmax.reduce(trip.seconds) - np.fmin.reduce(trip.seconds)
-    if (
-        _is_jump(trip).any()
-        or np.ptp(projected(trip.points, trip.points[0]), axis=0).max() > _FASTEST_M_S * taken > 0
-    ):
+    furthest = great_circle_m(trip.points, trip.points[0]).max()
+    if _is_jump(recorded).any() or furthest > _FASTEST_M_S * taken > 0:
         return "jump"
+    if np.isfinite(trip.seconds).all():  # a wait at either end is no part of the trip
+        first, last = np.flatnonzero(np.diff(trip.points, axis=0).any(axis=1))[[0, -1]]
+        has_idled = trip.seconds[first] - trip.seconds[0] > IDLING_S
+        trip = trip.at(slice(first if has_idled else 0, last + 2))
     return "gap" if has_gap(trip) else trip.at(_thinned(trip))
 
 

@@ -86,8 +86,8 @@ def _is_digits_clock(cells: list[str]) -> bool:
 
 
 def _from_numbers(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    values = np.where(abs(values) < 1e9 * _LAST_S, values, np.nan)
     known, offsets = np.unique(values[np.isfinite(values)]), np.full(len(values), np.nan)
-    values = np.where(np.isfinite(values), values, np.nan)
     if not len(known):
         return values, offsets
     low, high = _SPREADSHEET_DAYS

@@ -224,3 +224,22 @@ def test_hours_run_past_midnight_and_follow_a_time_zone():
     for text, zone in (("7", None), ("7-25", None), ("9-9", None), ("7-9", "Mars")):
         with pytest.raises(InputError, match="Write one such as"):
             Hours.from_flags(text, zone)
+
+
+CELL = st.text("0123456789-+:/.,eTZ [](apmMar", max_size=24) | st.floats().map(str)
+
+
+@given(st.lists(st.tuples(CELL, CELL), max_size=5), st.sampled_from(["fixes", "lines"]))
+def test_any_cells_are_read_or_refused_clearly(tmp_path_factory, cells, kind):
+    rows = [
+        f'"{a}","{b}",48,11.00{row}' if kind == "fixes" else f'"{a}","{b}","[[11,48],[11.01,48]]"'
+        for row, (a, b) in enumerate(cells)
+    ]
+    rows += [f'1,2,"{a}"' for a, _ in cells[4:] if kind == "lines"]
+    header = "date,time,lat,lon" if kind == "fixes" else "start,end,polyline"
+    try:
+        recording = read(tmp_path_factory.mktemp("any"), "\n".join([header, *rows]))
+    except InputError as error:
+        assert str(error).startswith("trips.csv")
+    else:
+        assert len(recording.trips) + recording.dropped.total() >= 1
