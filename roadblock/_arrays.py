@@ -27,12 +27,9 @@ def row_starts(rows: IntArray, count: int) -> IntArray:
 
 def members(first: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
     """Return the items of some rows, end to end: each one's place in `rows`, and its index."""
-    begin = first.take(rows)
-    counts = first[1:].take(rows) - begin
-    owner = np.repeat(np.arange(len(rows)), counts)
-    items = (begin - (np.cumsum(counts) - counts)).take(owner)
-    items += np.arange(len(items))
-    return owner, items
+    begin = first[rows]
+    counts = first[rows + 1] - begin
+    return np.repeat(np.arange(len(rows)), counts), runs(begin, counts)
 
 
 def row_entries(matrix: csr_array, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray]:

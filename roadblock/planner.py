@@ -68,10 +68,12 @@ def evaluate(
         InputError: For a mistake in the input.
         RoadblockError: If a service or a disk fails.
     """
-    from roadblock.trips import read_trips
-
     check_simulation(simulate, seed)
-    recording = None if trips is None else read_trips(fspath(trips), progress)
+    recording = None
+    if trips is not None:
+        from roadblock.trips import read_trips
+
+        recording = read_trips(fspath(trips), progress)
     case = Case.load(scenario, graph=graph, progress=progress)
     saved = case.read_plan(plan.to_dict() if isinstance(plan, Plan) else plan, layer)
     return Plan(case.evaluate(saved, simulate=simulate, seed=seed, trips=recording))

@@ -6,7 +6,7 @@ from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.analysis._assemble import assemble
-    from roadblock.analysis._recorded import Getaway, recorded, recorded_getaways
+    from roadblock.analysis._recorded import recorded, recorded_getaways
     from roadblock.analysis._remarks import assumptions, shortfalls
     from roadblock.analysis._result import (
         HavenResult,

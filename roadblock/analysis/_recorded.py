@@ -54,7 +54,8 @@ def recorded_getaways(
         )
     own = [recording.trips[index] for index in np.flatnonzero(near)]
     trips = matched(replace(recording, trips=own, dropped=dropped), model.network, progress)
-    found = (_getaway(trips, path, starts[nearest[near][path.number]]) for path in trips.paths)
+    start_of = nearest[near]
+    found = (_getaway(trips, path, starts[start_of[path.number]]) for path in trips.paths)
     getaways = [getaway for getaway in found if getaway]
     dropped = trips.recording.dropped + Counter(no_escape=len(trips.paths) - len(getaways))
     if not getaways:
@@ -75,10 +76,14 @@ def recorded(
     warnings: list[str],
 ) -> Recorded:
     """Return what a plan does to recorded getaways, each on its own times."""
-    posts, scored = _Posts(model, candidates, chosen, trips), []
+    on_edge: dict[int, list[tuple[int, float, float]]] = {}
+    for post in chosen:
+        for edge, (share, efficiency) in _passes(model, candidates, post, trips).items():
+            on_edge.setdefault(edge, []).append((post, share, efficiency))
+    scored = []
     for getaway in getaways:
         path, missed, too_late = getaway.path, dict[int, float](), False
-        for post, position, efficiency in posts.passed(getaway):
+        for post, position, efficiency in _passed(getaway, on_edge):
             passing_s = trips.seconds(path, np.array([position]))[0] + ROUNDING_S
             if model.clock and candidates.free[post] and candidates.ready[post] > passing_s:
                 too_late = True
@@ -99,43 +104,44 @@ def recorded(
     return Recorded(trips.count, len(scored), float(captures.mean()), float(error), dropped, scored)
 
 
-class _Posts:
-    """A plan's posts, by the edges of the matcher's graph that pass them."""
+def _passes(
+    model: Model, candidates: Candidates, post: int, trips: MatchedTrips
+) -> dict[int, tuple[float, float]]:
+    """Return the matcher's edges that pass a post: how far along each, and with what efficiency.
 
-    def __init__(
-        self, model: Model, candidates: Candidates, chosen: Chosen, trips: MatchedTrips
-    ) -> None:
-        self._on: dict[int, list[tuple[int, float, float]]] = {}
-        arcs, kind, graph = model.arcs, model.sites.kind, trips.streets.graph
-        for post in chosen:
-            closes = candidates.closes[[post]]
-            # A post that closes the whole road also meets those who drive it the wrong way.
-            share_of = {}
-            for arc, efficiency in zip(closes.indices.tolist(), closes.data.tolist(), strict=True):
-                stretch, backward = arcs.stretch[arc], bool(arcs.backward[arc])
-                share = float(not backward) if kind.at_junction else arcs.stretches.post[stretch]
-                for side in (
-                    (backward,)
-                    if kind.is_directed or kind.at_junction
-                    else (not backward, backward)
-                ):
-                    edge = int(trips.streets.edges[arcs.stretches.street[stretch], int(side)])
-                    if side == backward or edge not in share_of:
-                        share_of[edge] = (1 - share if side else share), efficiency
-            if kind.at_junction:
-                for edge in np.flatnonzero(graph.head == candidates.site[post]).tolist():
-                    share_of.setdefault(edge, (1.0, float(closes.data.max(initial=0))))
-            for edge, (share, efficiency) in share_of.items():
-                self._on.setdefault(edge, []).append((post, share, efficiency))
-        self._edges: IntArray = np.array(list(self._on), dtype=np.int64)
+    A post that closes a whole road or junction also meets those who drive the wrong way.
+    """
+    arcs, kind, streets, closes = (
+        model.arcs,
+        model.sites.kind,
+        trips.streets,
+        candidates.closes[[post]],
+    )
+    legal, wrong_way = {}, {}
+    for arc, efficiency in zip(closes.indices.tolist(), closes.data.tolist(), strict=True):
+        stretch, backward = arcs.stretch[arc], int(arcs.backward[arc])
+        edges, share = (
+            streets.edges[arcs.stretches.street[stretch]].tolist(),
+            arcs.stretches.post[stretch],
+        )
+        along = (1.0, 1.0) if kind.at_junction else (share, 1 - share)
+        legal[edges[backward]] = along[backward], efficiency
+        if not (kind.is_directed or kind.at_junction):
+            wrong_way[edges[1 - backward]] = along[1 - backward], efficiency
+    if kind.at_junction:
+        entering = np.flatnonzero(streets.graph.head == candidates.site[post]).tolist()
+        wrong_way = dict.fromkeys(entering, (1.0, float(closes.data.max(initial=0))))
+    return wrong_way | legal
 
-    def passed(self, getaway: Getaway) -> Iterator[tuple[int, float, float]]:
-        """Yield each post that a getaway passes, its position on the path, and its efficiency."""
-        path = getaway.path
-        for place in np.flatnonzero(np.isin(path.edges, self._edges)).tolist():
-            for post, share, efficiency in self._on[int(path.edges[place])]:
-                if path.share[0] <= place + share <= getaway.end:
-                    yield post, place + share, efficiency
+
+def _passed(
+    getaway: Getaway, on_edge: dict[int, list[tuple[int, float, float]]]
+) -> Iterator[tuple[int, float, float]]:
+    """Yield each post that a getaway passes, its position on the path, and its efficiency."""
+    for place, edge in enumerate(getaway.path.edges.tolist()):
+        for post, share, efficiency in on_edge.get(edge, ()):
+            if getaway.path.share[0] <= place + share <= getaway.end:
+                yield post, place + share, efficiency
 
 
 def _starts(model: Model) -> list[_Start]:

@@ -30,7 +30,14 @@ if TYPE_CHECKING:
     from roadblock.files._safe_text import printable, write_csv, write_text
     from roadblock.files._scratch import temporary_folder, with_ascii_name
     from roadblock.files._staging import Notice, Stage, staged
-    from roadblock.files._table import Table, known_columns, read_table, table_from_rows
+    from roadblock.files._table import (
+        BLANKS,
+        TABLE_SUFFIXES,
+        Table,
+        known_columns,
+        read_table,
+        table_from_rows,
+    )
     from roadblock.files._text import is_encoding, read_text
     from roadblock.files._values import as_numbers, as_parts, as_text
 else:

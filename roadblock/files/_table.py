@@ -19,7 +19,8 @@ Names = Mapping[str, Sequence[str]]
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 50
-_BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", "")
+BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _GROUPING = str.maketrans({"−": "-", "–": "-", " ": "", "'": "", "’": ""})
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -240,7 +241,7 @@ def _decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 
 
 def _number(cell: str, mark: str | None) -> float:
-    if cell.lower() in _BLANKS:
+    if cell.lower() in BLANKS:
         return math.nan
     text = unicodedata.normalize("NFKC", cell).translate(_GROUPING)
     if mark is None and "," in text:

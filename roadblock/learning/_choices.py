@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from roadblock._arrays import offsets_from_counts, square_numbers, squares_around
+from roadblock._arrays import offsets_from_counts, row_starts, square_numbers, squares_around
 from roadblock._types import BoolArray, FloatArray, IntArray, Progress
-from roadblock.markov import RouteChoice
+from roadblock.markov import LEAST_WEIGHT, RouteChoice
 from roadblock.model.drivers import turn_traits
 from roadblock.network import Network, routing_graph
 from roadblock.trips import MatchedTrips, Path
@@ -16,7 +16,6 @@ from roadblock.trips import MatchedTrips, Path
 _SQUARE_M = 700.0  # other routes keep to the squares that the trips touch, and those round them
 _LEAST_EDGES = 3
 _BATCH_STATES = 4_000_000
-_LEAST_WEIGHT = 1e-250
 _LOOP_M = 300.0
 
 
@@ -37,10 +36,10 @@ class Choices:
     def __init__(self, trips: MatchedTrips, paths: Sequence[Path], network: Network) -> None:
         """`network` is that of the trips, at the speeds that the driver is to reckon with."""
         whole, streets = routing_graph(network), trips.streets
-        driven = streets.graph.head[np.concatenate([path.edges for path in paths])]
+        driven = np.concatenate([path.edges for path in paths])
         square = square_numbers(streets.nodes, _SQUARE_M)
-        inside = np.isin(square, squares_around(np.unique(square[driven])))
-        inside[streets.graph.tail[np.concatenate([path.edges for path in paths])]] = True
+        inside = np.isin(square, squares_around(np.unique(square[streets.graph.head[driven]])))
+        inside[streets.graph.tail[driven]] = True
         self.graph = graph = whole.until_leaving(inside)[0]
         goes, self._metres = graph.turns[1], network.length_m[graph.street]
         ends = np.arange(len(goes)), network.highway[graph.street[goes]]
@@ -48,7 +47,7 @@ class Choices:
         self._traits = hstack([csr_array(1.0 * turn_traits(network, graph)), seconds], "csr")
         edge_of = np.full(streets.graph.arc.max() + 1, -1)
         edge_of[graph.arc] = np.arange(len(graph.arc))
-        self._move_before = np.searchsorted(graph.turns[0], np.arange(len(graph.arc)))
+        self._move_before = row_starts(graph.turns[0], len(graph.arc))
         # The first and the last edge rest on one fix each, so they are often wrong.
         legal = (_longest_run(edge_of[streets.graph.arc[path.edges[1:-1]]]) for path in paths)
         self.routes = [route for route in legal if len(route) >= _LEAST_EDGES]
@@ -118,7 +117,7 @@ def _solved(
         progress(f"Comparing routes: {first:,} of {len(choice.starts):,} starts")
         z = choice.weights(choice.starts[first : first + size])
         own = np.flatnonzero((row >= first) & (row < first + size))
-        own = own[z[row[own] - first, last[own]] > _LEAST_WEIGHT]
+        own = own[z[row[own] - first, last[own]] > LEAST_WEIGHT]
         if len(own):
             yield own, z, row[own] - first
 

@@ -60,13 +60,13 @@ def fitted_speeds(trips: MatchedTrips, paths: Sequence[Path]) -> dict[str, Speed
     if is_known.any():
         scores = by_trip(weighted * (seconds - metres @ pace)[:, None])
         error[is_known] = np.sqrt(((scores @ inverse) ** 2).sum(axis=0)) / pace[is_known]
-    kph = (3.6 / pace).clip(*_KPH)
+    kph, may_be_set = (3.6 / pace).clip(*_KPH), _may_be_set(network)
     return {
         network.highways[i] or NO_CLASS: Speed(
             round(float(kph[i]), 1), float(kph[i] * error[i]) if is_known[i] else None, float(km[i])
         )
         for i in np.argsort(-km, kind="stable")
-        if listed_m[i] and _may_be_set(network)[i]
+        if listed_m[i] and may_be_set[i]
     }
 
 

@@ -16,6 +16,7 @@ from roadblock._arrays import offsets_from_counts, row_starts
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray
 
+LEAST_WEIGHT = 1e-250  # a smaller `z` is too near to underflow to draw routes by
 _RAISE = 1.15  # of all costs, at each try
 _MOST_TRIES = 60
 _MOST_COST = 2.5  # the routes' expected cost over the least, from which loops have taken over

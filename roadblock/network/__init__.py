@@ -43,7 +43,7 @@ if TYPE_CHECKING:
         street_segments,
     )
     from roadblock.network._stretches import ONE_POST_M, UNMOVED_M, DrivableArcs, Passes, Stretches
-    from roadblock.network._turn_angles import turn_degrees
+    from roadblock.network._turn_angles import TURN_DEGREES, U_TURN_DEGREES, turn_degrees
     from roadblock.network._turn_fields import TURN_FIELDS, turns_text, with_turns
 else:
     __getattr__ = lazy_exports(__name__)

@@ -8,6 +8,8 @@ from roadblock.network._network import Network
 from roadblock.network._routing import RoutingGraph
 from roadblock.network._spatial import geometry_of
 
+TURN_DEGREES, U_TURN_DEGREES = 40, 150  # from where a bend is a turn, and as good as a U-turn
+
 
 def turn_degrees(network: Network, graph: RoutingGraph) -> FloatArray:
     """Return the angle of each of a graph's `turns`, from 0 to 180. With no map, all are 0."""

@@ -15,6 +15,7 @@ import shapely
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FEATURES
 from roadblock.files import (
+    TABLE_SUFFIXES,
     GisLayer,
     Table,
     faults_of,
@@ -52,7 +53,6 @@ _NUMBERS = {
     "cost": (lambda value: value > 0, "more than 0"),
     "cars": (lambda value: value >= 0 and value.is_integer(), "a whole number, 0 or more"),
 }
-_TABLES = (".csv", ".tsv", ".txt", "")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _JSON = (".geojson", ".json")
 _SET_THE_CRS = (
@@ -114,12 +114,12 @@ def features_from_file(
         raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
     features: list[Feature] = []
     with faults_of(path.name):
-        if suffix in _TABLES + _WORKBOOKS:
+        if suffix in TABLE_SUFFIXES + _WORKBOOKS:
             table = (
                 read_table(
                     path, columns=_COLUMNS, required=_REQUIRED, encoding=encoding, setting=setting
                 )
-                if suffix in _TABLES
+                if suffix in TABLE_SUFFIXES
                 else _worksheet(path, layer)
             )
             warnings += table.warnings

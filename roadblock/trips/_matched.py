@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadblock._types import FloatArray, IntArray
-from roadblock.network import Network, geometry_of, line_along
+from roadblock.network import Network, line_along
 from roadblock.trips._recording import Recording, Trip
 from roadblock.trips._streets import Streets
 
@@ -65,12 +65,9 @@ class MatchedTrips:
 
     def line(self, path: Path, end: float) -> FloatArray:
         """Return the (lon, lat) points of a path as far as a position."""
-        graph, geometry, parts = self.streets.graph, geometry_of(self.network), []
+        graph, parts = self.streets.graph, []
         for place, edge in enumerate(path.edges[: max(math.ceil(end), 1)].tolist()):
-            street, step = graph.street[edge], -1 if graph.backward[edge] else 1
             span = np.clip([path.share[0] - place, end - place], 0, 1)
-            if span[1] - span[0] == 1:
-                parts.append(geometry.points[slice(*geometry.offsets[street : street + 2])][::step])
-            else:
-                parts.append(line_along(self.network, street, *(span if step > 0 else 1 - span)))
+            along = 1 - span if graph.backward[edge] else span
+            parts.append(line_along(self.network, graph.street[edge], *along))
         return np.vstack([parts[0][:1], *(part[1:] for part in parts)])

@@ -11,6 +11,7 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_TRIPS_MB
 from roadblock._types import Progress, silent
 from roadblock.files import (
+    TABLE_SUFFIXES,
     as_text,
     faults_of,
     known_columns,
@@ -26,7 +27,6 @@ from roadblock.trips._gpx import trips_from_gpx
 from roadblock.trips._recording import Recording, Trip, check_size
 from roadblock.trips._rows import COLUMNS, Rows, polyline, trips_from_fixes, trips_from_lines
 
-_TABLES = (".csv", ".tsv", ".txt", "")
 _REQUIRED = [["polyline"], ["wkt"], ["lat", "lon"]]
 _MOST_BYTES = MAX_TRIPS_MB * 1_000_000
 
@@ -80,7 +80,7 @@ def _trips(path: Path, form: grammar.File, warnings: list[str]) -> Iterator[Trip
     elif path.suffix.lower() == ".gpx":
         for log in trips_from_gpx(path):
             yield from split_where_parked(log)
-    elif path.suffix.lower() in _TABLES and not path.is_dir() and not form.crs:
+    elif path.suffix.lower() in TABLE_SUFFIXES and not path.is_dir() and not form.crs:
         yield from _from_table(path, form, warnings)
     elif path.is_dir() and not path.suffix:
         raise InputError(f"{path} is a folder with no GPX files. Name a file inside it.")
@@ -93,11 +93,11 @@ def _from_table(path: Path, form: grammar.File, warnings: list[str]) -> Iterator
     table = read_table(
         path, columns=COLUMNS, required=_REQUIRED, encoding=form.encoding, setting=setting
     )
-    rows = Rows(path.name, len(table), {key: table.texts(key) for key in table.known}, table.where)
     if "polyline" not in table and "wkt" in table:
         yield from _from_layer(path, form, warnings)
         return
     warnings += table.warnings
+    rows = Rows(path.name, len(table), {key: table.texts(key) for key in table.known}, table.where)
     if "polyline" in table:
         lines = [polyline(text, table.where(r)) for r, text in enumerate(table.texts("polyline"))]
         yield from trips_from_lines(rows, lines, warnings, are_fixes=True)

@@ -13,6 +13,8 @@ from scipy.sparse import csr_array
 from roadblock._arrays import ranks
 from roadblock._types import FloatArray, IntArray
 from roadblock.network import (
+    TURN_DEGREES,
+    U_TURN_DEGREES,
     AccessProfile,
     Network,
     geometry_of,
@@ -66,7 +68,7 @@ class Streets:
         if network.police_only is not None:
             self.is_legal[self.is_legal] = ~network.police_only[graph.arc[self.is_legal]]
         (came, goes), degrees = graph.turns, turn_degrees(network, graph)
-        cost = 0.01 + _TURN_M * (degrees > 40) + _U_TURN_M * (degrees > 150)
+        cost = 0.01 + _TURN_M * (degrees > TURN_DEGREES) + _U_TURN_M * (degrees > U_TURN_DEGREES)
         cost += (_ILLEGAL_M + _ILLEGAL_FACTOR * self.metres[goes]) * ~self.is_legal[goes]
         ends = came.astype(np.int32), goes.astype(np.int32)
         self.turns = csr_array((cost, ends), (len(graph.arc),) * 2)

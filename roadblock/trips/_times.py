@@ -12,6 +12,7 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray
+from roadblock.files import BLANKS
 from roadblock.trips._recording import Trip
 
 DAY_S = 86_400
@@ -30,7 +31,7 @@ _CLOCK = re.compile(
 _HOURS = re.compile(r"(\d\d?)(?:[:.h]?(\d\d))?h?\s*(?:[-–—]|to)\s*(\d\d?)(?:[:.h]?(\d\d))?h?")
 _DIGITS_DATE = re.compile(r"(19|20)\d{12}")
 _DIGITS_CLOCK = re.compile(r"([01]?\d|2[0-3])([0-5]\d)([0-5]\d(?:\.\d+)?)")
-_BLANKS = {"-", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
+_BLANKS = BLANKS | {"nat"}
 _LAST_S = 250_000_000_000  # about the year 9900
 
 

@@ -166,13 +166,9 @@ class Region:
         ways_on = whole.first[head + 1] - whole.first[head]
         only = np.minimum(whole.first[head], len(whole.arc) - 1)
         stops = leads_further | (ways_on == 0) | ((ways_on == 1) & whole.is_u_turn(own, only))
-        shares = self._class_shares[edges]
+        shares = class_shares(self._network, graph.street[edges])
         arcs = np.where(stops & (shares > 1), _ARCS_OFF_THE_MAP * shares**2, shares)
         return np.asarray(arcs * self._centrality[graph.head[edges]])
-
-    @cached_property
-    def _class_shares(self) -> FloatArray:
-        return class_shares(self._network, self.graph.street)
 
     @cached_property
     def _centrality(self) -> FloatArray:

@@ -7,12 +7,18 @@ Trajectory, ECML/PKDD 2015, CC BY 4.0), and rounded.
 import numpy as np
 
 from roadblock._types import BoolArray, FloatArray
-from roadblock.network import NO_CLASS, Network, RoutingGraph, turn_degrees
+from roadblock.network import (
+    NO_CLASS,
+    TURN_DEGREES,
+    U_TURN_DEGREES,
+    Network,
+    RoutingGraph,
+    turn_degrees,
+)
 from roadblock.scenario import Evader
 
 USUAL_COSTS = {"second": 0.045, "junction": 0.22, "turn": 1.1, "u_turn": 4.7}
 TURN_TRAITS = ("junction", "turn", "u_turn")
-_TURN_DEGREES = (40, 150)  # anything sharper is as good as a U-turn
 
 
 def time_costs(evader: Evader, network: Network) -> tuple[float, FloatArray]:
@@ -40,6 +46,6 @@ def turn_traits(network: Network, graph: RoutingGraph) -> BoolArray:
     (came, goes), degrees = graph.turns, turn_degrees(network, graph)
     back = graph.is_u_turn(came, goes)
     has_choice = (np.bincount(came, ~back, len(graph.arc)) > 1)[came]
-    is_u_turn = back | (has_choice & (degrees > _TURN_DEGREES[1]))
-    is_turn = has_choice & (degrees >= _TURN_DEGREES[0]) & ~is_u_turn
+    is_u_turn = back | (has_choice & (degrees > U_TURN_DEGREES))
+    is_turn = has_choice & (degrees >= TURN_DEGREES) & ~is_u_turn
     return np.column_stack([has_choice, is_turn, is_u_turn])

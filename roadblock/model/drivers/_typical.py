@@ -9,7 +9,7 @@ import numpy as np
 from roadblock._arrays import members, offsets_from_counts, runs
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray, Progress
-from roadblock.markov import RouteChoice
+from roadblock.markov import LEAST_WEIGHT, RouteChoice
 from roadblock.model.drivers._aims import Aim, Region
 from roadblock.model.drivers._driver import Driving
 from roadblock.model.drivers._move_costs import move_costs, time_costs
@@ -21,7 +21,6 @@ from roadblock.places import Located
 from roadblock.scenario import Evader
 
 _BATCH_STATES = 3_000_000  # sources times states that are held at once
-_LEAST_WEIGHT = 1e-250
 _MOST_WORK = 1_000_000_000  # sources times states
 
 
@@ -96,7 +95,7 @@ class TypicalDriver:
                         len(group) > 1
                         and (
                             z[row, : len(self._tails)][np.isfinite(time[self._tails])]
-                            < _LEAST_WEIGHT
+                            < LEAST_WEIGHT
                         ).any()
                     ):
                         waiting.append(np.array([own]))

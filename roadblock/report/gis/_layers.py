@@ -73,7 +73,7 @@ _PLACE_FIELDS = {
     "capture_probability": float,
 }
 _TRIP_FIELDS = {"name": str, "source": str, "capture_probability": float, "too_late": bool}
-_ROUTE_FIELDS = {"source": str, "haven": str} | dict.fromkeys(
+_ROUTE_FIELDS: dict[str, type] = {"source": str, "haven": str} | dict.fromkeys(
     ("weight", "capture_probability", "seconds", "extra_s"), float
 )
 
@@ -274,25 +274,22 @@ def _open_routes(result: Result) -> OutputLayer:
     routes = (
         [route for route in result.stress.routes if route.line is not None] if result.stress else []
     )
-    return OutputLayer(
-        "open_routes",
-        "The least risky routes left to a driver who knows the plan",
-        typed_columns(_ROUTE_FIELDS, map(vars, routes)),
-        "LineString",
-        [shapely.LineString(route.line) for route in routes],
-        GIS_TEMPLATES.render("open_routes.qml") if routes else None,
-    )
+    about = "The least risky routes left to a driver who knows the plan"
+    return _lines_layer("open_routes", about, _ROUTE_FIELDS, routes)
 
 
 def _recorded_trips(result: Result) -> OutputLayer:
     trips = result.recorded.scored if result.recorded else []
+    about = "The recorded trips that the plan was scored on"
+    return _lines_layer("recorded_trips", about, _TRIP_FIELDS, trips)
+
+
+def _lines_layer(name: str, about: str, fields: dict[str, type], rows: list[Any]) -> OutputLayer:
+    """Return a layer of things that each have a `line`, with the style of its name."""
+    lines = [shapely.LineString(row.line) for row in rows]
+    style = GIS_TEMPLATES.render(f"{name}.qml") if rows else None
     return OutputLayer(
-        "recorded_trips",
-        "The recorded trips that the plan was scored on",
-        typed_columns(_TRIP_FIELDS, map(vars, trips)),
-        "LineString",
-        [shapely.LineString(trip.line) for trip in trips],
-        GIS_TEMPLATES.render("recorded_trips.qml") if trips else None,
+        name, about, typed_columns(fields, map(vars, rows)), "LineString", lines, style
     )
 
 
