@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 # Sums of probabilities miss 0 and 1 by about this much through rounding alone.
 NOISE = 1e-12
+COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+DAY_S = 86_400
 
 
 def counted(count: int, noun: str) -> str:
@@ -58,8 +60,19 @@ def duration(seconds: float) -> str:
 
 def compass_point(degrees: float) -> str:
     """Return a bearing as one of eight words, such as "north-east"."""
-    points = "north north-east east south-east south south-west west north-west"
-    return points.split()[round(degrees / 45) % 8]
+    return COMPASS[round(degrees / 45) % 8]
+
+
+def time_of_day(seconds: float, *, short: bool = False) -> str:
+    """Return seconds since some midnight as a clock shows them. `short` drops ":00" seconds.
+
+    >>> time_of_day(86_465), time_of_day(52_320, short=True)
+    ('00:01:05', '14:32')
+    """
+    minutes, second = divmod(round(seconds) % DAY_S, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (
+        f":{second:02}" if second or not short else ""
+    )
 
 
 def written_distance(metres: float) -> str:

@@ -64,14 +64,32 @@ class RouteChoice:
         """Return the log of the summed weights of all routes to each end, from that row's start."""
         return np.asarray(np.log(z[row, end]) - self.raised * self._least[end])
 
+    def past(self, z: FloatArray, states: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Return the part of `z` that passes one of some states, and where it first does.
+
+        A route passes them for the first time once, so `z = first G` holds among those states.
+        """
+        states = states[z[:, states].any(axis=0)]
+        onward, first = self.weights(states), np.zeros_like(z)
+        if len(states):
+            first[:, states] = np.linalg.solve(onward[:, states].T, z[:, states].T).T.clip(min=0)
+        return first[:, states] @ onward, first
+
     def draw(
-        self, z: FloatArray, row: IntArray, end: IntArray, rng: np.random.Generator
+        self,
+        z: FloatArray,
+        row: IntArray,
+        end: IntArray,
+        rng: np.random.Generator,
+        begun: FloatArray | None = None,
     ) -> tuple[IntArray, IntArray]:
         """Return a route to each end, from the start whose weights are in that row of `z`.
 
         The states of route `r`, without its start, are `states[first[r] : first[r + 1]]`.
+        With both results of `past` for `z` and `begun`, each begins where it first passed.
         """
-        steps = list(self._steps_back(z.ravel(), row.astype(np.int64) * self.size, end, rng))
+        offset, begun = row.astype(np.int64) * self.size, None if begun is None else begun.ravel()
+        steps = list(self._steps_back(z.ravel(), begun, offset, end, rng))
         counts = np.zeros(len(end), dtype=np.int64)
         for number, (routes, _) in enumerate(steps, 1):
             counts[routes] = number
@@ -82,7 +100,12 @@ class RouteChoice:
         return first, states
 
     def _steps_back(
-        self, z: FloatArray, offset: IntArray, state: IntArray, rng: np.random.Generator
+        self,
+        z: FloatArray,
+        begun: FloatArray | None,
+        offset: IntArray,
+        state: IntArray,
+        rng: np.random.Generator,
     ) -> Iterator[tuple[IntArray, IntArray]]:
         routes, first, last = np.arange(len(state)), self._first[:-1], self._first[1:] - 1
         for _ in range(_MOST_MOVES):
@@ -95,6 +118,11 @@ class RouteChoice:
                 return
             yield routes, state
             left = rng.random(len(routes)) * z[offset + state]
+            if begun is not None:
+                left -= begun[offset + state]
+                routes, offset, move, final, left = (
+                    a[left >= 0] for a in (routes, offset, move, final, left)
+                )
             left -= z[offset + self._tail[move]] * self._weight[move]
             undecided = np.flatnonzero((left >= 0) & (move < final))
             while len(undecided):

@@ -93,18 +93,21 @@ class Clock:
                 np.minimum(soonest, ready, out=soonest)
         return soonest, who
 
-    def route(self, station: int, site: int) -> IntArray:
-        """Return the edges of `graph` that a car takes to a site that it can reach, in order."""
-        graph, sites = self.graph, self._sites
-        tree = graph.routes_from(int(nodes_of(self.stations[station], graph)[0]), graph.seconds)
+    def route(self, station: int, site: int, ready: float) -> tuple[IntArray, float]:
+        """Return the edges of `graph` to a site that is `ready` then, and the part of the last."""
+        graph, sites, response = self.graph, self._sites, self.response
+        limit = (ready - response.delay - response.setup) * (response.speed_factor or 1) + 1
+        start = int(nodes_of(self.stations[station], graph)[0])
+        tree = graph.routes_from(start, graph.seconds, limit)
         if sites.kind.at_junction:
             end = min(graph.with_copies(np.array([site])).tolist(), key=tree.cost.item)
-            return np.array(tree.edges_to(end), dtype=np.int64)
+            return np.array(tree.edges_to(end), dtype=np.int64), 1.0
         passes, stretch = self._passes, self._posting.arcs.stretch
         there = np.flatnonzero(stretch[passes.arc] == stretch[sites.arcs_of(site)[0]])
-        edges = passes.edge[there]
-        last = edges[(tree.cost[graph.tail[edges]] + passes.seconds[there]).argmin()]
-        return np.array([*tree.edges_to(graph.tail[last]), last])
+        best = there[(tree.cost[graph.tail[passes.edge[there]]] + passes.seconds[there]).argmin()]
+        last = passes.edge[best]
+        part = float(passes.seconds[best] / graph.seconds[last]) if graph.seconds[last] else 1.0
+        return np.array([*tree.edges_to(graph.tail[last]), last]), part
 
     def _drive(self, nodes: IntArray) -> FloatArray:
         """Return the fastest legal drive from any of some nodes to each site's post."""

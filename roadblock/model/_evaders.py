@@ -1,7 +1,8 @@
 """Each evader of a scenario as Markov chains."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from roadblock.model.drivers import (
     Driving,
     HavenSpread,
     Routes,
+    Trail,
     TripGroup,
     TypicalDriver,
     UnroutedPairs,
@@ -33,6 +35,8 @@ from roadblock.scenario import Scenario, Uncertainty, is_sampled, origin_of
 
 _PAIRS_NAMED = 3
 _DRAWS = 40_000
+_UNLIKELY = 0.001
+_ELSEWHERE = 'He may be making for somewhere else: try the haven "beyond:5 km".'
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +53,23 @@ class ModelledEvader:
     sources: list[Located]
     routes: tuple[Routes, Routes] | None  # if they are drawn: those to search on, and fresh ones
 
+    @property
+    def trail(self) -> Trail | None:
+        """Where he has been seen. His routes begin at its end."""
+        return self.driver.trail if isinstance(self.driver, TypicalDriver) else None
+
 
 def build_evaders(
-    scenario: Scenario, network: Network, places: Places, progress: Progress, draws: int = _DRAWS
+    scenario: Scenario,
+    network: Network,
+    places: Places,
+    progress: Progress,
+    draws: int | None = None,
 ) -> tuple[list[ModelledEvader], list[str]]:
     """Return the evaders that have any weight, and warnings about their trips."""
     total, spreads = sum(e.weight for e in scenario.evaders), scenario.uncertainty or Uncertainty()
     evaders, warnings, unrouted = [], [], UnroutedPairs()
+    draws = draws or spreads.draws or _DRAWS
     for index, graph, own_demands in list(_demands(scenario, network, places)):
         evader, sources, havens = (
             scenario.evaders[index],
@@ -72,7 +86,7 @@ def build_evaders(
         driver: Driver | TypicalDriver
         routes = None
         if evader.model == "typical":
-            driver = TypicalDriver(evader, network, graph, sources, havens, spread)
+            driver = TypicalDriver(evader, network, graph, sources, havens, spread, places.trail)
             routes, driving = driver.draw(weight, round(draws * weight), rng, unrouted, progress)
         else:
             driver = DRIVERS[evader.model](evader)
@@ -94,8 +108,41 @@ def build_evaders(
             ModelledEvader(name, weight, driver, graph, groups, driving, stranded, sources, own)
         )
         warnings += driver.warnings(name, driving)
+    if places.trail:
+        return _given_the_trail(evaders, places, warnings)
     any_trip = any(each.groups or (each.routes and len(each.routes[0])) for each in evaders)
     return evaders, _told(unrouted, any_trip) + warnings
+
+
+def _given_the_trail(
+    evaders: list[ModelledEvader], places: Places, warnings: list[str]
+) -> tuple[list[ModelledEvader], list[str]]:
+    """Return the evaders with the weights that Bayes's rule gives them and their sources."""
+    drawn = [evader.routes for evader in evaders if evader.routes]
+    chance, last = sum(own.weight.sum() for own, _ in drawn), places.trail[-1].place
+    rings = [h.beyond_m for own in places.havens for h in own if h.beyond_m and h.weight]
+    if not chance:
+        raise InputError(
+            f"{last.where}: no getaway to these havens passes there. "
+            + ("He is past the distance of beyond:. Give a longer one." if rings else _ELSEWHERE)
+        )
+    if chance < _UNLIKELY and not rings:
+        warnings.append(
+            f"Under 1 in {1 / _UNLIKELY:,.0f} getaways to these havens go as this one was seen "
+            f"to. {_ELSEWHERE}"
+        )
+    known = []
+    for evader, routes in zip(evaders, drawn, strict=True):
+        searched, fresh = (replace(own, weight=own.weight / chance) for own in routes)
+        weight = max(float(fresh.weight.sum()), 1e-100)
+        shares = np.bincount(fresh.source, fresh.weight, len(evader.sources)) / weight
+        sources = [
+            replace(source, weight=source.weight and max(share, 1e-100))
+            for source, share in zip(evader.sources, shares.tolist(), strict=True)
+        ]
+        changes: dict[str, Any] = {"weight": weight, "stranded": 0.0, "sources": sources}
+        known.append(replace(evader, routes=(searched, fresh), **changes))
+    return known, warnings
 
 
 def street_flow(evaders: list[ModelledEvader], streets: int) -> FloatArray:

@@ -17,26 +17,38 @@ from roadblock.scenario import Scenario, Uncertainty
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """Each getaway's delay in seconds, and its two speeds over the scenario's."""
+    """Each getaway's delay in seconds since it was last seen, and factors on its two speeds."""
 
     delay: FloatArray
     evader: FloatArray
     police: FloatArray
 
     @classmethod
-    def drawn(cls, scenario: Scenario, count: int, rng: np.random.Generator) -> "Timing":
+    def drawn(
+        cls, scenario: Scenario, seen_s: float, count: int, rng: np.random.Generator
+    ) -> "Timing":
         """Draw lognormal factors with a mean of 1 and the scenario's deviations."""
         spreads = scenario.uncertainty or Uncertainty()
         sigma = np.sqrt(
             np.log1p(np.square([[spreads.delay], [spreads.evader_speed], [spreads.police_speed]]))
         )
         delay, evader, police = np.exp(sigma * rng.standard_normal((3, count)) - sigma**2 / 2)
-        return cls(delay * (scenario.response.delay if scenario.response else 0), evader, police)
+        stated = scenario.response.delay if scenario.response else 0
+        return cls(delay * (stated - seen_s), evader, police)
+
+
+def last_seen_s(scenario: Scenario, evaders: list[ModelledEvader]) -> float:
+    """Return when the routes begin: at the last sighting, or else at the start, which is 0."""
+    trails = [evader.trail for evader in evaders if evader.trail]
+    seconds = min((trail.seconds for trail in trails), default=0.0)
+    if trails and trails[0].gates[-1].seen.after_s is None and scenario.response:
+        return min(seconds, scenario.response.delay)  # it was reported, so it has happened
+    return seconds
 
 
 @dataclass(frozen=True, eq=False)
 class Passings:
-    """When routes pass posts, at the evaders' mean speeds."""
+    """When routes pass posts: since they began, at the evaders' mean speeds."""
 
     weight: FloatArray  # per route, of all evaders in turn
     route: IntArray  # per pass
@@ -55,7 +67,7 @@ class Passings:
         arc, seconds = np.concatenate([p[1] for p in parts]), np.concatenate([p[2] for p in parts])
         return cls(np.concatenate([own.weight for own in routes]), route, arc, seconds)
 
-    def sample(self, scenario: Scenario, rng: np.random.Generator) -> RouteSample:
+    def sample(self, scenario: Scenario, seen_s: float, rng: np.random.Generator) -> RouteSample:
         """Return the routes with a deadline on each pass, which a nominal `ready` time must meet.
 
         A car is in time if `own delay + drive / own speed + setup` is no later than the pass.
@@ -63,7 +75,7 @@ class Passings:
         response = scenario.response
         if response is None:
             return RouteSample(self.weight, self.route, self.arc, None)
-        timing = Timing.drawn(scenario, len(self.weight), rng)
+        timing = Timing.drawn(scenario, seen_s, len(self.weight), rng)
         scale = timing.police / timing.evader
         shift = response.delay + response.setup - (timing.delay + response.setup) * timing.police
         deadline = self.seconds * scale[self.route] + shift[self.route]
@@ -83,6 +95,7 @@ class Getaways:
     ) -> None:
         """`earlier`, for the same routes and posts, lends its passes."""
         self._scenario, self._parts = scenario, (network, evaders, posting)
+        self.seen_s = last_seen_s(scenario, evaders)
         self._passings: dict[int, Passings] = earlier._passings if earlier else {}
 
     @cached_property
@@ -99,7 +112,8 @@ class Getaways:
         if which not in self._passings:
             self._passings[which] = Passings.of(*self._parts, which)
         seed = (self._scenario.uncertainty or Uncertainty()).seed
-        return self._passings[which].sample(self._scenario, np.random.default_rng([seed, which, 1]))
+        rng = np.random.default_rng([seed, which, 1])
+        return self._passings[which].sample(self._scenario, self.seen_s, rng)
 
 
 def _followed(
@@ -113,18 +127,21 @@ def _followed(
     route, seconds = np.repeat(np.arange(len(routes), dtype=np.int32), counts), running.take(step)
     seconds -= np.repeat(running[routes.first[:-1]], counts)
     seconds += passes.seconds.take(at)
+    if evader.trail:
+        seconds -= evader.trail.lead_s(routes.edge[routes.first[route]])
     seconds /= evader.driver.evader.speed_factor or 1
+    kept = seconds >= 0 if evader.trail else None  # a post before the sighting is behind him
 
     # Of the road by which he crosses a ring, the first post counts, and others inside the ring.
     ends = routes.first[1:][np.isfinite(routes.ring_m) & (lengths > 0)] - 1
     further = np.diff(passes.first)[routes.edge[ends]] - 1
-    if posting.kind.at_junction or not len(later := runs(np.searchsorted(step, ends) + 1, further)):
-        return route, arc, seconds
-    stretches = posting.arcs.stretches
-    own, same = np.unique(posting.arcs.stretch[arc[later]], return_inverse=True)
-    posts = points_along(network, stretches.street[own], stretches.post[own])[same]
-    nodes = [nodes_of(source, graph)[0] if source.weight else 0 for source in evader.sources]
-    centres = graph.positions(network)[nodes][routes.source[route[later]]]
-    kept = np.ones(len(arc), dtype=bool)
-    kept[later] = great_circle_m(posts, centres) <= routes.ring_m[route[later]]
-    return route[kept], arc[kept], seconds[kept]
+    later = runs(np.searchsorted(step, ends) + 1, further)
+    if len(later) and not posting.kind.at_junction:
+        stretches = posting.arcs.stretches
+        own, same = np.unique(posting.arcs.stretch[arc[later]], return_inverse=True)
+        posts = points_along(network, stretches.street[own], stretches.post[own])[same]
+        nodes = [nodes_of(source, graph)[0] if source.weight else 0 for source in evader.sources]
+        centres = graph.positions(network)[nodes][routes.source[route[later]]]
+        kept = np.ones(len(arc), dtype=bool) if kept is None else kept
+        kept[later] &= great_circle_m(posts, centres) <= routes.ring_m[route[later]]
+    return (route, arc, seconds) if kept is None else (route[kept], arc[kept], seconds[kept])

@@ -217,6 +217,7 @@ def _same_evaders(earlier: Model, scenario: Scenario, network: Network, places: 
     return (
         network is earlier.network
         and (places.sources, places.havens) == (earlier.places.sources, earlier.places.havens)
+        and places.trail == earlier.places.trail
         and (scenario.evaders, scenario.network) == (before.evaders, before.network)
         and _draws(scenario) == _draws(before)
     )
@@ -224,7 +225,7 @@ def _same_evaders(earlier: Model, scenario: Scenario, network: Network, places: 
 
 def _draws(scenario: Scenario) -> object:
     spreads = scenario.uncertainty or Uncertainty()
-    return is_sampled(scenario) and (spreads.havens, spreads.seed)
+    return is_sampled(scenario) and (spreads.havens, spreads.seed, spreads.draws)
 
 
 def _same_posts(earlier: Model, scenario: Scenario, stretches: Stretches) -> bool:

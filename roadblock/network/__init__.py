@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     )
     from roadblock.network._flag_spans import FLAG_FIELDS, flags_from_text, spans_text
     from roadblock.network._incidence import far_end, streets_at
-    from roadblock.network._labels import Labels, street_name_at
+    from roadblock.network._labels import Labels, street_name, street_name_at
     from roadblock.network._names import words_of
     from roadblock.network._nearby import Feet, SpatialIndex
     from roadblock.network._network import (
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
         flags_along,
         geometry_of,
         line_along,
+        lines_along,
         metres_from,
         piece_spans,
         points_along,

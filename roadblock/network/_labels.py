@@ -56,7 +56,7 @@ class Labels:
             int(network.tail[arc]),
             int(network.head[arc]),
         )
-        name = _name(network, street)
+        name = street_name(network, street)
         if network.geometry is None:
             ends = f"{network.node_id(tail)} to {network.node_id(head)}"
             return f"{name} ({ends})" if name else ends
@@ -90,6 +90,12 @@ class Labels:
                 f", {way} {cross}" if is_far else ""
             )
         return f"{title} off {cross}" + (f", {way} the junction" if is_far else "")
+
+    def spot(self, node: int, point: StreetPoint | None) -> str:
+        """Return the label of where a place landed: along a street, or else at a node."""
+        if point is None:
+            return self.junction(node)
+        return self.street(self.network.street_arc[point.street], point.share)
 
     def junction(self, node: int) -> str:
         """Return "Main Street & Mill Lane", or as near to that as the network's names allow."""
@@ -153,7 +159,8 @@ def street_name_at(network: Network, node: int) -> str:
     return next(iter(_names_at(network, node) or _names_near(network, node)), "")
 
 
-def _name(network: Network, street: int) -> str:
+def street_name(network: Network, street: int) -> str:
+    """Return what a street is called aloud, or "" if it has no name."""
     name = network.names[network.name[street]]
     return f"Road {name}" if name.isdecimal() and network.geometry is not None else name
 
@@ -164,19 +171,19 @@ def _unnamed(network: Network, street: int) -> str:
 
 
 def _names_at(network: Network, node: int) -> list[str]:
-    return sorted({_name(network, street) for street in streets_at(network, node)} - {""})
+    return sorted({street_name(network, street) for street in streets_at(network, node)} - {""})
 
 
 def _cross_streets(network: Network, street: int, node: int) -> tuple[list[str], int]:
     """Follow a street on from one end to the first junction with other names: those, and it."""
-    name, passed, metres = _name(network, street), {street}, 0.0
+    name, passed, metres = street_name(network, street), {street}, 0.0
     for _ in range(_JUNCTIONS):
         if others := [other for other in _names_at(network, node) if other != name]:
             return others, node
         onward = [
             other
             for other in streets_at(network, node).tolist()
-            if other not in passed and _name(network, other) == name
+            if other not in passed and street_name(network, other) == name
         ]
         if not onward:
             break

@@ -20,7 +20,7 @@ from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.network._access import PUBLIC, AccessProfile, reversible_arcs
 from roadblock.network._edges import Edges, split_at, without_turns
 from roadblock.network._network import Network, StreetPoint
-from roadblock.network._spatial import geometry_of, points_along
+from roadblock.network._spatial import geometry_of, lines_along, points_along
 
 _KEPT_GRAPHS = 6  # for each network
 _graphs: WeakKeyDictionary[Network, dict[object, "RoutingGraph"]] = WeakKeyDictionary()
@@ -96,6 +96,14 @@ class RoutingGraph:
             [geometry_of(network).node_points(), points_along(network, streets, shares)]
         )
 
+    def line(self, network: Network, edges: IntArray, part: float = 1.0) -> FloatArray:
+        """Return the (lon, lat) points of a route that drives only `part` of its last edge."""
+        begins, ends = self.spans(edges)
+        ends[-1] = ends[-1] if part == 1 else begins[-1] + part * (ends[-1] - begins[-1])
+        points = np.concatenate(lines_along(network, self.street[edges], begins, ends))
+        is_new = np.append(True, np.diff(points, axis=0).any(axis=1))
+        return points[is_new] if is_new.sum() > 1 else points[:2]
+
     def time_from(self, nodes: IntArray | int, limit: float = np.inf) -> FloatArray:
         """Return the least time from any of `nodes` to each node; infinite past `limit`."""
         return dijkstra(self._matrix(self.seconds), indices=nodes, min_only=True, limit=limit)
@@ -104,9 +112,11 @@ class RoutingGraph:
         """Return the least time from each node to any of `nodes`; infinite past `limit`."""
         return dijkstra(self._reversed, indices=nodes, min_only=True, limit=limit)
 
-    def routes_from(self, source: int, cost: FloatArray) -> "RouteTree":
-        """Return the cheapest routes from a node, given the cost of each edge."""
-        total, previous = dijkstra(self._matrix(cost), indices=source, return_predecessors=True)
+    def routes_from(self, source: int, cost: FloatArray, limit: float = np.inf) -> "RouteTree":
+        """Return the cheapest routes from a node, up to `limit`, given the cost of each edge."""
+        total, previous = dijkstra(
+            self._matrix(cost), indices=source, return_predecessors=True, limit=limit
+        )
         return RouteTree(total, partial(self._edges_to, previous, cost))
 
     def until_leaving(self, inside: BoolArray) -> tuple["RoutingGraph", IntArray]:

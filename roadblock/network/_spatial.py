@@ -60,14 +60,31 @@ def points_along(network: Network, streets: ArrayLike, shares: ArrayLike = 0.5) 
 
 def line_along(network: Network, street: int, begins: float, ends: float) -> FloatArray:
     """Return the (lon, lat) points of a street from one share of its shape to another."""
+    if (begins, ends) != (0, 1):
+        return lines_along(network, [street], [begins], [ends])[0]
     geometry = geometry_of(network)
-    points = geometry.points[geometry.offsets[street] : geometry.offsets[street + 1]]
-    low, high = sorted((begins, ends))
-    if (low, high) != (0, 1):
-        shares = piece_spans(network, np.array([street]))[2][:-1, 1]
-        start, end = points_along(network, [street, street], [low, high])
-        points = np.vstack([start, points[1:-1][(shares > low) & (shares < high)], end])
-    return points[::-1] if begins > ends else points
+    return geometry.points[geometry.offsets[street] : geometry.offsets[street + 1]]
+
+
+def lines_along(
+    network: Network, streets: ArrayLike, begins: ArrayLike, ends: ArrayLike
+) -> list[FloatArray]:
+    """Return `line_along` for each of many streets."""
+    geometry, own = geometry_of(network), np.asarray(streets, dtype=np.int64)
+    low, high = np.sort([begins, ends], axis=0).astype(float)
+    first, owner, spans = piece_spans(network, own)
+    inner = (spans[:, 0] > low[owner]) & (spans[:, 0] < high[owner])
+    starts, stops = (points_along(network, own, share) for share in (low, high))
+    starts[low == 0] = geometry.points[geometry.offsets[own[low == 0]]]
+    stops[high == 1] = geometry.points[geometry.offsets[own[high == 1] + 1] - 1]
+    rows = np.arange(len(own))
+    line = np.concatenate([rows, owner[inner], rows])
+    points = np.vstack([starts, geometry.points[first[inner]], stops])
+    lines = np.split(points[np.argsort(line, kind="stable")], np.cumsum(np.bincount(line)))
+    return [
+        own[::-1] if back else own
+        for own, back in zip(lines, np.greater(begins, ends), strict=False)
+    ]
 
 
 def bearing(network: Network, street: int, share: float, *, backward: bool) -> float:

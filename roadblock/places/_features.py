@@ -96,6 +96,7 @@ def features_from_file(
     encoding: str | None = None,
     crs: str | None = None,
     may_be_empty: bool = False,
+    skip_bad_rows: bool = False,
 ) -> list[Feature]:
     """Read a table or any layer that GDAL reads.
 
@@ -106,6 +107,7 @@ def features_from_file(
         encoding: That of its text, where the file does not say.
         crs: That of its coordinates, in place of any that it states.
         may_be_empty: Whether to accept a file with no rows.
+        skip_bad_rows: Whether a table's row whose position cannot be read gets only a warning.
     """
     suffix, setting = path.suffix.lower(), f'"file:{path.name}|encoding={{}}" in the scenario'
     if not os.path.exists(path):  # noqa: PTH110 - Path's raises for a name that is too long
@@ -123,7 +125,7 @@ def features_from_file(
                 else _worksheet(path, layer)
             )
             warnings += table.warnings
-            features += _from_table(table, crs)
+            features += _from_table(table, crs, warnings if skip_bad_rows else None)
         else:
             for name in _chosen(path, layer):
                 rows = read_layer(
@@ -142,7 +144,7 @@ def layers_of(path: Path) -> list[str]:
         return [name for name, kind in layer_types(path).items() if kind is not None]
 
 
-def _from_table(table: Table, crs: str | None) -> Iterator[Feature]:
+def _from_table(table: Table, crs: str | None, skipped: list[str] | None) -> Iterator[Feature]:
     _check_size(table.origin, len(table))
     columns: dict[str, list[Any]] = dict(
         zip(map(str.lower, table.header), table.cells, strict=True)
@@ -152,14 +154,19 @@ def _from_table(table: Table, crs: str | None) -> Iterator[Feature]:
     nodes = [node and f"node:{node}" for node in table.texts("node")]
     columns["at"] = [node or at for node, at in zip(nodes, table.texts("at"), strict=True)]
     cells = zip(table.texts("lat"), table.texts("lon"), table.texts("wkt"), strict=True)
+    faults = []
     for row, ((lat, lon, wkt), own_crs) in enumerate(zip(cells, table.texts("crs"), strict=True)):
         attributes = {key: column[row] for key, column in columns.items()}
         where = table.where(row)
-        yield Feature(
-            _row_geometry(lat, lon, wkt, columns["at"][row], crs or own_crs, where),
-            _filled(attributes),
-            where,
-        )
+        try:
+            geometry = _row_geometry(lat, lon, wkt, columns["at"][row], crs or own_crs, where)
+        except InputError as fault:
+            faults.append(fault)
+            if skipped is None or len(faults) == len(table):
+                raise faults[0] from None
+            skipped.append(f"A row was left out. {fault}")
+            continue
+        yield Feature(geometry, _filled(attributes), where)
 
 
 def _row_geometry(

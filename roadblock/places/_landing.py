@@ -34,7 +34,7 @@ _TUNNEL_M = 2 * REFUSE_M
 _ON_THE_LINE_M = 3.0
 _ON_THE_ROAD_M = 10.0
 _FRONTAGE_M = 30.0
-_AT_JUNCTION_M = 8.0  # what rounding to four decimals of a degree can move a point by
+AT_JUNCTION_M = 8.0  # what rounding to four decimals of a degree can move a point by
 _PAST_THE_END_M = 1.0
 _REACHES_M = (60.0, 700.0, REFUSE_M)
 
@@ -170,7 +170,7 @@ class StreetFinder:
         ]
         metres = float(great_circle_m(self.nearby.geometry.node_points(node)[0], at))
         from_end_m = min(point.share, 1 - point.share) * network.length_m[point.street]
-        is_there = from_end_m <= _PAST_THE_END_M or max(metres, from_end_m) <= _AT_JUNCTION_M
+        is_there = from_end_m <= _PAST_THE_END_M or max(metres, from_end_m) <= AT_JUNCTION_M
         if is_there and (usable.of_nodes(node)[0] or not usable.of_streets(feet.street[[best]])[0]):
             return Landing(int(node[0]), None, metres)
         inside = StreetPoint(point.street, min(max(point.share, 1e-6), 1 - 1e-6))

@@ -14,7 +14,8 @@ from roadblock.network import SITE_KINDS, Network
 from roadblock.places._forms import Forms, Match
 from roadblock.places._junctions import WARN_M, OffMap
 from roadblock.places._landing import Reachability
-from roadblock.places._located import Located, Places, Role, SiteMatch
+from roadblock.places._located import Located, Places, Role, Seen, SiteMatch
+from roadblock.places._sightings import SightingFinder
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
 from roadblock.scenario import At, Scenario, fingerprint, grammar, where
@@ -24,11 +25,13 @@ PLACE_KEYS: dict[str, Any] = {
     "evaders": {"__all__": {"sources", "havens"}},
     "response": {"stations"},
     "roadblocks": {"on", "fixed", "exclude", "candidates", "by_site"},
+    "incident": {"heading", "sightings"},
 }
 """The keys of a scenario that decide where its places land, for `fingerprint`."""
 
 _NAMED_IN_A_WARNING = 3
 _TINY_RING_M = 50
+_CAR_OFF_THE_MAP_M = 600.0  # the time that it needs to reach our streets would be a guess
 # Other values of `highway`, such as `traffic_signals`, are looked up as tags.
 _ROAD_CLASS = re.compile(r"(motorway|trunk|primary|secondary|tertiary)(_link)?|residential|service")
 
@@ -90,12 +93,14 @@ class Locator:
         stations = self._once("response", self._stations)
         lists = ("fixed", "exclude", "candidates", "by_site")
         sites = self._once("roadblocks", lambda: {key: self.sites(key) for key in lists})
+        trail = self._once("incident", lambda: self._trail(sources), also="evaders")
         warnings: dict[tuple[str, str], str] = {}
         for found in self._found.values():
             warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
         matched = [statement for found in self._found.values() for statement in found.matched]
+        told = list(warnings.values())
         return Places(
-            sources, havens, stations, **sites, warnings=list(warnings.values()), matched=matched
+            sources, havens, stations, **sites, warnings=told, matched=matched, trail=trail
         )
 
     def entries(self, key: str, places: Sequence[At]) -> list[_Entry]:
@@ -116,6 +121,20 @@ class Locator:
             places += _shared(found, weight, entry.where)
             check_count(entry.where, role, len(places))
         return distinctly_named(_shared(places, 1, ""), self.network)
+
+    def objection(self, station: At, where: str) -> str | None:
+        """Return why a car at a place is not on the map, or None if it is."""
+        try:
+            form = grammar.parse_place(station.at)
+            entry = _Entry(station, form, where, self.forms.matches(form, where))
+            found = self.ends("station", [entry], [])
+        except ValueError as error:
+            return str(error) if isinstance(error, InputError) else f"{where} {error}"
+        if len(found) > 1:
+            return f"{where} stands for {len(found):,} places. Give the car one position."
+        if (metres := found[0].distance_m) > _CAR_OFF_THE_MAP_M:
+            return f"{where} is {written_distance(metres)} from the nearest street that it can use."
+        return None
 
     def havens(self, entries: list[_Entry], sources: list[Located]) -> list[Located]:
         """Land one list of havens, for sources that have landed."""
@@ -139,9 +158,10 @@ class Locator:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
         return found
 
-    def _once(self, table: str, find: Callable[[], Any]) -> Any:
+    def _once(self, table: str, find: Callable[[], Any], also: str = "network") -> Any:
         """Return the places of one table of the scenario, and keep them with their warnings."""
-        written = fingerprint(self.scenario, {key: PLACE_KEYS[key] for key in ("network", table)})
+        keys = {key: PLACE_KEYS[key] for key in ("network", table, also)}
+        written = fingerprint(self.scenario, keys)
         if table not in self._found or self._found[table].written != written:
             self.warnings, self.forms.warnings, self.forms.matched = {}, [], []
             places = find()
@@ -165,6 +185,22 @@ class Locator:
     def _stations(self) -> list[Located]:
         stations = self.scenario.response.stations if self.scenario.response else []
         return self.ends("station", self.entries("response.stations", stations), [])
+
+    def _trail(self, sources: list[list[Located]]) -> tuple[Seen, ...]:
+        if (incident := self.scenario.incident) is None:
+            return ()
+        finder, trail = SightingFinder(self.snapper), []
+        if incident.heading is not None:
+            at = where(self.scenario, "incident.heading")
+            first, *others = (source for own in sources for source in own)
+            if any((each.point, each.nodes[0]) != (first.point, first.nodes[0]) for each in others):
+                raise InputError(f"{at} is for one source, and there are several. Name the one.")
+            trail.append(finder.seen(first, 0.0, incident.heading, at))
+        entries = self.entries("incident.sightings", incident.sightings)
+        for sighting, entry in zip(incident.sightings, entries, strict=True):
+            trail.append(finder.sighting(sighting, entry.matches, entry.where))
+        self.forms.warnings += finder.warnings
+        return tuple(trail)
 
     def _end(self, role: Role, entry: _Entry, usable: Reachability) -> list[Located]:
         place, form = entry.place, entry.form

@@ -1,7 +1,7 @@
 """Places once they have been found on the network."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from roadblock._types import IntArray
 from roadblock.network import StreetPoint
@@ -9,7 +9,7 @@ from roadblock.network import StreetPoint
 if TYPE_CHECKING:
     from shapely import Geometry
 
-Role = Literal["source", "haven", "station"]
+Role = Literal["source", "haven", "station", "sighting"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,23 @@ class Located:
     is_guess: bool = False  # a point, which `uncertainty.havens` spreads out
     within_m: float | None = None  # the place's own spread
     is_named: bool = False  # `name` is a name, and not just the place as it was written
+
+
+class Way(NamedTuple):
+    """A point of a street, as it is passed in one direction."""
+
+    point: StreetPoint
+    backward: bool  # against the street's shape
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """A sighting, or the source if it is known which way he left it."""
+
+    place: Located
+    ways: tuple[Way, ...]  # he took one of these
+    after_s: float | None  # since the getaway started
+    heading: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,3 +90,4 @@ class Places:
     warnings: list[str]
     matched: list[str]  # what a geocoder took each address for
     posts: tuple[StreetPoint, ...] = ()  # where those of a plan that is being scored stand
+    trail: tuple[Seen, ...] = ()  # in the order in which he passed

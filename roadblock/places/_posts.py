@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from roadblock.places._forms import Forms, parts_of
 from roadblock.places._junctions import WARN_M
 from roadblock.places._locate import Locator
 from roadblock.places._located import ANYWHERE, Position
-from roadblock.places._made_with import changes_since_document, changes_since_geopackage
+from roadblock.places._made_with import Record
 from roadblock.scenario import PLAN_FORMAT, ArcId
 
 _OUR_LAYERS = ("posts", "roadblocks")
@@ -48,6 +48,7 @@ class SavedPlan:
 
     posts: list[Post]
     warnings: list[str]
+    record: Record = field(default_factory=Record)
 
 
 class PostReader:
@@ -57,7 +58,7 @@ class PostReader:
         self._scenario, self._network = locator.scenario, locator.network
         self._finder, self._kind = locator.finder, locator.finder.kind
         self._forms = Forms(locator.scenario, locator.network, silent)
-        self.warnings = self._forms.warnings
+        self.warnings, self.record = self._forms.warnings, Record()
 
     def from_file(self, path: Path, layer: str | None) -> list[Post]:
         """Read plan.json, plan.gpkg, or any table or layer."""
@@ -73,7 +74,7 @@ class PostReader:
             if not (isinstance(document, dict) and "type" in document):  # else it is GeoJSON
                 return self.from_document(document, path.name)
         if path.suffix.lower() == ".gpkg":
-            self.warnings += changes_since_geopackage(path, self._scenario, self._network)
+            self._take(Record.of_geopackage(path))
         if path.suffix.lower() == ".gpkg" and layer is None:
             layers = layers_of(path)
             ours = [name for name in _OUR_LAYERS if name in layers]
@@ -83,7 +84,13 @@ class PostReader:
                 raise InputError(
                     f"{path.name} has the layers {', '.join(layers)}. Name one with --layer."
                 )
-        return self._posts(features_from_file(path, self.warnings, layer=layer), path.name)
+        features = features_from_file(path, self.warnings, layer=layer)
+        # Our GPX file also holds the cars' routes, which are no roadblocks.
+        is_gpx = path.suffix.lower() == ".gpx"
+        posts = [
+            f for f in features if not (is_gpx and f.attributes.get("type") == "Drive to post")
+        ]
+        return self._posts(posts, path.name)
 
     def from_document(self, document: object, origin: str) -> list[Post]:
         """Read the content of plan.json."""
@@ -96,7 +103,7 @@ class PostReader:
                 f"{origin} has format {document['format']}, and this version reads up to "
                 f"{PLAN_FORMAT}. Upgrade roadblock."
             )
-        self.warnings += changes_since_document(document, self._scenario, self._network)
+        self._take(Record.of_document(document))
         features = [
             Feature(
                 _point(row, f"{origin}: roadblocks[{number}]"),
@@ -106,6 +113,10 @@ class PostReader:
             for number, row in enumerate(rows, start=1)
         ]
         return self._posts(features, origin)
+
+    def _take(self, record: Record) -> None:
+        self.record = record
+        self.warnings += record.changes(self._scenario, self._network)
 
     def _from_our_layers(self, path: Path, names: list[str]) -> list[Post]:
         """`posts` and `roadblocks` show one plan twice: read the one that was edited."""
@@ -264,7 +275,7 @@ class PostReader:
 
 def _identity(row: Feature) -> tuple[str, ...]:
     """Tell the saved rows apart, though two may be on one street."""
-    return tuple(str(row.attributes.get(field)) for field in ("arcs", "lat", "lon"))
+    return tuple(str(row.attributes.get(name)) for name in ("arcs", "lat", "lon"))
 
 
 def _saved_point(row: Feature) -> shapely.Point | None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from roadblock.scenario._grammar import Address, ArcId, Coordinates, Tag, parse_place
     from roadblock.scenario._grids import transformer_to_degrees
     from roadblock.scenario._keys import flattened, key_path, spelled
-    from roadblock.scenario._overrides import key_steps, kind_of_key, scenario_from_flags
+    from roadblock.scenario._overrides import Draft, key_steps, kind_of_key, scenario_from_flags
     from roadblock.scenario._scenario import (
         Scenario,
         fingerprint,
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         scenario_files,
         warnings_of,
         where,
+        written_keys,
     )
     from roadblock.scenario._schema import (
         PLAN_FORMAT,
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
         MapSettings,
         NetworkSettings,
         Place,
+        Sighting,
+        Station,
         Uncertainty,
     )
 else:

@@ -37,6 +37,8 @@ def explained(error: ErrorDetails) -> str:
     if kind in ("missing", "too_short", "string_too_short"):
         state = "missing" if kind == "missing" else "empty"
         return f"is {state}. {_MISSING.get(key, 'Give it a value.')}"
+    if kind == "too_long":
+        return f"has {context['actual_length']:,} entries. Keep {context['max_length']} at most."
     value = json.dumps(error["input"], ensure_ascii=False, default=str)[:80]
     if kind == "literal_error":
         choices = re.findall(r"'(.*?)'", context["expected"])

@@ -1,17 +1,28 @@
 """Flags of the command line, laid over a scenario file."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from roadblock._errors import InputError
 from roadblock.files import resolve_path
 from roadblock.scenario import _keys as keys
-from roadblock.scenario._scenario import Scenario, read_scenario_data, scenario_from_dict
+from roadblock.scenario._scenario import (
+    Scenario,
+    origin_of,
+    path_in,
+    read_scenario_data,
+    scenario_from_dict,
+    warnings_of,
+    written_keys,
+)
 from roadblock.scenario._schema import DRIVER_KEYS
 from roadblock.scenario._toml import parse_toml
 
+_NO_FILE = "command line"
 # Setting one of these keys drops those that it cannot stand beside.
 _REPLACES: dict[tuple[str | int, ...], list[str]] = {
     ("budget",): ["target"],
@@ -36,36 +47,77 @@ def scenario_from_flags(
     preset: str | None = None,
 ) -> Scenario:
     """Return the scenario that a file and the flags make together. The flags win."""
-    if network is not None and place is not None:
-        raise InputError("--network and --place both say where the streets come from. Keep one.")
     if budget is not None and target is not None:
         raise InputError("--budget and --target both say when to stop. Keep one.")
-    warnings: list[str] = []
-    data = read_scenario_data(path, warnings) if path else {}
-    flags = {}
-    for flag, key, value in [
-        ("--network", "network.file", network and str(network)),
-        ("--place", "network.place", place),
-        ("--source", "evaders.sources", [_place(text, "--source") for text in sources] or None),
-        ("--haven", "evaders.havens", [_place(text, "--haven") for text in havens] or None),
-        ("--preset", "preset", preset),
-        ("--budget", "budget", budget),
-        ("--target", "target", target),
-    ]:
+    draft = Draft.of(path)
+    draft.put_streets(network, place)
+    draft.put_ends(sources, havens)
+    for key, value in (("preset", preset), ("budget", budget), ("target", target)):
+        draft.put(f"--{key}", key, value)
+    draft.put_settings(settings)
+    return draft.scenario()
+
+
+@dataclass
+class Draft:
+    """A scenario's keys, unchecked, while flags are laid over them."""
+
+    data: dict[str, Any]
+    folder: Path
+    origin: str
+    warnings: list[str] = field(default_factory=list)
+    flags: dict[str, str] = field(default_factory=dict)  # the flag that set each key
+
+    @classmethod
+    def of(cls, base: Scenario | Path | None) -> "Draft":
+        """Start from a scenario, from its file, or from nothing."""
+        if base is None:
+            return cls({}, Path.cwd(), _NO_FILE)
+        if isinstance(base, Scenario):
+            return cls(written_keys(base), path_in(base, "."), origin_of(base), warnings_of(base))
+        warnings: list[str] = []
+        return cls(read_scenario_data(base, warnings), base.parent, base.name, warnings)
+
+    def put(self, flag: str, key: str, value: object) -> None:
+        """Set a key, unless the value is None. Messages about it will name the flag."""
         if value is not None:
-            data = _with_value(data, key.split("."), value, flag)
-            flags[key] = flag
-    for setting in settings:
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f'--set "{setting}" has no value. Write KEY=VALUE, such as budget=6.')
-        data = with_setting(data, key, text)
-        flags = {**flags, keys.key_path(key_steps(key)): "--set"}
-    if path is None:
-        _require_pieces(data)
-        data.setdefault("name", _name_of(data["network"]))
-    folder, origin = (path.parent, path.name) if path else (Path.cwd(), "command line")
-    return scenario_from_dict(data, folder=folder, origin=origin, flags=flags, warnings=warnings)
+            self.data = _with_value(self.data, key_steps(key), value, flag)
+            self.flags[re.sub(r"\[\d+\]", "", key)] = flag
+
+    def put_streets(self, network: Path | None, place: str | None) -> None:
+        """Take --network and --place."""
+        if network is not None and place is not None:
+            raise InputError(
+                "--network and --place both say where the streets come from. Keep one."
+            )
+        self.put("--network", "network.file", network and str(network))
+        self.put("--place", "network.place", place)
+
+    def put_ends(self, sources: Sequence[str], havens: Sequence[str]) -> None:
+        """Take --source and --haven."""
+        for flag, texts in (("--source", sources), ("--haven", havens)):
+            self.put(flag, f"evaders.{flag[2:]}s", [_place(text, flag) for text in texts] or None)
+
+    def put_settings(self, settings: Sequence[str]) -> None:
+        """Take --set."""
+        for setting in settings:
+            key, equals, text = setting.partition("=")
+            if not equals:
+                raise InputError(
+                    f'--set "{setting}" has no value. Write KEY=VALUE, such as budget=6.'
+                )
+            self.data = with_setting(self.data, key, text)
+            self.flags[keys.key_path(key_steps(key))] = "--set"
+
+    def scenario(self) -> Scenario:
+        """Check the keys."""
+        data = self.data
+        if self.origin == _NO_FILE:
+            _require_pieces(data)
+            data = {"name": _name_of(data["network"])} | data
+        return scenario_from_dict(
+            data, folder=self.folder, origin=self.origin, flags=self.flags, warnings=self.warnings
+        )
 
 
 def with_setting(data: dict[str, Any], key: str, value: str) -> dict[str, Any]:

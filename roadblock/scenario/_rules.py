@@ -11,6 +11,7 @@ from roadblock.scenario._schema import (
     DRIVER_KEYS,
     At,
     Evader,
+    Incident,
     NetworkSettings,
     RoadblockSettings,
     TopLevel,
@@ -47,6 +48,24 @@ def mistakes(scenario: TopLevel) -> Mistakes:
     if scenario.response:
         stations = scenario.response.stations
         yield from _places("response.stations", stations, _HAVENS_ONLY + _SITES_ONLY)
+    if scenario.incident:
+        yield from _incident(scenario.incident, scenario.evaders)
+
+
+def _incident(incident: Incident, evaders: list[Evader]) -> Mistakes:
+    yield from _places("incident.sightings", incident.sightings, _HAVENS_ONLY + _SITES_ONLY)
+    times = [each.after for each in incident.sightings if each.after is not None]
+    if times != sorted(times):
+        yield "incident.sightings", "are not in order of time. Put the earliest first."
+    key = "sightings" if incident.sightings else "heading"
+    if getattr(incident, key) is not None and any(
+        e.weight and e.model != "typical" for e in evaders
+    ):
+        yield (
+            f"incident.{key}",
+            'needs the typical driver, who may pass anywhere. Use preset = "realistic", and '
+            "give no evader another model.",
+        )
 
 
 def _is_tile_address(url: str) -> bool:

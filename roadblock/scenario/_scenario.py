@@ -14,7 +14,7 @@ from roadblock.scenario._explain import explained
 from roadblock.scenario._grammar import File, parse_place
 from roadblock.scenario._keys import key_path, normalised
 from roadblock.scenario._rules import mistakes
-from roadblock.scenario._schema import FORMAT, TopLevel
+from roadblock.scenario._schema import FORMAT, TopLevel, Uncertainty
 from roadblock.scenario._toml import parse_toml
 
 
@@ -118,6 +118,11 @@ def warnings_of(scenario: Scenario) -> list[str]:
     return scenario._warnings
 
 
+def written_keys(scenario: Scenario) -> dict[str, Any]:
+    """Return the keys that were given or that the preset set, with no default filled in."""
+    return scenario.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+
+
 def path_in(scenario: Scenario, written: str) -> Path:
     """Return the path that a scenario means by the name of a file."""
     return resolve_path(scenario._folder, written)
@@ -162,6 +167,7 @@ def scenario_files(scenario: Scenario) -> list[Path]:
     places = [*sites.fixed, *sites.exclude, *sites.candidates, *sites.by_site]
     places += [place for evader in scenario.evaders for place in evader.sources + evader.havens]
     places += scenario.response.stations if scenario.response else []
+    places += scenario.incident.sightings if scenario.incident else []
     forms = [parse_place(place.at) for place in places]
     names = [scenario.network.file, *(form.path for form in forms if isinstance(form, File))]
     return [path_in(scenario, name) for name in names if name]
@@ -170,7 +176,7 @@ def scenario_files(scenario: Scenario) -> list[Path]:
 def is_sampled(scenario: Scenario) -> bool:
     """Say whether a scenario is planned on drawn getaways, as anything beyond `basic` is."""
     sites, response = scenario.roadblocks, scenario.response
-    spreads = scenario.uncertainty.model_dump(exclude={"seed"}) if scenario.uncertainty else {}
+    spreads = (scenario.uncertainty or Uncertainty()).model_dump(exclude={"seed", "draws"})
     return bool(
         scenario.preset == "realistic"
         or any(spreads.values())

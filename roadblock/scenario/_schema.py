@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from roadblock._words import time_of_day
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._presets import with_preset
 
@@ -30,6 +31,10 @@ def _edges(value: object) -> object:
     return [quantities.number(edge) for edge in edges]
 
 
+def _time_of_day(value: object) -> str:
+    return time_of_day(quantities.clock_seconds(value))
+
+
 Text = Annotated[str, Field(min_length=1)]
 Count = Annotated[int, BeforeValidator(quantities.number), Field(ge=0)]
 Box = Annotated[tuple[float, float, float, float], BeforeValidator(_edges)]
@@ -45,6 +50,8 @@ Spread = Annotated[float, BeforeValidator(quantities.share), Field(ge=0, le=2)]
 Factor = Annotated[float, BeforeValidator(quantities.share), Field(ge=0.1, le=10)]
 DriverCost = Annotated[float, BeforeValidator(quantities.number), Field(ge=0, le=1000)]
 TimeFactor = Annotated[float, BeforeValidator(quantities.share), Field(gt=0, le=100)]
+Heading = Annotated[float, BeforeValidator(quantities.heading)]
+TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 OneOrMore = BeforeValidator(_listed)
 Word = BeforeValidator(_lowered)
 
@@ -215,6 +222,22 @@ class Uncertainty(Section):
     evader_speed: Spread = 0
     police_speed: Spread = 0
     seed: Count = Field(0, le=2**32)
+    draws: Count | None = Field(None, ge=1000, le=400_000)
+
+
+class Sighting(At):
+    """Where the getaway car was seen."""
+
+    after: Seconds | None = None  # since the getaway started
+    heading: Heading | None = None
+
+
+class Incident(Section):
+    """What is known of a getaway that is under way."""
+
+    start: TimeOfDay | None = None
+    heading: Heading | None = None  # in which he left the source
+    sightings: Annotated[list[Sighting], OneOrMore] = Field(default_factory=list, max_length=20)
 
 
 class MapSettings(Section):
@@ -237,6 +260,7 @@ class TopLevel(Section):
     roadblocks: RoadblockSettings = Field(default_factory=RoadblockSettings)
     response: Response | None = None
     uncertainty: Uncertainty | None = None
+    incident: Incident | None = None
     map: MapSettings | None = None
 
     @model_validator(mode="before")

@@ -12,10 +12,10 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray
+from roadblock._words import DAY_S
 from roadblock.files import BLANKS
 from roadblock.trips._recording import Trip
 
-DAY_S = 86_400
 _EPOCH = datetime(1970, 1, 1)
 _UNIX_FROM = 3e8  # a smaller number counts seconds from some start of its own
 _SPREADSHEET_DAYS, _SPREADSHEET_1970 = (30_000, 70_000), 25_569

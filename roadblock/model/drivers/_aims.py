@@ -1,7 +1,9 @@
 """The region that a `typical` evader can use, and the states at which his routes end."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,12 +45,18 @@ class Region:
         starts: IntArray,
         havens: list[Located],
         spread: HavenSpread,
+        passed: Sequence[IntArray] = (),
     ) -> None:
+        """`passed` are the edges of each sighting, which may lie off every usual route."""
         self._network, self._whole = network, whole
         self._rings = [haven for haven in havens if haven.beyond_m is not None]
         ends = {haven: spread.of(haven) for haven in havens if haven.beyond_m is None}
-        inside = self._between(starts, [nodes for nodes, _ in ends.values()]) if ends else False
-        inside = inside | self._round(starts)
+        stops = [starts, *(whole.tail[edges] for edges in passed)]
+        inside, goals = self._round(starts), [nodes for nodes, _ in ends.values()]
+        for here, there in pairwise(stops):
+            inside |= self._between(here, [there])
+        for here in (stops[:1] + stops[1:][-1:]) if ends else ():
+            inside |= self._between(here, goals)
         inside[starts] = True
         self.graph, _ = whole.until_leaving(inside)
         self.starts = (np.cumsum(inside) - 1)[starts]

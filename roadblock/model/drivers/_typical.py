@@ -1,7 +1,7 @@
 """`typical`: a driver who chooses among whole routes, and dislikes turns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,9 +15,10 @@ from roadblock.model.drivers._driver import Driving
 from roadblock.model.drivers._move_costs import move_costs, time_costs
 from roadblock.model.drivers._routes import BATCH, Routes, allotted, evenly
 from roadblock.model.drivers._spread import HavenSpread, exits_by_class
+from roadblock.model.drivers._trail import Trail
 from roadblock.model.drivers._trips import UnroutedPairs, nodes_of
 from roadblock.network import Network, RoutingGraph
-from roadblock.places import Located
+from roadblock.places import Located, Seen
 from roadblock.scenario import Evader
 
 _BATCH_STATES = 3_000_000  # sources times states that are held at once
@@ -49,12 +50,17 @@ class TypicalDriver:
         sources: list[Located],
         havens: list[Located],
         spread: HavenSpread,
+        seen: tuple[Seen, ...] = (),
     ) -> None:
         self.evader, self._network, self._whole, self._sources = evader, network, graph, sources
         self._starting = [index for index, source in enumerate(sources) if source.weight]
         havens = exits_by_class(network, [haven for haven in havens if haven.weight])
         starts = np.array([nodes_of(sources[index], graph)[0] for index in self._starting])
-        self.region = Region(network, graph, starts, havens, spread)
+        self.trail = Trail.of(seen, graph, starts, evader.speed_factor or 1) if seen else None
+        passed = [gate.edges for gate in self.trail.gates] if self.trail else []
+        self.region = Region(network, graph, starts, havens, spread, passed)
+        in_whole = np.asarray(self.region.graph.in_whole)
+        self._gates = [np.flatnonzero(np.isin(in_whole, own)) for own in passed]
         if len(starts) * self.region.size > _MOST_WORK:
             raise InputError(
                 f"{sources[0].where}: {len(starts):,} sources on {self.region.size:,} arcs is past "
@@ -72,7 +78,10 @@ class TypicalDriver:
         unrouted: UnroutedPairs,
         progress: Progress,
     ) -> tuple[Routes, Driving]:
-        """Return about `count` routes, for an evader who is this share of all."""
+        """Return about `count` routes, for an evader who is this share of all.
+
+        With a trail they begin at its end, and weigh only as much as the routes that follow it.
+        """
         shares = weight * np.array([self._sources[index].weight for index in self._starting])
         parts: list[Routes] = []
         waiting = [np.arange(len(shares))]
@@ -87,7 +96,9 @@ class TypicalDriver:
                     group[first : first + size],
                     choice.weights(choice.starts[first : first + size]),
                 )
-                draws, kept = [], []
+                draws, kept, past, begun = [], [], z, None
+                for gate in self._gates:
+                    past, begun = choice.past(past, gate)
                 for row, own in enumerate(rows.tolist()):
                     time = self.region.graph.time_from(int(self.region.starts[own]))
                     # So far from the other sources that its weights underflow, it needs its own.
@@ -101,10 +112,15 @@ class TypicalDriver:
                         waiting.append(np.array([own]))
                         continue
                     wanted = round(count * shares[own] / weight)
-                    draws.append(self._ends(own, time, z[row], shares[own], wanted, rng, unrouted))
+                    draws.append(
+                        self._ends(
+                            own, time, (z[row], past[row]), shares[own], wanted, rng, unrouted
+                        )
+                    )
                     kept.append(row)
                 if draws:
-                    parts += self._routes(choice, z[kept], draws, rng)
+                    begun = None if begun is None else begun[kept]
+                    parts += self._routes(choice, past[kept], begun, draws, rng)
         detour = max(self._driven / self._fastest - 1, 0.0) if self._fastest else 0.0
         return Routes.joined(parts), Driving(self.per_second, detour, [], [])
 
@@ -144,13 +160,17 @@ class TypicalDriver:
         self,
         own: int,
         time: FloatArray,
-        z: FloatArray,
+        weights_to: tuple[FloatArray, FloatArray],
         share: float,
         count: int,
         rng: np.random.Generator,
         unrouted: UnroutedPairs,
     ) -> _Draws:
-        """Give each haven its share of one source's draws, and each draw the state it ends at."""
+        """Give each haven its share of one source's draws, and each draw the state it ends at.
+
+        `weights_to` each state are those of all routes, and of the routes that follow the trail.
+        """
+        z, past = weights_to
         source, start = self._sources[self._starting[own]], int(self.region.starts[own])
         nearest = self.evader.haven_choice == "nearest"
         aims = self.region.aims + self.region.ring_aims(start, time, nearest=nearest)
@@ -173,6 +193,9 @@ class TypicalDriver:
                 and node in nodes_of(aim.haven, self._whole)
             ):
                 unrouted.already_there.append((source, aim.haven, part))
+        if self._gates:
+            aims, fit = self._after_trail(aims, start, z, past)
+            shares, time = shares * fit, self.region.graph.time_from(self._tails[self._gates[-1]])
         counts, weights = allotted(shares * has_route, count, rng)
         states = [
             aims[i].states[evenly(aims[i].weights * (z[aims[i].states] > 0), n, _offsets(n, rng))]
@@ -183,12 +206,33 @@ class TypicalDriver:
         which = np.repeat(np.arange(len(aims)), counts)
         return _Draws(own, time, aims, which, np.concatenate([which[:0], *states]), weights[which])
 
+    def _after_trail(
+        self, aims: list[Aim], start: int, z: FloatArray, past: FloatArray
+    ) -> tuple[list[Aim], FloatArray]:
+        """Return the aims by Bayes's rule, and the chance that a trip to each takes the trail."""
+        chance, fit = np.divide(past, z, out=np.zeros_like(z), where=z > 0), np.zeros(len(aims))
+        seen_m = 0.0
+        if any(aim.haven.beyond_m for aim in aims):
+            away = self.region.away_m(start)
+            seen_m = max(away[self._tails[gate]].min() for gate in self._gates)
+        later = [replace(aim, weights=aim.weights * chance[aim.states]) for aim in aims]
+        for index, (aim, after) in enumerate(zip(aims, later, strict=True)):
+            # A getaway is over once it has crossed its ring.
+            if after.weights.any() and seen_m < (aim.haven.beyond_m or np.inf):
+                fit[index] = after.weights.sum() / (aim.weights @ (z[aim.states] > 0))
+        return later, fit
+
     def _routes(
-        self, choice: RouteChoice, z: FloatArray, draws: list[_Draws], rng: np.random.Generator
+        self,
+        choice: RouteChoice,
+        z: FloatArray,
+        begun: FloatArray | None,
+        draws: list[_Draws],
+        rng: np.random.Generator,
     ) -> Iterator[Routes]:
         counts = np.array([len(each.aim) for each in draws])
         ends = np.concatenate([each.state for each in draws])
-        first, states = choice.draw(z, np.repeat(np.arange(len(draws)), counts), ends, rng)
+        first, states = choice.draw(z, np.repeat(np.arange(len(draws)), counts), ends, rng, begun)
         for each, (low, high) in zip(draws, pairwise(offsets_from_counts(counts)), strict=True):
             if high > low:
                 yield self._until_there(
@@ -223,12 +267,12 @@ class TypicalDriver:
         ring_m = np.array([aim.haven.beyond_m or np.inf for aim in draws.aims])[draws.aim]
         names, haven = [aim.haven.name for aim in draws.aims], draws.aim
         if len(self._starting) == 1 and len(out := np.flatnonzero(np.isfinite(ring_m))):
-            roads = np.stack([haven[out], self._network.name[graph.street[states[last[out]]]]])
-            distinct, haven = np.unique(roads, axis=1, return_inverse=True), haven.copy()
-            haven[out] = len(names) + distinct[1].ravel()
-            names += [
-                names[i] + (f", by {self._network.names[n]}" if n else "") for i, n in distinct[0].T
-            ]
+            known = self._network.names
+            roads = haven[out] * len(known) + self._network.name[graph.street[states[last[out]]]]
+            (distinct, which), haven = np.unique(roads, return_inverse=True), haven.copy()
+            haven[out] = len(names) + which
+            pairs = (divmod(road, len(known)) for road in distinct.tolist())
+            names += [names[i] + (f", by {known[n]}" if n else "") for i, n in pairs]
         source = np.full(len(haven), self._starting[draws.source])
         return Routes(first, graph.in_whole[edge], draws.weight, source, haven, ring_m, names)
 

@@ -1,0 +1,79 @@
+"""What is known of the way that an evader has gone: the edges that he passed, and when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadblock._errors import InputError
+from roadblock._types import FloatArray, IntArray
+from roadblock._words import duration
+from roadblock.network import RoutingGraph
+from roadblock.places import Seen
+
+_FASTEST = 2.0  # no car is this many times faster than the roads' speeds
+_ROUNDED_S = 60.0  # what times that were given to the minute can be out by
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """The edges of which he took one at a sighting, and the seconds along each to that spot."""
+
+    seen: Seen
+    edges: IntArray  # rising
+    lead_s: FloatArray
+
+    @classmethod
+    def of(cls, seen: Seen, graph: RoutingGraph) -> "Gate":
+        """Find a sighting on a whole graph."""
+        lead: dict[int, float] = {}
+        for (street, share), backward in seen.ways:
+            edges = np.flatnonzero((graph.street == street) & (graph.backward == backward))
+            begins, ends = graph.spans(edges)
+            along = (share - begins) / (ends - begins)
+            on_it = (along >= 0) & (along < 1)
+            lead |= zip(edges[on_it].tolist(), (along * graph.seconds[edges])[on_it], strict=True)
+        edges = np.array(sorted(lead), dtype=np.int64)
+        return cls(seen, edges, np.array([lead[edge] for edge in edges.tolist()]))
+
+
+@dataclass(frozen=True, eq=False)
+class Trail:
+    """The gates that an evader passed, in order."""
+
+    gates: list[Gate]
+    seconds: float  # from the start to the last: as reported, or else the least that he needs
+
+    @classmethod
+    def of(
+        cls, trail: tuple[Seen, ...], graph: RoutingGraph, starts: IntArray, pace: float
+    ) -> "Trail":
+        """Follow sightings from some nodes. Raise `InputError` for one that cannot be true."""
+        gates, seconds, time = list[Gate](), 0.0, graph.time_from(starts)
+        for seen in trail:
+            gate, where = Gate.of(seen, graph), seen.place.where
+            needs = float((time[graph.tail[gate.edges]] + gate.lead_s).min(initial=np.inf))
+            since = "the source" if not gates else gates[-1].seen.place.name
+            needs = max(needs - (gates[-1].lead_s.max() if gates else 0), 0) / pace
+            if needs == np.inf:
+                raise InputError(
+                    f"{where} cannot be reached from {since}: no route leads there"
+                    f"{'' if seen.heading is None else ' in that direction'}. Check the sighting."
+                )
+            if seen.place.role == "sighting" and seen.after_s is not None:
+                had = seen.after_s - seconds
+                if needs > _FASTEST * (had + (5 if had % 60 else _ROUNDED_S)):
+                    raise InputError(
+                        f"{where}: no car could have got there in {duration(max(had, 0))}. From "
+                        f"{since} it is a drive of {duration(needs)}. Check the place and the "
+                        "times; or it was another car."
+                    )
+            seconds = seconds + needs if seen.after_s is None else seen.after_s
+            gates.append(gate)
+            if seen is not trail[-1]:
+                time = graph.time_from(graph.tail[gate.edges])
+        return cls(gates, seconds)
+
+    def lead_s(self, first_edges: IntArray) -> FloatArray:
+        """Return how far along the first edge of each route he was when he was last seen."""
+        last = self.gates[-1]
+        return last.lead_s[np.searchsorted(last.edges, first_edges).clip(max=len(last.edges) - 1)]
