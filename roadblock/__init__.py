@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from roadblock._errors import InputError, RoadblockError
     from roadblock._matrices import Interdiction, MatrixProblem
     from roadblock._plan import Plan
-    from roadblock.planner import evaluate, plan
+    from roadblock.planner import dispatch, evaluate, plan
     from roadblock.scenario import Scenario
 else:
     __getattr__ = lazy_exports(__name__)
@@ -24,6 +24,7 @@ __all__ = [
     "Plan",
     "RoadblockError",
     "Scenario",
+    "dispatch",
     "evaluate",
     "plan",
 ]

@@ -17,7 +17,7 @@ from roadblock.model import Model, build_candidates, build_model, nearest_candid
 from roadblock.network import Network
 from roadblock.places import Locator, Places
 from roadblock.readers import load_network
-from roadblock.scenario import Scenario, fingerprint, is_sampled, origin_of
+from roadblock.scenario import Scenario, Station, fingerprint, is_sampled, origin_of
 from roadblock.solve import Search, reach, solve
 
 if TYPE_CHECKING:
@@ -84,6 +84,10 @@ class Case:
             self._earlier_model = None
         return self._model
 
+    def leaves_out(self, station: Station, where: str) -> str | None:
+        """Return why a car cannot set out from a place, or None if it can."""
+        return self._locator.objection(station, where)
+
     def plan(
         self, search: Search, *, start: Sequence["Post"] = (), cancelled: Cancelled = never
     ) -> Result:
@@ -138,8 +142,10 @@ class Case:
 
         reader = PostReader(self._locator)
         if isinstance(plan, Mapping):
-            return SavedPlan(reader.from_document(plan, "plan"), reader.warnings)
-        return SavedPlan(reader.from_file(Path(plan), layer), reader.warnings)
+            posts = reader.from_document(plan, "plan")
+        else:
+            posts = reader.from_file(Path(plan), layer)
+        return SavedPlan(posts, reader.warnings, reader.record)
 
     def evaluate(
         self,
@@ -171,14 +177,19 @@ class Case:
         if trips is not None:
             on_record = recorded(model, candidates, chosen, *driven, result.warnings)
             result = replace(result, recorded=on_record)
-        if stress:
+        if stress and model.places.trail:
+            result.assumptions.append(
+                "Stress tests start at the source, so none is run after a sighting or a heading."
+            )
+        elif stress:
             result = replace(result, stress=stressed(model, candidates, chosen, self._progress))
         if simulate:
             found = simulated(
                 model, candidates, chosen, runs=simulate, seed=seed, progress=self._progress
             )
             result = replace(result, simulation=found)
-        return replace(result, seconds=self._seconds(began, modelled))
+        seconds = self._seconds(began, modelled)
+        return replace(result, seconds=seconds, saved_probability=plan.record.capture_probability)
 
     @cached_property
     def _scorer(self) -> "Scorer":

@@ -9,6 +9,7 @@ MAX_CHAINS = 20_000
 MAX_ROADBLOCKS = 500
 MAX_PLACES = 10_000
 MAX_RUNS = 10_000  # of a sweep
+MAX_BOOK_PAGES = 500
 MAX_SIMULATED = 10_000_000
 MAX_CHAIN_ARCS = 100_000_000  # chains times the arcs each may use
 MAX_CLOCK_ARCS = 250_000_000  # with a clock: sources and stations, times arcs

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from roadblock.analysis import Result
 from roadblock.report import save
-from roadblock.report.content import plan_document
+from roadblock.report.content import orders, plan_document
 
 if TYPE_CHECKING:
     import folium
@@ -42,6 +42,11 @@ class Plan:
         """The roadblocks by rank, with the fields that plan.json gives them."""
         roadblocks: list[dict[str, Any]] = self.to_dict()["roadblocks"]
         return roadblocks
+
+    @property
+    def orders(self) -> list[str]:
+        """One line for each car, to read over a radio; none for a plan with no stations."""
+        return orders(self._result)
 
     @property
     def warnings(self) -> list[str]:

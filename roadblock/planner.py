@@ -1,6 +1,9 @@
 """From a scenario to a plan, for Python programs. `_case.py` has the steps in order."""
 
+from collections.abc import Mapping, Sequence
+from datetime import datetime, time
 from os import PathLike, fspath
+from pathlib import Path
 
 from roadblock._case import Case, check_simulation, require_goal
 from roadblock._plan import Plan
@@ -8,7 +11,7 @@ from roadblock._types import Progress, silent
 from roadblock.scenario import Scenario
 from roadblock.solve import DEFAULT_TIME_LIMIT, Search
 
-__all__ = ["evaluate", "plan"]
+__all__ = ["dispatch", "evaluate", "plan"]
 
 
 def plan(
@@ -77,3 +80,61 @@ def evaluate(
     case = Case.load(scenario, graph=graph, progress=progress)
     saved = case.read_plan(plan.to_dict() if isinstance(plan, Plan) else plan, layer)
     return Plan(case.evaluate(saved, simulate=simulate, seed=seed, trips=recording))
+
+
+def dispatch(
+    scenario: Scenario | str | PathLike[str] | None = None,
+    *,
+    at: str | datetime | time,
+    cars: str | PathLike[str] | Mapping[str, str],
+    source: str | None = None,
+    now: str | datetime | time | None = None,
+    havens: str | Sequence[str] = (),
+    seen: str | None = None,
+    seen_at: str | datetime | time | None = None,
+    heading: str | float | None = None,
+    source_heading: str | float | None = None,
+    keep: Plan | str | PathLike[str] | None = None,
+    network: str | PathLike[str] | None = None,
+    graph: object | None = None,
+    progress: Progress = silent,
+) -> Plan:
+    """Send each car to a post, for a getaway that is under way. See docs/dispatch.md.
+
+    Args:
+        scenario: Standing settings, or their file. The other arguments override it.
+        at: When the getaway started, such as "14:32".
+        cars: A table or layer with one car a row; or the place of each call sign.
+        source: Where it started.
+        now: When the cars can set off. By default, the machine's clock.
+        havens: Where he may be going. By default, a distance that suits the map.
+        seen: Where he was last seen.
+        seen_at: When that was.
+        heading: Which way he was going there or, with no sighting, at the source.
+        source_heading: Which way he left the source, beside a sighting.
+        keep: The plan that the cars are already following, or its file.
+        network: The file of streets.
+        graph: An OSMnx graph to take the place of that file. It is not changed.
+        progress: Called with a short message as the work goes on.
+
+    Raises:
+        InputError: For a mistake in the input. The message names an argument by its flag.
+        RoadblockError: If a service or a disk fails.
+    """
+    from roadblock.control_room import Call, dispatched
+
+    call = Call(
+        scenario if scenario is None or isinstance(scenario, Scenario) else Path(scenario),
+        at,
+        cars,
+        source=source,
+        now=now,
+        havens=[havens] if isinstance(havens, str) else havens,
+        seen=seen,
+        seen_at=seen_at,
+        heading=heading,
+        source_heading=source_heading,
+        keep=keep.to_dict() if isinstance(keep, Plan) else keep,
+        network=None if network is None else Path(network),
+    )
+    return Plan(dispatched(call, graph=graph, progress=progress)[0])

@@ -9,9 +9,11 @@ if TYPE_CHECKING:
     from roadblock.analysis._recorded import recorded, recorded_getaways
     from roadblock.analysis._remarks import assumptions, shortfalls
     from roadblock.analysis._result import (
+        Drive,
         HavenResult,
         OpenRoute,
         PartFlow,
+        Reach,
         Result,
         Roadblock,
         SourceResult,

@@ -3,11 +3,14 @@
 import numpy as np
 
 from roadblock._types import FloatArray, IntArray
+from roadblock._words import compass_point, time_of_day
+from roadblock.analysis._drives import drives
 from roadblock.analysis._neighbours import doubled_up, told_apart
 from roadblock.analysis._outcomes import SampledOutcome, SolvedOutcome, probability
 from roadblock.analysis._reliance import reliances
 from roadblock.analysis._remarks import assumptions, overworked_stations, thin_margins
 from roadblock.analysis._result import PartFlow, Result, Roadblock
+from roadblock.analysis._situation import situation, start_s
 from roadblock.analysis._survey import labels_for
 from roadblock.markov import ChainObjective, SampleObjective
 from roadblock.model import (
@@ -68,7 +71,9 @@ def assemble(
                 **_when(model, labelled, outcome, candidate),
             )
         )
-    capture = probability(cumulative[-1])
+    capture, routes = probability(cumulative[-1]), drives(model, labelled, chosen, roadblocks)
+    counted = [station.name for station in model.places.stations if station.cars]
+    sending = {roadblock.station for roadblock in roadblocks}
     return Result(
         scenario=model.scenario,
         network=model.network,
@@ -91,12 +96,15 @@ def assemble(
         flow_after=_on_legal_arcs(model, outcome.flow_after),
         part_flows=_part_flows(model, outcome.flow_before, outcome.flow_after),
         roadblock_spans=spans,
+        drives=routes,
+        idle=[name for name in counted if name not in sending] if counted else None,
+        situation=situation(model),
         assumptions=assumptions(model) + doubled_up(roadblocks, outcome.capture, chosen),
         warnings=[
             *warnings,
             *overworked_stations(model, roadblocks),
             *([] if sampling else thin_margins(roadblocks)),
-            *reliances(model, labelled, chosen, outcome.flow_before),
+            *reliances(model, routes, outcome.flow_before),
             *model.warnings,
         ],
     )
@@ -129,8 +137,9 @@ def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> di
         lon, lat, share = geometry.lon[node], geometry.lat[node], float(not backward)
     else:
         ((lon, lat),) = points_along(network, [street], share)
-    facing = bearing(network, street, share, backward=not backward)
-    return {"label": label, "lat": float(lat), "lon": float(lon), "facing_deg": round(facing) % 360}
+    facing = round(bearing(network, street, share, backward=not backward)) % 360
+    position = {"lat": float(lat), "lon": float(lon)}
+    return {"label": label, "facing_deg": facing, "heading": compass_point(facing)} | position
 
 
 def _what(model: Model, labelled: LabelledCandidates, candidate: int, flow: FloatArray) -> dict:
@@ -160,8 +169,9 @@ def _when(
         float(labelled.candidates.ready[candidate]),
         outcome.timing(candidate),
     )
-    station = labelled.station[candidate]
+    station, start = labelled.station[candidate], start_s(model)
     return {
+        "ready_at": None if start is None or ready == np.inf else time_of_day(start + ready),
         "ready_s": ready if np.isfinite(ready) else None,
         "margin_s": round(margin, 6) if np.isfinite(margin) else None,
         "on_time_probability": on_time,
@@ -172,7 +182,7 @@ def _when(
 def _places(model: Model) -> list[Located]:
     """Return each place once, though several evaders may name it."""
     places = model.places
-    lists = (*places.sources, *places.havens, places.stations)
+    lists = (*places.sources, *places.havens, places.stations, [s.place for s in places.trail])
     once: dict[object, Located] = {}
     for place in (place for own in lists for place in own):
         once.setdefault(

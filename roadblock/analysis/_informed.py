@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from roadblock._arrays import members
-from roadblock._types import FloatArray, IntArray
+from roadblock._types import FloatArray
 from roadblock.analysis._result import OpenRoute
 from roadblock.model import Model, ModelledEvader
 from roadblock.model.drivers import Destination, TripGroup
-from roadblock.network import Network, RoutingGraph, line_along
+from roadblock.network import RoutingGraph
 
 _SECONDS_A_RISK = 1e8  # risk comes first, and time decides between routes of equal risk
 _CERTAIN = 1e4  # stands for the infinite risk of a roadblock that never fails
@@ -48,6 +48,7 @@ def open_routes(
                 edges = np.array(tree.edges_to(target), dtype=np.int64)
                 arcs = passes.arc[members(passes.first, edges)[1]]
                 seconds = float(graph.seconds[edges].sum())
+                is_drawn = model.network.geometry is not None and len(edges) > 0
                 routes.append(
                     OpenRoute(
                         source=getaway.source,
@@ -56,17 +57,10 @@ def open_routes(
                         capture_probability=float(1 - np.prod(1 - stops[arcs])),
                         seconds=seconds / pace,
                         extra_s=round(max(seconds - getaway.fastest, 0.0) / pace, 6),
-                        line=_line(model.network, graph, edges),
+                        line=graph.line(model.network, edges) if is_drawn else None,
                     )
                 )
     return sorted(routes, key=lambda route: -route.weight)
-
-
-def _line(network: Network, graph: RoutingGraph, edges: IntArray) -> FloatArray | None:
-    if network.geometry is None or not len(edges):
-        return None
-    parts = zip(graph.street[edges], *graph.spans(edges), strict=True)
-    return np.concatenate([line_along(network, *part) for part in parts])
 
 
 def _risk(efficiency: FloatArray) -> FloatArray:

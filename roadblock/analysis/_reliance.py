@@ -4,19 +4,17 @@ import numpy as np
 
 from roadblock._types import BoolArray, FloatArray
 from roadblock._words import duration, first_few, percent
-from roadblock.model import NO_STATION, LabelledCandidates, Model
+from roadblock.analysis._result import Drive
+from roadblock.model import Model
 from roadblock.network import Flag
-from roadblock.problem import Chosen
 
 _NOTICEABLE = 0.01
 _NAMED = 3
 
 
-def reliances(
-    model: Model, labelled: LabelledCandidates, chosen: Chosen, flow: FloatArray
-) -> list[str]:
+def reliances(model: Model, drives: list[Drive], flow: FloatArray) -> list[str]:
     """Return warnings about such roads that evaders or police cars take. `flow` is per arc."""
-    network, clock, arcs = model.network, model.clock, model.arcs
+    network, arcs = model.network, model.arcs
     part_time, ferries = network.has_flag(Flag.PART_TIME), network.is_class("ferry")
     if not (part_time | ferries).any():
         return []
@@ -30,11 +28,9 @@ def reliances(
             np.flatnonzero(passes >= _NOTICEABLE).tolist(), key=lambda s: -passes[s]
         )
     }
-    for rank, candidate in enumerate(chosen, 1):
-        station, site = labelled.station[candidate], labelled.candidates.site[candidate]
-        if clock and station != NO_STATION and np.isfinite(labelled.candidates.ready[candidate]):
-            for street in clock.graph.street[clock.route(station, site)].tolist():
-                users.setdefault(street, f"the car for roadblock {rank}")
+    for drive in drives:
+        for street in drive.streets.tolist():
+            users.setdefault(street, f"the car for roadblock {drive.rank}")
 
     def listed(streets: BoolArray, unnamed: str) -> str:
         named: dict[str, str] = {}

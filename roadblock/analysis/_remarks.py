@@ -3,7 +3,7 @@
 from collections import Counter
 
 from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._words import duration, first_few, percent, written_distance
+from roadblock._words import compass_point, duration, first_few, percent, written_distance
 from roadblock.analysis._result import Roadblock
 from roadblock.markov import ChainObjective, SampleObjective
 from roadblock.model import Model, ModelledEvader, cheapest
@@ -32,7 +32,22 @@ def assumptions(model: Model) -> list[str]:
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
     matched = dict.fromkeys([*model.network.matched, *model.places.matched])
     unaware = "Drivers do not know the plan, and do not turn back at the sight of a roadblock."
-    return [_timing(model), stops, *habits, *_guesses(model), unaware, *matched]
+    return [_timing(model), stops, *_trail(model), *habits, *_guesses(model), unaware, *matched]
+
+
+def _trail(model: Model) -> list[str]:
+    steps = []
+    for seen in model.places.trail:
+        heading = "" if seen.heading is None else f" heading {compass_point(seen.heading)}"
+        after = "" if seen.after_s is None else f" after {duration(seen.after_s)}"
+        is_start = seen.place.role == "source"
+        steps.append(f"leave{heading}" if is_start else f"pass {seen.place.name}{heading}{after}")
+    if not steps:
+        return []
+    told = f"Only the getaways that {', then '.join(steps)} count, from there on."
+    if model.places.trail[-1].after_s is None and model.getaways:
+        told += f" With no time given, he passed after {duration(model.getaways.seen_s)}."
+    return [told]
 
 
 def _guesses(model: Model) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.network import Network
-from roadblock.places import Located
+from roadblock.places import Located, Seen
 from roadblock.scenario import Scenario
 
 
@@ -32,6 +32,40 @@ class Roadblock:
     station: str | None
     on_time_probability: float | None = None  # for a driver who passes; with a true clock only
     advance_warning: bool | None = None  # the road is fast; None under `basic`
+    heading: str | None = None  # `facing_deg` as a word
+    ready_at: str | None = None  # `ready_s` as a time of day
+
+
+@dataclass(frozen=True, eq=False)
+class Drive:
+    """One car's route to its post."""
+
+    rank: int
+    station: str
+    seconds: float
+    length_m: float
+    via: list[str]  # the main roads, in driving order
+    streets: IntArray  # not in plan.json
+    line: FloatArray | None  # (lon, lat) rows; None with no map; not in plan.json
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """How far a fast driver can have got, some seconds after the getaway started."""
+
+    seconds: float
+    points: FloatArray  # (lon, lat) rows
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """A getaway that is under way. Times are seconds since it started, unless they say so."""
+
+    start_s: int | None  # since midnight
+    now_s: float  # when the cars set off
+    seen_s: float  # when he was where the routes begin
+    trail: tuple[Seen, ...]
+    reach: list[Reach]  # now, and soon; none with no clock or no map
 
 
 @dataclass(frozen=True)
@@ -184,3 +218,9 @@ class Result:
     recorded: Recorded | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # load, model, solve, export
     settings: dict[str, Any] = field(default_factory=dict)  # gap and time_limit, where they apply
+    drives: list[Drive] = field(default_factory=list)
+    idle: list[str] | None = None  # stations with a number of cars, that send none
+    situation: Situation | None = None
+    changed: list[str] | None = None  # the cars whose orders differ from those of a kept plan
+    notes: list[str] = field(default_factory=list)  # those assumptions that go with the orders
+    saved_probability: float | None = None  # what the file of a scored plan claims

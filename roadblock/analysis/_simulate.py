@@ -79,6 +79,7 @@ def simulate_drawn(
     """As `simulate`, for a model whose routes are drawn: new ones, with new delays and speeds."""
     scenario, response = model.scenario, model.scenario.response
     rng, tally = np.random.default_rng([seed, 2]), Tally(runs)
+    seen_s = model.getaways.seen_s if model.getaways else 0.0
     is_fixed = np.isin(model.sites.of_arc, model.sites.fixed)
     for first in range(0, runs, _BATCH):
         progress(f"Simulating getaways: {first:,} of {runs:,}")
@@ -94,7 +95,7 @@ def simulate_drawn(
         car, at = (own[efficiency[drawn.arc[at]] > 0] for own in (car, at))
         arc, works = drawn.arc[at], rng.random(len(at)) < efficiency[drawn.arc[at]]
         if response is not None:
-            timing = Timing.drawn(scenario, count, rng)
+            timing = Timing.drawn(scenario, seen_s, count, rng)
             drive = ready[arc] - response.delay - response.setup
             set_up = timing.delay[car] + drive / timing.police[car] + response.setup
             works &= is_fixed[arc] | (set_up <= drawn.seconds[at] / timing.evader[car] + 1e-9)

@@ -8,7 +8,7 @@ import sys
 import typer
 
 from roadblock._errors import InputError, RoadblockError
-from roadblock.cli import _commands, _console, _learn, _sweep
+from roadblock.cli import _commands, _console, _dispatch, _learn, _sweep
 
 app = typer.Typer(
     help="Place roadblocks, checkpoints and cameras on a road network.",
@@ -24,6 +24,7 @@ for _command in (
     _commands.check,
     _commands.plan,
     _commands.evaluate,
+    _dispatch.dispatch,
     _sweep.sweep,
     _learn.learn,
 ):

@@ -167,7 +167,7 @@ def evaluate(
         saved = case.read_plan(posts, layer)
         scored = case.evaluate(saved, simulate=simulate, seed=seed, trips=recording)
     folder = out or flags.default_folder(scenario.name) / "evaluation"
-    _deliver(scored, folder, extra, as_json, inputs=inputs)
+    deliver(scored, folder, extra, as_json, inputs=inputs)
 
 
 def _check_map(found: "Survey", warnings: list[str], folder: Path) -> str:
@@ -222,12 +222,19 @@ def _plan(
     require_goal(scenario)
     with console.working() as progress:
         result = Case.load(scenario, progress=progress).plan(search)
-    _deliver(result, out or flags.default_folder(scenario.name), extra, as_json, inputs=[])
+    deliver(result, out or flags.default_folder(scenario.name), extra, as_json, inputs=[])
 
 
-def _deliver(
-    result: "Result", folder: Path, formats: list[str], as_json: bool, *, inputs: list[Path]
+def deliver(
+    result: "Result",
+    folder: Path,
+    formats: list[str],
+    as_json: bool,
+    *,
+    inputs: list[Path],
+    is_shown: bool = False,
 ) -> None:
+    """Write a result's files, and print it unless it `is_shown` already."""
     from roadblock.report import save
     from roadblock.report.content import plan_document
 
@@ -235,7 +242,7 @@ def _deliver(
         paths = save(result, folder, formats=formats, inputs=inputs, progress=progress)
     if as_json:
         console.show_json(plan_document(result))
-    else:
+    elif not is_shown:
         from roadblock.report import plan_text
 
         console.show(plan_text(result))

@@ -25,6 +25,9 @@ def sweep(
     each_source: Annotated[
         bool, Option("--each-source", help="Make a plan for each source on its own.")
     ] = False,
+    book: Annotated[
+        bool, Option("--book", help="Also write book.html: a page of orders for each run.")
+    ] = False,
     jobs: Annotated[
         int | None, Option(metavar="N", help="How many processes.  [default: one a core]")
     ] = None,
@@ -63,6 +66,7 @@ def sweep(
             budget,
             target,
             [f"preset={preset}"] * bool(preset) + (settings or []),
+            book,
         )
         status = _run(request, jobs, scheduler, out, as_json)
     except KeyboardInterrupt:

@@ -11,6 +11,6 @@ if TYPE_CHECKING:
     from roadblock.problem._candidates import TIE, Candidates, Chosen
     from roadblock.problem._constraints import Constraints, with_slack
     from roadblock.problem._feasible import FeasibleSet, spendable
-    from roadblock.problem._objective import Cuts, Objective
+    from roadblock.problem._objective import Cuts, Objective, SetFunction
 else:
     __getattr__ = lazy_exports(__name__)

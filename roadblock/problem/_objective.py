@@ -18,14 +18,25 @@ class Cuts:
     slope: csr_array  # cuts x candidates
 
 
-class Objective(Protocol):
+class SetFunction(Protocol):
+    """A submodular value of plans: all that the greedy and the swaps need."""
+
+    candidates: Candidates
+
+    def capture(self, chosen: Chosen) -> float:
+        """Return the probability that a plan stops an evader who would have escaped."""
+
+    def gains(self, chosen: Chosen) -> FloatArray:
+        """Return what each candidate would add to a plan, or an upper bound on that."""
+
+
+class Objective(SetFunction, Protocol):
     """A plan's capture probability: 0 for no roadblocks, monotone and submodular.
 
     Gutfraind, Hagberg and Pan prove those properties in section 4.1. Every guarantee and bound of
     the searches rests on them alone.
     """
 
-    candidates: Candidates
     evaluations: int  # so far; it grows by `evaluations_per_solve` with each plan that is solved
 
     @property
@@ -47,12 +58,6 @@ class Objective(Protocol):
     @property
     def ceiling(self) -> float:
         """The capture with the best candidate at every site."""
-
-    def capture(self, chosen: Chosen) -> float:
-        """Return the probability that a plan stops an evader who would have escaped."""
-
-    def gains(self, chosen: Chosen) -> FloatArray:
-        """Return what each candidate would add to a plan, or an upper bound on that."""
 
     def ceiling_cuts(self) -> Cuts:
         """Return one cut with no slope for each group of evaders, in the order of the groups."""

@@ -10,7 +10,7 @@ from rich.text import Text
 from roadblock._words import counted, duration, percent
 from roadblock.analysis import Result, Roadblock
 from roadblock.files import printable
-from roadblock.report.content import closeness, verbs
+from roadblock.report.content import against_saved, closeness, verbs
 from roadblock.trips import dropped_text
 
 
@@ -47,6 +47,7 @@ def plan_text(result: Result) -> RenderableType:
 
 
 def _standing(result: Result) -> Iterator[str]:
+    yield from filter(None, [against_saved(result)])
     proof = f"This is {closeness(result)}"
     if result.sampling:
         yield (
@@ -83,7 +84,7 @@ def _ranked(result: Result) -> Table:
     if any(r.station for r in roadblocks):
         columns["From"] = lambda r: r.station or ""
     if result.scenario.response is not None:
-        columns["Ready"] = lambda r: _time(r.ready_s)
+        columns["Ready"] = lambda r: r.ready_at or _time(r.ready_s)
         columns["Margin"] = lambda r: _time(r.margin_s)
         if result.sampling:
             columns["In time"] = lambda r: (

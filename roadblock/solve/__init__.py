@@ -7,6 +7,7 @@ from roadblock._lazy import lazy_exports
 if TYPE_CHECKING:
     from roadblock.solve._greedy import greedy
     from roadblock.solve._methods import DEFAULT_TIME_LIMIT, METHODS, Greedy, Search
+    from roadblock.solve._priced import solve_priced
     from roadblock.solve._search import Solution, solve
     from roadblock.solve._target import reach
 else:

@@ -11,7 +11,7 @@ import numpy as np
 
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import BoolArray, Cancelled, FloatArray, Progress, never, silent
-from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
+from roadblock.problem import TIE, Chosen, FeasibleSet, SetFunction
 from roadblock.solve._methods import Greedy
 
 
@@ -24,7 +24,7 @@ class ScoredPlan:
 
 
 def greedy(
-    objective: Objective,
+    objective: SetFunction,
     within: FeasibleSet | float,
     *,
     start: Chosen = (),
@@ -60,7 +60,7 @@ def greedy(
 
 
 def better_of(
-    objective: Objective, first: ScoredPlan, second: ScoredPlan, *, enough: float = np.inf
+    objective: SetFunction, first: ScoredPlan, second: ScoredPlan, *, enough: float = np.inf
 ) -> ScoredPlan:
     """Return the plan that captures more, or the cheaper if both capture `enough`; else `first`."""
     if min(first.value, second.value) >= enough:
@@ -69,7 +69,7 @@ def better_of(
 
 
 def extend(
-    objective: Objective,
+    objective: SetFunction,
     feasible: FeasibleSet,
     start: Chosen,
     *,
@@ -113,7 +113,7 @@ class _Step:
 
     def __init__(
         self,
-        objective: Objective,
+        objective: SetFunction,
         plan: ScoredPlan,
         keys: FloatArray,
         allowed: BoolArray,

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from roadblock.problem import TIE, FeasibleSet, Objective
+from roadblock.problem import TIE, FeasibleSet, SetFunction
 from roadblock.solve._greedy import ScoredPlan, extend
 
 _WORTHWHILE = 1e-9
 
 
 def swapped(
-    objective: Objective, feasible: FeasibleSet, plan: ScoredPlan, may_go_on: Callable[[], bool]
+    objective: SetFunction, feasible: FeasibleSet, plan: ScoredPlan, may_go_on: Callable[[], bool]
 ) -> ScoredPlan:
     """Return the plan once no swap improves it, or `may_go_on` says no.
 
@@ -41,7 +41,7 @@ def swapped(
     return plan
 
 
-def kicks(objective: Objective, feasible: FeasibleSet, plan: ScoredPlan) -> Iterator[ScoredPlan]:
+def kicks(objective: SetFunction, feasible: FeasibleSet, plan: ScoredPlan) -> Iterator[ScoredPlan]:
     """Yield the plan with each roadblock in turn moved to what the whole plan leaves most open.
 
     Such a plan is worse, but another car may now take the road that was left: no one swap sees it.
@@ -55,7 +55,7 @@ def kicks(objective: Objective, feasible: FeasibleSet, plan: ScoredPlan) -> Iter
             yield ScoredPlan(chosen, objective.capture(chosen))
 
 
-def ranked(objective: Objective, feasible: FeasibleSet, plan: ScoredPlan) -> ScoredPlan:
+def ranked(objective: SetFunction, feasible: FeasibleSet, plan: ScoredPlan) -> ScoredPlan:
     """Return a plan in the order in which each roadblock adds the most to those before it."""
     among = np.zeros(len(objective.candidates), dtype=bool)
     among[plan.chosen] = True

@@ -10,6 +10,7 @@ import roadblock
 from roadblock.files import write_geopackage
 from roadblock.report.gis import streets_layer
 from tests.builders import grid_network
+from tests.sweep.sweeping import write_town
 
 TOWN = grid_network(7)
 SCENARIO = """
@@ -252,3 +253,15 @@ def test_too_few_cars_go_where_they_capture_the_most_together():
     Path("own.json").write_text(json.dumps({"roadblocks": rows}))
     scenario = forked(response={"stations": [{"at": "node:s", "cars": 2}]})
     assert roadblock.evaluate(scenario, "own.json").capture_probability == pytest.approx(0.8)
+
+
+def test_an_edited_plan_is_shown_beside_the_figure_that_it_was_saved_with(run):
+    file = write_town(Path("town"))
+    saved = run("plan", file, "--json", "--out=out").json
+    assert "the same." in run("evaluate", file, "out/plan.gpkg").out
+    Path("edited.json").write_text(json.dumps(saved | {"roadblocks": saved["roadblocks"][:1]}))
+    before, after = saved["capture_probability"], saved["roadblocks"][0]["cumulative_probability"]
+    told = f"Saved as {before:.1%}; now {after:.1%}, "
+    assert told in run("evaluate", file, "edited.json", "--out=scored").out
+    assert told in Path("scored/map.html").read_text(encoding="utf-8")
+    assert json.loads(Path("scored/plan.json").read_bytes())["saved_probability"] == before

@@ -7,12 +7,14 @@ from roadblock._lazy import lazy_exports
 if TYPE_CHECKING:
     from roadblock.report.content._features import (
         FEW_CIRCLES,
+        Flows,
         cars_sent,
         closed_lines,
         crowded_roles,
         haven_circles,
         haven_totals,
         point_places,
+        reach_outline,
         require_map,
         source_totals,
         street_flows,
@@ -29,7 +31,16 @@ if TYPE_CHECKING:
         roadblock_records,
         totals,
     )
+    from roadblock.report.content._orders import (
+        briefing,
+        idle_order,
+        moment,
+        order,
+        orders,
+        out_of_reach,
+        story,
+    )
     from roadblock.report.content._templates import COLOURS, Templates
-    from roadblock.report.content._wording import closeness, verbs
+    from roadblock.report.content._wording import against_saved, closeness, verbs
 else:
     __getattr__ = lazy_exports(__name__)

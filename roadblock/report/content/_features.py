@@ -3,18 +3,24 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray
-from roadblock.analysis import HavenResult, PartFlow, Result, SourceResult
-from roadblock.network import Network, Shapes, line_along
+from roadblock.analysis import HavenResult, PartFlow, Reach, Result, SourceResult
+from roadblock.network import Network, Shapes, line_along, lines_along, projected, unprojected
 from roadblock.places import Located
+
+if TYPE_CHECKING:
+    from shapely import Polygon
 
 # A wandering driver reaches every street with some chance; below this, one is left out.
 MIN_PASSES = 1e-4
 _CROWD = 12
+_OUTLINE_STEPS = 70
 FEW_CIRCLES = 3  # more `beyond:` circles than this would bury the routes
 
 
@@ -27,7 +33,7 @@ class Flows:
     after: FloatArray
     parts: list[tuple[PartFlow, FloatArray]]  # in place of the streets that are cut, with lines
 
-    @property
+    @cached_property
     def widest(self) -> float:
         """The flow that is drawn at full width. Loops can exceed 1, but get no wider."""
         return min(
@@ -43,11 +49,9 @@ def street_flows(result: Result) -> Flows:
         for flow in (result.flow_before, result.flow_after)
     )
     before[[part.street for part in result.part_flows]] = 0
-    parts = [
-        (part, line_along(network, part.street, part.start, part.end))
-        for part in result.part_flows
-        if part.before >= MIN_PASSES
-    ]
+    cut = [part for part in result.part_flows if part.before >= MIN_PASSES]
+    spans = ([getattr(part, name) for part in cut] for name in ("street", "start", "end"))
+    parts = list(zip(cut, lines_along(network, *spans), strict=True))
     used = np.flatnonzero(before >= MIN_PASSES)
     used = used[np.argsort(before[used], kind="stable")]
     return Flows(used, before[used], after[used], parts)
@@ -111,6 +115,20 @@ def haven_circles(result: Result) -> list[tuple[Located, Located]]:
     sources = [place for place in point_places(result) if place.role == "source"]
     havens = {place.beyond_m: place for place in result.places if place.beyond_m is not None}
     return [(haven, source) for haven in havens.values() for source in sources]
+
+
+def reach_outline(reach: Reach) -> "Polygon":
+    """Return the outline of where he can be, in WGS 84."""
+    import shapely
+
+    centre = reach.points[0]
+    flat = projected(reach.points, centre)
+    step = max(np.ptp(flat, axis=0).max() / _OUTLINE_STEPS, 10.0)
+    thinned = shapely.multipoints(step * np.unique(np.rint(flat / step), axis=0))
+    outline = shapely.concave_hull(thinned, 0.25).buffer(3 * step).buffer(-2 * step)
+    return shapely.Polygon(
+        unprojected(shapely.get_coordinates(outline.simplify(step / 8).exterior), centre)
+    )
 
 
 def haven_totals(result: Result) -> list[HavenResult]:

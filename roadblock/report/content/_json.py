@@ -14,6 +14,7 @@ import numpy as np
 from roadblock.analysis import Result
 from roadblock.network import Network
 from roadblock.places import Located
+from roadblock.report.content._orders import orders, out_of_reach
 from roadblock.scenario import PLAN_FORMAT
 
 SAMPLED_FIELDS = ("on_time_probability", "advance_warning")
@@ -43,6 +44,15 @@ def plan_document(result: Result) -> dict[str, Any]:
         "assumptions": result.assumptions,
         "warnings": result.warnings,
     }
+    if result.drives:
+        document["drives"] = [_record(drive, ("streets", "line")) for drive in result.drives]
+    if result.drives or result.idle:
+        document["orders"] = orders(result)
+    if result.situation is not None:
+        document["out_of_reach"] = out_of_reach(result) is not None
+    for name in ("idle", "changed", "saved_probability"):
+        if getattr(result, name) is not None:
+            document[name] = getattr(result, name)
     if result.stress is not None:
         routes = [_record(route, without=("line",)) for route in result.stress.routes]
         document["stress"] = _record(result.stress) | {"routes": routes}
@@ -79,6 +89,7 @@ def roadblock_records(result: Result) -> list[dict[str, Any]]:
     without += (
         () if result.scenario.response is not None else (*CLOCK_FIELDS, "on_time_probability")
     )
+    without += () if result.situation and result.situation.start_s is not None else ("ready_at",)
     return [plain(_record(roadblock, without)) for roadblock in result.roadblocks]
 
 
@@ -86,7 +97,7 @@ def place_record(place: Located) -> dict[str, Any]:
     """Return a source's, haven's or station's fields."""
     names = ("role", "name", "weight", "lat", "lon", "distance_m", "beyond_m", "cars")
     record = {name: getattr(place, name) for name in names}
-    return record | {"weight": None} if place.role == "station" else record
+    return record | {"weight": None} if place.role in ("station", "sighting") else record
 
 
 def json_text(document: object) -> str:

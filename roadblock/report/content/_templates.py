@@ -1,12 +1,13 @@
 """Pages, scripts and QGIS styles are kept as files, beside the code that fills them."""
 
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from roadblock._words import counted, duration, percent
+from roadblock._words import compass_point, counted, duration, percent
 from roadblock.files import printable
 
 # One palette for the page and for QGIS. Hues are from Okabe and Ito's set for colour-blind
@@ -20,7 +21,9 @@ COLOURS = {
     "open": "#8e2a80",
     "haven": "#00785a",
     "station": "#3d9bd4",
+    "reach": "#b3203a",
 }
+_LABEL_JOINS = re.compile(r"( between | and | off |, [\d.]+ k?m [a-z-]+ of |, at )")
 
 
 class Templates:
@@ -49,6 +52,8 @@ class Templates:
             lstrip_blocks=True,
             finalize=lambda value: printable(value) if type(value) is str else value,
         )
-        environment.filters.update(percent=percent, duration=duration, counted=counted)
-        environment.globals.update(colours=COLOURS)
+        environment.filters.update(
+            percent=percent, duration=duration, counted=counted, compass=compass_point
+        )
+        environment.globals.update(colours=COLOURS, label_pieces=_LABEL_JOINS.split)
         return environment

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from roadblock._words import NOISE
+from roadblock._words import NOISE, percent
 from roadblock.analysis import Result, Roadblock
 
 
@@ -20,6 +20,17 @@ def closeness(result: Result) -> str:
     tenths = min(math.floor(1000 * value / max(bound, NOISE) + 1e-9), 999)
     of = f"on {sampling.searched:,} drawn getaways" if sampling else "possible"
     return f"at least {max(tenths, 0) / 10:g}% of the best {of}"
+
+
+def against_saved(result: Result) -> str | None:
+    """Return how a plan that was scored compares with the figure in its file."""
+    if (saved := result.saved_probability) is None:
+        return None
+    points = round(100 * result.capture_probability, 1) - round(100 * saved, 1)
+    change = (
+        f"{abs(points):.1f} points {'more' if points > 0 else 'less'}" if points else "the same"
+    )
+    return f"Saved as {percent(saved)}; now {percent(result.capture_probability)}, {change}."
 
 
 def only_sees(result: Result, post: Roadblock) -> bool:

@@ -24,9 +24,11 @@ from roadblock.report.content import (
     haven_circles,
     haven_totals,
     library_versions,
+    moment,
     place_record,
     plan_document,
     point_places,
+    reach_outline,
     require_map,
     roadblock_records,
     source_totals,
@@ -62,6 +64,8 @@ ROADBLOCK_FIELDS: dict[str, type] = {
     "arcs": str,
     "on_time_probability": float,
     "advance_warning": bool,
+    "heading": str,
+    "ready_at": str,
 }
 _PLACE_FIELDS = {
     "role": str,
@@ -72,6 +76,7 @@ _PLACE_FIELDS = {
     "sends": int,
     "capture_probability": float,
 }
+_DRIVE_FIELDS = {"rank": int, "station": str, "seconds": float, "length_m": float, "via": str}
 _TRIP_FIELDS = {"name": str, "source": str, "capture_probability": float, "too_late": bool}
 _ROUTE_FIELDS: dict[str, type] = {"source": str, "haven": str} | dict.fromkeys(
     ("weight", "capture_probability", "seconds", "extra_s"), float
@@ -124,12 +129,12 @@ def geopackage_layers(result: Result) -> list[OutputLayer | KeptLayer]:
 def _plan_layers(result: Result) -> list[OutputLayer]:
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
-    optional = _open_routes(result), _recorded_trips(result), _areas(result)
+    optional = (_drives, _open_routes, _recorded_trips, _reach, _areas)
     return [
         posts,
         _places(result),
         roadblocks,
-        *(layer for layer in optional if layer.geometry),
+        *(layer for make in optional if (layer := make(result)).geometry),
         _flows(result),
     ]
 
@@ -138,7 +143,9 @@ def tables(result: Result) -> list[OutputLayer]:
     """Return the totals, the havens and the scenario, which have no shapes."""
     document = plan_document(result)
     row = {name: value for name, value in document.items() if not isinstance(value, list | dict)}
-    types = dict.fromkeys(row, float) | {"name": str, "preset": str, "method": str, "optimal": bool}
+    types: dict[str, type] = dict.fromkeys(row, float)
+    types |= {"name": str, "preset": str, "method": str}
+    types |= {name: bool for name, value in row.items() if isinstance(value, bool)}
     types |= dict.fromkeys(("format", "evaluations", "roadblocks"), int)
     texts = {
         "assumptions": " ".join(result.assumptions),
@@ -270,27 +277,43 @@ def _circle(source: Located, haven: Located) -> shapely.Polygon:
     return shapely.Polygon(np.column_stack(Geod(ellps="WGS84").fwd(lon, lat, bearings, radius)[:2]))
 
 
+def _reach(result: Result) -> OutputLayer:
+    reach = result.situation.reach if result.situation else []
+    rows = ({"name": moment(result, own.seconds), "seconds": own.seconds} for own in reach)
+    return OutputLayer(
+        "reach",
+        "How far he can have got",
+        typed_columns({"name": str, "seconds": float}, rows),
+        "Polygon",
+        list(map(reach_outline, reach)),
+        GIS_TEMPLATES.render("reach.qml") if reach else None,
+    )
+
+
+def _drives(result: Result) -> OutputLayer:
+    rows = [vars(drive) | {"via": ", ".join(drive.via)} for drive in result.drives]
+    return _lines_layer("drives", "Each car's route to its post", _DRIVE_FIELDS, rows)
+
+
 def _open_routes(result: Result) -> OutputLayer:
     routes = (
         [route for route in result.stress.routes if route.line is not None] if result.stress else []
     )
     about = "The least risky routes left to a driver who knows the plan"
-    return _lines_layer("open_routes", about, _ROUTE_FIELDS, routes)
+    return _lines_layer("open_routes", about, _ROUTE_FIELDS, list(map(vars, routes)))
 
 
 def _recorded_trips(result: Result) -> OutputLayer:
     trips = result.recorded.scored if result.recorded else []
     about = "The recorded trips that the plan was scored on"
-    return _lines_layer("recorded_trips", about, _TRIP_FIELDS, trips)
+    return _lines_layer("recorded_trips", about, _TRIP_FIELDS, list(map(vars, trips)))
 
 
 def _lines_layer(name: str, about: str, fields: dict[str, type], rows: list[Any]) -> OutputLayer:
     """Return a layer of things that each have a `line`, with the style of its name."""
-    lines = [shapely.LineString(row.line) for row in rows]
+    lines = [shapely.LineString(row["line"]) for row in rows]
     style = GIS_TEMPLATES.render(f"{name}.qml") if rows else None
-    return OutputLayer(
-        name, about, typed_columns(fields, map(vars, rows)), "LineString", lines, style
-    )
+    return OutputLayer(name, about, typed_columns(fields, rows), "LineString", lines, style)
 
 
 def _flows(result: Result) -> OutputLayer:

@@ -6,6 +6,8 @@ from roadblock.analysis import Result
 from roadblock.files import write_csv, write_text
 from roadblock.report.content import json_text, roadblock_records
 
+_ROUTE_DEGREES = 2e-5  # about 2 m: a satnav takes only so many points
+
 
 def write_posts_csv(path: Path, result: Result) -> None:
     """Write one row a roadblock, with the fields of the `posts` layer."""
@@ -28,8 +30,11 @@ def write_posts_geojson(path: Path, result: Result) -> None:
 
 
 def write_posts_gpx(path: Path, result: Result) -> None:
-    """Write one GPX 1.1 waypoint a roadblock."""
+    """Write one GPX 1.1 waypoint a roadblock, and a route for each car."""
+    import shapely
 
     from roadblock.report.gis._layers import GIS_TEMPLATES
 
-    write_text(path, GIS_TEMPLATES.render("posts.gpx", result=result))
+    lines = (shapely.LineString(drive.line).simplify(_ROUTE_DEGREES) for drive in result.drives)
+    drives = zip(result.drives, (line.coords for line in lines), strict=True)
+    write_text(path, GIS_TEMPLATES.render("posts.gpx", result=result, drives=drives))

@@ -7,6 +7,7 @@ from roadblock._lazy import lazy_exports
 if TYPE_CHECKING:
     from roadblock.report.html._basemap import shown_streets
     from roadblock.report.html._check_map import check_map
+    from roadblock.report.html._drawing import drawing, on_streets
     from roadblock.report.html._map import folium_map
     from roadblock.report.html._page import PAGE_TEMPLATES, Page
 else:

@@ -7,6 +7,7 @@
     ("Station", "role = 'station'", q.marker("square", colours.station, 2.8, size)),
     ("Haven", "role = 'haven'", q.marker("equilateral_triangle", colours.haven, 5, size)),
     ("Source", "role = 'source'", q.marker("diamond", colours.ink, 4.6, size)),
+    ("Sighting", "role = 'sighting'", q.marker("star", colours.reach, 5.5, size)),
   ]) }}
   <labeling type="simple"><settings>
     {{ q.text("if(length(name) > 32, left(name, 31) || '…', name)" ~ (stopped if by_source else ""), colours.ink, 8.5) }}

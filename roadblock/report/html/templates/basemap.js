@@ -26,8 +26,10 @@ const base = (() => {
   const streets = new Streets(data.streets);
   const buttons = L.DomUtil.create("div", "switches");
   const attribution = map.attributionControl.setPrefix(false);
-  const keptClear = []; // markers, each { at, half } its width, that street names stay away from
-  let printing = false;
+  let keptClear = [], namedElsewhere = [], clearFor = ""; // see keepClear
+  let beforePrinting = () => {};
+  const painters = [];
+  let printing = false, held = false;
   let frame = null;
 
   // A canvas that Leaflet slides and scales like a picture. It is repainted only once the view
@@ -38,15 +40,16 @@ const base = (() => {
     const overlay = L.svgOverlay(canvas, [[0, 0], [0, 0]], { pane: name }).addTo(map);
     let paintedZoom = null;
 
-    function repaint() {
+    function repaint(isAsked = false) {
+      if (held && !isAsked) return;
       const pixels = map.getPixelBounds(), zoom = (paintedZoom = map.getZoom());
       const margin = map.getSize().multiplyBy(printing ? 0 : MARGIN).round();
       const min = pixels.min.subtract(margin), max = pixels.max.add(margin), size = max.subtract(min);
-      const sharpness = printing ? 3 : Math.min(devicePixelRatio, 2);
+      const sharpness = held ? 2 : printing ? 3 : Math.min(devicePixelRatio, 2);
       canvas.width = size.x * sharpness;
       canvas.height = size.y * sharpness;
       overlay.setBounds(L.latLngBounds(map.unproject(min), map.unproject(max)));
-      const context = canvas.getContext("2d");
+      const context = canvas.getContext("2d", { willReadFrequently: held });
       context.scale(sharpness, sharpness);
       context.lineCap = context.lineJoin = "round";
       const scale = 2 ** (zoom - streets.zoom);
@@ -54,14 +57,35 @@ const base = (() => {
       paint(context, { left, top, right, bottom, scale, zoom });
       // Rewriting a pixel makes Chromium print the picture. It would otherwise replay the
       // drawing, with a clearing step that PDF readers show as a blank over the page.
-      if (printing) context.putImageData(context.getImageData(0, 0, 1, 1), 0, 0);
+      if (printing && !held) context.putImageData(context.getImageData(0, 0, 1, 1), 0, 0);
     }
 
     map.on("moveend", () => {
       const covered = overlay.getBounds().contains(map.getBounds().pad(MARGIN / 3));
       if (printing || paintedZoom !== map.getZoom() || !covered) repaint();
     });
+    painters.push(repaint);
     return repaint;
+  }
+
+  function onCanvas(at, view) {
+    const { x, y } = map.project(at, streets.zoom);
+    return { x: (x - view.left) * view.scale, y: (y - view.top) * view.scale };
+  }
+
+  function strokePath(context, path, view) {
+    context.beginPath();
+    for (const { x, y } of path.map((at) => onCanvas(at, view))) context.lineTo(x, y);
+    context.stroke();
+  }
+
+  // Keep our names off what a `Spacing` has placed, and leave out those that it has placed itself.
+  function keepClear(spacing, names) {
+    keptClear = spacing.taken.map((box) => ({ at: map.containerPointToLatLng(box.getCenter()), half: box.getSize().x / 2 }));
+    namedElsewhere = names;
+    const state = JSON.stringify([map.getZoom(), names, keptClear.length]);
+    if (state !== clearFor) repaintNames();
+    clearFor = state;
   }
 
   function streetsByRank(view) {
@@ -84,10 +108,7 @@ const base = (() => {
 
   // Name straight stretches, main roads first, wherever the name is clear of the others.
   function paintNames(context, view) {
-    const placed = keptClear.map(({ at, half }) => {
-      const { x, y } = map.project(at, streets.zoom);
-      return { x: (x - view.left) * view.scale, y: (y - view.top) * view.scale, half };
-    });
+    const placed = [], taken = keptClear.map(({ at, half }) => ({ ...onCanvas(at, view), half }));
     context.font = `10.5px ${getComputedStyle(document.body).fontFamily}`;
     Object.assign(context, { textAlign: "center", lineJoin: "round", lineWidth: 3 });
     Object.assign(context, { fillStyle: "#6b7480", strokeStyle: "#f6f6f3" });
@@ -95,7 +116,7 @@ const base = (() => {
     const stretches = streetsByRank(view)
       .slice(0, Math.max(Math.floor(view.zoom) - 11, 0))
       .flatMap((ranked) => ranked
-        .filter((street) => streets.names[street])
+        .filter((street) => streets.names[street] && !namedElsewhere.includes(streets.names[street]))
         .map((street) => ({ name: streets.names[street], ...streets.chord(street, view) }))
         .filter((stretch) => stretch.length > 24)
         .sort((a, b) => b.length - a.length));
@@ -104,6 +125,8 @@ const base = (() => {
       const clashes = (other) =>
         Math.hypot(other.x - x, other.y - y) < (other.name === name ? 420 : other.half + half + 24);
       if (half > 1.2 * length || half > 120 || placed.some(clashes)) continue;
+      const ends = [-half, half].map((along) => L.point(x + along * Math.cos(angle), y + along * Math.sin(angle)));
+      if (taken.some((box) => L.LineUtil.pointToSegmentDistance(box, ...ends) < box.half + lift + 8)) continue;
       placed.push({ name, x, y, half });
       context.save();
       context.translate(x, y);
@@ -162,7 +185,6 @@ const base = (() => {
     toggle.setAttribute("aria-pressed", false);
     failure.hidden = true;
     tiles.on("tileerror", () => (failure.hidden = !map.hasLayer(tiles)));
-    addControl(buttons, "topright");
     addControl(failure, "topright");
   }
 
@@ -176,6 +198,7 @@ const base = (() => {
     addEventListener("beforeprint", () => {
       before = { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds(), frame };
       map.closePopup();
+      beforePrinting();
       resize(true);
       if (before.frame) fit(before.frame);
       else map.fitBounds(before.bounds, { animate: false });
@@ -199,9 +222,16 @@ const base = (() => {
   L.control.zoom().addTo(map);
   L.control.scale({ position: "bottomright" }).addTo(map);
   canvasLayer("streets", 250, paintStreets);
-  canvasLayer("names", 380, paintNames);
+  const repaintNames = canvasLayer("names", 380, paintNames);
   nameStreetsOnHover();
+  addControl(buttons, "topright");
   offerTiles();
   resizeForPrinting();
-  return { streets, canvasLayer, keptClear, button, frame: fit };
+  return {
+    streets, canvasLayer, strokePath, keepClear, button, addControl, frame: fit,
+    beforePrinting: (work) => (beforePrinting = work),
+    // For a map that is only copied: its canvases are painted once, for paper, when asked.
+    holdPaint: () => (printing = held = true),
+    paint: () => painters.forEach((repaint) => repaint(true)),
+  };
 })();

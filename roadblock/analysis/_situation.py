@@ -1,0 +1,58 @@
+"""How a getaway that is under way stands now: where he may be, and whether he is gone."""
+
+import numpy as np
+
+from roadblock._types import FloatArray
+from roadblock.analysis._result import Reach, Situation
+from roadblock.model import Model, ModelledEvader
+from roadblock.model.drivers import nodes_of
+from roadblock.scenario import Uncertainty, quantities
+
+_AHEAD_S = (0.0, 300.0)
+
+
+def start_s(model: Model) -> int | None:
+    """Return the time of day at which the getaway started, in seconds, if that is known."""
+    incident = model.scenario.incident
+    return quantities.clock_seconds(incident.start) if incident and incident.start else None
+
+
+def situation(model: Model) -> Situation | None:
+    """Return how things stand when the cars set off, for a scenario with an incident."""
+    scenario = model.scenario
+    if scenario.incident is None:
+        return None
+    now_s, seen_s, reach = 0.0, model.getaways.seen_s if model.getaways else 0.0, []
+    if scenario.response is not None:
+        now_s = scenario.response.delay
+        if model.network.geometry is not None:
+            fast = 1 + (scenario.uncertainty or Uncertainty()).evader_speed
+            limits = [fast * max(now_s + ahead - seen_s, 0) for ahead in _AHEAD_S]
+            own = zip(*(_within(model, evader, limits) for evader in model.evaders), strict=True)
+            reach = [
+                Reach(now_s + ahead, np.vstack(points))
+                for ahead, points in zip(_AHEAD_S, own, strict=True)
+            ]
+    return Situation(start_s(model), now_s, seen_s, model.places.trail, reach)
+
+
+def _within(model: Model, evader: ModelledEvader, limits: list[float]) -> list[FloatArray]:
+    """Return points that outline where an evader can be, at each of some times."""
+    graph, pace = evader.graph, evader.driver.evader.speed_factor or 1
+    if evader.trail:
+        last = evader.trail.gates[-1]
+        starts, lead = graph.head[last.edges], graph.seconds[last.edges] - last.lead_s
+        to_head, origins = float(lead.min()), [last.seen.place]
+    else:
+        origins, to_head = [source for source in evader.sources if source.weight], 0.0
+        starts = np.array([nodes_of(source, graph)[0] for source in origins])
+    time = graph.time_from(starts, pace * max(limits)) + to_head
+    at, found = graph.positions(model.network)[graph.node], []
+    spots = np.array([[place.lon, place.lat] for place in origins], dtype=float)
+    for limit in limits:
+        left = pace * limit - time[graph.tail]
+        edges = np.flatnonzero(left >= 0)
+        part = np.minimum(left[edges] / np.maximum(graph.seconds[edges], 1e-9), 1)[:, None]
+        ends = at[graph.tail[edges]] * (1 - part) + at[graph.head[edges]] * part
+        found.append(np.vstack([spots, ends]))
+    return found

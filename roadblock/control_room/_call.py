@@ -1,0 +1,95 @@
+"""A call to the control room, and the scenario that it stands for."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from roadblock._errors import InputError
+from roadblock.control_room._cars import Cars
+from roadblock.control_room._times import Moment, Times
+from roadblock.network import Network, great_circle_m, metres_from
+from roadblock.places import Places
+from roadblock.scenario import Draft, Scenario
+
+_DRAWS = 12_000  # a standard error of half a point, in a third of the usual time
+_USUAL_M = 5000.0
+_PAST_A_SIGHTING_M = 3000.0
+_MAP_INSIDE = 0.6  # at most this share of a small map's junctions
+
+
+@dataclass(frozen=True)
+class Call:
+    """What `roadblock dispatch` is told. docs/dispatch.md says what each part means."""
+
+    scenario: Scenario | Path | None
+    at: Moment
+    cars: Cars
+    source: str | None = None
+    now: Moment | None = None
+    havens: Sequence[str] = ()
+    seen: str | None = None
+    seen_at: Moment | None = None
+    heading: str | float | None = None
+    source_heading: str | float | None = None
+    keep: Mapping[str, Any] | str | PathLike[str] | None = None
+    network: Path | None = None
+    place: str | None = None
+    settings: Sequence[str] = ()
+
+    def draft(self, times: Times, warnings: list[str]) -> Draft:
+        """Return the scenario but for its cars, and for the havens that nobody gave."""
+        if self.seen_at is not None and self.seen is None:
+            raise InputError("--seen-at is the time of a sighting. Say where, with --seen PLACE.")
+        if self.seen is None and None not in (self.heading, self.source_heading):
+            raise InputError(
+                "With no --seen, --heading is the heading at the source too. Keep one."
+            )
+        draft = Draft.of(self.scenario)
+        draft.put_streets(self.network, self.place)
+        draft.put_ends([self.source] if self.source is not None else [], self.havens)
+        draft.put("dispatch", "preset", "realistic")
+        draft.put("--cars", "budget", 0)
+        draft.put("--cars", "response.stations", [])
+        draft.put("--now", "response.delay", times.now_s)
+        draft.put("--at", "incident.start", times.start)
+        draft.put("--source-heading", "incident.heading", self.source_heading)
+        if self.seen is None:
+            draft.put("--heading", "incident.heading", self.heading)
+        else:
+            draft.put("--seen", "incident.sightings", [{"at": self.seen, "after": times.seen_s}])
+            draft.put("--heading", "incident.sightings[1].heading", self.heading)
+        if draft.data["incident"].keys() & {"heading", "sightings"}:
+            _make_typical(draft, warnings)
+        if isinstance(spreads := draft.data.setdefault("uncertainty", {}), dict):
+            spreads.setdefault("draws", _DRAWS)
+        draft.put_settings(self.settings)
+        return draft
+
+
+def _make_typical(draft: Draft, warnings: list[str]) -> None:
+    evaders = [evader for evader in draft.data.get("evaders", []) if isinstance(evader, dict)]
+    if any(str(e.get("model", "typical")).lower() != "typical" or e.get("invert") for e in evaders):
+        draft.put("dispatch", "evaders.model", "typical")
+        warnings.append("After a sighting or a heading, every evader drives as `typical`.")
+
+
+def usual_distance_m(network: Network, places: Places) -> tuple[float, bool]:
+    """Return how far away he has escaped, and whether the size of the map made that less."""
+    source = places.sources[0][0]
+    if source.lat is None or source.lon is None:
+        raise InputError("This network has no coordinates, so say where he is going with --haven.")
+    away = metres_from(network, source.lat, source.lon)
+    spots = np.array([(seen.place.lon, seen.place.lat) for seen in places.trail], dtype=float)
+    seen_m = float(great_circle_m(spots.reshape(-1, 2), (source.lon, source.lat)).max(initial=0))
+    wanted = max(_USUAL_M, 1000 * math.ceil((seen_m + _PAST_A_SIGHTING_M - 500) / 1000))
+    further = away[away > seen_m]
+    room = float(np.quantile(further, _MAP_INSIDE)) if len(further) else seen_m
+    if room >= wanted:
+        return wanted, False
+    step = 500 if room - seen_m > 2000 else 50
+    return max(step * math.floor(room / step), math.ceil(seen_m) + 1, 50), True

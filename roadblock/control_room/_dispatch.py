@@ -1,0 +1,137 @@
+"""The steps from a call to the orders."""
+
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from roadblock._case import Case
+from roadblock._types import Progress, silent
+from roadblock._words import counted, first_few
+from roadblock.analysis import Result, assemble
+from roadblock.control_room._call import Call, usual_distance_m
+from roadblock.control_room._cars import listed_cars, usable_cars
+from roadblock.control_room._times import Times
+from roadblock.model import LabelledCandidates, Model, build_candidates, nearest_candidates
+from roadblock.places import SavedPlan
+from roadblock.scenario import flattened
+from roadblock.solve import solve_priced
+
+_USEFUL = 0.002  # a car that would add less to the capture is of more use where it is
+_LEAST_ON_TIME = 0.1  # nobody is ordered to a post that he would reach in time more rarely
+# A car is turned round only for this much more, or for this share of the best post's capture.
+_TRIFLE, _TRIFLING_SHARE = 0.02, 0.25
+
+
+def dispatched(
+    call: Call, *, graph: object | None = None, progress: Progress = silent
+) -> tuple[Result, list[Path]]:
+    """Return the orders for a call, and the files that were read beside the scenario's."""
+    began, warnings, notes = perf_counter(), list[str](), []
+    times = Times.read(call.at, call.now, call.seen_at)
+    draft = call.draft(times, warnings)
+    if graph is not None and call.scenario is None:
+        draft.origin = "dispatch"  # the graph stands in for --network
+    rows, inputs = listed_cars(call.cars, warnings)
+    evaders = [own for own in draft.data.setdefault("evaders", [{}]) if isinstance(own, dict)]
+    aimless = [index for index, own in enumerate(evaders) if not own.get("havens")]
+    for index in aimless:  # only the map can say what to put in its place
+        evaders[index]["havens"] = ["beyond:5 km"]
+    case = Case.load(draft.scenario(), graph=graph, progress=progress)
+    if aimless:
+        metres, is_small = usual_distance_m(case.network, case.places)
+        for index in aimless:
+            evaders[index]["havens"] = [f"beyond:{metres / 1000:g} km"]
+        notes.append(_no_haven(metres, is_small))
+    if times.zone:
+        notes.append(f"Times of day are in {times.zone}, as --at is.")
+    cars = usable_cars(rows, case, warnings)
+    draft.put("--cars", "response.stations", [car.model_dump() for car in cars])
+    draft.put("--cars", "budget", len(cars))
+    case = case.revised(draft.scenario())
+    kept = None if call.keep is None else case.read_plan(call.keep)
+    loaded, model = perf_counter(), case.model
+    modelled = perf_counter()
+    result = _ordered(model, kept)
+    if kept is not None:
+        warnings += _not_moved(model, kept)
+    seconds = {"load": loaded - began, "model": modelled - loaded}
+    return replace(
+        result,
+        seconds=seconds | {"solve": perf_counter() - modelled},
+        assumptions=notes + result.assumptions,
+        notes=notes,
+        warnings=warnings + result.warnings,
+    ), inputs
+
+
+def _no_haven(metres: float, is_small: bool) -> str:
+    told = f"No haven was given: he has escaped once he is {metres / 1000:g} km from the source"
+    return told + (', as the map is small. "--haven exits" uses all of it.' if is_small else ".")
+
+
+def _ordered(model: Model, kept: SavedPlan | None) -> Result:
+    labelled = build_candidates(model, None)
+    # The budget is the cars, whatever the scenario says that a roadblock costs.
+    candidates = replace(labelled.candidates, cost=1.0 * labelled.candidates.free)
+    labelled, budget = replace(labelled, candidates=candidates), len(model.places.stations)
+    objective, prices = model.objective(candidates), np.full(len(candidates), _USEFUL)
+    alone = objective.gains([])
+    prices[alone < _LEAST_ON_TIME * (candidates.closes @ model.open_flow())] = 1
+    under_way = _under_way(model, labelled, kept) if kept else []
+    start = [candidate for candidate in under_way if alone[candidate] > prices[candidate]]
+    prices[start] = -min(_TRIFLE, _TRIFLING_SHARE * alone.max(initial=0))
+    solution = solve_priced(objective, budget, prices, start)
+    result = assemble(
+        model,
+        labelled,
+        objective,
+        solution,
+        method="dispatch",
+        budget=budget,
+        stoppable=objective.stoppable,
+        warnings=[],
+    )
+    if kept is None:
+        return result
+    stations, sent = model.places.stations, [c for c in solution.chosen if candidates.free[c]]
+    had = {post.station for post in kept.posts}
+    now = {stations[labelled.station[candidate]].name: candidate for candidate in sent}
+    changed = [name for name, candidate in now.items() if candidate not in under_way]
+    return replace(result, changed=changed + [name for name in result.idle or [] if name in had])
+
+
+def _under_way(model: Model, labelled: LabelledCandidates, kept: SavedPlan) -> list[int]:
+    """Return the candidates that leave a car's order as it was."""
+    return [
+        candidate
+        for post in kept.posts
+        if not post.fixed
+        for candidate in nearest_candidates(model, labelled, [post])
+        if model.places.stations[labelled.station[candidate]].name == post.station
+        and labelled.candidates.free[candidate]
+    ]
+
+
+def _not_moved(model: Model, kept: SavedPlan) -> list[str]:
+    """Return warnings about cars that were sent, and are now missing or listed where they were."""
+
+    def positions(keys: dict[str, str]) -> dict[str, str | None]:
+        named = (key for key in keys if key.startswith("response.stations") and ".name" in key)
+        return {keys[key]: keys.get(key.replace(".name", ".at")) for key in named}
+
+    before, keys = kept.record.keys, dict(flattened(model.scenario.to_dict()))
+    was, now, warnings = positions(before), positions(keys), []
+    sent = [post.station for post in kept.posts if post.station]
+    if not sent and kept.posts:
+        warnings.append("--keep names a plan that sends no car, so no order could be kept.")
+    if gone := [name for name in sent if name not in now]:
+        warnings.append(f"Sent before, and no longer among the cars: {first_few(gone, 5)}.")
+    still = [name for name in sent if name in now and was.get(name) == now[name]]
+    if still and before.get("response.delay") != keys["response.delay"]:
+        warnings.append(
+            f"The list has {counted(len(still), 'car')} where the kept plan had them: "
+            f"{first_few(still, 5)}. They are timed from there. If they have moved, update --cars."
+        )
+    return warnings

@@ -1,0 +1,93 @@
+"""A plan as orders, in words that can be read over a radio."""
+
+from collections.abc import Iterator
+
+from roadblock._words import compass_point, counted, duration, percent, time_of_day
+from roadblock.analysis import Drive, Result, Roadblock
+from roadblock.report.content._wording import verbs
+
+_PROBABLY = 0.5
+
+
+def orders(result: Result) -> list[str]:
+    """Return a line for each car that is sent, by rank, and then for each that is not."""
+    posts = {post.rank: post for post in result.roadblocks}
+    lines = [(d.station, order(result, posts[d.rank], d)) for d in result.drives]
+    lines += [(name, idle_order(result, name)) for name in result.idle or []]
+    return [f"{name}: {text}" for name, text in lines]
+
+
+def order(result: Result, post: Roadblock, drive: Drive) -> str:
+    """Return what one car is told, after its call sign."""
+    is_kept = result.changed is not None and drive.station not in result.changed
+    verb = "carry on to" if is_kept else "go to" if result.changed is None else "NEW ORDER, go to"
+    by = post.ready_at or f"{duration(post.ready_s or 0)} from the start"
+    chance = post.on_time_probability
+    parts = [
+        f"{verb} {post.label}.",
+        *([f"Face {post.heading}."] if post.heading else []),
+        f"Be ready by {by}, a drive of {duration(drive.seconds)}"
+        + ("." if chance is None else f"; {percent(chance, 0)} chance of being in time."),
+        *([f"Take {', then '.join(drive.via)}."] if drive.via else []),
+        *(["Fast road: warn traffic ahead."] if post.advance_warning else []),
+    ]
+    return " ".join(parts)
+
+
+def idle_order(result: Result, name: str) -> str:
+    """Return what a car with no post is told."""
+    stand_down = "NEW ORDER, stand down: " if name in (result.changed or []) else ""
+    return f"{stand_down}no useful post. Stay available."
+
+
+def out_of_reach(result: Result) -> str | None:
+    """Return what must be said first, if he is probably past every post that a car can man."""
+    if result.situation is None or result.scenario.response is None:
+        return None
+    if (share := result.unstoppable_probability) <= _PROBABLY:
+        return None
+    return (
+        f"He is probably out of reach already: {percent(share, 0)} of getaways pass no spot that "
+        "a car can get to in time."
+    )
+
+
+def story(result: Result) -> list[str]:
+    """Return what is known of a getaway that is under way, in order of time."""
+    if (situation := result.situation) is None:
+        return []
+    told = [] if situation.start_s is None else [f"Started {moment(result, 0)}"]
+    for seen in situation.trail:
+        heading = "" if seen.heading is None else f" heading {compass_point(seen.heading)}"
+        when = "" if seen.after_s is None else f" {moment(result, seen.after_s)}"
+        is_start = seen.place.role == "source"
+        told.append(f"Left{heading}" if is_start else f"Seen{when} at {seen.place.name}{heading}")
+    if result.scenario.response:
+        told.append(f"Cars set off {moment(result, situation.now_s)}")
+    return told
+
+
+def moment(result: Result, seconds: float) -> str:
+    """Return "at 14:36", or "after 4 min" if the time of day is not known."""
+    start = result.situation.start_s if result.situation else None
+    if start is None:
+        return f"after {duration(seconds)}"
+    return f"at {time_of_day(start + seconds, short=True)}"
+
+
+def briefing(result: Result) -> Iterator[str]:
+    """Yield all that `dispatch` prints, a line at a time."""
+    if warning := out_of_reach(result):
+        yield warning
+    sent, cars = len(result.drives), len(result.drives) + len(result.idle or [])
+    yield (
+        f"{percent(result.capture_probability, 0)} chance of {verbs(result).stopping} him, with "
+        f"{sent} of {counted(cars, 'car')}. {'. '.join(story(result))}."
+    )
+    if result.changed is not None:
+        yield (
+            f"Orders changed for: {', '.join(result.changed)}."
+            if result.changed
+            else "No order has changed."
+        )
+    yield from ("", *orders(result), "", *result.notes)

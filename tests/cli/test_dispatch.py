@@ -1,0 +1,155 @@
+"""`roadblock dispatch`, on a town of 20 by 20 streets with the source in its middle."""
+
+import json
+from pathlib import Path
+
+import geopandas
+import pytest
+import shapely
+
+import roadblock
+from tests.report.tools import chromium, visit
+from tests.sweep.sweeping import write_streets
+
+CARS = {"Alfa 1": 65, "Bravo 2": 76, "Ñu <b>3": 325, "Delta 4": 336}
+CALL = ["dispatch", "--network=town.osm", "--source=node:211", "--cars=cars.csv", "--at=23:59:45"]
+NOW = "--now=00:00:05"
+
+
+def spot(node):
+    row, column = divmod(node - 1, 20)
+    return 48 - row / 500, 11 + column / 300
+
+
+@pytest.fixture(autouse=True)
+def town(run):
+    write_streets(Path("town.osm"), size=20)
+    rows = ["{};Central;{:.5f};{:.5f}".format(name, *spot(node)) for name, node in CARS.items()]
+    text = "\r\n".join(["Call sign;Station;Latitude;Longitude", *rows]).replace(".", ",")
+    Path("cars.csv").write_text(text, encoding="cp1252")
+
+
+def add_car(row):
+    Path("cars.csv").write_bytes(Path("cars.csv").read_bytes() + b"\r\n" + row.encode())
+
+
+def posts(plan):
+    return {post["station"]: (post["lat"], post["lon"]) for post in plan["roadblocks"]}
+
+
+def test_each_car_gets_one_line_before_the_files_are_written(run, monkeypatch):
+    def full_disk(*_, **__):
+        raise OSError(28, "No space left")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("roadblock.report._save.save", full_disk)
+        failed = run(*CALL, NOW)
+    done = run(*CALL, NOW, "--format=gpx")
+    assert (failed.status, done.status) == (1, 0) and done.out.startswith(failed.out)
+    plan = json.loads(Path("maps/town/dispatch/plan.json").read_bytes())
+    assert (plan["preset"], plan["budget"], plan["idle"]) == ("realistic", 4, [])
+    assert "No haven was given: he has escaped once he is 2 km" in failed.out
+    for post, drive in zip(plan["roadblocks"], plan["drives"], strict=True):
+        (line,) = [line for line in failed.out.splitlines() if line.startswith(post["station"])]
+        told = [post["label"], f"Face {post['heading']}", post["ready_at"], *drive["via"]]
+        assert all(part in line for part in told) and post["ready_at"].startswith("00:0")
+    layer = geopandas.read_file("maps/town/dispatch/plan.gpkg", layer="drives")
+    routes = geopandas.read_file("maps/town/dispatch/posts.gpx", layer="routes")
+    assert list(layer.station) == list(posts(plan)) and list(layer["rank"]) == [1, 2, 3, 4]
+    assert shapely.hausdorff_distance(layer.geometry, routes.geometry).max() < 3e-5
+
+
+def test_python_gives_the_same_and_the_saved_scenario_scores_the_same(run):
+    printed = run(
+        *CALL, NOW, "--seen=Row 10 & Column 11", "--heading=E", "--json", "--format=gpx"
+    ).json
+    plan = roadblock.dispatch(
+        network="town.osm",
+        source="node:211",
+        at="23:59:45",
+        now="00:00:05",
+        seen="Row 10 & Column 11",
+        heading=90,
+        cars={name: "{:.5f}, {:.5f}".format(*spot(node)) for name, node in CARS.items()},
+    )
+    assert plan.orders == printed["orders"] and plan.capture_probability > 0.1
+    scenario = roadblock.Scenario.from_dict(printed["scenario"])
+    assert roadblock.evaluate(scenario, plan).capture_probability == plan.capture_probability
+    from_gpx = roadblock.evaluate(scenario, "maps/town/dispatch/posts.gpx")
+    assert len(from_gpx.roadblocks) == len(plan.roadblocks)
+
+
+def test_cars_that_cannot_be_placed_are_left_out_and_one_that_cannot_help_is_told_so(run):
+    for row in ("Lost;;0;0", "Mute;;;", "Garbled;;n/k;11", "Edge;;48,01;11"):
+        add_car(row)
+    add_car("Far;;{:.5f};{:.5f}".format(*spot(1)))
+    done = run(*CALL, NOW, "--haven=node:214", "--json")
+    assert set(posts(done.json)) | set(done.json["idle"]) == {*CARS, "Far"}
+    assert "Far: no useful post. Stay available." in done.json["orders"]
+    for told in ("Lost was left out", "Mute was left out", "line 8: latitude", "Edge was left out"):
+        assert told in done.err
+
+
+def test_it_says_first_when_he_is_out_of_reach(run):
+    done = run(*CALL, "--now=00:30")
+    assert done.status == 0 and done.out.startswith("He is probably out of reach already: 100%")
+    assert done.out.count("no useful post") == 4
+    assert "out of reach" not in run(*CALL, NOW).out
+
+
+def test_keep_turns_no_car_round_for_a_trifle_and_says_which_orders_changed(run):
+    first, kept = run(*CALL, NOW, "--json", "--out=first").json, "--keep=first/plan.json"
+    noise = [*CALL, "--now=00:00:15", "--set=uncertainty.seed=5", "--json"]
+    afresh, same = run(*noise).json, run(*noise, kept).json
+    assert posts(afresh) != posts(first) == posts(same) and same["changed"] == []
+    assert same["capture_probability"] > afresh["capture_probability"] - 0.04
+    seen = [*CALL, "--now=00:00:40", "--seen=node:209", "--seen-at=00:00:30", "--heading=west"]
+    done = run(*seen, "--keep=first/plan.gpkg", "--json")
+    moved = {car for car in CARS if posts(done.json).get(car) != posts(first).get(car)}
+    assert moved and set(done.json["changed"]) == moved
+    assert {line.split(":")[0] for line in done.json["orders"] if "NEW ORDER" in line} == moved
+    assert "If they have moved, update --cars" in done.err
+
+
+def test_a_standing_scenario_needs_no_evader_and_its_costs_do_not_limit_the_cars(run):
+    Path("room.toml").write_text(
+        'network.file = "town.osm"\nroadblocks.cost = 900\nresponse.setup = "20 s"\n'
+    )
+    plan = run("dispatch", "room.toml", *CALL[2:], NOW, "--json").json
+    assert len(plan["roadblocks"]) == 4
+    assert plan["roadblocks"][0]["ready_s"] == pytest.approx(40 + plan["drives"][0]["seconds"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--seen=node:1", "--seen-at=23:59:55"], '--seen "node:1": no car could have got there'),
+        (["--seen=node:212", "--seen-at=23:58"], "before the getaway started"),
+        (["--seen-at=23:59:55"], "Say where, with --seen"),
+        (["--seen=10, 10"], "from the nearest street"),
+        (["--heading=left"], '--heading "left" cannot be read'),
+        (["--cars=none.csv"], "does not exist"),
+    ],
+)
+def test_a_call_that_cannot_be_true(run, flags, message):
+    done = run(*CALL, NOW, *flags)
+    assert done.status == 2 and message in done.err and not done.out
+
+
+def test_the_map_on_a_phone_and_on_paper(run):
+    run(*CALL, "--now=00:00:50", "--seen=node:212", "--seen-at=00:00:15", "--out=out")
+    with chromium() as browser:
+        seen = visit(browser, Path("out/map.html").resolve(), width=380, height=800)
+        page = seen.page
+        tops = [page.locator(part).bounding_box()["y"] for part in ("#map", "#posts", "#curve")]
+        assert tops == sorted(tops) and page.evaluate("document.body.scrollWidth") == 380
+        assert "Ñu <b>3" in page.inner_text("#posts")
+        assert page.locator(".reach").count() == 2 and page.locator(".drive").count() >= 2
+        assert "now, at 00:00:50" in page.inner_text(".legend")
+        assert len(page.locator(".road-name").all_inner_texts()) >= 2
+        assert page.pdf(format="Letter").count(b"/Type /Page\n") == 1
+        assert (seen.requests, seen.errors) == ([], [])
+    now, soon = geopandas.read_file("out/plan.gpkg", layer="reach").geometry
+    here, near = (shapely.Point(spot(node)[::-1]) for node in (213, 215))
+    assert now.contains(here) and not now.contains(near)
+    assert soon.contains(near)
