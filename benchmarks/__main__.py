@@ -13,6 +13,7 @@ NAMES = (
     "police_routes",
     "realistic",
     "realistic_speed",
+    "dispatch",
     "taxis",
     "learning",
     "streets",

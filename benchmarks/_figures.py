@@ -63,14 +63,18 @@ def show(figures: Iterable[Figure]) -> None:
         print(f"| {figure.what} | {figure.measured} | {figure.target} | {met} |", flush=True)
 
 
-def python_in(folder: str, *arguments: str) -> str:
-    """Run Python from bytecode, as installed, with a cache in a folder. Return its output."""
-    environment = os.environ | {
+def environment_in(folder: str) -> dict[str, str]:
+    """Return the variables that run Python from bytecode, with a cache in a folder."""
+    return os.environ | {
         "ROADBLOCK_CACHE": f"{folder}/cache",
         "PYTHONDONTWRITEBYTECODE": "",
         "PYTHONPYCACHEPREFIX": f"{folder}/bytecode",
     }
-    command = [sys.executable, *arguments]
+
+
+def python_in(folder: str, *arguments: str) -> str:
+    """Run Python with `environment_in` a folder, and return its output."""
+    command, environment = [sys.executable, *arguments], environment_in(folder)
     done = subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True)
     return done.stdout.decode()
 

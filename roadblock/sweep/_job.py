@@ -20,6 +20,7 @@ class Job:
     digest: str  # of the network
     places: Places
     search: Search
+    book: bool = False  # whether to keep what its page in the book needs
 
 
 RunOutcome = Findings | Failure
@@ -31,7 +32,7 @@ Workers = Callable[[Mapping[str, Job], Sequence[Network]], RunOutcomes]
 def answer(job: Job, network: Network) -> RunOutcome:
     """Plan one job."""
     try:
-        return findings_of(Case(job.scenario, network, job.places).plan(job.search))
+        return findings_of(Case(job.scenario, network, job.places).plan(job.search), book=job.book)
     except Exception as error:  # whatever ends one run, the others go on
         return failure_of(error)
 

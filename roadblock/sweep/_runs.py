@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from roadblock._case import require_goal
 from roadblock._errors import InputError
-from roadblock._limits import MAX_RUNS
+from roadblock._limits import MAX_BOOK_PAGES, MAX_RUNS
 from roadblock._types import Progress, silent
 from roadblock.network import Network
 from roadblock.places import PLACE_KEYS, Places, locate
@@ -42,6 +42,7 @@ class Request:
     budget: str | None = None
     target: str | None = None
     settings: Sequence[str] = ()
+    book: bool = False
 
 
 Listed = tuple[Heading, Job | Failure]
@@ -77,6 +78,11 @@ def list_runs(request: Request, progress: Progress = silent) -> Runs:
             _refuse_past_limit(count)
     if request.each_source:
         runs = [run for whole in runs for run in _by_source(*whole, reader)]
+    if request.book and len(runs) > MAX_BOOK_PAGES:
+        raise InputError(
+            f"--book would have {len(runs):,} pages, and the limit is {MAX_BOOK_PAGES}. "
+            "Make a book for each district."
+        )
     return Runs(runs, list(reader.networks.values()), reader.inputs)
 
 
@@ -146,7 +152,8 @@ def _run(request: Request, file: Path, values: dict[str, str], reader: _Reader) 
         reader.inputs.update(scenario_files(scenario))
         require_goal(scenario)
         network = reader.network(scenario)
-        return heading, Job(scenario, network.digest, reader.places(scenario, network), search)
+        places = reader.places(scenario, network)
+        return heading, Job(scenario, network.digest, places, search, request.book)
     except Exception as error:  # whatever ends one run, the others go on
         return heading, failure_of(error)
 

@@ -19,7 +19,7 @@ from roadblock.sweep.report import FINISHED, Findings
 def key_of(job: Job) -> str:
     """Return the SHA-256 of all that decides a job's answer."""
     search = job.search if job.search.proves else job.search.method
-    parts = [_program(), job.scenario.to_dict(), job.digest, job.places, search]
+    parts = [_program(), job.scenario.to_dict(), job.digest, job.places, search, job.book]
     return hashlib.sha256(json.dumps(parts, default=_plain).encode()).hexdigest()
 
 

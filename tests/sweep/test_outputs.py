@@ -1,5 +1,6 @@
 import json
 import shutil
+import subprocess
 from collections import Counter
 
 import geopandas
@@ -8,7 +9,7 @@ import pytest
 from roadblock._words import percent
 from roadblock.sweep.report import _page as _sweep_page
 from roadblock.sweep.report import save_sweep
-from tests.report.tools import chromium, in_qgis, visit
+from tests.report.tools import chromium, in_qgis, require, visit
 from tests.sweep.sweeping import BANKS, rows_of, swept, write_town
 
 HOSTILE = "=1+1 </script><img src=x onerror=alert(1)> {{ 7*6 }} ${x} شارع"
@@ -143,3 +144,23 @@ def test_notes_in_the_table_are_kept(saved, tmp_path):
     )
     assert "sweep.old.csv" in save_sweep(saved[0], tmp_path)[1][0]
     assert (tmp_path / "sweep.old.csv").read_bytes() == noted
+
+
+def test_the_book_prints_an_index_and_one_sheet_a_bank(browser, tmp_path):
+    file = write_town(tmp_path, banks=BANKS.replace("North bank", HOSTILE))
+    done = swept(file, each_source=True, book=True)
+    paths, _ = save_sweep(done, tmp_path)
+    require(shutil.which("pdftotext"), "pdftotext (poppler-utils)")
+    seen = visit(browser, paths[-1])
+    seen.page.pdf(path=tmp_path / "book.pdf", format="A4")
+    command = ["pdftotext", tmp_path / "book.pdf", "-"]
+    index, *sheets, _ = subprocess.check_output(command, text=True).split("\f")
+    assert "Middle bank" in index and len(sheets) == 3
+    for run, text in zip(done.runs, sheets, strict=True):
+        assert run.heading.source.name[:4] in text and "ready at" in text
+        assert all(post["label"].split(" between")[0] in text for post in run.roadblocks)
+    assert seen.page.locator(".sheet .picture img").count() == 3
+    assert seen.page.locator(".sheet .post").count() == 6
+    assert HOSTILE in seen.page.inner_text("#index") and (seen.requests, seen.errors) == ([], [])
+    save_sweep(swept(file, each_source=True), tmp_path)
+    assert not paths[-1].exists()

@@ -19,6 +19,7 @@ class SweepBasemap:
     streets: dict[Run, list[list[int]]]  # that each roadblock of a run closes, into `network`
     places: list[Located]
     places_of: dict[Run, list[int]]  # into `places`; of the stations, those that send a car
+    first_street: dict[Run, int]  # where each run's own network starts in `network`
 
 
 def basemap_of(sweep: Sweep) -> SweepBasemap:
@@ -37,7 +38,8 @@ def basemap_of(sweep: Sweep) -> SweepBasemap:
         for run, findings in sweep.planned.items()
         if run in mapped
     }
-    return SweepBasemap(_side_by_side(distinct), streets, *_places(list(mapped)))
+    starts = {run: first_street[network] for run, network in mapped.items()}
+    return SweepBasemap(_side_by_side(distinct), streets, *_places(list(mapped)), starts)
 
 
 def _places(runs: list[Run]) -> tuple[list[Located], dict[Run, list[int]]]:

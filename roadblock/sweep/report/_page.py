@@ -22,7 +22,7 @@ def sweep_page(sweep: Sweep, basemap: SweepBasemap) -> Page:
     closed = [street for run in basemap.streets.values() for own in run for street in own]
     streets = shown_streets(basemap.network, np.unique(np.array(closed, dtype=np.int64)))
     texts, crowded = _Texts(), crowded_roles(basemap.places)
-    shared = [text for text, runs in sweep.warnings.items() if len(runs) == len(sweep.planned)]
+    shared = sweep.shared_warnings
     data = {
         "runs": [_run(sweep, run, basemap, texts, shared) for run in sweep.runs],
         "sites": [
@@ -53,7 +53,7 @@ def sweep_page(sweep: Sweep, basemap: SweepBasemap) -> Page:
         middle=median(figures),
         highest=max(figures),
         shared=shared,
-        assumed=_always_assumed(sweep),
+        assumed=sweep.shared_assumptions,
         effects=_effects(sweep),
         recurring=[site for site in sweep.sites[:_LISTED_SITES] if site.runs > 1],
         roles={place.role for place in basemap.places},
@@ -118,11 +118,6 @@ def _post(post: dict[str, Any], texts: _Texts) -> dict[str, Any]:
 
 def _position(lat: float | None, lon: float | None) -> list[float] | None:
     return None if lat is None or lon is None else [round(lat, 6), round(lon, 6)]
-
-
-def _always_assumed(sweep: Sweep) -> list[str]:
-    first, *others = (findings.assumptions for findings in sweep.planned.values())
-    return [text for text in first if all(text in own for own in others)]
 
 
 def _effects(sweep: Sweep) -> dict[str, dict[str, tuple[int, float]]]:

@@ -11,7 +11,7 @@ import numpy as np
 from roadblock.analysis import Result
 from roadblock.network import Network
 from roadblock.places import Located, Places
-from roadblock.report.content import closeness, plain, roadblock_records, totals
+from roadblock.report.content import closeness, plain, roadblock_records, totals, verbs
 from roadblock.scenario import MapSettings
 
 FINISHED = ".finished"  # the folder, beside the outputs, that lets a sweep go on
@@ -27,6 +27,7 @@ class Findings:
     closeness: str
     assumptions: list[str]
     warnings: list[str]
+    page: dict[str, Any] | None = None  # of the book: its drawing, and its posts and drives whole
 
     @property
     def capture_probability(self) -> float:
@@ -41,7 +42,7 @@ class Failure:
     is_mistake: bool = False  # in the input
 
 
-def findings_of(result: Result) -> Findings:
+def findings_of(result: Result, *, book: bool = False) -> Findings:
     """Return what a sweep keeps of a result."""
     return Findings(
         totals=plain(totals(result)),
@@ -50,7 +51,16 @@ def findings_of(result: Result) -> Findings:
         closeness=closeness(result),
         assumptions=result.assumptions,
         warnings=result.warnings,
+        page=_page(result) if book and result.network.geometry is not None else None,
     )
+
+
+def _page(result: Result) -> dict[str, Any]:
+    from roadblock.report.html import drawing
+
+    drives = {d.rank: {"seconds": d.seconds, "via": d.via} for d in result.drives}
+    posts = [plain(post) | {"drive": drives.get(post.rank)} for post in result.roadblocks]
+    return {"drawing": drawing(result), "posts": posts, "stopping": verbs(result).stopping}
 
 
 @dataclass(frozen=True)
@@ -146,6 +156,17 @@ class Sweep:
             for text in dict.fromkeys(findings.warnings):
                 runs.setdefault(text, []).append(run.number)
         return dict(sorted(runs.items(), key=lambda item: -len(item[1])))
+
+    @cached_property
+    def shared_warnings(self) -> list[str]:
+        """The warnings that every run has."""
+        return [text for text, runs in self.warnings.items() if len(runs) == len(self.planned)]
+
+    @cached_property
+    def shared_assumptions(self) -> list[str]:
+        """The assumptions that every run has."""
+        first, *others = (findings.assumptions for findings in self.planned.values())
+        return [text for text in first if all(text in own for own in others)]
 
     def traits(self, run: Run) -> dict[str, str]:
         """Return what sets a run apart, by what it is: its file, its source, its varied values."""

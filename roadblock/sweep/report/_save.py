@@ -8,13 +8,13 @@ from roadblock.files import Notice, Stage, digest_of, staged, write_csv
 from roadblock.sweep.report._result import FINISHED, Sweep
 from roadblock.sweep.report._table import run_fields, run_row
 
-_DRAWN = ("sweep.gpkg", "sweep.html")
+_DRAWN = ("sweep.gpkg", "sweep.html", "book.html")
 
 
 def save_sweep(
     sweep: Sweep, folder: Path, *, inputs: Iterable[Path] = (), progress: Progress = silent
 ) -> tuple[list[Path], list[Notice]]:
-    """Write sweep.csv and, on a map, the other two. Return the paths, and what the user must know.
+    """Write sweep.csv and, on a map, the others. Return the paths, and what the user must know.
 
     None of `inputs` is replaced.
     """
@@ -23,8 +23,9 @@ def save_sweep(
         write_csv(stage.path("sweep.csv"), list(run_fields(sweep)), map(run_row, sweep.runs))
         if is_mapped:
             _draw(sweep, stage, progress)
-        paths = [_publish_table(stage), *map(stage.publish, _DRAWN if is_mapped else ())]
-        for name in () if is_mapped else _DRAWN:
+        drawn = [name for name in _DRAWN if stage.path(name).exists()]
+        paths = [_publish_table(stage), *map(stage.publish, drawn)]
+        for name in (name for name in _DRAWN if name not in drawn):
             stage.retire(name)
     return paths, stage.notices
 
@@ -54,3 +55,8 @@ def _draw(sweep: Sweep, stage: Stage, progress: Progress) -> None:
     write_geopackage(stage.path("sweep.gpkg"), sweep_layers(sweep, basemap))
     progress("Writing sweep.html")
     sweep_page(sweep, basemap).save(stage.path("sweep.html"))
+    if any(findings.page for findings in sweep.planned.values()):
+        from roadblock.sweep.report._book import book_page
+
+        progress("Writing book.html")
+        book_page(sweep, basemap).save(stage.path("book.html"))

@@ -65,19 +65,10 @@ const sweepMap = (() => {
     const spacing = new Spacing(map.getSize());
     const pointOf = ({ at }) => map.latLngToContainerPoint(at);
     for (const place of named) spacing.take(Spacing.box(pointOf(place), 16));
-    for (const post of badges) {
-      const offset = spacing.claim(pointOf(post), [L.point(0, 0), ...Spacing.rings(0, 4)], 29);
-      const { x, y } = offset ?? { x: 0, y: 0 };
-      post.badge.classList.toggle("no-room", !offset);
-      post.badge.style.transform = `translate(${x}px, ${y}px)`;
-      post.leader.style.cssText = `width: ${Math.hypot(x, y)}px; transform: rotate(${Math.atan2(y, x)}rad)`;
-    }
+    for (const post of badges) Spacing.moveBadge(post, spacing.claim(pointOf(post), [L.point(0, 0), ...Spacing.rings(0, 4)], 29));
     for (const place of named) {
       place.label.hidden = false;
-      const width = place.label.offsetWidth;
-      const offset = spacing.claim(pointOf(place), Spacing.sides(width), width, 16);
-      place.label.hidden = !offset;
-      if (offset) place.label.style.transform = `translate(${offset.x - width / 2}px, ${offset.y - 8}px)`;
+      spacing.name(pointOf(place), place.label, place.label.offsetWidth);
     }
   }
 
