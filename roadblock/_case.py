@@ -10,18 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_SIMULATED
+from roadblock._pins import round_the_pins
 from roadblock._types import Cancelled, Progress, never, silent
 from roadblock._words import NOISE
 from roadblock.analysis import Result, assemble, shortfalls
 from roadblock.model import Model, build_candidates, build_model, nearest_candidates
 from roadblock.network import Network
 from roadblock.places import Locator, Places
+from roadblock.problem import Objective
 from roadblock.readers import load_network
 from roadblock.scenario import Scenario, Station, fingerprint, is_sampled, origin_of
-from roadblock.solve import Search, reach, solve
+from roadblock.solve import Search, Solution, reach, solve
 
 if TYPE_CHECKING:
-    from roadblock.analysis import Scorer
+    from roadblock.analysis import Scorer, SiteGains
     from roadblock.places import Post, SavedPlan
     from roadblock.trips import Recording
 
@@ -108,17 +110,22 @@ class Case:
         labelled = build_candidates(model, budget, idle_sites=search.method == "paper-basic")
         objective = model.objective(labelled.candidates)
         modelled = perf_counter()
-        find, goal = (reach, self.scenario.target or 0) if budget is None else (solve, budget)
-        first = nearest_candidates(model, labelled, start)
-        solution = find(objective, goal, search, self._progress, start=first, cancelled=cancelled)
-        aim = goal
-        for _ in range(_TARGET_RETRIES if budget is None and model.getaways else 0):
-            # A plan does a little better on the routes that it was chosen on than on fresh ones.
-            short = goal - model.capture(labelled.candidates, solution.chosen)
-            if short <= NOISE or solution.value < aim - 1e-9:
-                break
-            aim = min(solution.value + short, 1.0)
-            solution = reach(objective, aim, search, self._progress, cancelled=cancelled)
+        warnings: list[str] = []
+
+        def find(among: Objective, spent: float) -> Solution:
+            if budget is None:
+                return self._reach(among, search, first, cancelled)
+            left = max(budget - spent, 0)
+            return solve(among, left, search, self._progress, start=first, cancelled=cancelled)
+
+        if len(model.pinned):
+            first: list[int] = []
+            solution = round_the_pins(model, labelled, objective, find, warnings)
+        else:
+            first = nearest_candidates(model, labelled, start)
+            solution = find(objective, 0)
+            if budget is not None and search.method == "best" and not (first or solution.stopped):
+                self._scorer.take_bound(budget, len(labelled.candidates), solution.upper_bound)
         seconds = self._seconds(began, modelled)
         self._progress("Working out each roadblock's part")
         result = assemble(
@@ -129,10 +136,24 @@ class Case:
             method=search.method,
             budget=labelled.candidates.spent(solution.chosen) if budget is None else budget,
             stoppable=objective.stoppable,
-            warnings=shortfalls(model, objective, solution),
+            warnings=warnings + shortfalls(model, objective, solution),
         )
         settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}
         return replace(result, seconds=seconds, settings=settings)
+
+    def _reach(
+        self, objective: Objective, search: Search, start: list[int], cancelled: Cancelled
+    ) -> Solution:
+        aim = goal = self.scenario.target or 0
+        solution = reach(objective, aim, search, self._progress, start=start, cancelled=cancelled)
+        for _ in range(_TARGET_RETRIES if self.model.getaways else 0):
+            # A plan does a little better on the routes that it was chosen on than on fresh ones.
+            short = goal - self.model.capture(objective.candidates, solution.chosen)
+            if short <= NOISE or solution.value < aim - 1e-9:
+                break
+            aim = min(solution.value + short, 1.0)
+            solution = reach(objective, aim, search, self._progress, cancelled=cancelled)
+        return solution
 
     def read_plan(
         self, plan: Mapping[str, Any] | str | PathLike[str], layer: str | None = None
@@ -190,6 +211,14 @@ class Case:
             result = replace(result, simulation=found)
         seconds = self._seconds(began, modelled)
         return replace(result, seconds=seconds, saved_probability=plan.record.capture_probability)
+
+    def capture(self, plan: "SavedPlan") -> float:
+        """Return the capture probability that `evaluate` gives, and spend no time on the rest."""
+        return self._scorer.capture(plan)
+
+    def gains(self, plan: "SavedPlan") -> "SiteGains":
+        """Return what one more post would add to a plan, at each site where that is anything."""
+        return self._scorer.gains(plan)
 
     @cached_property
     def _scorer(self) -> "Scorer":

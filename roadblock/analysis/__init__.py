@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         Reach,
         Result,
         Roadblock,
+        SiteGains,
         SourceResult,
     )
     from roadblock.analysis._scorer import Scorer

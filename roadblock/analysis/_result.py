@@ -137,6 +137,15 @@ class PartFlow:
 
 
 @dataclass(frozen=True, eq=False)
+class SiteGains:
+    """What one more post would add to a plan at each of some sites, the best first."""
+
+    points: FloatArray  # (lon, lat) rows
+    gains: FloatArray
+    has_car: bool  # if not, every car is out, and each gain is with the one that would do best
+
+
+@dataclass(frozen=True, eq=False)
 class Stress:
     """The plan's capture probability when an assumption fails."""
 

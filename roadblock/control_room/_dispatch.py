@@ -79,6 +79,7 @@ def _ordered(model: Model, kept: SavedPlan | None) -> Result:
     objective, prices = model.objective(candidates), np.full(len(candidates), _USEFUL)
     alone = objective.gains([])
     prices[alone < _LEAST_ON_TIME * (candidates.closes @ model.open_flow())] = 1
+    prices[np.isin(candidates.site, model.pinned)] = -1
     under_way = _under_way(model, labelled, kept) if kept else []
     start = [candidate for candidate in under_way if alone[candidate] > prices[candidate]]
     prices[start] = -min(_TRIFLE, _TRIFLING_SHARE * alone.max(initial=0))

@@ -25,7 +25,17 @@ class RouteSample:
 
     def flow(self, arcs: int) -> FloatArray:
         """Return the expected passes of each arc."""
-        return np.bincount(self.arc, self.weight[self.route], arcs).astype(float)
+        return np.pad(self._flow, (0, arcs - len(self._flow)))
+
+    def passes_of(self, arcs: IntArray) -> IntArray:
+        """Return the passes of some arcs, in order."""
+        wanted = np.zeros(max(len(self._flow), arcs.max(initial=0) + 1), dtype=bool)
+        wanted[arcs] = True
+        return np.flatnonzero(wanted.take(self.arc))
+
+    @cached_property
+    def _flow(self) -> FloatArray:
+        return np.bincount(self.arc, self.weight[self.route]).astype(float)
 
     def in_time(self, passes: IntArray | slice, ready: FloatArray) -> BoolArray:
         """Say which of some passes come when roadblocks are ready, given a time for each pass."""
@@ -34,8 +44,8 @@ class RouteSample:
 
 
 def ready_times(candidates: Candidates) -> FloatArray:
-    """Return when each candidate is ready. A fixed one is, however early the driver."""
-    return np.where(candidates.free, candidates.ready, -np.inf)
+    """Return when each candidate is ready. One that is in place is, however early the driver."""
+    return np.where(candidates.free | (candidates.ready > 0), candidates.ready, -np.inf)
 
 
 class SampleScore:
@@ -46,7 +56,7 @@ class SampleScore:
         own = np.array(chosen, dtype=np.int64)
         closes, at_arc = candidates.closes[own], np.full(self._arcs, -1, dtype=np.int32)
         at_arc[closes.indices] = np.arange(closes.nnz)
-        self._passes = np.flatnonzero((at_arc >= 0)[sample.arc])
+        self._passes = sample.passes_of(closes.indices)
         entry = at_arc[sample.arc[self._passes]]
         self._candidate = np.repeat(own, np.diff(closes.indptr))[entry]
         self._in_time = sample.in_time(self._passes, ready_times(candidates)[self._candidate])

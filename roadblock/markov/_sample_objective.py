@@ -36,7 +36,8 @@ class SampleObjective:
         np.fmin.at(
             soonest, np.repeat(np.arange(arcs), np.diff(by_arc.indptr)), ready[by_arc.indices]
         )
-        kept = np.flatnonzero(sample.in_time(slice(None), soonest[sample.arc]))
+        kept = sample.passes_of(np.flatnonzero(~np.isnan(soonest)))
+        kept = kept[sample.in_time(kept, soonest[sample.arc[kept]])]
         key = (self._group[sample.route[kept]] * arcs + sample.arc[kept]) << 32
         if sample.deadline is not None:
             key += _earliness(sample.deadline[kept] + ROUNDING_S)
@@ -110,10 +111,19 @@ class SampleObjective:
 
     def _cut(self, captured: FloatArray, at_stake: FloatArray, without: IntArray) -> Cuts:
         slopes = np.where(np.isin(self._candidate, without), 0, self._slopes(at_stake))
-        shape = self._groups, len(self.candidates)
-        slope = csr_array((slopes, (self._term_group, self._candidate)), shape)
+        place, pattern = self._cut_pattern
+        parts = np.bincount(place, slopes, pattern.nnz), pattern.indices, pattern.indptr
+        slope = csr_array(parts, pattern.shape, dtype=float, copy=True)
         slope.eliminate_zeros()
         return Cuts(np.arange(self._groups), self._by_group(captured), slope)
+
+    @cached_property
+    def _cut_pattern(self) -> tuple[IntArray, csr_array]:
+        """The entries that a cut can have, and which of them each term adds to."""
+        count = len(self.candidates)
+        entries, place = np.unique(self._term_group * count + self._candidate, return_inverse=True)
+        ones, at = np.ones(len(entries)), np.divmod(entries, max(count, 1))
+        return place, csr_array((ones, at), (self._groups, count))
 
     def _slopes(self, at_stake: FloatArray) -> FloatArray:
         """Return, for each term, its efficiency times what is at stake on its passes."""

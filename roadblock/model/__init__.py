@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from roadblock.model._clock import NO_STATION
     from roadblock.model._evaders import ModelledEvader, build_evaders
     from roadblock.model._getaways import Passings, Timing
-    from roadblock.model._imported import assign_stations, import_plan
+    from roadblock.model._imported import ImportedPlan, assign_stations, import_plan
     from roadblock.model._model import Model, build_model, stretches_for
     from roadblock.model._safety import FAST_KPH, arc_speeds_kph
 else:

@@ -46,11 +46,22 @@ def build_candidates(
         driven[model.sites.of_arc[chain.arc[chain.arc != NO_ARC]]] = True
     if model.getaways is not None:
         driven[model.sites.of_arc[model.getaways.searched.arc]] = True
-    site = np.flatnonzero(model.sites.allowed & driven)
+    driven[model.pinned] = False
+    site, pinned = (
+        np.flatnonzero(model.sites.allowed & driven),
+        np.setdiff1d(model.pinned, model.sites.fixed),
+    )
     station = np.full(len(site), NO_STATION)
     ready: FloatArray = np.zeros(len(site))
     if model.clock is not None:
         site, station, ready = _dispatches(model.clock, site, _most(model, budget))
+    # A pinned post may be manned from anywhere, in time or not.
+    stations = [i for i, place in enumerate(model.places.stations) if place.cars != 0]
+    for index in (stations or [NO_STATION]) if len(pinned) else ():
+        at = model.clock.ready(index)[pinned] if model.clock else np.zeros(len(pinned))
+        own = pinned[np.isfinite(at)]
+        site, station = np.append(site, own), np.append(station, np.full(len(own), index))
+        ready = np.append(ready, at[np.isfinite(at)])
 
     devices = len(model.scenario.roadblocks.devices)
     device = np.tile(np.arange(devices), len(site)) if devices else np.full(len(site), NO_DEVICE)

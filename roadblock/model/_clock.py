@@ -66,6 +66,8 @@ class Clock:
         """Say whether there are stations, and none can drive to any site that an evader can."""
         if not self.stations:
             return False
+        if np.isfinite(self.ready(0) + self.arrivals[0]).any():
+            return False
         starts = np.concatenate([nodes_of(station, self.graph) for station in self.stations])
         return not np.isfinite(self._drive(starts) + self.arrivals[0]).any()
 

@@ -12,20 +12,20 @@ from scipy.sparse import csr_array
 from roadblock._types import IntArray
 from roadblock.model._clock import NO_STATION
 from roadblock.model._model import Model
-from roadblock.model._sites import Sites
 from roadblock.problem import Constraints
 
 
 def constraints_on(model: Model, site: IntArray, station: IntArray) -> Constraints:
     """Return the constraints on candidates at these sites, manned from these stations."""
     cars = [place.cars for place in model.places.stations]
-    parts = [car_limits(station, cars), spacing(site, model.close_pairs, model.sites)]
+    parts = [car_limits(station, cars), spacing(site, model)]
     return Constraints.together(parts, len(site))
 
 
-def spacing(site: IntArray, pairs: IntArray, sites: Sites) -> Constraints:
-    """Allow one roadblock in each pair of sites that are too near, unless both are fixed."""
-    pairs = pairs[np.isin(pairs, site).all(axis=1) & ~np.isin(pairs, sites.fixed).all(axis=1)]
+def spacing(site: IntArray, model: Model) -> Constraints:
+    """Allow one roadblock in each pair of sites that are too near, unless the user put both."""
+    pairs, sites, given = model.close_pairs, model.sites, np.append(model.sites.fixed, model.pinned)
+    pairs = pairs[np.isin(pairs, site).all(axis=1) & ~np.isin(pairs, given).all(axis=1)]
     ends = pairs.ravel(), np.repeat(np.arange(len(pairs)), 2)
     by_site = csr_array((np.ones(pairs.size), ends), shape=(len(sites), len(pairs)))
     return Constraints(by_site[site], np.ones(len(pairs)))

@@ -1,7 +1,6 @@
 """Drawn getaways: the evaders' routes past the posts, each with its own delay and speeds."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -97,13 +96,17 @@ class Getaways:
         self._scenario, self._parts = scenario, (network, evaders, posting)
         self.seen_s = last_seen_s(scenario, evaders)
         self._passings: dict[int, Passings] = earlier._passings if earlier else {}
+        self.close_pairs: dict[float, IntArray] = earlier.close_pairs if earlier else {}
+        # Moving a car changes no deadline.
+        is_same = earlier is not None and _timing_keys(earlier._scenario) == _timing_keys(scenario)
+        self._samples: dict[int, RouteSample] = earlier._samples if earlier and is_same else {}
 
-    @cached_property
+    @property
     def searched(self) -> RouteSample:
         """The sample that plans are chosen on."""
         return self._sample(0)
 
-    @cached_property
+    @property
     def fresh(self) -> RouteSample:
         """The sample that plans are scored on."""
         return self._sample(1)
@@ -111,9 +114,16 @@ class Getaways:
     def _sample(self, which: int) -> RouteSample:
         if which not in self._passings:
             self._passings[which] = Passings.of(*self._parts, which)
-        seed = (self._scenario.uncertainty or Uncertainty()).seed
-        rng = np.random.default_rng([seed, which, 1])
-        return self._passings[which].sample(self._scenario, self.seen_s, rng)
+        if which not in self._samples:
+            seed = (self._scenario.uncertainty or Uncertainty()).seed
+            rng = np.random.default_rng([seed, which, 1])
+            self._samples[which] = self._passings[which].sample(self._scenario, self.seen_s, rng)
+        return self._samples[which]
+
+
+def _timing_keys(scenario: Scenario) -> object:
+    response = scenario.response
+    return scenario.uncertainty, response and (response.delay, response.setup)
 
 
 def _followed(

@@ -93,7 +93,12 @@ def assign_stations(
                 f'{post.where}: the station "{post.station}" {why}; another was chosen.'
             )
 
-    if any(station.cars is not None for station in stations) and (who == NO_STATION).any():
+    is_limited = any(station.cars is not None for station in stations)
+    if (
+        is_limited
+        and (open_posts := (who == NO_STATION).sum())
+        and open_posts * (cars > 0).sum() > 1
+    ):
         for candidate in search(_still_open(model, imported, who, cars)):
             for row, station in np.argwhere(
                 (imported.candidate_by_station == candidate) & (who == NO_STATION)[:, None]

@@ -50,12 +50,30 @@ class Model:
         return float(sum(evader.stranded for evader in self.evaders))
 
     @cached_property
+    def pinned(self) -> IntArray:
+        """The site of each pinned post; of several, that which most evaders pass."""
+        found = []
+        for match in self.places.pinned:
+            own = self.sites.matcher.one_each(match.arcs, match.position)
+            if not len(own):
+                raise InputError(f"{match.where} is no site for a post. Move it onto a street.")
+            found.append(
+                max(own, key=lambda site: self.open_flow()[self.sites.arcs_of(site)].sum())
+            )
+        return np.array(found, dtype=np.int64)
+
+    @property
     def close_pairs(self) -> IntArray:
         """The pairs of sites that `roadblocks.spacing` keeps from both having a roadblock."""
         spacing_m = self.scenario.roadblocks.spacing
         if not spacing_m or self.getaways is None or self.network.geometry is None:
             return np.empty((0, 2), dtype=np.int64)
-        return close_pairs(self.network, self.arcs, self.sites, self.getaways.searched, spacing_m)
+        known = self.getaways.close_pairs
+        if spacing_m not in known:
+            parts = self.network, self.arcs, self.sites, self.getaways.searched
+            known.clear()
+            known[spacing_m] = close_pairs(*parts, spacing_m)
+        return known[spacing_m]
 
     def objective(self, candidates: Candidates) -> ChainObjective | SampleObjective:
         """Return the objective over some candidates. All objectives share the chains or routes."""
@@ -178,11 +196,11 @@ def stretches_for(
         cuts += _even_cuts(
             network, np.flatnonzero(street_flow(evaders, network.street_count)), every_m, cuts
         )
-    fixed, candidates = (
+    fixed, pinned, candidates = (
         [point for match in own if match.position.is_exact for point in match.position.points]
-        for own in (places.fixed, places.candidates)
+        for own in (places.fixed, places.pinned, places.candidates)
     )
-    return Stretches.of(network, cuts, [*fixed, *places.posts, *candidates])
+    return Stretches.of(network, cuts, [*fixed, *pinned, *places.posts, *candidates])
 
 
 def _even_cuts(

@@ -12,7 +12,7 @@ import shapely
 from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress
 from roadblock.files import Unreadable, cached_reply, digest_of
-from roadblock.network import Network, StreetPoint, geometry_of
+from roadblock.network import Network, StreetPoint, geometry_of, projected, unprojected
 from roadblock.places._addresses import AddressBook
 from roadblock.places._corners import StreetNames
 from roadblock.readers import extract_kind, sample_of
@@ -202,6 +202,27 @@ def _tagged_in_extract(path: Path, kind: str, tag: grammar.Tag) -> list["Named"]
 
     found = cached_reply(digest_of(["tagged", tag.key, tag.value], [path]), read)
     return [(name, shapely.from_wkb(shape)) for name, shape in found]
+
+
+def spot_of(network: Network, match: Match) -> tuple[float, float]:
+    """Return the (lat, lon) that stands for a match on a map."""
+    if match.geometry is not None:
+        return centre_of(match.geometry)
+    nodes = match.nodes if match.arcs is None else network.tail[match.arcs[len(match.arcs) // 2 :]]
+    assert nodes is not None
+    lon, lat = geometry_of(network).node_points(nodes[:1])[0].tolist()
+    return lat, lon
+
+
+def around(network: Network, match: Match, metres: float) -> Match:
+    """Return all that is within a distance of a match."""
+    if match.arcs is not None:
+        raise InputError(f"{match.where} is a street, and `within` is for a point. Leave it out.")
+    origin = spot_of(network, match)[::-1]
+    shape = match.geometry or shapely.Point(origin)
+    grown = shapely.transform(shape, lambda points: projected(points, origin)).buffer(metres)
+    area = shapely.transform(grown, lambda points: unprojected(points, origin))
+    return Match(match.where, area, name=match.name, is_tagged=True)
 
 
 def parts_of(geometry: shapely.Geometry) -> list[shapely.Geometry]:

@@ -11,7 +11,7 @@ from roadblock._errors import InputError
 from roadblock._types import IntArray, Progress, silent
 from roadblock._words import first_few, written_distance
 from roadblock.network import SITE_KINDS, Network
-from roadblock.places._forms import Forms, Match
+from roadblock.places._forms import Forms, Match, around
 from roadblock.places._junctions import WARN_M, OffMap
 from roadblock.places._landing import Reachability
 from roadblock.places._located import Located, Places, Role, Seen, SiteMatch
@@ -24,7 +24,7 @@ PLACE_KEYS: dict[str, Any] = {
     "network": True,
     "evaders": {"__all__": {"sources", "havens"}},
     "response": {"stations"},
-    "roadblocks": {"on", "fixed", "exclude", "candidates", "by_site"},
+    "roadblocks": {"on", "fixed", "pinned", "exclude", "candidates", "by_site"},
     "incident": {"heading", "sightings"},
 }
 """The keys of a scenario that decide where its places land, for `fingerprint`."""
@@ -92,7 +92,9 @@ class Locator:
         sources, havens = self._once("evaders", self._sources_and_havens)
         stations = self._once("response", self._stations)
         lists = ("fixed", "exclude", "candidates", "by_site")
-        sites = self._once("roadblocks", lambda: {key: self.sites(key) for key in lists})
+        sites = self._once(
+            "roadblocks", lambda: {key: self.sites(key) for key in lists} | {"pinned": self._pins()}
+        )
         trail = self._once("incident", lambda: self._trail(sources), also="evaders")
         warnings: dict[tuple[str, str], str] = {}
         for found in self._found.values():
@@ -151,9 +153,12 @@ class Locator:
             )
             terms = getattr(place, "efficiency", None), getattr(place, "cost", None)
             streets = self._streets(form, at)
-            if streets is None:
-                entry = _Entry(place, form, at, self.forms.matches(form, at))
-                found += self._sites(entry, *terms)
+            if streets is None or getattr(place, "within", None):
+                matches = self.forms.matches(form, at)
+                if metres := getattr(place, "within", None):
+                    self.forms.require_map(at)
+                    matches = [around(self.network, match, metres) for match in matches]
+                found += self._sites(_Entry(place, form, at, matches), *terms)
             else:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
         return found
@@ -185,6 +190,14 @@ class Locator:
     def _stations(self) -> list[Located]:
         stations = self.scenario.response.stations if self.scenario.response else []
         return self.ends("station", self.entries("response.stations", stations), [])
+
+    def _pins(self) -> tuple[SiteMatch, ...]:
+        pins = []
+        for entry in self.entries("roadblocks.pinned", self.scenario.roadblocks.pinned):
+            if len(entry.matches) > 1:
+                raise InputError(f"{entry.where} is several places. Give each post on its own.")
+            pins += self._sites(entry, None, None)
+        return tuple(pins)
 
     def _trail(self, sources: list[list[Located]]) -> tuple[Seen, ...]:
         if (incident := self.scenario.incident) is None:

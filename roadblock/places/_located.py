@@ -90,4 +90,5 @@ class Places:
     warnings: list[str]
     matched: list[str]  # what a geocoder took each address for
     posts: tuple[StreetPoint, ...] = ()  # where those of a plan that is being scored stand
+    pinned: tuple[SiteMatch, ...] = ()  # one for each of `roadblocks.pinned`
     trail: tuple[Seen, ...] = ()  # in the order in which he passed

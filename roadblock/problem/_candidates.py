@@ -1,7 +1,7 @@
 """The roadblocks that a search may choose from: the ground set of the submodular objective."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +63,24 @@ class Candidates:
     @cached_property
     def one_per_site(self) -> bool:
         return bool(np.bincount(self.site).max(initial=0) <= 1)
+
+    def given(self, chosen: Chosen) -> "Candidates":
+        """Return the candidates with some more fixed, whose use of resources is paid for."""
+        cost, room = self.cost.copy(), self.constraints.room(chosen).round(9).clip(min=0)
+        cost[list(chosen)] = 0
+        usage = csr_array(self.constraints.usage * ~np.isin(np.arange(len(self)), chosen)[:, None])
+        usage.eliminate_zeros()
+        fixed = np.append(self.fixed, np.array(chosen, dtype=np.int64))
+        return replace(self, cost=cost, fixed=fixed, constraints=Constraints(usage, room))
+
+    def only(self, kept: IntArray) -> "Candidates":
+        """Return some of the candidates, which include the fixed ones. `kept` is rising."""
+        own = {
+            name: getattr(self, name)[kept]
+            for name in ("closes", "site", "cost", "ready", "margin")
+        }
+        constraints = replace(self.constraints, usage=self.constraints.usage[kept])
+        return Candidates(**own, fixed=np.searchsorted(kept, self.fixed), constraints=constraints)
 
     def spent(self, chosen: Chosen) -> float:
         """Return what a plan costs."""

@@ -1,7 +1,5 @@
 """What `learn` found: as JSON, in the terminal, and as a scenario to edit."""
 
-import json
-import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +9,7 @@ from roadblock._words import counted, percent
 from roadblock.files import printable
 from roadblock.report._terminal import line, table
 from roadblock.report.content import plain
+from roadblock.scenario import toml_key, toml_value
 from roadblock.trips import dropped_text
 
 if TYPE_CHECKING:
@@ -94,17 +93,17 @@ def _scenario_lines(learned: "Learned", origin: str, network: Mapping[str, Any])
     yield f"# Learned from {counted(learned.matched, 'trip')} of {printable(origin)}."
     yield "# Put in your own source, budget and [response]. ± is a standard error."
     yield '\npreset = "realistic"\nbudget = 6\n\n[network]'
-    yield from (f"{key} = {_toml(value)}" for key, value in network.items() if key != "speeds")
+    yield from (f"{key} = {toml_value(value)}" for key, value in network.items() if key != "speeds")
     hours = f", hours {printable(learned.hours)}" if learned.hours else ""
     speeds = {} if learned.speed_factor else learned.speeds
     if speeds or network.get("speeds"):
         yield f"\n[network.speeds]  # km/h{hours}. The police drive at them too: see speed_factor."
     for name, kph in network.get("speeds", {}).items():
         if name.lower() not in speeds:
-            yield f"{_key(name)} = {kph:g}"
+            yield f"{toml_key(name)} = {kph:g}"
     for name, own in speeds.items():
         why = "scaled" if own.standard_error is None else f"± {_error(own.standard_error)}"
-        yield f"{_key(name)} = {own.kph}  # {why}"
+        yield f"{toml_key(name)} = {own.kph}  # {why}"
     source = learned.source
     yield '\n[[evaders]]\nname = "Recorded drivers"\nmodel = "typical"'
     if learned.speed_factor:
@@ -124,19 +123,8 @@ def _scenario_lines(learned: "Learned", origin: str, network: Mapping[str, Any])
     if learned.by_highway:
         yield "\n[evaders.costs.by_highway]  # a second on each class costs this many times lambda"
     for name, cost in learned.by_highway.items():
-        yield f"{_key(name)} = {cost.cost:g}  # ± {_error(cost.standard_error)}"
+        yield f"{toml_key(name)} = {cost.cost:g}  # ± {_error(cost.standard_error)}"
 
 
 def _error(value: float | None) -> str:
     return "-" if value is None else f"{float(f'{value:.2g}'):g}"
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
-
-
-def _toml(value: object) -> str:
-    """JSON's text, numbers and lists are TOML's too, but for one control character."""
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(k)} = {_toml(v)}" for k, v in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

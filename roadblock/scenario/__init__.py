@@ -10,10 +10,11 @@ if TYPE_CHECKING:
     from roadblock.scenario._coordinates import parse_angle, parse_coordinates
     from roadblock.scenario._grammar import Address, ArcId, Coordinates, Tag, parse_place
     from roadblock.scenario._grids import transformer_to_degrees
-    from roadblock.scenario._keys import flattened, key_path, spelled
+    from roadblock.scenario._keys import flattened, key_path, normalised, spelled
     from roadblock.scenario._overrides import Draft, key_steps, kind_of_key, scenario_from_flags
     from roadblock.scenario._scenario import (
         Scenario,
+        file_places,
         fingerprint,
         is_sampled,
         origin_of,
@@ -35,5 +36,6 @@ if TYPE_CHECKING:
         Station,
         Uncertainty,
     )
+    from roadblock.scenario._toml import toml_key, toml_text, toml_value
 else:
     __getattr__ = lazy_exports(__name__)

@@ -138,7 +138,7 @@ def _evader(evader: Evader) -> Mistakes:
 
 
 def _roadblocks(settings: RoadblockSettings) -> Mistakes:
-    for key in ("fixed", "exclude", "candidates", "by_site"):
+    for key in ("fixed", "pinned", "exclude", "candidates", "by_site"):
         yield from _places(key, getattr(settings, key), _HAVENS_ONLY)
     for number, place in enumerate(settings.by_site, 1):
         is_layer = isinstance(grammar.parse_place(place.at), grammar.File)

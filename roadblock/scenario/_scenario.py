@@ -161,15 +161,20 @@ def _check_format(given: object, origin: str) -> None:
         )
 
 
-def scenario_files(scenario: Scenario) -> list[Path]:
-    """Return the files that a scenario reads: its network, and those of its `file:` places."""
+def file_places(scenario: Scenario) -> list[File]:
+    """Return a scenario's `file:` places."""
     sites = scenario.roadblocks
-    places = [*sites.fixed, *sites.exclude, *sites.candidates, *sites.by_site]
+    places = [*sites.fixed, *sites.pinned, *sites.exclude, *sites.candidates, *sites.by_site]
     places += [place for evader in scenario.evaders for place in evader.sources + evader.havens]
     places += scenario.response.stations if scenario.response else []
     places += scenario.incident.sightings if scenario.incident else []
     forms = [parse_place(place.at) for place in places]
-    names = [scenario.network.file, *(form.path for form in forms if isinstance(form, File))]
+    return [form for form in forms if isinstance(form, File)]
+
+
+def scenario_files(scenario: Scenario) -> list[Path]:
+    """Return the files that a scenario reads: its network, and those of its `file:` places."""
+    names = [scenario.network.file, *(form.path for form in file_places(scenario))]
     return [path_in(scenario, name) for name in names if name]
 
 

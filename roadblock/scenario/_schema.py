@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._words import time_of_day
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._presets import with_preset
@@ -98,6 +99,19 @@ class SitePlace(At):
 
     efficiency: Share | None = None
     cost: Cost | None = None
+
+
+class Pin(At):
+    """A post that the plan must have. Unlike a fixed one, it needs a car and its cost."""
+
+    station: str | None = None
+    device: str | None = None
+
+
+class Zone(At):
+    """A place where no roadblock may stand."""
+
+    within: Metres | None = Field(None, le=20_000)  # of a point: the circle is meant
 
 
 class Columns(Section):
@@ -198,7 +212,8 @@ class RoadblockSettings(Section):
     every: Distance | None = None  # a long street has a site this often
     safe_sites: bool | None = None  # none in a tunnel or on a roundabout
     fixed: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
-    exclude: Annotated[list[At], OneOrMore] = Field(default_factory=list)
+    pinned: Annotated[list[Pin], OneOrMore] = Field(default_factory=list, max_length=MAX_ROADBLOCKS)
+    exclude: Annotated[list[Zone], OneOrMore] = Field(default_factory=list)
     candidates: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
     by_site: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
     by_highway: dict[str, Terms] = Field(default_factory=dict)

@@ -1,7 +1,9 @@
-"""TOML, as people type it in Notepad or paste it from a document."""
+"""TOML, as people type it in Notepad or paste it from a document; and as we write it."""
 
+import json
 import re
 import tomllib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 # The limits on length keep a line of unclosed quotes from taking quadratic time.
@@ -71,3 +73,38 @@ def _explained(problem: str, text: str) -> str:
     else:
         remedy = 'Write key = value, with quotes round text and units: delay = "2 min".'
     return f"line {position[1]} cannot be read: {line[:100]}\n{remedy}"
+
+
+def toml_text(data: Mapping[str, Any]) -> str:
+    """Return a scenario's keys as a file: tables under headings, and one place a line."""
+    plain = {k: v for k, v in data.items() if not isinstance(v, Mapping | list)}
+    blocks = ["\n".join(_lines(plain))]
+    for key, value in data.items():
+        for table in [value] if isinstance(value, Mapping) else [] if key in plain else value:
+            heading = f"[{key}]" if table is value else f"[[{key}]]"
+            blocks.append("\n".join([heading, *_lines(table)]))
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def toml_key(name: str) -> str:
+    """Return a key, in quotes if it needs them."""
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
+
+
+def toml_value(value: object) -> str:
+    """Return a value on one line. JSON's text and numbers are TOML's, but for one character."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{toml_key(k)} = {toml_value(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _lines(table: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in table.items():
+        if isinstance(value, list) and len(value) > 1 and not isinstance(value[0], float | int):
+            yield from (f"{key} = [", *(f"    {toml_value(item)}," for item in value), "]")
+        else:
+            yield f"{toml_key(key)} = {toml_value(value)}"

@@ -17,9 +17,12 @@ _RANKS = {"motorway": 0, "trunk": 0, "primary": 0, "secondary": 1, "tertiary": 2
 _RANKS |= {f"{name}_link": 2 for name in _RANKS}
 
 
-def shown_streets(network: Network, needed: IntArray) -> IntArray:
-    """Return, in order, every street; or of a vast network, the main roads and those near."""
-    if network.street_count <= MAX_STREETS:
+def shown_streets(network: Network, needed: IntArray, times: int = 1) -> IntArray:
+    """Return, in order, every street; or of a vast network, the main roads and those near.
+
+    A page that is served, and not saved, can take several `times` as many.
+    """
+    if network.street_count <= times * MAX_STREETS:
         return np.arange(network.street_count)
     from scipy.spatial import KDTree
 
@@ -30,7 +33,7 @@ def shown_streets(network: Network, needed: IntArray) -> IntArray:
     distance = KDTree(sample).query(starts, eps=0.5)[0]
     # Each step up in road class is shown three times as far away.
     order = np.argsort(distance * 3.0 ** _ranks(network), kind="stable")
-    return np.union1d(order[:MAX_STREETS], needed)
+    return np.union1d(order[: times * MAX_STREETS], needed)
 
 
 def packed_streets(network: Network, streets: IntArray) -> dict[str, Any]:

@@ -52,12 +52,13 @@ class Page(folium.Map):
     ) -> None:
         super().__init__(tiles=None, zoom_control=False, zoomSnap=0.125, maxZoom=19)
         self.default_js, self.default_css = [], []
-        shared = {
+        shared: dict[str, Any] = {
             "streets": packed_streets(network, streets),
             "credit": printable(network.credit),
             "colours": COLOURS,
             "tiles": _tiles(tiles or MapSettings()),
         }
+        self.tiles_url: str = shared["tiles"]["url"]
         self._head = PAGE_TEMPLATES.render(
             "head.html",
             title=title,

@@ -24,7 +24,7 @@ class Drawing {
   }
 
   // It takes the place of any earlier drawing. The map must have a view before `show` is called.
-  constructor(plan, postOptions = {}) {
+  constructor(plan) {
     Drawing.current?.layers.remove();
     Drawing.current = this;
     this.plan = plan;
@@ -36,7 +36,7 @@ class Drawing {
     this.addLines();
     const order = ["sighting", "source", "haven", "station"];
     this.places = plan.places.map((place) => this.addPlace(place)).sort((a, b) => order.indexOf(a.role) - order.indexOf(b.role));
-    this.posts = plan.posts.map((post, index) => this.addPost(post, { zIndexOffset: 1e6 - 1000 * index, ...postOptions }));
+    this.posts = plan.posts.map((post, index) => this.addPost(post, { zIndexOffset: 1e6 - 1000 * index, draggable: post.draggable }));
   }
 
   // The whole getaway, and the part of it round the posts.
@@ -115,7 +115,7 @@ class Drawing {
     const zIndexOffset = { sighting: 3000, source: 2000, haven: 1000, station: 0 }[place.role];
     const own = this.plan.manyCircles ? this.plan.circles.filter(({ at }) => L.latLng(at).equals(place.at)) : [];
     const circles = L.layerGroup(own.map(this.circleOf));
-    const marker = markerOf(place.at, classes, [...(place.heading === null ? [] : [chevron(place.heading)]), symbol, name], { zIndexOffset })
+    const marker = markerOf(place.at, classes, [...(place.heading === null ? [] : [chevron(place.heading)]), symbol, name], { zIndexOffset, draggable: place.draggable })
       .bindTooltip(() => textElement("bdi", place.name), { direction: "top", offset: [0, -10] })
       .on({ tooltipopen: () => circles.addTo(map), tooltipclose: () => circles.remove() })
       .addTo(this.layers);
@@ -125,7 +125,7 @@ class Drawing {
   addPost(post, options) {
     const leader = textElement("i", "", "leader"), badge = textElement("div", "", "badge");
     badge.append(...(post.facing === null ? [] : [chevron(post.facing)]), textElement("span", post.rank, "rank"));
-    const marker = markerOf(post.at, post.fixed ? "post fixed" : "post", [leader, textElement("i", "", "spot"), badge], options);
+    const marker = markerOf(post.at, `post ${post.fixed ? "fixed" : ""} ${post.pinned ? "pinned" : ""}`, [leader, textElement("i", "", "spot"), badge], options);
     const color = data.colours[post.fixed ? "fixed" : "post"], interactive = false;
     const lines = [L.polyline(post.streets, { color, weight: 4, lineCap: "butt", interactive })];
     if (post.drive) {

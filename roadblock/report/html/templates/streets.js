@@ -51,6 +51,12 @@ class Streets {
     return boxes[i] <= right && boxes[i + 2] >= left && boxes[i + 1] <= bottom && boxes[i + 3] >= top;
   }
 
+  // The box round all but the furthest few, as two points of the grid.
+  extent() {
+    const [xs, ys] = [0, 1].map((axis) => this.boxes.filter((_, i) => i % 4 === axis).sort());
+    return [0.02, 0.98].map((share) => L.point(...[xs, ys].map((all) => all[Math.floor(share * all.length)])));
+  }
+
   within(box) {
     const found = [];
     for (let street = 0; street < this.ranks.length; street++) {
@@ -101,12 +107,12 @@ class Streets {
     };
   }
 
-  // The nearest named street within `reach` of a point of the grid, or -1.
-  nearest(point, reach) {
+  // The nearest street within `reach` of a point of the grid, or -1.
+  nearest(point, reach, needsName = true) {
     const { xy, starts } = this;
     const box = { left: point.x - reach, right: point.x + reach, top: point.y - reach, bottom: point.y + reach };
     let best = -1;
-    for (const street of this.within(box).filter((street) => this.names[street])) {
+    for (const street of this.within(box).filter((street) => !needsName || this.names[street])) {
       for (let i = starts[street]; i < starts[street + 1] - 2; i += 2) {
         const ends = [L.point(xy[i], xy[i + 1]), L.point(xy[i + 2], xy[i + 3])];
         const distance = L.LineUtil.pointToSegmentDistance(point, ...ends);
