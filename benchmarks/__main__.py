@@ -14,6 +14,7 @@ NAMES = (
     "realistic",
     "realistic_speed",
     "dispatch",
+    "app",
     "taxis",
     "learning",
     "streets",

@@ -12,8 +12,8 @@ PACKAGE = Path(__file__).parent.parent / "roadblock"
 # Each may import only those before it.
 FLOW = (
     "_lazy _errors _limits _types _words _arrays files scenario network readers places trips "
-    "problem markov model solve analysis learning report _matrices _plan _case "
-    "control_room planner sweep cli __main__"
+    "problem markov model solve analysis learning report _matrices _plan _pins _case "
+    "control_room planner sweep app cli __main__"
 )
 ORDER = FLOW.split()
 GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "model")

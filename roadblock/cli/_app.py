@@ -8,7 +8,7 @@ import sys
 import typer
 
 from roadblock._errors import InputError, RoadblockError
-from roadblock.cli import _commands, _console, _dispatch, _learn, _sweep
+from roadblock.cli import _commands, _console, _dispatch, _learn, _serve, _sweep
 
 app = typer.Typer(
     help="Place roadblocks, checkpoints and cameras on a road network.",
@@ -20,6 +20,7 @@ app = typer.Typer(
 )
 for _command in (
     _commands.demo,
+    _serve.app,
     _commands.init,
     _commands.check,
     _commands.plan,

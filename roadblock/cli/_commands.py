@@ -32,7 +32,7 @@ def demo(
     """Plan an invented robbery in the bundled city. Needs no network."""
     search = flags.search_from_flags(method, gap, time_limit)
     scenario = _scenario(
-        _demo_file(), budget=budget, target=target, settings=settings, preset=preset
+        demo_file(), budget=budget, target=target, settings=settings, preset=preset
     )
     _plan(scenario, search, out, formats, as_json)
 
@@ -182,7 +182,7 @@ def _check_map(found: "Survey", warnings: list[str], folder: Path) -> str:
         return f"The map was not written: {error}"
 
 
-def _demo_file() -> Path:
+def demo_file() -> Path:
     installed = _PACKAGE / "_demo" / "demo.toml"
     return installed if installed.exists() else _PACKAGE.parent / "scenarios" / "demo.toml"
 

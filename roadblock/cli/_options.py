@@ -1,7 +1,5 @@
 """The flags that several commands share, and what they mean."""
 
-import re
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from roadblock._errors import InputError
+from roadblock.files import safe_name
 from roadblock.scenario import quantities
 from roadblock.solve import DEFAULT_TIME_LIMIT, METHODS, Search
 
@@ -68,9 +67,6 @@ Formats = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
 
-_NOT_FOR_FOLDERS = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]+')
-_WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
-
 
 def search_from_flags(method: str, gap: str | None, time_limit: str | None) -> Search:
     search = Search(
@@ -105,8 +101,5 @@ def formats_from_flags(flags: list[str] | None) -> list[str]:
 
 
 def default_folder(name: str) -> Path:
-    """Return `maps/<name>`, with a name that is one folder's on any system."""
-    system = sys.getfilesystemencoding()
-    name = name.encode(system, "replace").decode(system)
-    safe = _NOT_FOR_FOLDERS.sub("-", name).encode()[:120].decode(errors="ignore").strip(". ")
-    return Path("maps") / (f"_{safe}" if _WINDOWS_DEVICES.fullmatch(safe) else safe or "plan")
+    """Return `maps/<name>`."""
+    return Path("maps") / safe_name(name)

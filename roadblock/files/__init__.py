@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         typed_columns,
         write_geopackage,
     )
-    from roadblock.files._paths import files_of, resolve_path
+    from roadblock.files._paths import files_of, resolve_path, safe_name
     from roadblock.files._safe_text import printable, write_csv, write_text
     from roadblock.files._scratch import temporary_folder, with_ascii_name
     from roadblock.files._staging import Notice, Stage, staged

@@ -1,6 +1,8 @@
 """Paths as people type them, on any system."""
 
 import os
+import re
+import sys
 import unicodedata
 from pathlib import Path
 
@@ -13,6 +15,9 @@ _SIDECARS = {
     ".gml": (".xsd",),
     ".csv": (".csvt", ".prj"),
 }
+
+_NOT_FOR_FOLDERS = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]+')
+_WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
 def resolve_path(folder: Path, written: str) -> Path:
@@ -62,3 +67,11 @@ def files_of(path: Path) -> list[Path]:
     # While QGIS has a GeoPackage open, saved edits sit in its write-ahead log.
     sidecars.append(path.with_name(path.name + "-wal"))
     return [path, *(file for file in sidecars if file.is_file() and file.stat().st_size)]
+
+
+def safe_name(name: str) -> str:
+    """Return a name that is one file's or folder's on any system."""
+    system = sys.getfilesystemencoding()
+    name = name.encode(system, "replace").decode(system)
+    safe = _NOT_FOR_FOLDERS.sub("-", name).encode()[:120].decode(errors="ignore").strip(". ")
+    return f"_{safe}" if _WINDOWS_DEVICES.fullmatch(safe) else safe or "plan"

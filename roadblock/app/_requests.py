@@ -1,0 +1,113 @@
+"""What each route takes, and the limits on a request's work."""
+
+from collections.abc import Sized
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from roadblock._errors import InputError
+from roadblock._limits import MAX_ROADBLOCKS
+from roadblock.scenario import Scenario
+
+MAX_BODY_BYTES = 1_000_000
+MAX_SECONDS = 120
+MAX_WAITING = 16
+_MAX_BUDGET = 100
+_MAX_DRAWS = 100_000
+_MAX_PLACES = 1000
+
+
+class Body(BaseModel):
+    """The JSON of a request."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Post(Body):
+    """A roadblock of plan.json, or just a position. Other fields of plan.json are ignored."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    lat: float
+    lon: float
+    arcs: list[tuple[int | str, int | str, int]] | None = Field(None, max_length=50)
+    station: str | None = None
+    device: str | None = None
+    fixed: bool = False
+
+
+class Plan(Body):
+    """For /api/plan."""
+
+    scenario: dict[str, Any]
+    view: bool = False  # add what the page draws
+
+
+class Gains(Body):
+    """For /api/gains."""
+
+    scenario: dict[str, Any]
+    posts: list[Post] = Field(max_length=MAX_ROADBLOCKS)
+
+
+class Evaluate(Gains):
+    """For /api/evaluate."""
+
+    snap: bool = False
+    brief: bool = False
+    view: bool = False
+
+
+class Find(Body):
+    """For /api/find."""
+
+    place: str = Field(min_length=1, max_length=500)
+
+
+class Save(Body):
+    """For /api/save."""
+
+    scenario: dict[str, Any]
+    version: str | None = None
+    as_copy: bool = False
+
+
+class Export(Body):
+    """For /api/export."""
+
+    scenario: dict[str, Any]
+    posts: list[Post] | None = Field(None, max_length=MAX_ROADBLOCKS)
+    file: Literal[
+        "scenario.toml",
+        "plan.json",
+        "plan.gpkg",
+        "map.html",
+        "posts.csv",
+        "posts.geojson",
+        "posts.gpx",
+    ]
+
+
+def refuse_too_much(scenario: Scenario) -> None:
+    """Refuse at once what would keep the page waiting for minutes."""
+    sites, stations = scenario.roadblocks, scenario.response.stations if scenario.response else []
+    lists: list[Sized] = [
+        stations,
+        sites.fixed,
+        sites.pinned,
+        sites.exclude,
+        sites.candidates,
+        sites.by_site,
+    ]
+    places = sum(map(len, lists)) + sum(len(e.sources + e.havens) for e in scenario.evaders)
+    cheapest = sites.cost * min((device.cost for device in sites.devices), default=1)
+    for what, amount, most in (
+        ("places", places, _MAX_PLACES),
+        ("roadblocks", (scenario.budget or 0) / cheapest, _MAX_BUDGET),
+        ("draws", (scenario.uncertainty and scenario.uncertainty.draws) or 0, _MAX_DRAWS),
+    ):
+        if amount > most:
+            raise InputError(
+                f"The scenario has {amount:,.0f} {what}, and the app's limit is {most:,}. "
+                "Use fewer, or run `roadblock plan`."
+            )
