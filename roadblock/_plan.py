@@ -84,6 +84,7 @@ class Plan:
 
         Args:
             folder: Where to write. It is made if need be.
-            formats: Any of "csv", "geojson" and "gpx", to write the posts in those too.
+            formats: Any of "csv", "geojson" and "gpx", to write the posts in those too; and
+                "toml", to write the scenario.
         """
         return save(self._result, Path(folder), formats=formats)

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import sys
 from graphlib import TopologicalSorter
 from importlib import import_module
 from pathlib import Path
@@ -13,7 +14,7 @@ PACKAGE = Path(__file__).parent.parent / "roadblock"
 FLOW = (
     "_lazy _errors _limits _types _words _arrays files scenario network readers places trips "
     "problem markov model solve analysis learning report _matrices _plan _pins _case "
-    "control_room planner sweep app cli __main__"
+    "control_room planner sweep app qgis_plugin cli __main__"
 )
 ORDER = FLOW.split()
 GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "model")
@@ -25,7 +26,8 @@ def name_of(path):
     )
 
 
-PATHS = {name_of(path): path for path in PACKAGE.rglob("*.py")}
+PLUGIN = PACKAGE / "qgis_plugin" / "source"
+PATHS = {name_of(path): path for path in PACKAGE.rglob("*.py") if path.parent != PLUGIN}
 PACKAGES = {name for name, path in PATHS.items() if path.name == "__init__.py"}
 
 
@@ -117,3 +119,14 @@ def test_a_package_is_small_says_what_it_is_for_and_has_what_it_offers(package):
 def test_nothing_private_of_osmnxs_is_used():
     private = re.compile(r"osmnx(\.| import )_")
     assert not [module for module, path in PATHS.items() if private.search(path.read_text("utf-8"))]
+
+
+def test_the_plugin_needs_only_qgis_and_an_old_python():
+    trees = [ast.parse(path.read_bytes(), feature_version=(3, 8)) for path in PLUGIN.glob("*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    assert {name.split(".")[0] for name in names} - sys.stdlib_module_names == {
+        "qgis",
+        "processing",
+    }

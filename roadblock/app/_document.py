@@ -14,8 +14,7 @@ from roadblock.scenario import (
     Scenario,
     file_places,
     grammar,
-    normalised,
-    path_in,
+    keys_for,
     toml_text,
     written_keys,
 )
@@ -41,7 +40,7 @@ class Document:
         # A scenario needs places. These are never looked for.
         whole = replace(draft, data=draft.data | {"evaders": _STAND_IN}) if is_blank else draft
         self.base = whole.scenario()
-        keys = _as_written(written_keys(self.base), draft.data) | {"name": self.base.name}
+        keys = written_keys(self.base) | ({"evaders": []} if is_blank else {})
         self._given = {key: keys.pop(key) for key in _GIVEN if key in keys}
         self._files = set(file_places(self.base))
         self.path = (path or Path(f"{safe_name(self.base.name)}.toml")).absolute()
@@ -70,11 +69,10 @@ class Document:
 
     def text(self, keys: Mapping[str, Any]) -> str:
         """Return the TOML of a request's scenario."""
-        scenario = self.scenario(keys)
-        data = _as_written(written_keys(scenario), normalised(keys) | self._given)
-        if scenario.network.file and self._draft.folder.absolute() != self.path.parent:
-            data["network"]["file"] = str(path_in(scenario, scenario.network.file))
-        return toml_text(data)
+        scenario, is_there = self.scenario(keys), self._draft.folder.absolute() == self.path.parent
+        return toml_text(
+            written_keys(scenario) if is_there else keys_for(scenario, self.path.parent)
+        )
 
     def save(
         self, keys: Mapping[str, Any], version: str | None, *, as_copy: bool
@@ -105,12 +103,3 @@ def _version(path: Path) -> str | None:
         return hashlib.sha256(bytes(path) + path.read_bytes()).hexdigest()
     except FileNotFoundError:
         return None
-
-
-def _as_written(checked: Any, written: Any) -> Any:
-    """Return checked keys, whose values are plain numbers, less those that a preset filled in."""
-    if isinstance(checked, dict) and isinstance(written, Mapping):
-        return {k: _as_written(v, written[k]) for k, v in checked.items() if k in written}
-    if isinstance(checked, list) and isinstance(written, list):
-        return [_as_written(*pair) for pair in zip(checked, written, strict=True)]
-    return checked

@@ -28,6 +28,7 @@ for _command in (
     _dispatch.dispatch,
     _sweep.sweep,
     _learn.learn,
+    _commands.qgis_plugin,
 ):
     app.command()(_command)
 

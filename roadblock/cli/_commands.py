@@ -1,4 +1,4 @@
-"""The commands that work on one scenario."""
+"""The commands that work on one scenario, and those that write a file to start from."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -168,6 +168,18 @@ def evaluate(
         scored = case.evaluate(saved, simulate=simulate, seed=seed, trips=recording)
     folder = out or flags.default_folder(scenario.name) / "evaluation"
     deliver(scored, folder, extra, as_json, inputs=inputs)
+
+
+def qgis_plugin(
+    out: Annotated[Path, Option(metavar="FILE", help="The zip to write.")] = Path("roadblock.zip"),
+) -> None:
+    """Write the QGIS plugin, for Plugins > Manage and Install Plugins > Install from ZIP."""
+    from roadblock.qgis_plugin import this_command, write_plugin
+
+    path, notices = write_plugin(out)
+    console.warn(notices)
+    console.say(f"Wrote {path}, which runs {this_command()}")
+    console.say("In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")
 
 
 def _check_map(found: "Survey", warnings: list[str], folder: Path) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shutil
 import sys
 import textwrap
@@ -74,11 +75,11 @@ def working() -> Iterator["Progress"]:
         with Console(stderr=True).status("Starting") as status:
             yield lambda message: status.update(Text(printable(message)))
         return
-    last = time.monotonic()
+    last, quiet = time.monotonic(), 0.1 if os.environ.get("ROADBLOCK_PROGRESS") else _QUIET_SECONDS
 
     def now_and_then(message: str) -> None:
         nonlocal last
-        if time.monotonic() - last >= _QUIET_SECONDS:
+        if time.monotonic() - last >= quiet:
             last = time.monotonic()
             note(message)
 

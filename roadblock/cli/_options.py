@@ -63,7 +63,11 @@ Out = Annotated[
 ]
 Formats = Annotated[
     list[str] | None,
-    Option("--format", metavar="F", help="Also write the posts as csv, geojson or gpx."),
+    Option(
+        "--format",
+        metavar="F",
+        help="Also write the posts as csv, geojson or gpx; or the scenario as toml.",
+    ),
 ]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
 

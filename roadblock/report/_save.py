@@ -11,7 +11,7 @@ from roadblock.analysis import Result
 from roadblock.files import Notice, Stage, digest_of, staged, write_text
 from roadblock.report.content import json_text, plan_document
 from roadblock.report.gis import write_posts_csv, write_posts_geojson, write_posts_gpx
-from roadblock.scenario import scenario_files
+from roadblock.scenario import keys_for, scenario_files, toml_text
 
 Writer = Callable[[Path, Result], None]
 
@@ -20,7 +20,7 @@ _EXTRA_WRITERS: dict[str, Writer] = {
     "geojson": write_posts_geojson,
     "gpx": write_posts_gpx,
 }
-FORMATS = tuple(_EXTRA_WRITERS)
+FORMATS = (*_EXTRA_WRITERS, "toml")
 
 
 def save(
@@ -38,6 +38,9 @@ def save(
     """
     started = time.perf_counter()
     writers, notices = _writers(result, formats)
+    if "toml" in formats:
+        text = toml_text(keys_for(result.scenario, folder))
+        writers["scenario.toml"] = lambda path, _: write_text(path, text)
     result.warnings[:] = [text for text in result.warnings if not isinstance(text, Notice)]
     with staged(folder, inputs=[*inputs, *scenario_files(result.scenario)]) as stage:
         for name, write in writers.items():
@@ -48,7 +51,7 @@ def save(
         # Written once here so that a full disk shows itself before anything is replaced.
         write_text(stage.path("plan.json"), json_text(document))
 
-        extra = (name for name in writers if name.startswith("posts."))
+        extra = (name for name in writers if name not in ("plan.gpkg", "map.html"))
         checksums = {name: _checksum(stage.path(name)) for name in extra}
         earlier = _Earlier(folder)
         paths = _publish(stage, list(writers), earlier)
@@ -72,7 +75,7 @@ def _writers(result: Result, formats: Sequence[str]) -> tuple[dict[str, Writer],
     for name in formats:
         if name not in FORMATS:
             raise InputError(f'"{name}" is not a format. Choose from {", ".join(FORMATS)}.')
-    extra = {f"posts.{name}": _EXTRA_WRITERS[name] for name in FORMATS if name in formats}
+    extra = {f"posts.{name}": write for name, write in _EXTRA_WRITERS.items() if name in formats}
     if result.network.geometry is not None:
         return {"plan.gpkg": _write_geopackage, "map.html": _write_map} | extra, []
     table = {name: write for name, write in extra.items() if name == "posts.csv"}

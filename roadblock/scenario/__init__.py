@@ -10,13 +10,14 @@ if TYPE_CHECKING:
     from roadblock.scenario._coordinates import parse_angle, parse_coordinates
     from roadblock.scenario._grammar import Address, ArcId, Coordinates, Tag, parse_place
     from roadblock.scenario._grids import transformer_to_degrees
-    from roadblock.scenario._keys import flattened, key_path, normalised, spelled
+    from roadblock.scenario._keys import flattened, key_path, spelled
     from roadblock.scenario._overrides import Draft, key_steps, kind_of_key, scenario_from_flags
     from roadblock.scenario._scenario import (
         Scenario,
         file_places,
         fingerprint,
         is_sampled,
+        keys_for,
         origin_of,
         path_in,
         read_scenario_data,

@@ -27,3 +27,16 @@ def _evader(keys: object) -> object:
     if not isinstance(keys, Mapping) or keys.get("invert"):  # that is a way to drive `direct`
         return keys
     return {"model": "typical", **keys}
+
+
+def without_preset(data: dict[str, Any]) -> dict[str, Any]:
+    """Return checked keys, less those that their preset would fill in."""
+    if data.get("preset") != "realistic":
+        return data
+    rest = data | {"evaders": [_other_than(own, {"model": "typical"}) for own in data["evaders"]]}
+    rest |= {table: _other_than(data.get(table, {}), keys) for table, keys in _REALISTIC.items()}
+    return {key: value for key, value in rest.items() if value or key not in _REALISTIC}
+
+
+def _other_than(keys: dict[str, Any], usual: dict[str, object]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value != usual.get(key)}

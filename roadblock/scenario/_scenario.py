@@ -13,6 +13,7 @@ from roadblock.files import read_text, resolve_path
 from roadblock.scenario._explain import explained
 from roadblock.scenario._grammar import File, parse_place
 from roadblock.scenario._keys import key_path, normalised
+from roadblock.scenario._presets import without_preset
 from roadblock.scenario._rules import mistakes
 from roadblock.scenario._schema import FORMAT, TopLevel, Uncertainty
 from roadblock.scenario._toml import parse_toml
@@ -119,8 +120,9 @@ def warnings_of(scenario: Scenario) -> list[str]:
 
 
 def written_keys(scenario: Scenario) -> dict[str, Any]:
-    """Return the keys that were given or that the preset set, with no default filled in."""
-    return scenario.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+    """Return the keys that were given, with plain numbers for their quantities."""
+    keys = scenario.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+    return without_preset(keys)
 
 
 def path_in(scenario: Scenario, written: str) -> Path:
@@ -173,9 +175,29 @@ def file_places(scenario: Scenario) -> list[File]:
 
 
 def scenario_files(scenario: Scenario) -> list[Path]:
-    """Return the files that a scenario reads: its network, and those of its `file:` places."""
+    """Return the files that a scenario reads: its network, its `file:` places and its own."""
     names = [scenario.network.file, *(form.path for form in file_places(scenario))]
-    return [path_in(scenario, name) for name in names if name]
+    return [path_in(scenario, name) for name in (*names, scenario._origin) if name]
+
+
+def keys_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
+    """Return `written_keys`, with the paths that a file in another folder needs."""
+
+    def moved(written: str) -> str:
+        path = path_in(scenario, written).resolve()
+        is_inside = path.is_relative_to(folder.resolve())
+        return (path.relative_to(folder.resolve()) if is_inside else path).as_posix()
+
+    def copy(value: Any, key: str = "") -> Any:
+        if isinstance(value, dict):
+            return {inner: copy(item, inner) for inner, item in value.items()}
+        if isinstance(value, list):
+            return [copy(item) for item in value]
+        if key == "at" and isinstance(form := parse_place(value), File):
+            return f"file:{moved(form.path)}{''.join(value.partition('|')[1:])}"
+        return moved(value) if key == "file" else value
+
+    return dict(copy(written_keys(scenario)))
 
 
 def is_sampled(scenario: Scenario) -> bool:

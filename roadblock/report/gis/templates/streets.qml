@@ -11,8 +11,8 @@
     {{ q.text("name", "#66707c", 7.5) }}
     <placement placement="3" placementFlags="9" priority="2" maxCurvedCharAngleIn="25"
       maxCurvedCharAngleOut="-25"/>
-    <rendering drawLabels="1" mergeLines="1" obstacle="0" scaleVisibility="1" scaleMin="1" scaleMax="40000"/>
-    {{ q.defined("dd_properties", {"Show": "@map_scale < 8000 OR %s OR %s" % (main, middle)}) }}
+    <rendering drawLabels="1" mergeLines="1" obstacle="0" scaleVisibility="1" scaleMin="1" scaleMax="200000"/>
+    {{ q.defined("dd_properties", {"Show": "@map_scale < 8000 OR %s OR (@map_scale < 40000 AND (%s))" % (main, middle)}) }}
   </settings></labeling>
   {# "Darken": everything else shows through, should QGIS stack this layer on top. #}
   <blendMode>5</blendMode>

@@ -1,0 +1,201 @@
+"""Plan roadblocks, score a plan, and dispatch."""
+
+from __future__ import annotations
+
+import json
+import shlex
+from datetime import datetime
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis import core
+
+from . import command, layers
+from .parameters import parameter
+from .run import Run, flags
+
+_RARE = "EFFICIENCY SETUP EXCLUDE FIXED NAME_FIELD HIGHWAY_FIELD SPEED_FIELD ONEWAY_FIELD SETTINGS"
+_PLACES = "SOURCES SOURCE_POINT HAVENS HAVEN_POINT BEYOND"
+
+
+class Algorithm(core.QgsProcessingAlgorithm):
+    """What the three share: run the command in a folder, and load what it wrote."""
+
+    NAME = TITLE = ABOUT = MAIN = ADVANCED = REQUIRED = ""
+    DEFAULTS: ClassVar[dict[str, Any]] = {}
+
+    def arguments(self, run: Run) -> tuple[list[str], list[str]]:
+        """Return the command's own arguments; and those that repeat it from the saved scenario."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return f"{self.ABOUT}\n\nPoint at a parameter for its help."
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        defaults, advanced = {"LOAD": True, "EXACT": False, **self.DEFAULTS}, self.ADVANCED.split()
+        for name in f"{self.MAIN} {self.ADVANCED} LOAD OUTPUT".split():
+            is_required = name in ("OUTPUT", *self.REQUIRED.split())
+            self.addParameter(
+                parameter(
+                    name, defaults.get(name), is_required=is_required, is_advanced=name in advanced
+                )
+            )
+        self.addOutput(core.QgsProcessingOutputNumber("CAPTURE_PROBABILITY", "Chance of capture"))
+        self.addOutput(core.QgsProcessingOutputHtml("MAP", "Briefing map"))
+        self.addOutput(core.QgsProcessingOutputVectorLayer("PLAN_POSTS", "Posts"))
+        for name, label in (("PLAN", "plan.json"), ("SAVED_SCENARIO", "Scenario")):
+            self.addOutput(core.QgsProcessingOutputFile(name, label))
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        """Look at the layers themselves, which only the main thread may."""
+        streets = parameters.get("STREETS")
+        is_part = isinstance(streets, core.QgsProcessingFeatureSourceDefinition)
+        layer = None if is_part else self.parameterAsVectorLayer(parameters, "STREETS", context)
+        self._streets_file = layers.whole_file_of(layer)
+        self._result: tuple[Path, str] | None = None
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        start, run, printed = (
+            command.checked_command(),
+            Run(self, parameters, context, feedback),
+            None,
+        )
+        try:
+            arguments, again = self.arguments(run)
+            arguments += flags("--set", *map(str.strip, run.text("SETTINGS").splitlines()))
+            if not feedback.isCanceled():
+                outputs = [f"--out={run.folder}", "--format=toml,gpx"]
+                printed = command.run([*start, *arguments, *outputs], run.folder, feedback)
+        finally:
+            if printed is None:
+                run.take_back()
+        if printed is None:
+            feedback.pushInfo("Cancelled. Nothing was written.")
+            return {}
+        plan, page = json.loads((run.folder / "plan.json").read_bytes()), run.folder / "map.html"
+        repeat = shlex.join([*start, arguments[0], "scenario.toml", *again])
+        feedback.pushInfo(f"To repeat it, in that folder: {repeat}")
+        feedback.pushInfo(printed[0])  # the headline, which the table has pushed out of sight
+        feedback.pushInfo(f"Briefing map: {page.as_uri()}")
+        if run.is_ticked("LOAD"):
+            title = f"{self.TITLE}: {plan['capture_probability']:.1%}"
+            self._result = run.folder / "plan.gpkg", title
+        return {
+            "OUTPUT": str(run.folder),
+            "CAPTURE_PROBABILITY": plan["capture_probability"],
+            "MAP": str(page),
+            "PLAN_POSTS": f"{run.folder / 'plan.gpkg'}|layername=posts",
+            "PLAN": str(run.folder / "plan.json"),
+            "SAVED_SCENARIO": str(run.folder / "scenario.toml"),
+        }
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if self._result and context.project() is not None:
+            layers.load_group(context.project(), *self._result)
+        return {}
+
+    def scenario_flags(self, run: Run, scenario: str, sources: list[str]) -> list[str]:
+        """Return the scenario to start from, the streets, the sources and the havens."""
+        if not scenario and not (run.has("STREETS") or run.has("STREETS_FILE")):
+            raise core.QgsProcessingException("Choose a layer of streets, or a file of them.")
+        if not scenario and not any(sources):
+            raise core.QgsProcessingException(
+                "Say where the getaway starts: choose a layer, or click."
+            )
+        named = [scenario] if scenario else [f"--set=name={self.TITLE}"]
+        return [*named, *flags("--source", *sources), *run.shared_flags(self._streets_file)]
+
+    def plan_flags(self, run: Run, scenario: str) -> list[str]:
+        """Add the preset, the stations and the delay, as `plan` and `evaluate` take them."""
+        own = self.scenario_flags(run, scenario, [run.place("SOURCES"), run.point("SOURCE_POINT")])
+        if not scenario and not any(flag.startswith("--haven=") for flag in own):
+            own.append("--haven=beyond:3 km")
+        preset = "basic" if run.is_ticked("EXACT") else "" if scenario else "realistic"
+        stations, cars, delay = (
+            run.place("STATIONS"),
+            run.number("STATION_CARS"),
+            run.number("DELAY"),
+        )
+        if stations:
+            each = "" if cars is None else f", cars = {cars:g}"
+            own.append(f'--set=response.stations={{ at = "{stations}"{each} }}')
+        if delay is not None:
+            own.append(f"--set=response.delay={delay} min")
+        return own + flags("--preset", preset)
+
+
+class Plan(Algorithm):
+    NAME, TITLE = "plan", "Plan roadblocks"
+    ABOUT = (
+        "Places roadblocks where they are likeliest to stop a getaway, and says which car goes "
+        "where. Give the streets, where it may start, and how many roadblocks there are."
+    )
+    MAIN = f"STREETS STREETS_FILE {_PLACES} BUDGET STATIONS DELAY"
+    ADVANCED = f"STATION_CARS EXACT SCENARIO {_RARE}"
+    DEFAULTS: ClassVar[dict[str, Any]] = {"BUDGET": 6}
+
+    def arguments(self, run: Run) -> tuple[list[str], list[str]]:
+        own, budget = self.plan_flags(run, run.file("SCENARIO")), run.number("BUDGET")
+        return ["plan", *own, *flags("--budget", "" if budget is None else f"{budget:g}")], []
+
+
+class Score(Algorithm):
+    NAME, TITLE = "score", "Score a plan"
+    ABOUT = (
+        "Gives the chance that your posts stop the getaway, and what is left of it if the "
+        "guesses are wrong. For the posts of an earlier run, moved or not, give only that layer."
+    )
+    MAIN = f"POSTS SCENARIO STREETS STREETS_FILE {_PLACES} STATIONS DELAY"
+    ADVANCED, REQUIRED = f"STATION_CARS EXACT {_RARE}", "POSTS"
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        posts = parameters.get("POSTS")
+        if isinstance(posts, core.QgsProcessingFeatureSourceDefinition):
+            parameters = {**parameters, "POSTS": posts.source}
+        found = layers.file_of(self.parameterAsVectorLayer(parameters, "POSTS", context))
+        self._beside = (
+            found[0].with_name("scenario.toml") if found and found[0].name == "plan.gpkg" else None
+        )
+        return super().prepareAlgorithm(parameters, context, feedback)
+
+    def arguments(self, run: Run) -> tuple[list[str], list[str]]:
+        beside = str(self._beside) if self._beside and self._beside.is_file() else ""
+        own, posts = self.plan_flags(run, run.file("SCENARIO") or beside), run.exported("POSTS")
+        return ["evaluate", *own, posts], [posts]
+
+
+class Dispatch(Algorithm):
+    NAME, TITLE = "dispatch", "Dispatch"
+    ABOUT = (
+        "For a getaway that is under way: sends each car to a post, and prints one line of "
+        "orders for each in the log. Run it again after a sighting."
+    )
+    MAIN = "STREETS STREETS_FILE SOURCES SOURCE_POINT AT CARS SEEN SEEN_AT HEADING KEEP"
+    ADVANCED, REQUIRED = f"NOW CALL_SIGN HAVENS HAVEN_POINT BEYOND SCENARIO {_RARE}", "AT CARS"
+
+    def arguments(self, run: Run) -> tuple[list[str], list[str]]:
+        source = run.point("SOURCE_POINT") or run.place("SOURCES")
+        own = self.scenario_flags(run, run.file("SCENARIO"), [source])
+        again = [
+            *flags("--at", run.text("AT")),
+            # The saved scenario must be repeated at the same moment, so the clock is read here.
+            *flags(
+                "--now", run.text("NOW") or datetime.now().astimezone().isoformat("T", "seconds")
+            ),
+            *flags("--cars", run.exported("CARS", run.text("CALL_SIGN"))),
+            *flags("--keep", run.file("KEEP")),
+        ]
+        seen = [*flags("--seen", run.point("SEEN")), *flags("--seen-at", run.text("SEEN_AT"))]
+        return ["dispatch", *own, *again, *seen, *flags("--heading", run.text("HEADING"))], again
