@@ -30,7 +30,9 @@ def round_the_pins(
     prices[np.concatenate(choices)] = -_MUST
     quick = solve_priced(objective, np.inf if budget is None else budget, prices).chosen
     manned = [candidate for candidate in quick if prices[candidate] < 0]
-    for match, own in zip(model.places.pinned, choices, strict=True):
+    for match, site, own in zip(model.places.pinned, model.pinned, choices, strict=True):
+        if not model.sites.allowed[site] and np.isin(own, manned).any():
+            warnings.append(f"{match.where} is where no post may stand. It stays, as it is pinned.")
         if not np.isin(own, manned).any():
             warnings.append(
                 f"{match.where} was left out: no car or budget is left for it, no car can drive "

@@ -5,7 +5,7 @@ import numpy as np
 from roadblock._types import FloatArray, IntArray
 from roadblock.analysis._result import Drive, Roadblock
 from roadblock.model import NO_STATION, LabelledCandidates, Model
-from roadblock.network import Network, street_name
+from roadblock.network import Network, line_along, street_name
 from roadblock.problem import Chosen
 
 _ROADS_NAMED = 3
@@ -16,31 +16,35 @@ def drives(
     model: Model, labelled: LabelledCandidates, chosen: Chosen, roadblocks: list[Roadblock]
 ) -> list[Drive]:
     """Return the drive to each roadblock that a station mans and can reach."""
-    clock, network, found = model.clock, model.network, []
-    for candidate, post in zip(chosen, roadblocks, strict=True):
-        station, site = labelled.station[candidate], labelled.candidates.site[candidate]
-        if clock is None or station == NO_STATION or post.ready_s is None:
-            continue
-        graph, (edges, part) = clock.graph, clock.route(station, site, post.ready_s)
-        driven, streets = np.ones(len(edges)), graph.street[edges]
-        driven[-1:] = part
-        metres = network.length_m[streets] * abs(np.subtract(*graph.spans(edges))) * driven
-        line = None
-        if network.geometry is not None:
-            at_once = np.array([[post.lon, post.lat]] * 2, dtype=float)
-            line = graph.line(network, edges, part) if len(edges) else at_once
-        found.append(
-            Drive(
-                rank=post.rank,
-                station=clock.stations[station].name,
-                seconds=float(graph.seconds[edges] @ driven) / (clock.response.speed_factor or 1),
-                length_m=float(metres.sum()),
-                via=_main_roads(network, streets, metres),
-                streets=streets,
-                line=line,
-            )
+    return [
+        _drive(model, int(labelled.station[own]), int(labelled.candidates.site[own]), post)
+        for own, post in zip(chosen, roadblocks, strict=True)
+        if labelled.station[own] != NO_STATION and post.ready_s is not None
+    ]
+
+
+def _drive(model: Model, station: int, site: int, post: Roadblock) -> Drive:
+    clock, network, line = model.clock, model.network, None
+    assert clock is not None and post.ready_s is not None
+    car, pace = clock.stations[station], clock.response.speed_factor or 1
+    if (seconds := clock.at_hand(station).get(site)) is not None:
+        assert car.point is not None
+        street, stretch = car.point.street, model.arcs.stretch[model.sites.arcs_of(site)[0]]
+        shares = car.point.share, float(model.arcs.stretches.post[stretch])
+        metres, line = (
+            abs(shares[1] - shares[0]) * network.length_m[street],
+            line_along(network, street, *shares),
         )
-    return found
+        return Drive(post.rank, car.name, seconds / pace, metres, [], np.array([street]), line)
+    graph, (edges, part) = clock.graph, clock.route(station, site, post.ready_s)
+    driven, streets = np.ones(len(edges)), graph.street[edges]
+    driven[-1:] = part
+    legs = network.length_m[streets] * abs(np.subtract(*graph.spans(edges))) * driven
+    if network.geometry is not None:
+        at_once = np.array([[post.lon, post.lat]] * 2, dtype=float)
+        line = graph.line(network, edges, part) if len(edges) else at_once
+    seconds, via = float(graph.seconds[edges] @ driven), _main_roads(network, streets, legs)
+    return Drive(post.rank, car.name, seconds / pace, float(legs.sum()), via, streets, line)
 
 
 def _main_roads(network: Network, streets: IntArray, metres: FloatArray) -> list[str]:

@@ -164,6 +164,7 @@ class Desk:
 
 def _read(case: Case, posts: list[requests.Post], *, snap: bool) -> SavedPlan:
     """With `snap`, a post that was not planned moves along its street to where a site has one."""
+    requests.refuse_past("roadblocks", sum(not post.fixed for post in posts), requests.MAX_BUDGET)
     plan = case.read_plan({"roadblocks": [post.model_dump() for post in posts]})
     moved = [
         replace(post, position=replace(post.position, is_exact=False))

@@ -40,7 +40,9 @@ class Document:
         # A scenario needs places. These are never looked for.
         whole = replace(draft, data=draft.data | {"evaders": _STAND_IN}) if is_blank else draft
         self.base = whole.scenario()
-        keys = written_keys(self.base) | ({"evaders": []} if is_blank else {})
+        keys = written_keys(self.base)
+        if is_blank:
+            del keys["evaders"]
         self._given = {key: keys.pop(key) for key in _GIVEN if key in keys}
         self._files = set(file_places(self.base))
         self.path = (path or Path(f"{safe_name(self.base.name)}.toml")).absolute()

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from roadblock.app._desk import Desk
+from roadblock.files import digest_of
 from roadblock.report.content import Templates
 from roadblock.report.html import PAGE_TEMPLATES, Page
 
@@ -21,7 +22,7 @@ def page_and_policy(desk: Desk) -> tuple[str, str]:
         desk.streets,
         title=base.name,
         body=_TEMPLATES.render("app.html"),
-        data={},
+        data={"document": digest_of([str(desk.document.path), desk.network.digest])},
         tiles=base.map,
         scripts=[f"{name}.js" for name in _SCRIPTS],
         styles=("plan.css", "app.css"),

@@ -6,13 +6,13 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from roadblock._errors import InputError
-from roadblock._limits import MAX_ROADBLOCKS
 from roadblock.scenario import Scenario
 
 MAX_BODY_BYTES = 1_000_000
 MAX_SECONDS = 120
 MAX_WAITING = 16
-_MAX_BUDGET = 100
+MAX_BUDGET = 100
+_MAX_POSTS = 600  # with the fixed ones
 _MAX_DRAWS = 100_000
 _MAX_PLACES = 1000
 
@@ -47,7 +47,7 @@ class Gains(Body):
     """For /api/gains."""
 
     scenario: dict[str, Any]
-    posts: list[Post] = Field(max_length=MAX_ROADBLOCKS)
+    posts: list[Post] = Field(max_length=_MAX_POSTS)
 
 
 class Evaluate(Gains):
@@ -76,7 +76,7 @@ class Export(Body):
     """For /api/export."""
 
     scenario: dict[str, Any]
-    posts: list[Post] | None = Field(None, max_length=MAX_ROADBLOCKS)
+    posts: list[Post] | None = Field(None, max_length=_MAX_POSTS)
     file: Literal[
         "scenario.toml",
         "plan.json",
@@ -101,13 +101,15 @@ def refuse_too_much(scenario: Scenario) -> None:
     ]
     places = sum(map(len, lists)) + sum(len(e.sources + e.havens) for e in scenario.evaders)
     cheapest = sites.cost * min((device.cost for device in sites.devices), default=1)
-    for what, amount, most in (
-        ("places", places, _MAX_PLACES),
-        ("roadblocks", (scenario.budget or 0) / cheapest, _MAX_BUDGET),
-        ("draws", (scenario.uncertainty and scenario.uncertainty.draws) or 0, _MAX_DRAWS),
-    ):
-        if amount > most:
-            raise InputError(
-                f"The scenario has {amount:,.0f} {what}, and the app's limit is {most:,}. "
-                "Use fewer, or run `roadblock plan`."
-            )
+    refuse_past("places", places, _MAX_PLACES)
+    refuse_past("roadblocks", (scenario.budget or 0) / cheapest, MAX_BUDGET)
+    refuse_past("draws", (scenario.uncertainty and scenario.uncertainty.draws) or 0, _MAX_DRAWS)
+
+
+def refuse_past(what: str, amount: float, most: int) -> None:
+    """Refuse one amount that is past its limit."""
+    if amount > most:
+        raise InputError(
+            f"There are {amount:,.0f} {what}, and the app's limit is {most:,}. "
+            "Use fewer, or run `roadblock plan`."
+        )

@@ -1,25 +1,17 @@
 """A call to the control room, and the scenario that it stands for."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from roadblock._errors import InputError
 from roadblock.control_room._cars import Cars
 from roadblock.control_room._times import Moment, Times
-from roadblock.network import Network, great_circle_m, metres_from
-from roadblock.places import Places
 from roadblock.scenario import Draft, Scenario
 
 _DRAWS = 12_000  # a standard error of half a point, in a third of the usual time
-_USUAL_M = 5000.0
-_PAST_A_SIGHTING_M = 3000.0
-_MAP_INSIDE = 0.6  # at most this share of a small map's junctions
 
 
 @dataclass(frozen=True)
@@ -76,20 +68,3 @@ def _make_typical(draft: Draft, warnings: list[str]) -> None:
     if any(str(e.get("model", "typical")).lower() != "typical" or e.get("invert") for e in evaders):
         draft.put("dispatch", "evaders.model", "typical")
         warnings.append("After a sighting or a heading, every evader drives as `typical`.")
-
-
-def usual_distance_m(network: Network, places: Places) -> tuple[float, bool]:
-    """Return how far away he has escaped, and whether the size of the map made that less."""
-    source = places.sources[0][0]
-    if source.lat is None or source.lon is None:
-        raise InputError("This network has no coordinates, so say where he is going with --haven.")
-    away = metres_from(network, source.lat, source.lon)
-    spots = np.array([(seen.place.lon, seen.place.lat) for seen in places.trail], dtype=float)
-    seen_m = float(great_circle_m(spots.reshape(-1, 2), (source.lon, source.lat)).max(initial=0))
-    wanted = max(_USUAL_M, 1000 * math.ceil((seen_m + _PAST_A_SIGHTING_M - 500) / 1000))
-    further = away[away > seen_m]
-    room = float(np.quantile(further, _MAP_INSIDE)) if len(further) else seen_m
-    if room >= wanted:
-        return wanted, False
-    step = 500 if room - seen_m > 2000 else 50
-    return max(step * math.floor(room / step), math.ceil(seen_m) + 1, 50), True

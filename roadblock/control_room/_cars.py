@@ -17,7 +17,8 @@ Cars = str | PathLike[str] | Mapping[str, str]
 # In order of trust: a list may also name each car's home station, or its make.
 _CALL_SIGNS = (
     "call_sign radio_call_sign indicativo indicatif funkrufname rufname roepnummer unit unit_id "
-    "unit_name unit_no car car_id car_no patrol name vehicle vehicle_id id"
+    "unit_name unit_no unit_number car car_id car_no car_number "
+    "patrol name vehicle vehicle_id id"
 )
 _Row = tuple[str | None, str, str]  # a call sign, its place, and where a message finds it
 
@@ -27,6 +28,10 @@ def listed_cars(cars: Cars, warnings: list[str]) -> tuple[list[_Row], list[Path]
     if isinstance(cars, Mapping):
         rows: list[_Row] = [(str(name), str(at), f'cars "{name}"') for name, at in cars.items()]
         origin, files = "cars", []
+    elif not isinstance(cars, str | PathLike):
+        raise InputError(
+            f"cars is a {type(cars).__name__}. Give a file, or a dict of places by call sign."
+        )
     else:
         try:
             form = grammar.parse_place("file:" + fspath(cars).removeprefix("file:"))
@@ -55,15 +60,15 @@ def usable_cars(rows: list[_Row], case: Case, warnings: list[str]) -> list[Stati
     """Return each car that is on the map as a station, and warn of the others."""
     cars: dict[str, Station] = {}
     for number, (sign, at, where) in enumerate(rows, 1):
-        name = sign or f"Car {number}"
+        name = sign or f"The car in row {number}"
+        if cars.pop(name.casefold(), None):
+            warnings.append(f"{name} is listed twice. It is one car, and the later row counts.")
         car = Station(at=at, name=name, cars=1)
         if objection := (case.leaves_out(car, where) if at else f"{where} has no position."):
             warnings.append(f"{name} was left out. {' '.join(objection.splitlines())}")
             continue
         if not sign:
             warnings.append(f'{where} has no call sign, and is called "{name}".')
-        if name.casefold() in cars:
-            warnings.append(f"{name} is listed twice. It is one car, at the later row's position.")
         cars[name.casefold()] = car
     if not cars:
         raise InputError(

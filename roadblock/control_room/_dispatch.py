@@ -10,12 +10,13 @@ from roadblock._case import Case
 from roadblock._types import Progress, silent
 from roadblock._words import counted, first_few
 from roadblock.analysis import Result, assemble
-from roadblock.control_room._call import Call, usual_distance_m
+from roadblock.control_room._call import Call
 from roadblock.control_room._cars import listed_cars, usable_cars
+from roadblock.control_room._escape import usual_haven
 from roadblock.control_room._times import Times
 from roadblock.model import LabelledCandidates, Model, build_candidates, nearest_candidates
 from roadblock.places import SavedPlan
-from roadblock.scenario import flattened
+from roadblock.scenario import Station, flattened
 from roadblock.solve import solve_priced
 
 _USEFUL = 0.002  # a car that would add less to the capture is of more use where it is
@@ -40,17 +41,19 @@ def dispatched(
         evaders[index]["havens"] = ["beyond:5 km"]
     case = Case.load(draft.scenario(), graph=graph, progress=progress)
     if aimless:
-        metres, is_small = usual_distance_m(case.network, case.places)
+        haven, told = usual_haven(case.network, case.places)
         for index in aimless:
-            evaders[index]["havens"] = [f"beyond:{metres / 1000:g} km"]
-        notes.append(_no_haven(metres, is_small))
+            evaders[index]["havens"] = [haven]
+        notes.append(told)
     if times.zone:
         notes.append(f"Times of day are in {times.zone}, as --at is.")
     cars = usable_cars(rows, case, warnings)
     draft.put("--cars", "response.stations", [car.model_dump() for car in cars])
     draft.put("--cars", "budget", len(cars))
     case = case.revised(draft.scenario())
-    kept = None if call.keep is None else case.read_plan(call.keep)
+    kept = None if call.keep is None else _as_called_now(case.read_plan(call.keep), cars)
+    if case.scenario.roadblocks.devices:
+        notes.append("Each car is taken to carry whichever of the devices does best.")
     loaded, model = perf_counter(), case.model
     modelled = perf_counter()
     result = _ordered(model, kept)
@@ -66,9 +69,13 @@ def dispatched(
     ), inputs
 
 
-def _no_haven(metres: float, is_small: bool) -> str:
-    told = f"No haven was given: he has escaped once he is {metres / 1000:g} km from the source"
-    return told + (', as the map is small. "--haven exits" uses all of it.' if is_small else ".")
+def _as_called_now(kept: SavedPlan, cars: list[Station]) -> SavedPlan:
+    """Return a plan whose call signs are in the letter case of today's list."""
+    names = {str(car.name).casefold(): car.name for car in cars}
+    posts = [
+        replace(p, station=names.get(str(p.station).casefold(), p.station)) for p in kept.posts
+    ]
+    return replace(kept, posts=posts)
 
 
 def _ordered(model: Model, kept: SavedPlan | None) -> Result:

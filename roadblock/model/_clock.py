@@ -17,6 +17,7 @@ from roadblock.places import Located
 from roadblock.scenario import Scenario, origin_of
 
 NO_STATION = -1
+_AT_HAND_M = 50.0
 _KEPT_DRIVES = 32  # each takes 8 bytes a site
 
 
@@ -78,9 +79,26 @@ class Clock:
             spot, place = self._spots[station], self.stations[station]
             is_known = spot in self._drives
             drive = self._drives[spot] if is_known else self._drive(nodes_of(place, self.graph))
+            for site, seconds in () if is_known else self.at_hand(station).items():
+                drive[site] = min(drive[site], seconds)
             if len(self._drives) < _KEPT_DRIVES:
                 self._drives[spot] = drive
         return self.response.delay + drive / (self.response.speed_factor or 1) + self.response.setup
+
+    def at_hand(self, station: int) -> dict[int, float]:
+        """Return the seconds to each site that a car can back up to, along its own street.
+
+        A car that has just driven past its post does not go round the block. Only drawn getaways
+        allow for that.
+        """
+        point, network, arcs = self.stations[station].point, self._network, self._posting.arcs
+        if point is None or self._getaways is None or self._sites.kind.at_junction:
+            return {}
+        own = np.flatnonzero(arcs.stretches.street[arcs.stretch] == point.street)
+        share = abs(arcs.stretches.post[arcs.stretch[own]] - point.share)
+        is_near = share * network.length_m[point.street] <= _AT_HAND_M
+        seconds = share[is_near] * network.seconds[network.street_arc[point.street]]
+        return dict(zip(self._sites.of_arc[own[is_near]].tolist(), seconds.tolist(), strict=True))
 
     def soonest(self) -> tuple[FloatArray, IntArray]:
         """Return when each site is ready from the best station with no limit on cars, and which."""

@@ -35,7 +35,7 @@ from roadblock.scenario import Scenario, Uncertainty, is_sampled, origin_of
 
 _PAIRS_NAMED = 3
 _DRAWS = 40_000
-_UNLIKELY = 0.001
+_STILL_LIKELY = 0.05
 _ELSEWHERE = 'He may be making for somewhere else: try the haven "beyond:5 km".'
 
 
@@ -68,7 +68,7 @@ def build_evaders(
 ) -> tuple[list[ModelledEvader], list[str]]:
     """Return the evaders that have any weight, and warnings about their trips."""
     total, spreads = sum(e.weight for e in scenario.evaders), scenario.uncertainty or Uncertainty()
-    evaders, warnings, unrouted = [], [], UnroutedPairs()
+    evaders, told, unrouted = [], [], UnroutedPairs()
     draws = draws or spreads.draws or _DRAWS
     for index, graph, own_demands in list(_demands(scenario, network, places)):
         evader, sources, havens = (
@@ -107,16 +107,16 @@ def build_evaders(
         evaders.append(
             ModelledEvader(name, weight, driver, graph, groups, driving, stranded, sources, own)
         )
-        warnings += driver.warnings(name, driving)
+        told.append(driver.warnings(name, driving))
     if places.trail:
-        return _given_the_trail(evaders, places, warnings)
+        evaders = _given_the_trail(evaders, places)
+        likely = (own for own, e in zip(told, evaders, strict=True) if e.weight > _STILL_LIKELY)
+        return evaders, [text for own in likely for text in own]
     any_trip = any(each.groups or (each.routes and len(each.routes[0])) for each in evaders)
-    return evaders, _told(unrouted, any_trip) + warnings
+    return evaders, _told(unrouted, any_trip) + [text for own in told for text in own]
 
 
-def _given_the_trail(
-    evaders: list[ModelledEvader], places: Places, warnings: list[str]
-) -> tuple[list[ModelledEvader], list[str]]:
+def _given_the_trail(evaders: list[ModelledEvader], places: Places) -> list[ModelledEvader]:
     """Return the evaders with the weights that Bayes's rule gives them and their sources."""
     drawn = [evader.routes for evader in evaders if evader.routes]
     chance, last = sum(own.weight.sum() for own, _ in drawn), places.trail[-1].place
@@ -125,11 +125,6 @@ def _given_the_trail(
         raise InputError(
             f"{last.where}: no getaway to these havens passes there. "
             + ("He is past the distance of beyond:. Give a longer one." if rings else _ELSEWHERE)
-        )
-    if chance < _UNLIKELY and not rings:
-        warnings.append(
-            f"Under 1 in {1 / _UNLIKELY:,.0f} getaways to these havens go as this one was seen "
-            f"to. {_ELSEWHERE}"
         )
     known = []
     for evader, routes in zip(evaders, drawn, strict=True):
@@ -142,7 +137,7 @@ def _given_the_trail(
         ]
         changes: dict[str, Any] = {"weight": weight, "stranded": 0.0, "sources": sources}
         known.append(replace(evader, routes=(searched, fresh), **changes))
-    return known, warnings
+    return known
 
 
 def street_flow(evaders: list[ModelledEvader], streets: int) -> FloatArray:

@@ -9,7 +9,7 @@ from roadblock._types import FloatArray, IntArray
 from roadblock.markov import RouteSample
 from roadblock.model._evaders import ModelledEvader
 from roadblock.model._posting import Posting
-from roadblock.model.drivers import Routes, nodes_of
+from roadblock.model.drivers import Routes, nodes_of, refuse_too_fast
 from roadblock.network import Network, great_circle_m, points_along
 from roadblock.scenario import Scenario, Uncertainty
 
@@ -41,7 +41,10 @@ def last_seen_s(scenario: Scenario, evaders: list[ModelledEvader]) -> float:
     trails = [evader.trail for evader in evaders if evader.trail]
     seconds = min((trail.seconds for trail in trails), default=0.0)
     if trails and trails[0].gates[-1].seen.after_s is None and scenario.response:
-        return min(seconds, scenario.response.delay)  # it was reported, so it has happened
+        # It was reported, so it has happened by the time that the cars set out.
+        where, delay = trails[0].gates[-1].seen.place.where, scenario.response.delay
+        refuse_too_fast(where, "the source", seconds, delay)
+        return min(seconds, delay)
     return seconds
 
 

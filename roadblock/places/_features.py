@@ -35,7 +35,7 @@ _HEADINGS = {
     "xcoord easting eastings",
     "wkt": "geometry geom the_geom wkt_geom",
     "at": "coordinates coords lat_lon lat_long lat_lng latitude_longitude corner place location "
-    "mgrs usng utm grid_ref grid_reference gridref ngr os_grid_ref",
+    "position mgrs usng utm grid_ref grid_reference gridref ngr os_grid_ref",
     "crs": "epsg srid",
     "node": "node_id",
     "name": "label title nombre nom nome naam station station_name branch branch_name bank "

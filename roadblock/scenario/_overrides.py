@@ -178,7 +178,8 @@ def _parsed(text: str, kind: Any, key: str) -> Any:
 
 
 def _place(text: str, flag: str) -> Any:
-    return _parsed(text.strip(), None, flag) if text.lstrip().startswith("{") else text
+    is_table = isinstance(text, str) and text.lstrip().startswith("{")
+    return _parsed(text.strip(), None, flag) if is_table else text
 
 
 def _with_value(data: dict[str, Any], steps: keys.Steps, value: Any, label: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from roadblock._limits import MAX_PLACES, MAX_ROADBLOCKS
+from roadblock._words import duration
 from roadblock.files import is_encoding
 from roadblock.scenario import _grammar as grammar
 from roadblock.scenario._schema import (
@@ -49,22 +50,29 @@ def mistakes(scenario: TopLevel) -> Mistakes:
         stations = scenario.response.stations
         yield from _places("response.stations", stations, _HAVENS_ONLY + _SITES_ONLY)
     if scenario.incident:
-        yield from _incident(scenario.incident, scenario.evaders)
+        yield from _incident(scenario, scenario.incident)
 
 
-def _incident(incident: Incident, evaders: list[Evader]) -> Mistakes:
+def _incident(scenario: TopLevel, incident: Incident) -> Mistakes:
+    evaders = scenario.evaders
     yield from _places("incident.sightings", incident.sightings, _HAVENS_ONLY + _SITES_ONLY)
     times = [each.after for each in incident.sightings if each.after is not None]
     if times != sorted(times):
         yield "incident.sightings", "are not in order of time. Put the earliest first."
+    if times and scenario.response and scenario.response.delay < times[-1]:
+        yield (
+            "response.delay",
+            f"is {duration(scenario.response.delay)}, but he was seen after {duration(times[-1])}, "
+            "and no car can act on that sooner. Raise the delay.",
+        )
     key = "sightings" if incident.sightings else "heading"
     if getattr(incident, key) is not None and any(
         e.weight and e.model != "typical" for e in evaders
     ):
         yield (
             f"incident.{key}",
-            'needs the typical driver, who may pass anywhere. Use preset = "realistic", and '
-            "give no evader another model.",
+            "needs the typical driver, who may pass anywhere. Allow for rough guesses "
+            '(preset = "realistic"), and give no evader another model.',
         )
 
 

@@ -20,6 +20,8 @@ def seconds_along(town, line):
     for start, stop in pairwise(line):
         leg = great_circle_m(start, stop)
         detour = great_circle_m(ends[:, 0], start) + leg + great_circle_m(ends[:, 1], stop) - whole
+        if detour.min() >= 0.01 and len(line) == 2 and leg <= 50:  # it backs up
+            return seconds_along(town, line[::-1])
         assert detour.min() < 0.01
         total += town.seconds[detour.argmin()] * leg / whole[detour.argmin()]
     return total
@@ -58,3 +60,13 @@ def test_no_car_is_sent_twice_and_each_route_takes_the_time_in_its_orders(seed, 
         assert great_circle_m(drive.line[0], (car.lon, car.lat)) <= car.distance_m + 0.1
         hour, minute, second = map(int, post.ready_at.split(":"))
         assert (hour, 60 * minute + second) == (0, pytest.approx(post.ready_s - 10, abs=0.51))
+
+
+def test_a_car_just_past_its_post_on_a_one_way_street_backs_up():
+    town = grid_network(4, spacing_m=250, one_way=0.4, seed=3)
+    arc = next(a for a in town.street_arc[town.is_one_way] if town.head[a] in (5, 6, 9, 10))
+    lon, lat = np.array([0.48, 0.52]) @ town.shape(arc)
+    data = {"preset": "realistic", "budget": 1, "evaders": [evader([0], [15])]}
+    data["roadblocks"] = {"pinned": f"arc:{town.tail[arc]},{town.head[arc]}"}
+    (drive,) = planned(town, data | {"response": {"stations": f"{lat}, {lon}"}}).drives
+    assert drive.length_m == pytest.approx(5, abs=0.1) and drive.seconds < 1

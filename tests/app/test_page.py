@@ -87,6 +87,10 @@ def test_from_an_empty_map_to_a_saved_plan(browser, tmp_path):
         best = user.put("Car", (4, 7), (10, 7), (7, 10))
         assert page.input_value("#budget") == "3" and page.locator(".post").count() == 3
 
+        user.put("Post", (2.5, 3))
+        page.wait_for_selector("#message:has-text('Every car has a post')")
+        assert user.settle() == best
+
         user.hold(".post .rank", 7, 6.5)
         page.wait_for_selector("#closeness:has-text('less than the best')")
         page.wait_for_selector("#gains-key:has-text('Post 1 would add')")

@@ -153,3 +153,15 @@ def test_the_map_on_a_phone_and_on_paper(run):
     here, near = (shapely.Point(spot(node)[::-1]) for node in (213, 215))
     assert now.contains(here) and not now.contains(near)
     assert soon.contains(near)
+
+
+def test_a_car_seen_leaving_the_map_is_not_taken_to_turn_round(run):
+    done = run(*CALL, "--now=00:04", "--seen=node:399", "--seen-at=00:04", "--heading=E")
+    assert (
+        done.out.startswith("He is probably out of reach") and "streets end just ahead" in done.out
+    )
+
+
+def test_the_later_row_of_a_call_sign_counts_even_if_it_is_off_the_map(run):
+    add_car("ALFA 1;;0;0")
+    assert set(posts(run(*CALL, NOW, "--json").json)) == set(CARS) - {"Alfa 1"}

@@ -114,7 +114,7 @@ def test_his_clock_restarts_at_a_sighting_along_a_street_and_posts_behind_him_do
     onward = TOWN.seconds[(TOWN.tail == 3) & (TOWN.head == 4)][0]
     passing = 200 + TOWN.seconds[arc] / 4 + onward / 2
     assert capture("arc:3,4", passing - 0.1) > 0.75 and capture("arc:3,4", passing + 0.1) < 0.02
-    assert capture("arc:2,3", 0) < 0.02
+    assert capture("arc:2,3", 200) < 0.02
 
 
 def test_a_simulation_of_a_plan_after_a_sighting_gives_its_figure():
@@ -142,6 +142,8 @@ def test_a_heading_that_the_street_lacks_is_taken_round_the_corner():
     [
         (incident([0], [6], {"at": "node:48", "after": 20}), "no car could have got there in 20 s"),
         (incident([0], [6], {"at": "node:45", "heading": "up"}), "heading, such as N"),
+        (incident([0], [6], "node:48", response={"delay": 20}), "no car could have got there"),
+        (incident([0], [6], {"at": "node:3", "after": 90}, response={}), "Raise the delay"),
         (incident([0, 1], [6], heading="N"), "is for one source"),
         (incident([0], [6], "node:3") | {"preset": "basic"}, "needs the typical driver"),
         (
@@ -154,3 +156,11 @@ def test_a_heading_that_the_street_lacks_is_taken_round_the_corner():
 def test_what_cannot_be_true_is_refused(data, message):
     with pytest.raises(InputError, match=message):
         planned(TOWN, data)
+
+
+def test_a_sighting_out_of_the_way_is_told_and_the_likely_sources_get_the_draws():
+    away = planned(TOWN, incident([0], [2], "node:44"), "priority")
+    assert "out of the way to the havens" in " ".join(away.warnings)
+    result = planned(TOWN, incident([42, *range(7)], [48], "node:43"), "priority")
+    assert result.evaders[0].sources[0].share > 0.7 and result.sampling.standard_error < 0.003
+    assert "out of the way" not in " ".join(result.warnings)

@@ -26,7 +26,6 @@ async function follow() {
   Object.assign(app, { asked: wanted, isFresh: false, chosen: null });
   client.abandon("plan", "try", "gains");
   panel.say();
-  map.closePopup();
   editor.showFound([]);
   editor.showGains(null);
   editor.showHint(missing(scenario));
@@ -42,8 +41,10 @@ async function follow() {
     if (data.streets.straddles) unwrap(plan.view);
     const isOwn = posts || sketch.pins().length;
     const best = isOwn ? (await client.ask("plan", "plan", { scenario: sketch.withoutPins() })).capture_probability : undefined;
+    const news = app.plan && !posts && plan.warnings.find((text) => !app.plan.warnings.includes(text));
+    if (news && byId("message").hidden) panel.say(news.replace(/^scenario: /, ""));
     Object.assign(app, { plan, best, isFresh: true });
-    if (!scenario.response?.stations?.length && !app.isFramed) panel.say("With no cars, every post is ready after the delay alone. Press Car to put yours down.");
+    if (scenario.response && !scenario.response.stations?.length && !app.isFramed) panel.say("With no cars, every post is ready after the delay alone. Press Car to put yours down.");
   } catch (error) {
     Object.assign(app, { plan: null, best: undefined });
     complain(error);
@@ -98,7 +99,8 @@ const actions = (() => {
     try {
       const { roadblocks } = await client.ask("plan", "evaluate", asked(moved(post, at), { snap: true }));
       const isNew = (each) => !before.some(same(each));
-      if (!roadblocks.some(isNew)) throw Object.assign(new Error("A post stands there already, or none can."), { isAnswer: true });
+      if (!roadblocks.some(isNew)) throw new Error("A post stands there already, or none can.");
+      if (roadblocks.some((each) => each.ready_s === null && !each.fixed)) throw new Error(post ? "No car that is free can drive there." : "Every car has a post. Put down another car, or drag a post here.");
       sketch.setPosts(roadblocks, roadblocks.filter((each) => isNew(each) || pinned([each]).length));
       follow();
     } catch (error) {
@@ -139,20 +141,22 @@ async function save(asCopy = false) {
   const isByHand = Boolean(sketch.now.posts);
   if (isByHand) { // only with every post pinned does the scenario give this plan
     if (!app.isFresh) return panel.say("The plan is still changing. Save it in a moment.");
-    sketch.setPosts(app.plan.roadblocks, app.plan.roadblocks.filter((post) => !post.fixed), { replan: true, exactly: true });
+    sketch.become(sketch.giving(app.plan.roadblocks));
   }
   const { scenario } = sketch.now;
   try {
     const { file, version, notices } = await client.ask(null, "save", { scenario, version: sketch.version, as_copy: asCopy });
     sketch.markSaved(scenario, version);
-    panel.say([`Saved ${file}.`, ...(isByHand ? ["Every post is now pinned, so that the file gives this plan."] : []), ...notices].join(" "));
+    panel.say([`Saved ${file}.`, ...(isByHand ? [`So that the file gives this plan, every post is now pinned and the budget is ${scenario.budget}. Undo takes that back.`] : []), ...notices].join(" "));
   } catch (error) {
     panel.say(error.message, { isError: true, actions: error.status === 409 ? [["Save a copy", () => save(true)]] : [] });
   }
 }
 
 async function download(file) {
-  const { scenario, posts } = sketch.now;
+  const { posts } = sketch.now;
+  if (posts && !app.isFresh) return panel.say("The plan is still changing. Try again in a moment.");
+  const scenario = posts && file === "scenario.toml" ? sketch.giving(app.plan.roadblocks) : sketch.now.scenario;
   const blob = await client.ask(null, "export", { scenario, posts, file }).catch(complain);
   if (!blob) return;
   const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: file });
@@ -181,7 +185,7 @@ async function find(event) {
     byId("query").value = `address:${text}`;
     find(event);
   };
-  if (failure) panel.say(failure.message, { isError: true, actions: isWords ? [["Look it up as an address", asAddress]] : [] });
+  if (failure) panel.say(failure.message.replace('"street:', 'The street "'), { isError: true, actions: isWords ? [["Look it up as an address", asAddress]] : [] });
 }
 
 byId("undo").onclick = () => sketch.go(-1);

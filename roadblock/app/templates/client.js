@@ -18,7 +18,7 @@ const client = (() => {
       });
       answer = await (response.headers.has("Content-Disposition") ? response.blob() : response.json());
     } catch {
-      answer = { error: "The app does not answer. If it was stopped, start it again with: roadblock app" };
+      answer = { error: `The app does not answer. If it was stopped, start it as before with --port ${location.port}, and open its new address in this tab: your work is kept here.` };
     }
     // Whoever waits for an abandoned answer never hears of it.
     if (controller.signal.aborted) return new Promise(() => {});
@@ -30,5 +30,5 @@ const client = (() => {
     for (const name of names) lanes.get(name)?.abort();
   }
 
-  return { token, ask, abandon };
+  return { ask, abandon };
 })();

@@ -11,7 +11,8 @@ const editor = (() => {
   };
   const found = new Map(); // the spots of each place that is not plain coordinates
   const tools = [...document.querySelectorAll("#tools button")], marks = L.layerGroup().addTo(map);
-  let tool = null, idleHint = "", actions = null, shown = { plan: null }, isDragging = false, isDue = false, sites = [], opening = null;
+  let tool = null, idleHint = "", actions = null, shown = { plan: null }, isDragging = false, isDue = false, sites = [], opening = null, carded = null;
+  const tip = L.tooltip({ direction: "bottom", offset: [0, 10], className: "gain" });
 
   const toGrid = (at) => map.project(at, base.streets.zoom);
   const unwrapped = ([lat, lon]) => L.latLng(lat, data.streets.straddles && lon < -90 ? lon + 360 : lon);
@@ -59,6 +60,7 @@ const editor = (() => {
     byId("gains-key").hidden = !answer;
     const most = sites.length ? `up to ${(100 * sites[0].gain).toFixed(1)} points` : "nothing anywhere";
     byId("gains-key").lastChild.textContent = `${whose} would add ${most}${answer?.has_car === false ? ", given one more car" : ""}`;
+    tip.remove();
     repaintGains();
   }
 
@@ -105,7 +107,7 @@ const editor = (() => {
   }
 
   function openCard(marker, entry) {
-    opening = null;
+    [opening, carded] = [null, entry];
     L.popup({ minWidth: 200, offset: [0, -6] }).setLatLng(marker.getLatLng()).setContent(panel.card(entry)).openOn(map);
   }
 
@@ -126,6 +128,7 @@ const editor = (() => {
     shown = next;
     if ((isDue = isDragging)) return;
     const { plan } = shown, entries = sketch.entries();
+    if (!entries.some((entry) => ["role", "at", "name"].every((key) => entry[key] === carded?.[key]))) map.closePopup();
     const places = entries.filter(({ role }) => role !== "zone").flatMap((entry) => spotsOf(entry.at).map(({ at, name }, _, all) => ({
       entry, at, role: entry.role, stopped: null, heading: entry.heading ?? null, draggable: all.length === 1,
       name: (all.length > 1 && name) || entry.name || name || entry.at, small: all.length > 12,
@@ -178,7 +181,6 @@ const editor = (() => {
     addEventListener("keydown", ({ key }) => key === "Escape" && setTool(null));
     map.doubleClickZoom.disable();
     map.on("click", ({ latlng }) => (tool ? put(latlng) : actions.choose(null)));
-    const tip = L.tooltip({ direction: "bottom", offset: [0, 10], className: "gain" });
     map.on("mousemove", ({ latlng }) => {
       const site = siteNear(latlng);
       if (site) tip.setLatLng(site.at).setContent(`+${(100 * site.gain).toFixed(1)} points`).addTo(map);

@@ -11,7 +11,7 @@ const panel = (() => {
     byId(id).replaceChildren(...texts.map((text) => textElement("li", text)));
     byId(id).hidden = !texts.length;
   };
-  let fading = 0;
+  let fading = 0, listed = "";
 
   function element(tag, className, ...children) {
     const made = textElement(tag, "", className);
@@ -136,8 +136,11 @@ const panel = (() => {
     byId("replan").hidden = !posts;
     const entries = sketch.entries(), anywhere = () => sketch.add("haven", "beyond:3 km", { isOne: false });
     const more = entries.some(({ at }) => /^beyond:/i.test(at)) ? [] : [element("li", "", button("Add the haven “anywhere far enough”", anywhere))];
-    // Later, so that a field that has just lost the focus is not removed during its own event.
-    queueMicrotask(() => byId("entries").replaceChildren(...entries.map(entryRow), ...more));
+    const list = element("ul", "", ...entries.map(entryRow), ...more), places = JSON.stringify(entries.map(({ role, at, name }) => [role, at, name]));
+    // The same places keep their rows, or the click that ends an edit would land on one that is gone.
+    if (places === listed) byId("entries").querySelectorAll("input, select").forEach((own, i) => (own.value = list.querySelectorAll("input, select")[i].value));
+    else queueMicrotask(() => byId("entries").replaceChildren(...list.children));
+    listed = places;
   }
 
   function showFound(place, { count, matches, warnings }) {

@@ -1,8 +1,8 @@
 // What the user has drawn: a scenario's keys and, once a post is moved by hand, all the posts.
-// It lives in this tab alone, with its history, and outlasts a reload.
+// It lives in this tab alone, with its history, and outlasts a reload or a restart on the same port.
 
 const sketch = (() => {
-  const MOST_STEPS = 200, KEY = `roadblock ${client.token}`;
+  const MOST_STEPS = 200, KEY = `roadblock ${data.document}`;
   let kept = JSON.parse(sessionStorage.getItem(KEY)); // { steps, at, version, saved }
   let onChange = () => {};
 
@@ -56,12 +56,22 @@ const sketch = (() => {
       work(scenario);
       next.posts = null;
       if (JSON.stringify(lists(scenario, "station")) !== stations) {
-        for (const pin of lists(scenario, "pin")[0]) delete pin.station;
+        for (const each of lists(scenario, "pin")[0]) delete each.station;
         // While every car has a post, or there was no car yet, the budget follows the cars.
         if (cars(scenario) > 0 && scenario.budget !== undefined && [0, scenario.budget].includes(before)) scenario.budget = cars(scenario);
       }
       const whole = scenario.evaders.filter(({ sources, havens }) => sources.length && havens.length);
-      if (whole.length) scenario.evaders = whole;
+      if (whole.length && whole.length < scenario.evaders.length) {
+        const gone = scenario.evaders.filter((evader) => !whole.includes(evader)).map(({ name }) => name ?? "One evader");
+        queueMicrotask(() => panel.say(`${gone.join(", ")}: removed too, having no source or no haven left.`, { actions: [["Undo", () => self.go(-1)]] }));
+        scenario.evaders = whole;
+      }
+      // No car can act on a sighting before it is made.
+      const seen = Math.max(...lists(scenario, "sighting")[0].map(({ after }) => after ?? 0));
+      if (scenario.response && seen > (scenario.response.delay ?? 0)) {
+        scenario.response.delay = seen;
+        queueMicrotask(() => panel.say("The delay is now that of the sighting, since no car can act on it sooner."));
+      }
       if (scenario.incident?.sightings?.length === 0) delete scenario.incident.sightings;
       if (scenario.incident && !Object.keys(scenario.incident).length) delete scenario.incident;
     });
@@ -74,6 +84,9 @@ const sketch = (() => {
     (scenario.roadblocks ??= {}).pinned = pins;
     if (!pins.length) delete scenario.roadblocks.pinned;
   }
+
+  const pin = (scenario, posts) => setPins(scenario, posts.map((post) => ({ at: written(post), station: post.station ?? undefined, device: post.device ?? undefined })));
+  const costOf = (posts) => posts.reduce((sum, post) => sum + post.cost, 0);
 
   const self = {
     written,
@@ -137,16 +150,20 @@ const sketch = (() => {
       return copy;
     },
     // Set the posts by hand, and which of them are pinned. With `replan`, only the pins are kept.
-    // With `exactly`, the budget buys no more than those.
-    setPosts(posts, pinned, { replan, exactly } = {}) {
+    setPosts(posts, pinned, { replan } = {}) {
       step((next) => {
-        const own = pinned.map((post) => ({ at: written(post), station: post.station ?? undefined, device: post.device ?? undefined }));
-        setPins(next.scenario, own);
+        pin(next.scenario, pinned);
         next.posts = replan ? null : posts.map(({ lat, lon, arcs, station, device, fixed }) => ({ lat, lon, arcs, station, device, fixed }));
-        const cost = (replan ? pinned : posts).reduce((sum, post) => sum + post.cost, 0), { budget } = next.scenario;
-        if (exactly || cost > budget) Object.assign(next.scenario, { budget: cost, target: undefined });
+        if (costOf(posts) > next.scenario.budget) next.scenario.budget = costOf(posts);
       });
     },
+    // The scenario that gives just these posts: all are pinned, and the budget buys no more.
+    giving(posts) {
+      const scenario = structuredClone(self.now.scenario);
+      pin(scenario, posts.filter((post) => !post.fixed));
+      return Object.assign(scenario, { budget: costOf(posts), target: undefined });
+    },
+    become: (scenario) => step((next) => Object.assign(next, { scenario, posts: null })),
   };
   return self;
 })();

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     )
     from roadblock.model.drivers._routes import Routes, evenly
     from roadblock.model.drivers._spread import HavenSpread
-    from roadblock.model.drivers._trail import Trail
+    from roadblock.model.drivers._trail import Trail, refuse_too_fast
     from roadblock.model.drivers._trips import (
         Demand,
         Destination,

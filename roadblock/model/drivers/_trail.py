@@ -42,6 +42,7 @@ class Trail:
 
     gates: list[Gate]
     seconds: float  # from the start to the last: as reported, or else the least that he needs
+    least_s: float  # that the roads allow for it, at their own speeds
 
     @classmethod
     def of(
@@ -49,31 +50,37 @@ class Trail:
     ) -> "Trail":
         """Follow sightings from some nodes. Raise `InputError` for one that cannot be true."""
         gates, seconds, time = list[Gate](), 0.0, graph.time_from(starts)
+        least_s = 0.0
         for seen in trail:
             gate, where = Gate.of(seen, graph), seen.place.where
             needs = float((time[graph.tail[gate.edges]] + gate.lead_s).min(initial=np.inf))
             since = "the source" if not gates else gates[-1].seen.place.name
-            needs = max(needs - (gates[-1].lead_s.max() if gates else 0), 0) / pace
+            needs = max(needs - (gates[-1].lead_s.max() if gates else 0), 0)
+            least_s, needs = least_s + needs, needs / pace if needs < np.inf else needs
             if needs == np.inf:
                 raise InputError(
                     f"{where} cannot be reached from {since}: no route leads there"
                     f"{'' if seen.heading is None else ' in that direction'}. Check the sighting."
                 )
             if seen.place.role == "sighting" and seen.after_s is not None:
-                had = seen.after_s - seconds
-                if needs > _FASTEST * (had + (5 if had % 60 else _ROUNDED_S)):
-                    raise InputError(
-                        f"{where}: no car could have got there in {duration(max(had, 0))}. From "
-                        f"{since} it is a drive of {duration(needs)}. Check the place and the "
-                        "times; or it was another car."
-                    )
+                refuse_too_fast(where, since, needs, seen.after_s - seconds)
             seconds = seconds + needs if seen.after_s is None else seen.after_s
             gates.append(gate)
             if seen is not trail[-1]:
                 time = graph.time_from(graph.tail[gate.edges])
-        return cls(gates, seconds)
+        return cls(gates, seconds, least_s)
 
     def lead_s(self, first_edges: IntArray) -> FloatArray:
         """Return how far along the first edge of each route he was when he was last seen."""
         last = self.gates[-1]
         return last.lead_s[np.searchsorted(last.edges, first_edges).clip(max=len(last.edges) - 1)]
+
+
+def refuse_too_fast(where: str, since: str, needs_s: float, had_s: float) -> None:
+    """Refuse a sighting that no car could have reached in the time that there was."""
+    if needs_s > _FASTEST * (had_s + (5 if had_s % 60 else _ROUNDED_S)):
+        raise InputError(
+            f"{where}: no car could have got there in {duration(max(had_s, 0))}. From {since} it "
+            f"is a drive of {duration(needs_s)}. Check the place and the times; or it was another "
+            "car."
+        )

@@ -9,6 +9,7 @@ import numpy as np
 from roadblock._arrays import members, offsets_from_counts, runs
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray, Progress
+from roadblock._words import duration
 from roadblock.markov import LEAST_WEIGHT, RouteChoice
 from roadblock.model.drivers._aims import Aim, Region
 from roadblock.model.drivers._driver import Driving
@@ -23,6 +24,7 @@ from roadblock.scenario import Evader
 
 _BATCH_STATES = 3_000_000  # sources times states that are held at once
 _MOST_WORK = 1_000_000_000  # sources times states
+_OUT_OF_THE_WAY, _OUT_OF_THE_WAY_S = 0.3, 90.0  # a sighting that costs more does not fit a haven
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,8 @@ class _Draws:
     """The ends that were drawn for one source, before the routes to them are."""
 
     source: int
-    time: FloatArray  # the least to each node
+    time: FloatArray  # the least to each node, from where the routes begin
+    direct: FloatArray  # and from the source
     aims: list[Aim]
     aim: IntArray  # per draw
     state: IntArray
@@ -68,7 +71,7 @@ class TypicalDriver:
             )
         self.per_second = time_costs(evader, network)[0]
         self.raised = 1.0
-        self._driven = self._fastest = 0.0
+        self._driven = self._fastest = self._direct = self._weight = 0.0
 
     def draw(
         self,
@@ -83,6 +86,24 @@ class TypicalDriver:
         With a trail they begin at its end, and weigh only as much as the routes that follow it.
         """
         shares = weight * np.array([self._sources[index].weight for index in self._starting])
+        counts = count * shares / weight
+        if self._gates and len(shares) > 1:  # a few draws say which sources are still likely
+            pilot = self._drawn(shares, 0 * counts, rng, unrouted, progress)
+            odds = np.bincount(pilot.source, pilot.weight, len(self._sources))[self._starting]
+            counts = count * odds / max(odds.sum(), 1e-300)
+        routes = self._drawn(shares, counts, rng, unrouted, progress)
+        detour = max(self._driven / self._fastest - 1, 0.0) if self._fastest else 0.0
+        return routes, Driving(self.per_second, detour, [], [])
+
+    def _drawn(
+        self,
+        shares: FloatArray,
+        counts: FloatArray,
+        rng: np.random.Generator,
+        unrouted: UnroutedPairs,
+        progress: Progress,
+    ) -> Routes:
+        self._driven = self._fastest = self._direct = self._weight = 0.0
         parts: list[Routes] = []
         waiting = [np.arange(len(shares))]
         while waiting:
@@ -111,7 +132,7 @@ class TypicalDriver:
                     ):
                         waiting.append(np.array([own]))
                         continue
-                    wanted = round(count * shares[own] / weight)
+                    wanted = round(counts[own])
                     draws.append(
                         self._ends(
                             own, time, (z[row], past[row]), shares[own], wanted, rng, unrouted
@@ -121,17 +142,25 @@ class TypicalDriver:
                 if draws:
                     begun = None if begun is None else begun[kept]
                     parts += self._routes(choice, past[kept], begun, draws, rng)
-        detour = max(self._driven / self._fastest - 1, 0.0) if self._fastest else 0.0
-        return Routes.joined(parts), Driving(self.per_second, detour, [], [])
+        return Routes.joined(parts)
 
     def warnings(self, name: str, driving: Driving) -> list[str]:
         """Return what a planner must know of how the evader with this name turned out to drive."""
-        if self.raised == 1:
-            return []
-        return [
-            f"Loops on this network are so cheap that {name} would circle for ever. All his costs "
-            f"were raised by {self.raised - 1:.0%}, so he keeps nearer to the best route."
-        ]
+        warnings = []
+        if self.raised != 1:
+            warnings.append(
+                f"Loops on this network are so cheap that {name} would circle for ever. All his "
+                f"costs were raised by {self.raised - 1:.0%}, so he keeps nearer to the best route."
+            )
+        if self.trail and self._weight:
+            lost = self.trail.least_s + (self._fastest - self._direct) / self._weight
+            if lost > _OUT_OF_THE_WAY_S + _OUT_OF_THE_WAY * self._direct / self._weight:
+                warnings.append(
+                    f"Where he was seen is {duration(lost)} out of the way to the havens of "
+                    f"{name}. The figures suppose that he doubles back, and are too high if he is "
+                    "making for somewhere else. Add a haven that lies ahead of him."
+                )
+        return warnings
 
     def choice(self, sources: IntArray) -> RouteChoice:
         """Return the factorised moves, with a start state after the region's for each source."""
@@ -193,6 +222,7 @@ class TypicalDriver:
                 and node in nodes_of(aim.haven, self._whole)
             ):
                 unrouted.already_there.append((source, aim.haven, part))
+        direct = time
         if self._gates:
             aims, fit = self._after_trail(aims, start, z, past)
             shares, time = shares * fit, self.region.graph.time_from(self._tails[self._gates[-1]])
@@ -204,7 +234,9 @@ class TypicalDriver:
             )
         ]
         which = np.repeat(np.arange(len(aims)), counts)
-        return _Draws(own, time, aims, which, np.concatenate([which[:0], *states]), weights[which])
+        return _Draws(
+            own, time, direct, aims, which, np.concatenate([which[:0], *states]), weights[which]
+        )
 
     def _after_trail(
         self, aims: list[Aim], start: int, z: FloatArray, past: FloatArray
@@ -263,6 +295,8 @@ class TypicalDriver:
         driven = np.diff(np.append(0, np.cumsum(graph.seconds[edge]))[first])
         self._driven += float(draws.weight @ driven)
         self._fastest += float(draws.weight @ np.where(at_once, 0, draws.time[node[last]]))
+        self._direct += float(draws.weight @ draws.direct[node[last]])
+        self._weight += float(draws.weight.sum())
 
         ring_m = np.array([aim.haven.beyond_m or np.inf for aim in draws.aims])[draws.aim]
         names, haven = [aim.haven.name for aim in draws.aims], draws.aim

@@ -25,6 +25,7 @@ def order(result: Result, post: Roadblock, drive: Drive) -> str:
     chance = post.on_time_probability
     parts = [
         f"{verb} {post.label}.",
+        *([f"Use: {post.device}."] if post.device else []),
         *([f"Face {post.heading}."] if post.heading else []),
         f"Be ready by {by}, a drive of {duration(drive.seconds)}"
         + ("." if chance is None else f"; {percent(chance, 0)} chance of being in time."),

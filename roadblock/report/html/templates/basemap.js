@@ -147,6 +147,7 @@ const base = (() => {
       else tip.setLatLng(latlng).setContent(textElement("bdi", streets.names[street])).addTo(map);
     });
     map.on("mouseout movestart", () => tip.remove());
+    map.on("tooltipopen", ({ tooltip }) => tooltip !== tip && tooltip.options.direction === "top" && tip.remove());
   }
 
   function addControl(element, position) {
