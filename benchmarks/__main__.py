@@ -23,6 +23,7 @@ NAMES = (
     "first_read",
     "cached_plan",
     "solver_speed",
+    "wandering",
     "region",
     "sweep_jobs",
 )

@@ -3,12 +3,8 @@
 `python -m benchmarks.release --once` leaves out the repeats, for a quick look at the figures.
 """
 
-import json
 import math
-import os
-import re
 import statistics
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -19,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks._cases import largest_part, new_york
+from benchmarks._checkouts import RELEASE, released_demo, then_and_now
 from benchmarks._figures import ROOT, Figure, median_seconds, real_data, show
 
-RELEASE = "d232313"
 _STREET_FILES = ("osm/*", "osmnx/*", "gis/*", "replies/overpass_*")
 _NOT_FIGURES = {"seconds", "versions", "warnings", "assumptions", "sha256", "scenario"}
 
@@ -29,34 +25,8 @@ _NOT_FIGURES = {"seconds", "versions", "warnings", "assumptions", "sha256", "sce
 _CORRECTED = {"label", "nodes", "streets", "length_km"}
 
 
-class _Checkout:
-    """The command of one source tree, with a cache of its own."""
-
-    def __init__(self, source: Path, scratch: Path) -> None:
-        self._scratch = scratch
-        self._environment = os.environ | {
-            "PYTHONPATH": str(source),
-            # Compiled, as an installed package is.
-            "PYTHONDONTWRITEBYTECODE": "",
-            "PYTHONPYCACHEPREFIX": str(scratch / "bytecode"),
-            "ROADBLOCK_CACHE": str(scratch / "cache"),
-        }
-        scratch.mkdir()
-
-    def run(self, arguments: list[str]) -> Any:
-        """Return what `--json` prints, or the exit status of a refusal."""
-        command = [sys.executable, "-m", "roadblock", *arguments, "--json"]
-        done = subprocess.run(
-            command, cwd=self._scratch, env=self._environment, capture_output=True, check=False
-        )
-        return done.returncode or json.loads(done.stdout)
-
-
 def _commands(data: Path, scratch: Path) -> Iterator[tuple[str, list[str]]]:
-    saved, demo = ROOT / "tests" / "saved" / "format-1", str(scratch / "demo.toml")
-    # The release's own demo, with each place on its nearest junction.
-    scenario = scratch / "source" / "scenarios" / "demo.toml"
-    Path(demo).write_text(_on_junctions(scenario))
+    saved, demo = ROOT / "tests" / "saved" / "format-1", released_demo(scratch)
     yield "demo", ["plan", demo]
     yield "demo, at junctions", ["plan", demo, "--set=roadblocks.on=junction", "--method=exact"]
     yield "demo, to a target", ["plan", demo, "--set=roadblocks.on=direction", "--target=60%"]
@@ -71,20 +41,6 @@ def _commands(data: Path, scratch: Path) -> Iterator[tuple[str, list[str]]]:
         files.append(new_york(data, scratch))
     for path in files:
         yield path.name, ["plan", f"--network={path}", *_getaway(path)]
-
-
-def _on_junctions(scenario: Path) -> str:
-    from benchmarks._cases import city_file, city_network
-    from roadblock.network import metres_from
-
-    network, junctions = city_network("coquimbo")
-
-    def nearest(found: re.Match[str]) -> str:
-        away = metres_from(network, float(found[1]), float(found[2]))[junctions]
-        return f'"node:{network.node_id(junctions[away.argmin()])}"'
-
-    text = scenario.read_text().replace("coquimbo.graphml.gz", city_file("coquimbo"))
-    return re.sub(r'"(-[\d.]+), (-[\d.]+)"', nearest, text)
 
 
 def _getaway(path: Path) -> list[str]:
@@ -131,9 +87,7 @@ def run(repeats: int = 3) -> list[Figure]:
     same, ratios = 0, {}
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        subprocess.run(["git", "clone", "-q", ROOT, scratch / "source"], check=True)
-        subprocess.run(["git", "checkout", "-q", RELEASE], cwd=scratch / "source", check=True)
-        both = _Checkout(scratch / "source", scratch / "then"), _Checkout(ROOT, scratch / "now")
+        both = then_and_now(scratch)
         commands = dict(_commands(data, scratch))
         for name, arguments in commands.items():
             answers = [checkout.run(arguments) for checkout in both]

@@ -67,7 +67,7 @@ def test_a_revised_case_plans_as_a_fresh_one_does(case, name):
 def test_only_a_car_that_moved_is_routed_again(case, monkeypatch, name, searches):
     routed = counted_calls(monkeypatch, Clock, "_drive")
     case.revised(Scenario.from_dict(BASE | KEEP_THE_CHAINS[name])).plan(Search())
-    assert len(routed) == searches + 1  # one search says whether any station has a route
+    assert len(routed) == searches
 
 
 def test_scoring_a_plan_factorises_nothing_again(case, monkeypatch):

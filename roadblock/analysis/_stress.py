@@ -107,6 +107,7 @@ def _against_erring(
             lambda step: progress(f"Stress test. {step}"),
             None,
             model.arcs.stretches,
+            is_rough=True,
         )
         capture = erring.capture(candidates, chosen)
     except InputError:  # without `invert`, these havens need more chains than the limit

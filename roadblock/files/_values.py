@@ -45,7 +45,7 @@ def _parts_of_text(value: str) -> tuple[str, ...]:
 
 
 def _number(value: object) -> float:
-    if value is None:
+    if value is None or (isinstance(value, str) and not value):
         return math.nan
     try:
         return float(value)  # type: ignore[arg-type]

@@ -6,7 +6,7 @@ from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.markov._chain import NO_ARC, Chain, Start
-    from roadblock.markov._chain_set import NEGLIGIBLE, ChainSet
+    from roadblock.markov._chain_set import ChainSet
     from roadblock.markov._coverage import candidates_by_arc
     from roadblock.markov._logit import LEAST_WEIGHT, RouteChoice
     from roadblock.markov._objective import ChainObjective
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     )
     from roadblock.markov._sample import ROUNDING_S, RouteSample, SampleScore
     from roadblock.markov._sample_objective import SampleObjective
-    from roadblock.markov._trim import trimmed
+    from roadblock.markov._trim import NEGLIGIBLE, nearly_all_visits, trimmed
     from roadblock.markov._walks import walks
 else:
     __getattr__ = lazy_exports(__name__)

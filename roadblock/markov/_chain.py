@@ -38,6 +38,7 @@ class Chain:
     arc: IntArray  # that the move drives along, or NO_ARC
     targets: IntArray  # states with no moves, where the evader has escaped
     starts: Sequence[Start]
+    lost: float | None = None  # if it has been trimmed: at most this share of all evaders
 
     @cached_property
     def acyclic(self) -> bool:

@@ -1,6 +1,7 @@
 """All the chains of a problem, trimmed and factorised once for any candidates and any plan."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +12,8 @@ from roadblock.markov._batch import ChainBatch
 from roadblock.markov._chain import Chain
 from roadblock.markov._cyclic import CyclicBatch
 from roadblock.markov._passes import TriangularSolver, expected_visits
-from roadblock.markov._trim import trimmed
+from roadblock.markov._trim import NEGLIGIBLE, trimmed
 
-NEGLIGIBLE = 1e-16  # a move this rare is below what a float can add to a probability
 _BATCH_MOVES = 100_000  # enough to outweigh Python's overhead, few enough for the CPU's cache
 
 
@@ -24,34 +24,36 @@ class ChainSet(tuple[Chain, ...]):
     def batches(self) -> list[ChainBatch]:
         """Each chain with cycles on its own, and the others several to a batch."""
         batches = []
-        for batch, parts, lost in self._batched():
-            batch.deadline, batch.lost = _deadlines(batch, parts), lost
+        for batch, parts in self._batched():
+            batch.deadline = _deadlines(batch, parts)
+            batch.lost += sum(part.lost or 0 for part in parts)
             batches.append(batch)
         return batches
 
-    def _batched(self) -> Iterator[tuple[ChainBatch, list[Chain], float]]:
+    def _batched(self) -> Iterator[tuple[ChainBatch, list[Chain]]]:
         waiting: list[Chain] = []
         indices: list[int] = []
-        moves, lost = 0, 0.0
+        moves = 0
         for index, chain in enumerate(self):
             if not chain.acyclic:
-                visits = expected_visits(chain, chain.starts)
-                part, dropped = trimmed(chain, chain.starts, visits, least=NEGLIGIBLE)
-                batch = CyclicBatch(part, index)
-                yield batch, [part], dropped + batch.drop_rare_entries(NEGLIGIBLE)
+                if chain.lost is None:
+                    visits = expected_visits(chain, chain.starts)
+                    chain = trimmed(chain, chain.starts, visits, least=NEGLIGIBLE)
+                batch = CyclicBatch(chain, index)
+                batch.lost = batch.drop_rare_entries(NEGLIGIBLE)
+                yield batch, [chain]
                 continue
             solver = TriangularSolver(chain.size, chain.tail, chain.head)
-            for start in chain.starts:
+            for number, start in enumerate(chain.starts):
                 visits = solver.forward(chain.probability, chain.entering([start]))
-                part, dropped = trimmed(chain, [start], visits, least=NEGLIGIBLE)
-                waiting.append(part)
+                whole = replace(chain, lost=None) if number else chain  # so that it counts once
+                waiting.append(trimmed(whole, [start], visits, least=NEGLIGIBLE))
                 indices.append(index)
-                moves, lost = moves + len(part.arc), lost + dropped
-                if moves >= _BATCH_MOVES:
-                    yield AcyclicBatch(waiting, indices), waiting, lost
-                    waiting, indices, moves, lost = [], [], 0, 0.0
+                if (moves := moves + len(waiting[-1].arc)) >= _BATCH_MOVES:
+                    yield AcyclicBatch(waiting, indices), waiting
+                    waiting, indices, moves = [], [], 0
         if waiting:
-            yield AcyclicBatch(waiting, indices), waiting, lost
+            yield AcyclicBatch(waiting, indices), waiting
 
 
 def _deadlines(batch: ChainBatch, chains: list[Chain]) -> FloatArray | None:

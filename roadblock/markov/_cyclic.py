@@ -12,14 +12,15 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
+from roadblock._arrays import row_entries
 from roadblock._types import FloatArray, IntArray
 from roadblock.markov._batch import ChainBatch, Closures
 from roadblock.markov._chain import NO_ARC, Chain
-from roadblock.markov._passes import factorise
+from roadblock.markov._passes import cyclic_visits, factorise
 
-_MOST_RANK = 120  # past this many closed arcs, solving afresh is cheaper
+# Past this many closed arcs for each part, or in all, solving afresh is cheaper.
+_RANK_A_PART, _MOST_RANK = 20, 120
 _UNUSED = 1e-19  # visits; even a million such states change no figure
-_KEPT_VECTORS = 2 * _MOST_RANK
 
 
 class CyclicBatch(ChainBatch):
@@ -44,8 +45,8 @@ class CyclicBatch(ChainBatch):
         self._open_escape = self._factors.solve(self._escaped)[self._end]
         self._open_visits = self._factors.solve(self._entering.T, trans="T").T
         self._open = self._observed(self._open_visits.T).T.copy()
-        self._after = _Kept(self._seen_after)
-        self._before = _Kept(self._passes_to_come)
+        self._rank = min(_RANK_A_PART * len(chain.starts), _MOST_RANK)
+        self._after = _Kept(self._seen_after, self._rank + 2)
 
         self._arcs, self._parts = len(arcs), len(chain.starts)
         self.entry_arc = np.tile(arcs, self._parts)
@@ -65,7 +66,7 @@ class CyclicBatch(ChainBatch):
 
     def reaching(self, closures: Closures) -> FloatArray:
         arcs, share, place = self._table(closures)
-        if len(arcs) > _MOST_RANK:
+        if len(arcs) > self._rank:
             return self.flow(closures)[closures.entries]
         return self._closed_flow(arcs, share)[place]
 
@@ -79,12 +80,15 @@ class CyclicBatch(ChainBatch):
         arcs, share, _ = self._table(closures)
         if not len(arcs):
             return np.tile(self._open_escape, self._parts)
-        if len(arcs) > _MOST_RANK:
+        if len(arcs) > self._rank:
             moves = self._chain.size, self._chain.tail, self._chain.head
             factors = (factorise(*moves, self._passing(arcs, row)) for row in share)
             return np.concatenate([lu.solve(self._escaped)[self._end] for lu in factors])
         escape = _solve_each(self._between(arcs), share, self._open_escape[arcs])
-        lost = (share * escape) @ np.array([self._before(arc) for arc in arcs])
+        owner, state, probability = row_entries(self._onto, arcs)
+        onto = np.zeros((self._chain.size, self._parts), order="F")
+        np.add.at(onto, state, probability[:, None] * (share * escape).T[owner])
+        lost = self._factors.solve(onto)[self._end].T
         return (self._open_escape - lost).clip(min=0).ravel()
 
     def _seen(self, closures: Closures) -> FloatArray:
@@ -92,7 +96,7 @@ class CyclicBatch(ChainBatch):
         arcs, share, _ = self._table(closures)
         if not len(arcs):
             return self._open
-        if len(arcs) > _MOST_RANK:
+        if len(arcs) > self._rank:
             visits = [self._visits_afresh(part, arcs, row) for part, row in enumerate(share)]
             return self._observed(np.array(visits).T).T
         stopped = share * self._closed_flow(arcs, share)
@@ -104,10 +108,9 @@ class CyclicBatch(ChainBatch):
         moves = np.flatnonzero(used[chain.tail] & used[chain.head])
         number = np.cumsum(used) - 1
         ends = number[chain.tail[moves]], number[chain.head[moves]]
-        factors = factorise(int(used.sum()), *ends, self._passing(arcs, share)[moves])
-        visits = np.zeros(chain.size)
-        visits[used] = factors.solve(self._entering[part, used], trans="T")
-        return visits.clip(min=0)
+        visits, passing = np.zeros(chain.size), self._passing(arcs, share)[moves]
+        visits[used] = cyclic_visits(int(used.sum()), *ends, passing, self._entering[part, used])
+        return visits
 
     def _closed_flow(self, arcs: IntArray, share: FloatArray) -> FloatArray:
         return _solve_each(self._between(arcs).T, share, self._open[:, arcs])
@@ -138,11 +141,6 @@ class CyclicBatch(ChainBatch):
         entering[self._end[arc]] = 1
         return self._observed(self._factors.solve(entering, trans="T"))
 
-    def _passes_to_come(self, arc: int) -> FloatArray:
-        onto, row = np.zeros(self._chain.size), slice(*self._onto.indptr[arc : arc + 2])
-        onto[self._onto.indices[row]] = self._onto.data[row]
-        return self._factors.solve(onto)[self._end]
-
 
 def _solve_each(between: FloatArray, share: FloatArray, open_value: FloatArray) -> FloatArray:
     """Solve `(I + between * s) x = open_value` for each part's row `s` of shares."""
@@ -153,14 +151,14 @@ def _solve_each(between: FloatArray, share: FloatArray, open_value: FloatArray) 
 class _Kept:
     """The most recently used vectors of one kind, by arc."""
 
-    def __init__(self, compute: Callable[[int], FloatArray]) -> None:
-        self._compute = compute
+    def __init__(self, compute: Callable[[int], FloatArray], most: int) -> None:
+        self._compute, self._most = compute, most
         self._vectors: OrderedDict[int, FloatArray] = OrderedDict()
 
     def __call__(self, arc: int) -> FloatArray:
         if arc not in self._vectors:
             self._vectors[arc] = self._compute(arc)
-            if len(self._vectors) > _KEPT_VECTORS:
+            if len(self._vectors) > self._most:
                 self._vectors.popitem(last=False)
         self._vectors.move_to_end(arc)
         return self._vectors[arc]

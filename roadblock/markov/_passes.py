@@ -22,6 +22,10 @@ Kernel = Callable[[IntArray, IntArray, FloatArray, FloatArray], None]
 
 # The error of a solve grows with the length of the walk; at this length it is about 1e-8.
 _MOST_MOVES = 10**8
+_ROUNDING = 1e-15
+# Sweeps are tried for about as long as a factorisation would take.
+_WORTH_SWEEPING, _STATES_A_SWEEP, _MOST_SWEEPS = 3000, 40, 200
+_ROUND = 4  # sweeps between two looks at their pace
 
 
 class EndlessChainError(InputError):
@@ -66,8 +70,67 @@ def expected_visits(chain: Chain, starts: Sequence[Start]) -> FloatArray:
         return TriangularSolver(chain.size, chain.tail, chain.head).forward(
             chain.probability, entering
         )
+    return cyclic_visits(chain.size, chain.tail, chain.head, chain.probability, entering)
+
+
+class Sweeps:
+    """Gauss-Seidel for moves that mostly lead to a higher state.
+
+    Each sweep follows the evaders up to their next move back, so the visits only ever rise towards
+    the truth, and it is known how many evaders are still under way.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        tail: IntArray,
+        head: IntArray,
+        probability: FloatArray,
+        entering: FloatArray,
+    ) -> None:
+        # A move back leads to a copy of its state, past all others, where the next sweep begins.
+        self._solver = TriangularSolver(2 * size, tail, head + size * (tail >= head))
+        self._probability, self._size = probability, size
+        self.visits, self.under_way = np.zeros(size), entering
+
+    def run(self, count: int) -> float:
+        """Sweep so many times, and return how many evaders are then still under way."""
+        size, both = self._size, np.zeros(2 * self._size)
+        for _ in range(count):
+            both[:size] = self.under_way
+            found = self._solver.forward(self._probability, both)
+            self.visits += found[:size]
+            self.under_way = found[size:]
+        return float(self.under_way.sum())
+
+    def finish(self, left: float, most: int) -> bool:
+        """Sweep until `left` evaders are under way, unless that looks like taking over `most`."""
+        before = self.run(_ROUND)
+        for rounds in range(most // _ROUND, 0, -1):
+            if before <= left:
+                break
+            now = self.run(_ROUND)
+            if now * min(now / before, 1) ** rounds > left:
+                return False
+            before = now
+        return before <= left
+
+
+def cyclic_visits(
+    size: int,
+    tail: IntArray,
+    head: IntArray,
+    probability: FloatArray,
+    entering: FloatArray,
+    loss: float = _ROUNDING,
+) -> FloatArray:
+    """Return the expected visits for moves that may form cycles, less a share `loss` at most."""
+    if size > _WORTH_SWEEPING and entering.size == size:
+        sweeps = Sweeps(size, tail, head, probability, entering.ravel())
+        if sweeps.finish(loss * entering.sum(), min(size // _STATES_A_SWEEP, _MOST_SWEEPS)):
+            return sweeps.visits.reshape(entering.shape)
     try:
-        factors = factorise(chain.size, chain.tail, chain.head, chain.probability)
+        factors = factorise(size, tail, head, probability)
     except RuntimeError as error:  # singular, to the precision of a float
         raise EndlessChainError from error
     visits = factors.solve(entering, trans="T")
@@ -80,10 +143,17 @@ def factorise(size: int, tail: IntArray, head: IntArray, probability: FloatArray
     """Return the sparse LU factors of `I - M`."""
     from scipy.sparse.linalg import splu
 
-    moves = csc_array((probability, (tail, head)), shape=(size, size))
+    # Moves are sorted by the state that they leave, so each row is its diagonal and then those.
+    first = row_starts(tail, size)
+    first += np.arange(size + 1, dtype=np.int32)
+    column, value = np.empty(first[-1], dtype=np.int32), np.ones(first[-1])
+    at = np.add(np.arange(1, len(tail) + 1), tail, dtype=np.int64)
+    column[first[:-1]] = np.arange(size)
+    column[at], value[at] = head, -probability
+    matrix = csr_array((value, column, first), shape=(size, size)).tocsc()
     # With two or three moves a state there are no dense blocks to find, and not looking for them
     # halves the time of the factorisation and of each solve.
-    return splu(eye_array(size, format="csc") - moves, relax=1, panel_size=1)
+    return splu(matrix, relax=1, panel_size=1)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadblock._arrays import row_starts
+from roadblock._arrays import grouped, row_starts
 from roadblock._types import IntArray
 from roadblock.markov._chain import NO_ARC, Chain
 from roadblock.markov._passes import EndlessChainError
@@ -15,19 +15,26 @@ def walks(
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Walk from each state to a target. Return each walk's first arc, the arcs, and its target.
 
-    The arcs of walk `r` are `arcs[first[r] : first[r + 1]]`.
+    The arcs of walk `r` are `arcs[first[r] : first[r + 1]]`. In a trimmed chain, the rare walk that
+    would take a missing move ends there.
     """
     first, total = row_starts(chain.tail, chain.size), np.append(0, np.cumsum(chain.probability))
+    # The moves of state `s` share out the numbers from `s` to `s + 1`, so one search picks a move.
+    upper = chain.tail + np.minimum(total[1:] - total[first[chain.tail]], 1)
+    tail, head = np.append(chain.tail, -1), chain.head.astype(np.intp)
     ends, walking = state.copy(), np.arange(len(state))
-    steps: list[IntArray] = []
-    while len(walking := walking[first[ends[walking] + 1] > first[ends[walking]]]):
-        if len(steps) == _MOST_MOVES:
+    walkers, moves = [walking[:0]], [walking[:0]]
+    while len(walking):
+        if len(moves) == _MOST_MOVES:
             raise EndlessChainError
-        low, high = first[ends[walking]], first[ends[walking] + 1]
-        move = np.searchsorted(total, total[low] + rng.random(len(low)), "right") - 1
-        move = np.minimum(move, high - 1)
-        ends[walking] = chain.head[move]
-        steps.append(np.stack([walking, chain.arc[move]]))
-    walk, arcs = np.concatenate([np.empty((2, 0), dtype=np.int64), *steps], axis=1)
+        move = upper.searchsorted(state + rng.random(len(state)), "right")
+        goes_on = tail[move] == state
+        ends[walking] = state
+        walking, move = walking[goes_on], move[goes_on]
+        state = head[move]
+        walkers.append(walking)
+        moves.append(move)
+    walk, arcs = np.concatenate(walkers), chain.arc[np.concatenate(moves)]
     walk, arcs = walk[arcs != NO_ARC], arcs[arcs != NO_ARC]
-    return row_starts(walk, len(state)), arcs[np.argsort(walk, kind="stable")], ends
+    by_walk = grouped(walk, len(ends))
+    return by_walk.indptr, arcs[by_walk.indices], ends

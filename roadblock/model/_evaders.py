@@ -65,6 +65,8 @@ def build_evaders(
     places: Places,
     progress: Progress,
     draws: int | None = None,
+    *,
+    is_rough: bool = False,
 ) -> tuple[list[ModelledEvader], list[str]]:
     """Return the evaders that have any weight, and warnings about their trips."""
     total, spreads = sum(e.weight for e in scenario.evaders), scenario.uncertainty or Uncertainty()
@@ -89,7 +91,7 @@ def build_evaders(
             driver = TypicalDriver(evader, network, graph, sources, havens, spread, places.trail)
             routes, driving = driver.draw(weight, round(draws * weight), rng, unrouted, progress)
         else:
-            driver = DRIVERS[evader.model](evader)
+            driver = DRIVERS[evader.model](evader, is_rough=is_rough or is_sampled(scenario))
             for demand in own_demands:
                 for group in trip_groups(
                     evader, weight, demand, unrouted, by_source=driver.by_source

@@ -102,12 +102,14 @@ def build_model(
     progress: Progress = silent,
     earlier: Model | None = None,
     stretches: Stretches | None = None,
+    *,
+    is_rough: bool = False,
 ) -> Model:
     """Return the model, or raise `InputError` if the scenario leaves nothing to plan.
 
     If the evaders of an `earlier` model are the same, their routes are kept; and so are the
     factorisations, unless a post has moved. Models that are given the same `stretches` can score
-    the same candidates.
+    the same candidates. One that `is_rough` may be out by 0.002 points, and is for no search.
     """
     if places.stations and all(station.cars == 0 for station in places.stations):
         raise InputError(
@@ -127,7 +129,7 @@ def build_model(
     def driven() -> tuple[list[ModelledEvader], list[str]]:
         if earlier is not None:
             return earlier.evaders, earlier.evader_warnings
-        return build_evaders(scenario, network, places, progress)
+        return build_evaders(scenario, network, places, progress, is_rough=is_rough)
 
     if stretches is None:
         stretches = stretches_for(

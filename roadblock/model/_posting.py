@@ -82,4 +82,5 @@ def _over_arcs(chain: Chain, passes: Passes) -> Chain:
         arc=np.where(is_driven[move], passes.arc[at], NO_ARC)[order],
         targets=number[chain.targets],
         starts=[replace(start, states=number[start.states]) for start in chain.starts],
+        lost=chain.lost,
     )

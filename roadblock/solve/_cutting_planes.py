@@ -132,7 +132,8 @@ class CuttingPlaneSearch:
         """The bound at which the plan in hand is within the gap, or the aim out of reach."""
         if self._aim is not None:
             return max(self._aim - TIE, self.plan.value + TIE)
-        return max(self.plan.value / (1 - self._gap), self.plan.value + PROVEN)
+        proven = self.plan.value + PROVEN + self._objective.lost
+        return max(self.plan.value / (1 - self._gap), proven)
 
     @property
     def _worth_going_on(self) -> bool:

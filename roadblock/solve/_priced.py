@@ -45,4 +45,4 @@ def solve_priced(
     chosen = first + [candidate for candidate in plan.chosen if candidate not in first]
     found = ScoredPlan(chosen, objective.capture(chosen))
     bound = first_bound(objective, feasible, found)
-    return Solution(chosen, found.value, bound, objective.evaluations - before)
+    return Solution(chosen, found.value, bound, objective.evaluations - before, lost=objective.lost)

@@ -46,10 +46,11 @@ class Solution:
     greedy_value: float | None = None
     stopped: str | None = None  # why the search ended before its proof did
     greedy_chosen: list[int] | None = None
+    lost: float = 0.0  # what trimming the chains has added to the bound
 
     @property
     def optimal(self) -> bool:
-        return self.upper_bound - self.value <= PROVEN
+        return self.upper_bound - self.value <= PROVEN + self.lost
 
 
 def solve(
@@ -86,7 +87,9 @@ def solve(
     bound = first_bound(objective, feasible, plan)
     if search.is_greedy or cancelled():
         stopped = INTERRUPTED if cancelled() else None
-        return Solution(plan.chosen, plan.value, bound, evaluations, stopped=stopped)
+        return Solution(
+            plan.chosen, plan.value, bound, evaluations, stopped=stopped, lost=objective.lost
+        )
 
     gap = search.gap if search.proves else max(_BEST_GAP, objective.noise)
     planes = CuttingPlaneSearch(
@@ -118,12 +121,23 @@ def solve(
     kept = (plan is not first or noise) and planes.plan.value <= plan.value + max(TIE, noise)
     plan = ranked(objective, feasible, plan if kept else planes.plan)
     bound, evaluations = max(planes.bound, plan.value), objective.evaluations - before
-    return Solution(plan.chosen, plan.value, bound, evaluations, first.value, stopped, first.chosen)
+    return Solution(
+        plan.chosen,
+        plan.value,
+        bound,
+        evaluations,
+        first.value,
+        stopped,
+        first.chosen,
+        objective.lost,
+    )
 
 
 def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled) -> None:
     size = objective.size
     solves = max(_BEST_WORK // (size + len(objective.candidates) + 50_000), _BEST_LEAST_SOLVES)
+    if objective.lost > PROVEN:  # only a vast problem is trimmed so boldly, and it is slow still
+        solves = _BEST_LEAST_SOLVES
     most = objective.evaluations + solves * objective.evaluations_per_solve
     planes.may_go_on = lambda: objective.evaluations < most and not cancelled()
     planes.swap(planes.plan)

@@ -52,7 +52,7 @@ def reach(
     plan = better_of(objective, fill(start=start), fill(), enough=aim) if len(start) else fill()
     evaluations = objective.evaluations - before
     bound = first_bound(objective, FeasibleSet(candidates, candidates.spent(plan.chosen)), plan)
-    found = Solution(plan.chosen, plan.value, bound, evaluations)
+    found = Solution(plan.chosen, plan.value, bound, evaluations, lost=objective.lost)
     if search.is_greedy or cancelled():
         return replace(found, stopped=INTERRUPTED if cancelled() else None)
 

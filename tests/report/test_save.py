@@ -75,7 +75,7 @@ def test_a_second_run_replaces_the_first_without_a_word(folder):
 
 
 def test_an_empty_plan_is_written_in_every_format(tmp_path):
-    assert len(save(example(posts=0), tmp_path, formats=FORMATS)) == 6
+    assert len(save(example(posts=0), tmp_path, formats=FORMATS)) == 7
     assert post_count(tmp_path / "plan.gpkg") == 0
 
 
@@ -185,7 +185,7 @@ def test_a_look_in_qgis_is_no_edit(folder):
 def test_an_edit_to_any_list_of_posts_is_kept(tmp_path, name):
     for _ in range(2):
         save(result := example(), tmp_path, formats=FORMATS)
-    assert len(contents(tmp_path)) == 6
+    assert len(contents(tmp_path)) == 7
     label = result.roadblocks[0].label.encode()
     (tmp_path / name).write_bytes(
         edited := contents(tmp_path)[name].replace(label, b"By the church")

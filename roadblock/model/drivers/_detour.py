@@ -2,15 +2,31 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from roadblock._types import FloatArray, Progress
-from roadblock.markov import NO_ARC, Chain, EndlessChainError, expected_visits, trimmed
+from roadblock.markov import (
+    NO_ARC,
+    Chain,
+    EndlessChainError,
+    expected_visits,
+    nearly_all_visits,
+    trimmed,
+)
 from roadblock.model.drivers._moves import MoveSet
 from roadblock.model.drivers._roots import secant_root
 from roadblock.model.drivers._trips import TripGroup
 
 _FIRST_GUESS = 0.3  # per second; near the answer for a detour of 20% on town streets
+_USUAL_SLOPE = -1.5
 _TOLERANCE = 2e-4
+_FEW, _MANY_STATES = 6, 200_000
+_SMALL = 2500  # states; such a chain is solved whole
+_TUNING_LOSS = 1e-7
+_LOSS_A_THRESHOLD = 700  # roughly, what trimming at a threshold loses, over that threshold
+_NEARBY = 0.8  # at a lambda smaller than this share of the last, he spreads too far for its hint
 _LEAST, _MOST = 1e-6, 1e6
 
 
@@ -23,57 +39,102 @@ def detour_of(chains: Sequence[Chain], groups: Sequence[TripGroup]) -> float:
     return _over_fastest(driven, groups)
 
 
-def calibrate(
-    move_sets: Sequence[MoveSet], wanted: float, progress: Progress
-) -> tuple[float, float]:
+class Trials:
+    """One group's moves at nearby lambdas. A large chain is solved on the states that matter."""
+
+    def __init__(self, move_set: MoveSet, loss: float) -> None:
+        """`loss` is the share of its evaders that the last chain may be trimmed by."""
+        self.move_set, self._loss = move_set, loss
+        self._lambda, self._missing = -1.0, 0.0
+        self._visits: FloatArray | None = None
+
+    def driven(self, lambda_: float) -> float:
+        """Return the expected seconds of its trips, times their share of all evaders."""
+        chain, seconds = self.move_set.chain(lambda_), self.move_set.group.graph.seconds
+        if chain.size < _SMALL:
+            return _driven(chain, expected_visits(chain, chain.starts), seconds)
+        # Each source keeps its own routes, however little it weighs.
+        entering, (start,) = chain.entering(chain.starts), chain.starts
+        columns = entering[:, None]
+        if len(start.states) > 1:
+            columns = np.column_stack([entering, entering])
+            columns[start.states, 0] += start.weights.mean()
+        hint = self._visits if lambda_ > _NEARBY * self._lambda else None
+        visits, self._missing = nearly_all_visits(
+            chain, columns, min(self._loss, _TUNING_LOSS), hint
+        )
+        self._lambda, self._visits = lambda_, visits[:, 0].copy()
+        return _driven(chain, visits[:, -1], seconds)
+
+    def chain(self, lambda_: float) -> Chain:
+        """Return the chain: if it is large, without the moves that hardly anyone makes."""
+        chain = self.move_set.chain(lambda_)
+        if chain.size < _SMALL:
+            return chain
+        if lambda_ != self._lambda:
+            self.driven(lambda_)
+        assert self._visits is not None
+        chain, least = replace(chain, lost=self._missing), self._loss / _LOSS_A_THRESHOLD
+        return trimmed(chain, chain.starts, self._visits, least=least)
+
+
+def detour_at(trials: Sequence[Trials], lambda_: float) -> float:
+    """Return the expected trip over the fastest, less 1."""
+    driven = sum(trial.driven(lambda_) for trial in trials)
+    return _over_fastest(driven, [trial.move_set.group for trial in trials])
+
+
+def calibrate(trials: Sequence[Trials], wanted: float, progress: Progress) -> tuple[float, float]:
     """Return lambda and its detour: the one wanted, or the nearest that these roads allow.
+
+    Many large chains are first tuned on a few of them, so that all are solved only near the end.
+    """
+    if len(trials) < 3 * _FEW or sum(len(each.move_set.node) for each in trials) < _MANY_STATES:
+        return _tuned(trials, wanted, _FIRST_GUESS, _USUAL_SLOPE, progress)[:2]
+    few = trials[len(trials) // (2 * _FEW) :: len(trials) // _FEW]
+    guess, _, slope = _tuned(few, wanted, _FIRST_GUESS, _USUAL_SLOPE, progress, 10 * _TOLERANCE)
+    guess = min(max(guess, _LEAST), _MOST)
+    return _tuned(trials, wanted, guess, slope, progress, _TOLERANCE / 3)[:2]
+
+
+def _tuned(
+    trials: Sequence[Trials],
+    wanted: float,
+    guess: float,
+    slope: float,
+    progress: Progress,
+    tolerance: float = _TOLERANCE,
+) -> tuple[float, float, float]:
+    """Return lambda, its detour, and the slope there.
 
     The detour falls roughly as a power of lambda, so secant steps on logarithms need few trials.
     """
-    trials = [_Trials(move_set) for move_set in move_sets]
-
-    def detour_at(lambda_: float) -> float:
-        try:
-            driven = sum(trial.driven(lambda_) for trial in trials)
-        except EndlessChainError:
-            return _MOST  # far too long, whatever was wanted
-        return _over_fastest(driven, [move_set.group for move_set in move_sets])
-
-    detours = []
+    tried: list[tuple[float, float]] = []
 
     def miss(log_lambda: float) -> float:
         lambda_ = math.exp(log_lambda)
         progress(f"Tuning the detour: trying lambda = {lambda_:.3g}")
-        detours.append(detour_at(lambda_))
-        if is_near(detours[-1]) or not _LEAST <= lambda_ <= _MOST:
+        tried.append((log_lambda, max(detour(lambda_), 1e-12)))
+        if is_near(tried[-1][1]) or not _LEAST <= lambda_ <= _MOST:
             return 0.0
-        return math.log(max(detours[-1], 1e-12) / wanted)
+        return math.log(tried[-1][1] / wanted)
 
-    def is_near(detour: float) -> bool:
-        return abs(detour - wanted) <= min(_TOLERANCE, wanted / 100)
+    def detour(lambda_: float) -> float:
+        try:
+            return detour_at(trials, lambda_)
+        except EndlessChainError:
+            return _MOST  # far too long, whatever was wanted
 
-    lambda_ = math.exp(secant_root(miss, math.log(_FIRST_GUESS), slope=-1.5, longest_step=(1.5, 2)))
-    if lambda_ < _LEAST and not is_near(detours[-1]):
-        return 0.0, detour_at(0.0)
-    return lambda_, detours[-1]
+    def is_near(found: float) -> bool:
+        return abs(found - wanted) <= min(tolerance, wanted / 100)
 
-
-class _Trials:
-    """One set of moves at nearby lambdas, solved on the few states that an earlier one used."""
-
-    def __init__(self, move_set: MoveSet) -> None:
-        self._move_set, self._seconds = move_set, move_set.group.graph.seconds
-        self._visits: FloatArray | None = None
-
-    def driven(self, lambda_: float) -> float:
-        chain = self._move_set.chain(lambda_)
-        if self._visits is not None:
-            part = trimmed(chain, chain.starts, self._visits, least=1e-12)[0]
-            visits = expected_visits(part, part.starts)
-            if visits[part.targets].sum() > (1 - 1e-7) * self._move_set.group.weights.sum():
-                return _driven(part, visits, self._seconds)
-        self._visits = expected_visits(chain, chain.starts)
-        return _driven(chain, self._visits, self._seconds)
+    lambda_ = math.exp(secant_root(miss, math.log(guess), slope=slope, longest_step=(1.5, 2)))
+    (before, earlier), (last, found) = ([tried[0], *tried])[-2:]
+    if last != before:
+        slope = min(math.log(found / earlier) / (last - before), -0.1)
+    if lambda_ < _LEAST and not is_near(found):
+        return 0.0, detour(0.0), slope
+    return lambda_, found if found > 1e-12 else 0.0, slope
 
 
 def _driven(chain: Chain, visits: FloatArray, seconds: FloatArray) -> float:

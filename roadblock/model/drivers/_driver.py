@@ -39,8 +39,9 @@ class Driver(ABC):
 
     habit: ClassVar[str]  # for the plan's assumptions, after the evader's name
 
-    def __init__(self, evader: Evader) -> None:
-        self.evader = evader
+    def __init__(self, evader: Evader, *, is_rough: bool = False) -> None:
+        """`is_rough`: nothing will be proven on his chains, so they may be trimmed more boldly."""
+        self.evader, self.is_rough = evader, is_rough
 
     @property
     def by_source(self) -> bool:

@@ -74,7 +74,7 @@ def move_set_from(
         regret -= least[new_tail]
     regret[regret < SAME_TIME] = 0
     at = states if node is None else node[states]
-    return MoveSet(group, at, new_tail, new_head, edge, regret, number[sources])
+    return MoveSet(group, at, new_tail.astype(np.int32), new_head, edge, regret, number[sources])
 
 
 def normalised_by_state(state: IntArray, weight: FloatArray) -> FloatArray:

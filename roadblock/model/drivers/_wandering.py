@@ -6,12 +6,15 @@ from roadblock._arrays import members
 from roadblock._types import BoolArray, Progress
 from roadblock._words import percent
 from roadblock.markov import Chain
-from roadblock.model.drivers._detour import calibrate, detour_of
+from roadblock.model.drivers._detour import Trials, calibrate, detour_at
 from roadblock.model.drivers._driver import Choices, Driver, Driving, announced
 from roadblock.model.drivers._moves import MoveSet, move_set_from
 from roadblock.model.drivers._trips import TripGroup
 
 _DEFAULT_DETOUR = 0.2
+# The share of evaders that trimming may lose: too few to spoil a proof; or, of a vast problem,
+# 0.002 points.
+_LOSS, _VAST_LOSS, _VAST_MOVES = 1e-11, 2e-5, 5_000_000
 
 
 class WanderingDriver(Driver):
@@ -22,12 +25,15 @@ class WanderingDriver(Driver):
     def drive(self, groups: list[TripGroup], progress: Progress) -> Driving:
         u_turns = self.evader.u_turns
         move_sets = [_moves(group, u_turns=u_turns) for group in announced(groups, progress)]
-        lambda_, detour = self.stated_lambda, None
-        if self._wanted is not None:
-            lambda_, detour = calibrate(move_sets, self._wanted, progress)
-        chains = [each.chain(lambda_) for each in move_sets]
-        if detour is None:
-            detour = detour_of(chains, groups)
+        is_vast = sum(len(each.tail) for each in move_sets) > _VAST_MOVES
+        trials = [
+            Trials(each, _VAST_LOSS if is_vast or self.is_rough else _LOSS) for each in move_sets
+        ]
+        if self._wanted is None:
+            lambda_, detour = self.stated_lambda, detour_at(trials, self.stated_lambda)
+        else:
+            lambda_, detour = calibrate(trials, self._wanted, progress)
+        chains = [each.chain(lambda_) for each in trials]
         return Driving(lambda_, detour, chains, [each.target_names for each in move_sets])
 
     def chain(self, group: TripGroup, lambda_: float) -> tuple[Chain, list[str]]:

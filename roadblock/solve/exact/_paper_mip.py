@@ -73,7 +73,7 @@ def _part(
     That is its rows over the candidates and over its own variables, their limits, and the evaders
     who escape for each unit of a variable. The variables are the visits, then the moves.
     """
-    chain = trimmed(chain, [start], expected_visits(chain, [start]), least=NEGLIGIBLE)[0]
+    chain = trimmed(chain, [start], expected_visits(chain, [start]), least=NEGLIGIBLE)
     visits = expected_visits(chain, chain.starts).clip(min=1e-300)
     size, moves = chain.size, np.arange(len(chain.arc))
     share_of_head = visits[chain.tail] * chain.probability / visits[chain.head]
