@@ -54,7 +54,7 @@ class ChainObjective:
         self.evaluations += self.evaluations_per_solve
         gains = np.zeros(len(self.candidates))
         for state in self._with(chosen):
-            gains[state.coverage.candidates] += state.gains()
+            np.add.at(gains, state.coverage.candidates, state.gains())
         return gains
 
     def ceiling_cuts(self) -> Cuts:
