@@ -91,8 +91,8 @@ def _figures(kind: str) -> list[Figure]:
         Figure(
             f"Chains and greedy on a million junctions ({kind}), against four Dijkstra runs",
             f"{ratio:.1f} times as long ({large['seconds']:.2f} s), {gigabytes:.2f} GB",
-            "at most 3 times, under 1.5 GB",
-            ratio <= 3 and gigabytes < 1.5,
+            "at most 3 times, under 1 GB",
+            ratio <= 3 and gigabytes < 1,
         ),
         Figure(
             "The same, against a tenth of the size",

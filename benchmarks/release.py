@@ -24,6 +24,9 @@ _NOT_FIGURES = {"seconds", "versions", "warnings", "assumptions", "sha256", "sce
 # Labels were reworded, and extracts have gained a few roads: see docs/upgrading.md.
 _CORRECTED = {"label", "nodes", "streets", "length_km"}
 
+# A wandering driver's lambda is tuned only so far, which moves his shares by under 0.01 points.
+_SAME, _NEAR, _TUNED = 1e-9, 1e-4, {"lambda": 2e-3, "detour": 4e-4, "errs_more_detour": 4e-4}
+
 
 def _commands(data: Path, scratch: Path) -> Iterator[tuple[str, list[str]]]:
     saved, demo = ROOT / "tests" / "saved" / "format-1", released_demo(scratch)
@@ -65,18 +68,25 @@ def _getaway(path: Path) -> list[str]:
     ]
 
 
-def _differences(then: Any, now: Any, key: str = "") -> Iterator[str]:
+def _differences(then: Any, now: Any, key: str = "", *, wanders: bool = False) -> Iterator[str]:
     """Yield each figure of the release that is missing today, or has another value."""
     if isinstance(then, dict) and isinstance(now, dict):
+        wanders |= any(each["model"] == "wandering" for each in then.get("evaders", ()))
         for name in (
             then.keys() - _NOT_FIGURES - _CORRECTED - ({"arcs"} if key == ".network" else set())
         ):
-            yield from _differences(then[name], now.get(name, "missing"), f"{key}.{name}")
+            yield from _differences(
+                then[name],
+                now.get(name, "missing"),
+                f"{key}.{name}",
+                wanders=wanders or "errs_more" in name,
+            )
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, pair in enumerate(zip(then, now, strict=True)):
-            yield from _differences(*pair, f"{key}[{index}]")
+            yield from _differences(*pair, f"{key}[{index}]", wanders=wanders)
     elif isinstance(then, float) and isinstance(now, float):
-        if not math.isclose(then, now, abs_tol=1e-9):
+        near = _TUNED.get(key.rpartition(".")[2], _NEAR) if wanders else _SAME
+        if not math.isclose(then, now, abs_tol=near):
             yield f"{key} was {then} and is {now}"
     elif then != now:
         yield f"{key} was {str(then)[:80]} and is {str(now)[:80]}"

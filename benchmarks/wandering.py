@@ -13,7 +13,7 @@ _NEW_YORK = """
 budget = 8
 network.file = "new_york.fgb"
 response.delay = "2 min"
-evaders = [{model = "wandering", sources = ["40.6782, -73.9442"], havens = ["beyond:5 km"]}]
+evaders = [{model = "wandering", sources = ["40.677716, -73.943692"], havens = ["beyond:5 km"]}]
 """
 
 
@@ -27,7 +27,12 @@ def _against_release(
         found[checkout] = checkout.run(["plan", scenario])["capture_probability"]
 
     for checkout in both:  # fills its cache
-        checkout.run(["plan", scenario, "--set=evaders.0.model=direct"])
+        assert isinstance(
+            checkout.run(
+                ["plan", scenario, "--method=priority", "--set=evaders.havens=beyond:500 m"]
+            ),
+            dict,
+        )
     then, now = median_seconds(*(partial(plan, checkout) for checkout in both), repeats=repeats)
     return then, now, 100 * abs(found[both[0]] - found[both[1]])
 

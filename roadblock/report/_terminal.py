@@ -52,7 +52,7 @@ def _standing(result: Result) -> Iterator[str]:
     if result.sampling:
         yield (
             f"Scored on {result.sampling.fresh:,} getaways that the search never saw, with a "
-            f"standard error of {100 * result.sampling.standard_error:.1f} points."
+            f"standard error of {max(100 * result.sampling.standard_error, 0.1):.1f} points."
         )
     elif not result.optimal and result.upper_bound < 0.9995:
         proof += f" (no allowed plan exceeds {percent(result.upper_bound)})"
