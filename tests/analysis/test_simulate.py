@@ -87,6 +87,7 @@ def test_the_true_clock_catches_a_slow_driver_whom_the_computed_figure_leaves_ou
     assert tally.capture_probability == pytest.approx(0.5, abs=3 * tally.standard_error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", [False, True], ids=["no clock", "clock"])
 @pytest.mark.parametrize("on", ["street", "direction", "junction"])
 @pytest.mark.parametrize("driver", ["direct", "wandering"])

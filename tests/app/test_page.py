@@ -8,6 +8,8 @@ import roadblock
 from tests.app.serving import running, spot, write_case
 from tests.report.tools import chromium
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser():

@@ -16,6 +16,8 @@ import roadblock
 from tests.app.serving import spot
 from tests.report.tools import SYSTEM_PYTHON, require, system_has
 
+pytestmark = pytest.mark.slow
+
 # Debian's wrapper adds a flag that QGIS 3.22's own program refuses.
 PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 ODD = 'Café "l\'été" à 5%'

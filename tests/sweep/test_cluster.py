@@ -14,6 +14,8 @@ from roadblock.sweep._cluster import on_cluster
 from roadblock.sweep.report import sweep_document
 from tests.sweep.sweeping import ROOT, listed, roadblock_sweep, swept, write_town
 
+pytestmark = pytest.mark.slow
+
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "2s"}
 MANY = ["budget=1,2,3,4", "response.delay=0,5,10,15,20"]
 

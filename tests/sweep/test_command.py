@@ -77,6 +77,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill"])
 def test_a_stopped_sweep_leaves_no_process_and_resumes(tmp_path, how):

@@ -1,0 +1,33 @@
+"""The manual's links lead somewhere, and what it names exists."""
+
+import re
+import tomllib
+
+import pytest
+
+from tests.manual.pages import FENCED, PAGES, ROOT, blocks, prose
+
+pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+def test_links_lead_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_the_page(page):
+    assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in prose(PAGES[0])
+
+
+def test_no_example_hides_from_the_tests(page):
+    for language, code in FENCED.findall(page.read_text("utf-8")):
+        assert language in ("sh", "python") or not re.search("^(roadblock|import) ", code, re.M)
+    for code in blocks(page, "toml"):
+        assert tomllib.loads(code)
