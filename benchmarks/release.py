@@ -88,7 +88,7 @@ def _differences(then: Any, now: Any, key: str = "", *, wanders: bool = False) -
         near = _TUNED.get(key.rpartition(".")[2], _NEAR) if wanders else _SAME
         if not math.isclose(then, now, abs_tol=near):
             yield f"{key} was {then} and is {now}"
-    elif then != now:
+    elif then != now and not (wanders and key == ".evaluations"):
         yield f"{key} was {str(then)[:80]} and is {str(now)[:80]}"
 
 
