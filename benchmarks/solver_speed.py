@@ -33,10 +33,12 @@ def _against_the_papers_queue(case: StreetCase) -> tuple[float, bool]:
 
 def _against_factorising(case: StreetCase) -> float:
     """Return routes, calibration, chains and greedy over one LU of each haven's whole chain."""
+    (evader,) = case.model().evaders
+    whole = [evader.driver.chain(group, evader.driving.lambda_)[0] for group in evader.groups]
     systems = [
         eye_array(c.size, format="csc")
         - csc_array((c.probability, (c.tail, c.head)), shape=(c.size, c.size))
-        for c in case.model().chains
+        for c in whole
     ]
     assert len(systems) == HAVENS
     ours, factorising = median_seconds(

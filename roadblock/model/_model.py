@@ -109,7 +109,7 @@ def build_model(
 
     If the evaders of an `earlier` model are the same, their routes are kept; and so are the
     factorisations, unless a post has moved. Models that are given the same `stretches` can score
-    the same candidates. One that `is_rough` may be out by 0.002 points, and is for no search.
+    the same candidates. One that `is_rough` may be out by 0.006 points, and is for no search.
     """
     if places.stations and all(station.cars == 0 for station in places.stations):
         raise InputError(

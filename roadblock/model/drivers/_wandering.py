@@ -13,8 +13,8 @@ from roadblock.model.drivers._trips import TripGroup
 
 _DEFAULT_DETOUR = 0.2
 # The share of evaders that trimming may lose: too few to spoil a proof; or, of a vast problem,
-# 0.002 points.
-_LOSS, _VAST_LOSS, _VAST_MOVES = 1e-11, 2e-5, 5_000_000
+# 0.006 points.
+_LOSS, _VAST_LOSS, _VAST_MOVES = 1e-11, 6e-5, 5_000_000
 
 
 class WanderingDriver(Driver):
