@@ -70,8 +70,7 @@ class Constraints:
         owner, resource, amount = row_entries(self.usage, new)
         short = np.flatnonzero(amount > room[resource])
         if len(short):
-            row, used, amounts = row_entries(self.usage, old[owner[short]])
-            freed = np.bincount(row, amounts * (used == resource[short][row]), len(short))
+            freed = np.asarray(self.usage[old[owner[short]], resource[short]]).ravel()
             short = short[amount[short] > room[resource[short]] + freed]
         return np.bincount(owner[short], minlength=len(new)) == 0
 
