@@ -192,7 +192,7 @@ def test_an_edit_to_any_list_of_posts_is_kept(tmp_path, name):
     )
     save(example(), tmp_path, formats=FORMATS)
     assert contents(tmp_path)[name.replace(".", ".old.")] == edited
-    assert len(contents(tmp_path)) == 7
+    assert len(contents(tmp_path)) == 8
 
 
 def test_a_geopackage_that_was_edited_is_kept(folder):
