@@ -1,7 +1,6 @@
 """The command of a release and today's, side by side."""
 
 import json
-import os
 import re
 import subprocess
 import sys
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks._cases import city_file, city_network
-from benchmarks._figures import ROOT
+from benchmarks._figures import ROOT, environment_in
 from roadblock.network import metres_from
 
 RELEASE = "d232313"
@@ -20,13 +19,7 @@ class Checkout:
 
     def __init__(self, source: Path, scratch: Path) -> None:
         self.scratch, self.peak_bytes = scratch, 0
-        self._environment = os.environ | {
-            "PYTHONPATH": str(source),
-            # Compiled, as an installed package is.
-            "PYTHONDONTWRITEBYTECODE": "",
-            "PYTHONPYCACHEPREFIX": str(scratch / "bytecode"),
-            "ROADBLOCK_CACHE": str(scratch / "cache"),
-        }
+        self._environment = environment_in(str(scratch)) | {"PYTHONPATH": str(source)}
         scratch.mkdir()
 
     def run(self, arguments: list[str]) -> Any:

@@ -16,7 +16,7 @@ from roadblock._arrays import row_entries
 from roadblock._types import FloatArray, IntArray
 from roadblock.markov._batch import ChainBatch, Closures
 from roadblock.markov._chain import NO_ARC, Chain
-from roadblock.markov._passes import cyclic_visits, factorise
+from roadblock.markov._passes import factorise, visits_within
 
 # Past this many closed arcs for each part, or in all, solving afresh is cheaper.
 _RANK_A_PART, _MOST_RANK = 20, 120
@@ -104,13 +104,9 @@ class CyclicBatch(ChainBatch):
 
     def _visits_afresh(self, part: int, arcs: IntArray, share: FloatArray) -> FloatArray:
         """Solve one part on the states that its evaders use, far fewer than the chain's."""
-        chain, used = self._chain, self._open_visits[part] > _UNUSED * self._entering[part].sum()
-        moves = np.flatnonzero(used[chain.tail] & used[chain.head])
-        number = np.cumsum(used) - 1
-        ends = number[chain.tail[moves]], number[chain.head[moves]]
-        visits, passing = np.zeros(chain.size), self._passing(arcs, share)[moves]
-        visits[used] = cyclic_visits(int(used.sum()), *ends, passing, self._entering[part, used])
-        return visits
+        entering = self._entering[part]
+        used = self._open_visits[part] > _UNUSED * entering.sum()
+        return visits_within(self._chain, used, self._passing(arcs, share), entering)
 
     def _closed_flow(self, arcs: IntArray, share: FloatArray) -> FloatArray:
         return _solve_each(self._between(arcs).T, share, self._open[:, arcs])

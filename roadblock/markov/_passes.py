@@ -12,7 +12,7 @@ from scipy.sparse import csc_array, csr_array, eye_array
 
 from roadblock._arrays import row_starts
 from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
+from roadblock._types import BoolArray, FloatArray, IntArray
 from roadblock.markov._chain import Chain, Start
 
 if TYPE_CHECKING:
@@ -70,7 +70,23 @@ def expected_visits(chain: Chain, starts: Sequence[Start]) -> FloatArray:
         return TriangularSolver(chain.size, chain.tail, chain.head).forward(
             chain.probability, entering
         )
-    return cyclic_visits(chain.size, chain.tail, chain.head, chain.probability, entering)
+    return _cyclic_visits(chain.size, chain.tail, chain.head, chain.probability, entering)
+
+
+def visits_within(
+    chain: Chain,
+    is_kept: BoolArray,
+    probability: FloatArray,
+    entering: FloatArray,
+    loss: float = _ROUNDING,
+) -> FloatArray:
+    """Return the visits of evaders until they first leave the states that are kept."""
+    moves = np.flatnonzero(is_kept.take(chain.tail) & is_kept.take(chain.head))
+    states, number = np.flatnonzero(is_kept), np.cumsum(is_kept, dtype=np.int32) - 1
+    ends = number[chain.tail[moves]], number[chain.head[moves]]
+    visits = np.zeros_like(entering)
+    visits[states] = _cyclic_visits(len(states), *ends, probability[moves], entering[states], loss)
+    return visits
 
 
 class Sweeps:
@@ -116,7 +132,7 @@ class Sweeps:
         return before <= left
 
 
-def cyclic_visits(
+def _cyclic_visits(
     size: int,
     tail: IntArray,
     head: IntArray,

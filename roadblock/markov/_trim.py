@@ -7,7 +7,7 @@ import numpy as np
 
 from roadblock._types import FloatArray, IntArray
 from roadblock.markov._chain import Chain, Start
-from roadblock.markov._passes import Sweeps, cyclic_visits
+from roadblock.markov._passes import Sweeps, visits_within
 
 NEGLIGIBLE = 1e-16  # a move this rare is below what a float can add to a probability
 _SWEEPS = 40
@@ -39,14 +39,8 @@ def nearly_all_visits(
     for guess in _guesses(chain, entering[:, 0], hint):
         is_kept = guess > loss * total / _MOVES_AT_THE_EDGE
         is_kept[entering[:, 0] > 0] = True
-        moves = np.flatnonzero(is_kept.take(chain.tail))
-        is_inner = is_kept.take(chain.head[moves])
-        inner, out = moves[is_inner], moves[~is_inner]
-        states, number = np.flatnonzero(is_kept), np.cumsum(is_kept, dtype=np.int32) - 1
-        ends = number[chain.tail[inner]], number[chain.head[inner]]
-        visits = np.zeros_like(entering)
-        moving = len(states), *ends, chain.probability[inner]
-        visits[states] = cyclic_visits(*moving, entering[states], loss / 10)
+        visits = visits_within(chain, is_kept, chain.probability, entering, loss / 10)
+        out = np.flatnonzero(is_kept.take(chain.tail) & ~is_kept.take(chain.head))
         missing = float(visits[chain.tail[out], 0] @ chain.probability[out]) + loss * total / 10
         if missing <= loss * total:
             break
