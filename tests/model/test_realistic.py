@@ -106,6 +106,32 @@ def test_the_true_clock_agrees_with_cars_that_are_driven_without_chains(driver, 
     )
 
 
+def shares_that_meet_again(case, plan):
+    """For each two posts that are near, the share of one's fresh routes that soon pass the other."""
+    fresh, shares = case.model.getaways.fresh, []
+    spots = [np.array([r.lat * 111_195, r.lon * 74_400]) for r in plan.roadblocks]
+    sites = [
+        case.model.sites.matcher.one_each(p.arcs, p.position)
+        for p in case.read_plan(plan_document(plan)).posts
+    ]
+    passes = [np.flatnonzero(np.isin(case.model.sites.of_arc[fresh.arc], own)) for own in sites]
+    for a, b in combinations(range(len(sites)), 2):
+        if abs(spots[a] - spots[b]).sum() < 420:
+            near = [np.intersect1d(passes[a] + lag, passes[b]) for lag in (-2, -1, 1, 2)]
+            both = np.intersect1d(fresh.route[np.concatenate(near)], fresh.route[passes[a]])
+            least = min(fresh.weight[fresh.route[own]].sum() for own in (passes[a], passes[b]))
+            shares.append(fresh.weight[both].sum() / least)
+    return shares
+
+
+@pytest.mark.parametrize(("spacing", "is_kept"), [(450, True), (1, False)])
+def test_spacing_parts_posts_on_one_route_and_no_others(spacing, is_kept):
+    data = {"evaders": [evader([24], [0, 48])], "roadblocks": {"spacing": spacing}, "budget": 8}
+    case = Case(Scenario.from_dict(REALISTIC | data), TOWN)
+    shares = shares_that_meet_again(case, case.plan(Search()))
+    assert shares and (max(shares) < 0.15) == is_kept
+
+
 @settings(max_examples=14)
 @given(
     st.integers(0, 10**6),
@@ -140,25 +166,7 @@ def test_a_plan_keeps_every_constraint_and_is_scored_as_it_was_planned(seed, dri
         plan.capture_probability
     )
 
-    # On the fresh routes, few who pass one post pass another within the spacing.
-    fresh, spots = (
-        case.model.getaways.fresh,
-        [np.array([r.lat * 111_195, r.lon * 74_400]) for r in plan.roadblocks],
-    )
-    sites = [
-        case.model.sites.matcher.one_each(p.arcs, p.position)
-        for p in case.read_plan(plan_document(plan)).posts
-    ]
-    passes = [np.flatnonzero(np.isin(case.model.sites.of_arc[fresh.arc], own)) for own in sites]
-    for a, b in combinations(range(len(sites)), 2):
-        if abs(spots[a] - spots[b]).sum() < 420:
-            near = [np.intersect1d(passes[a] + lag, passes[b]) for lag in (-2, -1, 1, 2)]
-            both = fresh.weight[
-                np.intersect1d(fresh.route[np.concatenate(near)], fresh.route[passes[a]])
-            ].sum()
-            assert both < 0.15 * min(
-                fresh.weight[fresh.route[own]].sum() for own in (passes[a], passes[b])
-            )
+    assert max(shares_that_meet_again(case, plan), default=0) < 0.15
 
     again = case.evaluate(
         case.read_plan(plan_document(plan)), simulate=20_000, stress=seed % 4 == 0
