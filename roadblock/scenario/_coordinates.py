@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from roadblock.scenario._grids import parse_grid
+from roadblock.scenario._links import is_link, spots_in_link
 
 _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
@@ -19,28 +20,25 @@ _ANGLE = re.compile(
     rf"(?:(?:\s*[':]\s*|\s+)(?P<seconds>{_NUMBER})\s*\"?|\s*')?|\s*°)?"
     r"\s*(?P<after>[NSEW])?"
 )
-_IN_LINK = [
-    re.compile(r"!3d(-?[\d.]+)!4d(-?[\d.]+)"),
-    re.compile(r"mlat=(-?[\d.]+)&mlon=(-?[\d.]+)"),
-    re.compile(r"(?:^geo:|[?&](?:q|query|ll)=|/@)(-?[\d.]+)(?:,|%2C)(-?[\d.]+)"),
-    re.compile(r"#map=[\d.]+/(-?[\d.]+)/(-?[\d.]+)"),
-]
 _NAMED = [
     re.compile(r"LAT[A-Z]*[ :=]+(?P<lat>.+?)[,; ]+L(?:ON|NG)[A-Z]*[ :=]+(?P<lon>.+)"),
     re.compile(r"POINT ?\((?P<lon>\S+) (?P<lat>\S+)\)"),
 ]
-_LONGEST = 80
+_LONGEST, _LONGEST_LINK = 80, 2000
 
 
 def parse_coordinates(text: str) -> tuple[float, float] | None:
     """Return (latitude, longitude), or None if the text is no pair of angles or grid reference.
 
-    Raises `ValueError` for a pair that is nowhere on Earth.
+    Raises `ValueError` for a pair that is nowhere on Earth, and for a link that holds none.
     """
     text = text.strip()
-    if text.startswith(("http://", "https://", "geo:")):
-        link = next(filter(None, (pattern.search(text) for pattern in _IN_LINK)), None)
-        text = f"{link[1]}, {link[2]}" if link else ""
+    if is_link(text):
+        return next(filter(None, map(_written_pair, spots_in_link(text[:_LONGEST_LINK]))))
+    return _written_pair(text)
+
+
+def _written_pair(text: str) -> tuple[float, float] | None:
     text = _plain(text[: 2 * _LONGEST])
     if named := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
         text = f"{named['lat']}; {named['lon']}"

@@ -90,9 +90,8 @@ def parse_place(text: str) -> Form:
     if point := parse_coordinates(text):
         return Coordinates(*point)
     if tag := _TAG.fullmatch(text):
-        if "://" not in text:
-            return Tag(tag[1].lower(), tag[2])
-    elif re.search(r"[^\s&]\s*&\s*[^\s&]", text) and "://" not in text:
+        return Tag(tag[1].lower(), tag[2])
+    if re.search(r"[^\s&]\s*&\s*[^\s&]", text):
         if len(text) > _LONGEST_CORNER:
             raise ValueError(
                 'is too long for a corner. Write two streets: "Main Street & Mill Lane".'
