@@ -5,6 +5,7 @@ import inspect
 import pkgutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
@@ -76,3 +77,13 @@ def test_the_examples_in_docstrings_are_true():
     results = [doctest.testmod(import_module(name)) for name in names]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0
+
+
+def test_several_threads_plan_at_once():
+    scenario = roadblock.Scenario.from_file(ROOT / "scenarios" / "packets.toml")
+
+    def figure(_):
+        return roadblock.plan(scenario, method="paper-mip").capture_probability
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(figure, range(24))) == [figure(0)] * 24

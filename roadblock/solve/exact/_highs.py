@@ -1,5 +1,6 @@
 """Linear and mixed-integer programs on HiGHS."""
 
+import threading
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -132,16 +133,26 @@ def _run_until_interrupted(highs: Any, cancelled: Cancelled) -> bool:
     """Solve in a new thread, and return whether Ctrl-C ended it.
 
     This thread could not hear Ctrl-C while it solved. And HiGHS keeps a scheduler for each
-    thread: after a caller's own solve on several cores, it would refuse ours on one.
+    thread: after a caller's own solve on several cores, it would refuse ours on one. The thread of
+    highspy's `startSolve` will not do, as all solvers of a process share its lock.
     """
+    is_done = threading.Event()
+
+    def run() -> None:
+        try:
+            highs.run()
+            highs.resetGlobalScheduler(False)  # this thread's own; on Windows it may hang the exit
+        finally:
+            is_done.set()
+
     highs.HandleUserInterrupt = True
-    thread = highs.startSolve()
+    threading.Thread(target=run, daemon=True).start()
     try:
-        while not highs.wait(0.1)[0]:
+        while not is_done.wait(0.1):
             if cancelled():
                 highs.cancelSolve()
     except KeyboardInterrupt:
         highs.cancelSolve()
-        thread.join()
+        is_done.wait()
         return True
     return False
