@@ -1,6 +1,6 @@
 """A scenario, prepared once for any number of searches, scores and small changes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -176,6 +176,7 @@ class Case:
         seed: int = 0,
         stress: bool = True,
         trips: "Recording | None" = None,
+        on_score: Callable[[Result], object] = lambda result: None,
     ) -> Result:
         """Score a plan that already exists, beside the best of its cost.
 
@@ -185,6 +186,7 @@ class Case:
             seed: Of that simulation.
             stress: Whether to run the stress tests, which take most of the time.
             trips: Recorded trips to score it on as well.
+            on_score: Given the result as it stands just before the stress tests.
         """
         from roadblock.analysis import simulated, stressed
 
@@ -203,14 +205,20 @@ class Case:
                 "Stress tests start at the source, so none is run after a sighting or a heading."
             )
         elif stress:
-            result = replace(result, stress=stressed(model, candidates, chosen, self._progress))
+            on_score(replace(result, seconds=self._seconds(began, modelled)))
+            try:
+                result = replace(result, stress=stressed(model, candidates, chosen, self._progress))
+            except MemoryError:
+                result.warnings.append(
+                    "The stress tests ran out of memory, and the score stands without them. "
+                    "To skip them, add --no-stress."
+                )
         if simulate:
             found = simulated(
                 model, candidates, chosen, runs=simulate, seed=seed, progress=self._progress
             )
             result = replace(result, simulation=found)
-        seconds = self._seconds(began, modelled)
-        return replace(result, seconds=seconds, saved_probability=plan.record.capture_probability)
+        return replace(result, seconds=self._seconds(began, modelled))
 
     def capture(self, plan: "SavedPlan") -> float:
         """Return the capture probability that `evaluate` gives, and spend no time on the rest."""

@@ -54,6 +54,7 @@ def evaluate(
     seed: int = 0,
     progress: Progress = silent,
     trips: str | PathLike[str] | None = None,
+    stress: bool = True,
 ) -> Plan:
     """Score a plan that already exists, and stress it.
 
@@ -66,6 +67,7 @@ def evaluate(
         seed: Of that simulation: the same seed gives the same getaways.
         progress: Called with a short message as the work goes on.
         trips: A file of recorded trips to score it on as well. See docs/trips.md.
+        stress: Whether to run the stress tests, which take most of the time.
 
     Raises:
         InputError: For a mistake in the input.
@@ -79,7 +81,7 @@ def evaluate(
         recording = read_trips(fspath(trips), progress)
     case = Case.load(scenario, graph=graph, progress=progress)
     saved = case.read_plan(plan.to_dict() if isinstance(plan, Plan) else plan, layer)
-    return Plan(case.evaluate(saved, simulate=simulate, seed=seed, trips=recording))
+    return Plan(case.evaluate(saved, simulate=simulate, seed=seed, stress=stress, trips=recording))
 
 
 def dispatch(

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._types import FloatArray, IntArray, Progress
-from roadblock._words import counted, written_distance
+from roadblock._words import NOISE, counted, written_distance
 from roadblock.analysis._result import Recorded, ScoredTrip
 from roadblock.markov import ROUNDING_S
 from roadblock.model import Model
@@ -98,10 +98,19 @@ def recorded(
             'network\'s speeds stand in for them. If a column has them, name it "time".'
         )
     captures = np.array([trip.capture_probability for trip in scored])
-    # One trip has no spread to go by, so it gets the largest that there can be.
-    error = captures.std(ddof=1) / np.sqrt(len(captures)) if len(captures) > 1 else 0.5
-    dropped = dict(trips.recording.dropped)
-    return Recorded(trips.count, len(scored), float(captures.mean()), float(error), dropped, scored)
+    mean, count = float(captures.mean()), len(captures)
+    # Trips that all fare alike show no spread, so they get the largest that there can be.
+    spread = captures.std(ddof=1) if np.ptp(captures) > NOISE else 0.5
+    error, dropped = float(spread / np.sqrt(count)), dict(trips.recording.dropped)
+    return Recorded(trips.count, count, mean, error, _interval(mean, count), dropped, scored)
+
+
+def _interval(mean: float, count: int) -> tuple[float, float]:
+    """Return Wilson's 95% interval. It is for trials of 0 or 1, which spread the most."""
+    pull = 1.96**2 / count
+    half = np.sqrt(pull * mean * (1 - mean) + pull**2 / 4)
+    low, high = np.clip((mean + pull / 2 + np.array([-half, half])) / (1 + pull), 0, 1).tolist()
+    return low, high
 
 
 def _passes(

@@ -186,6 +186,7 @@ class Recorded:
     matched: int  # those that were scored
     capture_probability: float
     standard_error: float
+    interval: tuple[float, float]  # holds the share of all such trips 19 times in 20
     dropped: dict[str, int]  # the others, by their key in `trips.REASONS`
     scored: list[ScoredTrip]  # not in plan.json
 

@@ -10,6 +10,7 @@ from roadblock._types import Progress
 from roadblock.analysis._assemble import assemble
 from roadblock.analysis._outcomes import probability
 from roadblock.analysis._result import Result, SiteGains
+from roadblock.analysis._since_saved import changes_since_saved
 from roadblock.markov import ChainObjective, SampleObjective
 from roadblock.model import (
     ImportedPlan,
@@ -117,8 +118,10 @@ class Scorer:
             and model is self._model
             and all(post.efficiency is None for post in imported.posts)
         )
+        saved = plan.record.capture_probability
+        result.warnings.extend(changes_since_saved(result, imported.posts, plan.record))
         return (
-            replace(result, optimal=result.optimal and keeps_the_rules),
+            replace(result, saved_probability=saved, optimal=result.optimal and keeps_the_rules),
             model,
             candidates,
             chosen,

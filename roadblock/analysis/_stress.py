@@ -4,21 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._errors import InputError
 from roadblock._types import Progress
+from roadblock.analysis._erring import against_erring
 from roadblock.analysis._informed import open_routes
 from roadblock.analysis._result import Simulation, Stress
 from roadblock.analysis._simulate import simulate, simulate_drawn
 from roadblock.model import Model, build_model
 from roadblock.problem import Candidates, Chosen
 
-_MORE_DETOUR = 0.2
 _LATER_S = 60.0
 
 
 def stressed(model: Model, candidates: Candidates, chosen: Chosen, progress: Progress) -> Stress:
     """Return the capture with drivers who err more, a later alarm, and an informed driver."""
-    errs_more, detour = _against_erring(model, candidates, chosen, progress)
+    errs_more, detour = against_erring(model, candidates, chosen, progress)
     later = None
     if model.clock is not None:
         delayed = replace(candidates, ready=candidates.ready + _LATER_S * candidates.free)
@@ -81,39 +80,4 @@ def _exact_twin(model: Model) -> Model:
         model.network,
         model.places,
         stretches=model.arcs.stretches,
-    )
-
-
-def _against_erring(
-    model: Model, candidates: Candidates, chosen: Chosen, progress: Progress
-) -> tuple[float | None, float]:
-    """Return the capture and the detour when every driver wanders more than he was assumed to."""
-    modelled = iter(model.evaders)
-    wandering = {"model": "wandering", "lambda_": None, "invert": False}
-    evaders = [
-        evader.model_copy(
-            update=wandering | {"detour": next(modelled).driving.detour + _MORE_DETOUR}
-        )
-        if evader.weight
-        else evader
-        for evader in model.scenario.evaders
-    ]
-    scenario = model.scenario.model_copy(update={"evaders": evaders})
-    try:
-        erring = build_model(
-            scenario,
-            model.network,
-            model.places,
-            lambda step: progress(f"Stress test. {step}"),
-            None,
-            model.arcs.stretches,
-            is_rough=True,
-        )
-        capture = erring.capture(candidates, chosen)
-    except InputError:  # without `invert`, these havens need more chains than the limit
-        return None, sum(
-            evader.weight * evader.driving.detour for evader in model.evaders
-        ) + _MORE_DETOUR
-    return min(capture, 1.0), sum(
-        evader.weight * evader.driving.detour for evader in erring.evaders
     )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from roadblock._errors import InputError, RoadblockError
+from roadblock._words import percent
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
 from roadblock.solve import Search
@@ -130,6 +131,7 @@ def evaluate(
     trips: Annotated[
         str | None, Option(metavar="FILE", help="Also score it on these recorded trips.")
     ] = None,
+    no_stress: Annotated[bool, Option("--no-stress", help="Skip the stress tests.")] = False,
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer of PLAN to read.")] = None,
     network: flags.NetworkFile = None,
     place: flags.PlaceName = None,
@@ -157,16 +159,34 @@ def evaluate(
     from roadblock._case import Case, check_simulation
 
     check_simulation(simulate, seed)
-    inputs, recording = [posts], None
-    with console.working() as progress:
-        if trips is not None:
-            from roadblock.trips import read_trips, trips_path
-
-            inputs, recording = [posts, trips_path(trips)], read_trips(trips, progress)
-        case = Case.load(scenario, progress=progress)
-        saved = case.read_plan(posts, layer)
-        scored = case.evaluate(saved, simulate=simulate, seed=seed, trips=recording)
     folder = out or flags.default_folder(scenario.name) / "evaluation"
+    inputs, recording, unstressed = [posts], None, list["Result"]()
+
+    def keep(result: "Result") -> None:
+        unstressed.append(result)
+        figure = percent(result.capture_probability)
+        console.note(f"The score is {figure}. Now the stress tests, which --no-stress skips.")
+
+    try:
+        with console.working() as progress:
+            if trips is not None:
+                from roadblock.trips import read_trips, trips_path
+
+                inputs, recording = [posts, trips_path(trips)], read_trips(trips, progress)
+            case = Case.load(scenario, progress=progress)
+            scored = case.evaluate(
+                case.read_plan(posts, layer),
+                simulate=simulate,
+                seed=seed,
+                stress=not no_stress,
+                trips=recording,
+                on_score=keep,
+            )
+    except KeyboardInterrupt:
+        for result in unstressed:
+            result.warnings.append("The run was interrupted, so the score stands alone.")
+            deliver(result, folder, extra, as_json, inputs=inputs)
+        raise
     deliver(scored, folder, extra, as_json, inputs=inputs)
 
 

@@ -11,7 +11,8 @@ _UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+"
 )
 # Where a cell can start: in much of Europe, a spreadsheet splits a CSV on semicolons.
-_FORMULA = re.compile(r'(^|;)(?=[\s"]*[-=+@＝＋－＠])')
+_FORMULA_AHEAD = r'(?=[\s"]*[-=+@＝＋－＠])'
+_FORMULA, _GUARD = re.compile(f"(^|;){_FORMULA_AHEAD}"), re.compile(f"(^|;)'{_FORMULA_AHEAD}")
 
 
 def printable(text: str) -> str:
@@ -22,6 +23,11 @@ def printable(text: str) -> str:
 def spreadsheet_text(text: str) -> str:
     """Return text that a spreadsheet shows and does not run as a formula."""
     return _FORMULA.sub(r"\1'", printable(text))
+
+
+def without_guards(cell: str) -> str:
+    """Undo `spreadsheet_text`: drop each apostrophe that only keeps text from being a formula."""
+    return _GUARD.sub(r"\1", cell) if "'" in cell else cell
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:

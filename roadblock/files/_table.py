@@ -11,6 +11,7 @@ from itertools import islice, product
 from pathlib import Path
 
 from roadblock._errors import InputError
+from roadblock.files._safe_text import without_guards
 from roadblock.files._text import read_text
 from roadblock.files._totals import totals_rows
 
@@ -216,7 +217,7 @@ def _table(
             f"{origin}: line {kept_lines.pop(index)} is a row of totals, and was left out."
         )
         del kept[index]
-    cells = [[row[position].strip() for row in kept] for position in range(width)]
+    cells = [[without_guards(row[position].strip()) for row in kept] for position in range(width)]
     return Table(origin, header, kept_lines, cells, known, separator, warnings[::-1])
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
         nearest_candidates,
     )
     from roadblock.model._clock import NO_STATION
-    from roadblock.model._evaders import ModelledEvader, build_evaders
+    from roadblock.model._evaders import ModelledEvader, NoTrip, build_evaders, chain_arcs
     from roadblock.model._getaways import Passings, Timing
     from roadblock.model._imported import ImportedPlan, assign_stations, import_plan
     from roadblock.model._model import Model, build_model, stretches_for

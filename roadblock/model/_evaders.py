@@ -31,12 +31,16 @@ from roadblock.model.drivers import (
 )
 from roadblock.network import AccessProfile, Network, RoutingGraph, routing_graph
 from roadblock.places import Located, Places
-from roadblock.scenario import Scenario, Uncertainty, is_sampled, origin_of
+from roadblock.scenario import Evader, Scenario, Uncertainty, is_sampled, origin_of
 
 _PAIRS_NAMED = 3
 _DRAWS = 40_000
 _STILL_LIKELY = 0.05
 _ELSEWHERE = 'He may be making for somewhere else: try the haven "beyond:5 km".'
+
+
+class NoTrip(InputError):
+    """No evader has a drive to make."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +113,7 @@ def build_evaders(
         evaders.append(
             ModelledEvader(name, weight, driver, graph, groups, driving, stranded, sources, own)
         )
-        told.append(driver.warnings(name, driving))
+        told.append(driver.warnings(name, driving) + _too_near(spread, sources, havens))
     if places.trail:
         evaders = _given_the_trail(evaders, places)
         likely = (own for own, e in zip(told, evaders, strict=True) if e.weight > _STILL_LIKELY)
@@ -159,6 +163,18 @@ def street_flow(evaders: list[ModelledEvader], streets: int) -> FloatArray:
     return flow
 
 
+def chain_arcs(scenario: Scenario, network: Network, places: Places) -> dict[int, int]:
+    """Return, by the index of each evader who has weight, the arcs of all his chains together."""
+    return {
+        index: sum(_chain_count(scenario.evaders[index], own) * len(own.graph.arc) for own in found)
+        for index, _, found in _demands(scenario, network, places)
+    }
+
+
+def _chain_count(evader: Evader, demand: Demand) -> int:
+    return chain_count(evader, demand, by_source=DRIVERS[evader.model](evader).by_source)
+
+
 def _demands(
     scenario: Scenario, network: Network, places: Places
 ) -> Iterator[tuple[int, RoutingGraph, list[Demand]]]:
@@ -174,7 +190,7 @@ def _demands(
         for demand in (
             demands(evader, sources, havens, graph, network) if evader.model in DRIVERS else ()
         ):
-            count = chain_count(evader, demand, by_source=DRIVERS[evader.model](evader).by_source)
+            count = _chain_count(evader, demand)
             chains, arcs = chains + count, arcs + count * len(demand.graph.arc)
             refuse_too_many(origin_of(scenario), chains, arcs)
             found.append(demand)
@@ -188,17 +204,17 @@ def _told(unrouted: UnroutedPairs, any_trip: bool) -> list[str]:
     if not any_trip:
         source, haven, _ = unrouted.stranded[0]
         if haven.beyond_m is not None:
-            raise InputError(
+            raise NoTrip(
                 f"{haven.where} cannot be reached: no road from {source.name} gets that far away. "
                 "Give a shorter distance, or a larger network."
             )
-        raise InputError(
+        raise NoTrip(
             f"{haven.where} cannot be reached from {source.name}: no route leads there. "
             "Check for one-way streets or a gap in the network, or move one of the two places."
         )
     if stranded + there > 1 - 1e-12 and unrouted.already_there:
         source, haven, _ = unrouted.already_there[0]
-        raise InputError(
+        raise NoTrip(
             f"{source.where} is on the same junction, or spot, as the haven {haven.name}, so "
             "there is no drive to stop. Move one of the two places."
         )
@@ -214,6 +230,16 @@ def _told(unrouted: UnroutedPairs, any_trip: bool) -> list[str]:
             f"so nothing can stop them: {_pairs(unrouted.already_there)}."
         )
     return warnings
+
+
+def _too_near(spread: HavenSpread, sources: list[Located], havens: list[Located]) -> list[str]:
+    """Return a warning of the havens that are guesses, and may as well be at a source."""
+    if not (pairs := spread.reaching(sources, havens)):
+        return []
+    return [
+        "A haven is at a source, or nearer to it than the guess is good for, so these getaways "
+        f"hardly drive at all: {_pairs([(*pair, 0.0) for pair in pairs])}. Check both places."
+    ]
 
 
 def _pairs(pairs: list[tuple[Located, Located, float]]) -> str:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from roadblock.places._forms import Forms, spot_of
     from roadblock.places._locate import PLACE_KEYS, Locator, locate
     from roadblock.places._located import Located, Places, Position, Seen, SiteMatch
+    from roadblock.places._made_with import Record
     from roadblock.places._posts import Post, PostReader, SavedPlan
     from roadblock.places._sites import is_inside
 else:

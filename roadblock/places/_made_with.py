@@ -1,5 +1,6 @@
 """What a saved plan records of how it was made, and whether that is still so."""
 
+import json
 import sqlite3
 from collections.abc import Mapping
 from contextlib import closing
@@ -7,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from roadblock._words import first_few
+from roadblock._words import first_few, percent
 from roadblock.network import Network
 from roadblock.scenario import Scenario, flattened
 
@@ -58,6 +59,25 @@ class Record:
             return []
         listed = first_few(changes, _KEYS_NAMED, clauses=True)
         return [f"The plan was made under other assumptions than it is scored under: {listed}."]
+
+
+def mixed_folder(path: Path) -> list[str]:
+    """Return a warning if plan.json and plan.gpkg beside it, of which this is one, differ."""
+    folder = path.parent
+    try:
+        document = json.loads((folder / "plan.json").read_bytes())
+        if path.name not in ("plan.json", "plan.gpkg") or "plan.gpkg" not in document["files"]:
+            return []
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return []
+    listed, layers = Record.of_document(document), Record.of_geopackage(folder / "plan.gpkg")
+    if listed == layers or None in (listed.capture_probability, layers.capture_probability):
+        return []
+    return [
+        f"{folder} holds the files of two runs, as when one is killed while it writes: plan.json "
+        f"says {percent(listed.capture_probability or 0)} and plan.gpkg "
+        f"{percent(layers.capture_probability or 0)}. {path.name} was read. Plan again to renew both."
+    ]
 
 
 def _share(value: object) -> float | None:

@@ -13,14 +13,14 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_ROADBLOCKS
 from roadblock._types import IntArray, silent
 from roadblock._words import written_distance
-from roadblock.files import read_text
+from roadblock.files import as_numbers, read_text
 from roadblock.network import UNMOVED_M, great_circle_m, projected
 from roadblock.places._features import Feature, features_from_file, layers_of
 from roadblock.places._forms import Forms, parts_of
 from roadblock.places._junctions import WARN_M
 from roadblock.places._locate import Locator
 from roadblock.places._located import ANYWHERE, Position
-from roadblock.places._made_with import Record
+from roadblock.places._made_with import Record, mixed_folder
 from roadblock.scenario import PLAN_FORMAT, ArcId
 
 _OUR_LAYERS = ("posts", "roadblocks")
@@ -40,6 +40,7 @@ class Post:
     efficiency: float | None  # only for a row that the user wrote
     saved_efficiency: float | None  # only for a row that we wrote
     position: Position = ANYWHERE
+    saved: dict[str, float] = field(default_factory=dict)  # the figures that we wrote in its row
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,7 @@ class PostReader:
             raise InputError(
                 f"{path} is not a file. Name plan.gpkg, plan.json or a layer of posts."
             )
+        self.warnings += mixed_folder(path)
         if path.suffix.lower() == ".json":
             try:
                 document = json.loads(read_text(path))
@@ -206,6 +208,7 @@ class PostReader:
                 efficiency=None if is_ours else efficiency,
                 saved_efficiency=efficiency if is_ours else None,
                 position=position,
+                saved=_figures(fields) if is_ours else {},
             )
             for arcs, is_one, position in found
         ]
@@ -271,6 +274,12 @@ class PostReader:
             return False  # reversed, to face the other way
         away = shapely.distance(shapely.MultiLineString(own), shapely.points(drawn))
         return bool(away.max() <= UNMOVED_M)
+
+
+def _figures(fields: Mapping[str, Any]) -> dict[str, float]:
+    names = ("capture_probability", "ready_s", "margin_s")
+    values = as_numbers(map(fields.get, names)).tolist()
+    return {name: value for name, value in zip(names, values, strict=True) if np.isfinite(value)}
 
 
 def _identity(row: Feature) -> tuple[str, ...]:

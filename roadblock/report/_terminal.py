@@ -131,8 +131,8 @@ def _trials(result: Result) -> Iterator[str]:
     if (recorded := result.recorded) is not None:
         yield (
             f"On {counted(recorded.matched, 'recorded trip')}: "
-            f"{percent(recorded.capture_probability)} (standard error "
-            f"{100 * recorded.standard_error:.1f} points); "
+            f"{percent(recorded.capture_probability)} (95% interval "
+            f"{percent(recorded.interval[0], 0)} to {percent(recorded.interval[1], 0)}); "
             f"{len(recorded.got_through):,} got through"
         )
         if recorded.dropped:

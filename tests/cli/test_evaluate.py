@@ -265,3 +265,57 @@ def test_an_edited_plan_is_shown_beside_the_figure_that_it_was_saved_with(run):
     assert told in run("evaluate", file, "edited.json", "--out=scored").out
     assert told in Path("scored/map.html").read_text(encoding="utf-8")
     assert json.loads(Path("scored/plan.json").read_bytes())["saved_probability"] == before
+
+
+@pytest.mark.parametrize("fault", [MemoryError, KeyboardInterrupt])
+def test_the_score_comes_before_the_stress_tests_and_outlives_them(run, monkeypatch, fault):
+    def fail(*_):
+        raise fault
+
+    figure = run("plan", "town.toml", "--json").json["capture_probability"]
+    monkeypatch.setattr("roadblock.analysis._stress.against_erring", fail)
+    done = run("evaluate", "town.toml", "maps/town/plan.json")
+    kept = json.loads(Path("maps/town/evaluation/plan.json").read_bytes())
+    assert done.status == (0 if fault is MemoryError else 130)
+    assert f"The score is {figure:.1%}" in done.err and "the score stands" in done.err
+    assert kept["capture_probability"] == pytest.approx(figure) and "stress" not in kept
+    skipped = run("evaluate", "town.toml", "maps/town/plan.json", "--no-stress", "--json")
+    assert "stress" not in skipped.json and "the score stands" not in skipped.err
+
+
+@pytest.mark.parametrize("havens", ['["node:48", "node:27", "node:6"]', "beyond:700 m"])
+def test_a_large_stress_test_in_batches_gives_about_what_it_does_whole(run, monkeypatch, havens):
+    flags = ["--source=node:0", "--source=node:8", "--source=node:2", "--json"]
+    flags.append(f"--set=evaders.havens={havens}")
+    run("plan", "town.toml", *flags)
+    whole = run("evaluate", "town.toml", "maps/town/plan.json", *flags).json["stress"]
+    for name in ("_ARCS_AT_ONCE", "_ARCS_A_BATCH"):
+        monkeypatch.setattr(f"roadblock.analysis._erring.{name}", 1)
+    parts = run("evaluate", "town.toml", "maps/town/plan.json", *flags).json["stress"]
+    assert 0 < abs(parts["errs_more"] - whole["errs_more"]) < 0.02
+    assert parts["errs_more_detour"] == pytest.approx(whole["errs_more_detour"], abs=0.005)
+
+
+def test_it_says_which_post_has_changed_and_why(run):
+    first = run("plan", "town.toml", "--json").json["roadblocks"][0]
+    later = run("evaluate", "town.toml", "maps/town/plan.gpkg", "--set=response.delay=200").err
+    assert f"Post 1, {first['label']}, stopped {first['capture_probability']:.1%} when" in later
+    assert "now stops 0%: it is ready 3 min 10 s later, so it is" in later
+    assert "when it was saved" not in run("evaluate", "town.toml", "maps/town/plan.gpkg").err
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.gpkg"])
+def test_the_files_of_two_runs_in_one_folder_are_noticed(run, name):
+    run("plan", "town.toml", "--budget=1", "--out=new")
+    run("plan", "town.toml")
+    assert "two runs" not in run("evaluate", "town.toml", f"maps/town/{name}").err
+    Path("new/plan.gpkg").replace("maps/town/plan.gpkg")
+    assert "the files of two runs" in run("evaluate", "town.toml", f"maps/town/{name}").err
+
+
+def test_names_that_were_kept_from_being_formulas_are_read_back(run):
+    Path("town.toml").write_text(SCENARIO.replace("East", "=East").replace("North", "N;-1"))
+    plan = run("plan", "town.toml", "--format=csv", "--json").json
+    assert "'=East" in Path("maps/town/posts.csv").read_text("utf-8")
+    scored = run("evaluate", "town.toml", "maps/town/posts.csv", "--json")
+    assert scored.json["roadblocks"] == plan["roadblocks"] and "another was" not in scored.err

@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 from shapely import LineString
 
 import roadblock
@@ -65,6 +66,7 @@ def test_each_trip_is_scored_on_its_own_times(run):
         "matched": 3,
         "capture_probability": pytest.approx(0.64),
         "standard_error": pytest.approx(0.32),
+        "interval": pytest.approx([0.193, 0.930], abs=0.001),
         "dropped": {"standing_still": 1, "other_start": 1},
     }
     # The fast one passes the posts after 37.5 s and 67.5 s, and the slow one after 75 s and 135 s.
@@ -150,3 +152,12 @@ def test_learned_speeds_count_on_streets_with_no_class_or_with_their_own_times(r
     (evader,) = run("plan", "learned.toml", "--json").json["scenario"]["evaders"]
     streets = geopandas.read_file("maps/learned/plan.gpkg", layer="streets")
     assert streets.speed_kph.mean() * evader.get("speed_factor", 1) == pytest.approx(18, rel=0.08)
+
+
+def test_trips_that_all_fare_alike_are_no_certainty(run):
+    record(**{f"van {number}": (20 + number, 0, 1, 2, 3) for number in range(9)})
+    posts((1, 2))
+    recorded, _ = scored(run, "--set=roadblocks.efficiency=1")
+    exact = binomtest(9, 9).proportion_ci(method="wilson")
+    assert recorded["interval"] == pytest.approx([exact.low, exact.high], abs=1e-4)
+    assert recorded["standard_error"] == pytest.approx(0.5 / 3)

@@ -262,3 +262,13 @@ def test_a_revised_case_keeps_its_routes():
     revised = case.revised(later)
     assert revised.model.evaders is case.model.evaders
     assert revised.plan(Search()).roadblocks == Case(later, TOWN).plan(Search()).roadblocks
+
+
+@pytest.mark.parametrize("driver", DRIVERS[:2])
+def test_a_haven_at_the_source_gets_a_warning(driver):
+    def warnings(haven):
+        trip = {"sources": at(410, 400), "havens": [haven, "node:48"]} | driver
+        return " ".join(planned(TOWN, REALISTIC | {"evaders": trip, "budget": 2}).warnings)
+
+    assert "A haven is at a source" in warnings(at(410, 400))
+    assert "A haven is at a source" not in warnings(at(1000, 400))

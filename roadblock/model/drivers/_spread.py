@@ -13,6 +13,7 @@ from roadblock.network import (
     RoutingGraph,
     SpatialIndex,
     geometry_of,
+    great_circle_m,
     projected,
     streets_at,
 )
@@ -53,6 +54,18 @@ class HavenSpread:
         nodes, weights = self.of(haven)
         picked, times = np.unique(evenly(weights * reached[nodes], count, 0.5), return_counts=True)
         return nodes[picked], times / count
+
+    def reaching(
+        self, sources: list[Located], havens: list[Located]
+    ) -> list[tuple[Located, Located]]:
+        """Return each haven that is within a standard deviation of a source, after that source."""
+        starts = [source for source in sources if source.weight and source.lat is not None]
+        spots, pairs = np.array([(source.lon, source.lat) for source in starts]), []
+        for haven in havens if starts else []:
+            if haven.weight and (metres := self.deviation_m(haven)):
+                away = great_circle_m(spots, np.array([haven.lon, haven.lat]))
+                pairs += [(starts[away.argmin()], haven)] * bool(away.min() < metres)
+        return pairs
 
     @cached_property
     def _nearby(self) -> SpatialIndex:
