@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 
 def tally(report: Path) -> int:
-    """Print a JUnit report's counts, with the reason for each skip. Return how many tests it has."""
+    """Print a JUnit report's counts and its reasons for skips. Return how many tests it has."""
     if not report.exists():
         raise SystemExit(f"{report.stem}: pytest did not run.")
     tests = list(ElementTree.parse(report).iter("testcase"))

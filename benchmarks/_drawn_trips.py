@@ -58,7 +58,8 @@ def recovered(trips: MatchedTrips, routes: list[np.ndarray]) -> tuple[float, flo
     for path in trips.paths:
         true = Counter(routes[int(path.trip.name)].tolist())
         ends = np.clip(np.arange(len(path.edges) + 1), *path.position[[0, -1]])
-        for edge, share in zip(path.edges.tolist(), np.diff(ends), strict=True):
+        shares = np.diff(ends) * np.ptp(path.spans, axis=1)
+        for edge, share in zip(path.edges.tolist(), shares, strict=True):
             driven = share * network.length_m[graph.street[edge]]
             true[arc := int(graph.arc[edge])] -= 1
             found, added = (found + driven, added) if true[arc] >= 0 else (found, added + driven)

@@ -200,6 +200,7 @@ class Case:
         if trips is not None:
             on_record = recorded(model, candidates, chosen, *driven, result.warnings)
             result = replace(result, recorded=on_record)
+            result.assumptions.extend(trips.notes)
         if stress and model.places.trail:
             result.assumptions.append(
                 "Stress tests start at the source, so none is run after a sighting or a heading."

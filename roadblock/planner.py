@@ -55,6 +55,8 @@ def evaluate(
     progress: Progress = silent,
     trips: str | PathLike[str] | None = None,
     stress: bool = True,
+    columns: Mapping[str, str] | None = None,
+    timezone: str | None = None,
 ) -> Plan:
     """Score a plan that already exists, and stress it.
 
@@ -68,6 +70,8 @@ def evaluate(
         progress: Called with a short message as the work goes on.
         trips: A file of recorded trips to score it on as well. See docs/trips.md.
         stress: Whether to run the stress tests, which take most of the time.
+        columns: The headings in `trips`, by role, such as {"id": "License Plate"}.
+        timezone: That of its local times, such as "Europe/Lisbon".
 
     Raises:
         InputError: For a mistake in the input.
@@ -76,9 +80,10 @@ def evaluate(
     check_simulation(simulate, seed)
     recording = None
     if trips is not None:
+        from roadblock.positions import LogOptions
         from roadblock.trips import read_trips
 
-        recording = read_trips(fspath(trips), progress)
+        recording = read_trips(fspath(trips), progress, LogOptions.read(columns, timezone))
     case = Case.load(scenario, graph=graph, progress=progress)
     saved = case.read_plan(plan.to_dict() if isinstance(plan, Plan) else plan, layer)
     return Plan(case.evaluate(saved, simulate=simulate, seed=seed, stress=stress, trips=recording))
@@ -100,6 +105,9 @@ def dispatch(
     network: str | PathLike[str] | None = None,
     graph: object | None = None,
     progress: Progress = silent,
+    columns: Mapping[str, str] | None = None,
+    available: Sequence[str] = (),
+    timezone: str | None = None,
 ) -> Plan:
     """Send each car to a post, for a getaway that is under way. See docs/dispatch.md.
 
@@ -118,12 +126,16 @@ def dispatch(
         network: The file of streets.
         graph: An OSMnx graph to take the place of that file. It is not changed.
         progress: Called with a short message as the work goes on.
+        columns: The headings in the file of cars, by role, such as {"id": "License Plate"}.
+        available: The statuses there that mean that a car is free.
+        timezone: That of times that state none, such as "Europe/Lisbon". By default, the machine's.
 
     Raises:
         InputError: For a mistake in the input. The message names an argument by its flag.
         RoadblockError: If a service or a disk fails.
     """
     from roadblock.control_room import Call, dispatched
+    from roadblock.positions import LogOptions
 
     call = Call(
         scenario if scenario is None or isinstance(scenario, Scenario) else Path(scenario),
@@ -138,5 +150,6 @@ def dispatch(
         source_heading=source_heading,
         keep=keep.to_dict() if isinstance(keep, Plan) else keep,
         network=None if network is None else Path(network),
+        options=LogOptions.read(columns, timezone, available),
     )
     return Plan(dispatched(call, graph=graph, progress=progress)[0])

@@ -12,8 +12,8 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "roadblock"
 # Each may import only those before it.
 FLOW = (
-    "_lazy _errors _limits _types _words _arrays files scenario network readers places trips "
-    "problem markov model solve analysis learning report _matrices _plan _pins _case "
+    "_lazy _errors _limits _types _words _arrays files scenario network readers positions places "
+    "trips problem markov model solve analysis learning report _matrices _plan _pins _case "
     "control_room planner sweep app qgis_plugin cli __main__"
 )
 ORDER = FLOW.split()

@@ -1,6 +1,5 @@
 """A plan against trips that were really driven."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -40,12 +39,11 @@ class _Start:
 def recorded_getaways(
     model: Model, recording: Recording, progress: Progress
 ) -> tuple[MatchedTrips, list[Getaway]]:
-    """Match the trips that start at a source. All others are counted in the first's `dropped`."""
+    """Match the trips that start at a source. All others are left out of its recording."""
     require_map(recording, model.network)
-    starts, dropped = _starts(model), Counter(recording.dropped)
+    starts = _starts(model)
     nearest, metres = _nearest(starts, [trip.points[0] for trip in recording.trips])
     near = metres <= START_M + np.array([start.source.distance_m for start in starts])[nearest]
-    dropped["other_start"] = int((~near).sum())
     if len(near) and not near.any():
         raise InputError(
             f"{recording.origin} has no trip that starts within {START_M:.0f} m of a source: the "
@@ -53,18 +51,21 @@ def recorded_getaways(
             "that latitude and longitude are not swapped."
         )
     own = [recording.trips[index] for index in np.flatnonzero(near)]
-    trips = matched(replace(recording, trips=own, dropped=dropped), model.network, progress)
+    others = (recording.trips[index] for index in np.flatnonzero(~near))
+    recording = replace(recording.without(others, "other_start"), trips=own)
+    trips = matched(recording, model.network, progress)
     start_of = nearest[near]
-    found = (_getaway(trips, path, starts[start_of[path.number]]) for path in trips.paths)
+    found = [_getaway(trips, path, starts[start_of[path.number]]) for path in trips.paths]
     getaways = [getaway for getaway in found if getaway]
-    dropped = trips.recording.dropped + Counter(no_escape=len(trips.paths) - len(getaways))
+    stayed = (path.trip for path, getaway in zip(trips.paths, found, strict=True) if not getaway)
+    recording = trips.recording.without(stayed, "no_escape")
     if not getaways:
         raise InputError(
-            f"{recording.origin} has no trip that escapes: {dropped_text(dropped)}. "
+            f"{recording.origin} has no trip that escapes: {dropped_text(recording.listed())}. "
             "Give beyond: a shorter distance."
         )
     paths = [getaway.path for getaway in getaways]
-    return replace(trips, recording=replace(recording, dropped=dropped), paths=paths), getaways
+    return replace(trips, recording=recording, paths=paths), getaways
 
 
 def recorded(
@@ -102,7 +103,16 @@ def recorded(
     # Trips that all fare alike show no spread, so they get the largest that there can be.
     spread = captures.std(ddof=1) if np.ptp(captures) > NOISE else 0.5
     error, dropped = float(spread / np.sqrt(count)), dict(trips.recording.dropped)
-    return Recorded(trips.count, count, mean, error, _interval(mean, count), dropped, scored)
+    return Recorded(
+        trips.count,
+        count,
+        mean,
+        error,
+        _interval(mean, count),
+        dropped,
+        trips.recording.listed(),
+        scored,
+    )
 
 
 def _interval(mean: float, count: int) -> tuple[float, float]:
@@ -149,8 +159,9 @@ def _passed(
     """Yield each post that a getaway passes, its position on the path, and its efficiency."""
     for place, edge in enumerate(getaway.path.edges.tolist()):
         for post, share, efficiency in on_edge.get(edge, ()):
-            if getaway.path.share[0] <= place + share <= getaway.end:
-                yield post, place + share, efficiency
+            along = float(getaway.path.along(place, share))
+            if 0 <= along <= 1 and getaway.path.position[0] <= place + along <= getaway.end:
+                yield post, place + along, efficiency
 
 
 def _starts(model: Model) -> list[_Start]:
@@ -183,6 +194,7 @@ def _getaway(trips: MatchedTrips, path: Path, start: _Start) -> Getaway | None:
         nodes = trips.streets.graph.head[path.edges[:-1]]
         points = np.vstack([geometry_of(trips.network).node_points(nodes), path.trip.points[-1]])
         away = great_circle_m(points, start.centre)
+        away[:-1] *= path.spans[:-1, 1] == 1  # he turned round before that junction
         if away.max() < min(start.rings_m):
             return None
         if away.max() >= ring_m:

@@ -66,6 +66,12 @@ class Situation:
     seen_s: float  # when he was where the routes begin
     trail: tuple[Seen, ...]
     reach: list[Reach]  # now, and soon; none with no clock or no map
+    clock_change: tuple[float, float] | None = None  # when, and by how many seconds
+
+    def on_the_clock(self, seconds: float) -> float:
+        """Return a time as the seconds since midnight that clocks then show. Needs `start_s`."""
+        when, shift = self.clock_change or (0.0, 0.0)
+        return (self.start_s or 0) + seconds + shift * (seconds >= when)
 
 
 @dataclass(frozen=True)
@@ -188,6 +194,7 @@ class Recorded:
     standard_error: float
     interval: tuple[float, float]  # holds the share of all such trips 19 times in 20
     dropped: dict[str, int]  # the others, by their key in `trips.REASONS`
+    dropped_trips: list[dict[str, str]]  # the `name` and `reason` of each
     scored: list[ScoredTrip]  # not in plan.json
 
     @property
@@ -232,5 +239,7 @@ class Result:
     idle: list[str] | None = None  # stations with a number of cars, that send none
     situation: Situation | None = None
     changed: list[str] | None = None  # the cars whose orders differ from those of a kept plan
+    lost: list[str] = field(default_factory=list)  # cars that a kept plan sent, and are now gone
+    setback: str | None = None  # what has been lost since a kept plan, which is said first
     notes: list[str] = field(default_factory=list)  # those assumptions that go with the orders
     saved_probability: float | None = None  # what the file of a scored plan claims

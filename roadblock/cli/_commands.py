@@ -131,6 +131,8 @@ def evaluate(
     trips: Annotated[
         str | None, Option(metavar="FILE", help="Also score it on these recorded trips.")
     ] = None,
+    columns: flags.Columns = None,
+    timezone: flags.Timezone = None,
     no_stress: Annotated[bool, Option("--no-stress", help="Skip the stress tests.")] = False,
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer of PLAN to read.")] = None,
     network: flags.NetworkFile = None,
@@ -159,6 +161,8 @@ def evaluate(
     from roadblock._case import Case, check_simulation
 
     check_simulation(simulate, seed)
+    if trips is None and (columns or timezone):
+        raise InputError("--column and --timezone say how to read --trips. Add that file.")
     folder = out or flags.default_folder(scenario.name) / "evaluation"
     inputs, recording, unstressed = [posts], None, list["Result"]()
 
@@ -170,9 +174,11 @@ def evaluate(
     try:
         with console.working() as progress:
             if trips is not None:
+                from roadblock.positions import LogOptions
                 from roadblock.trips import read_trips, trips_path
 
-                inputs, recording = [posts, trips_path(trips)], read_trips(trips, progress)
+                recording = read_trips(trips, progress, LogOptions.read(columns, timezone))
+                inputs.append(trips_path(trips))
             case = Case.load(scenario, progress=progress)
             scored = case.evaluate(
                 case.read_plan(posts, layer),

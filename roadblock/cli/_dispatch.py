@@ -26,6 +26,11 @@ def dispatch(
         str | None, _text("TIME", "When the cars set off.  [default: this machine's clock]")
     ] = None,
     cars: Annotated[str, _text("FILE", "A table or layer: one car a row, with its call sign.")],
+    columns: flags.Columns = None,
+    available: Annotated[
+        list[str] | None, _text("STATUS", "A status in --cars that means free. Repeat for several.")
+    ] = None,
+    timezone: flags.Timezone = None,
     havens: flags.Havens = None,
     seen: Annotated[str | None, _text("PLACE", "Where he was last seen.")] = None,
     seen_at: Annotated[str | None, _text("TIME", "When that was.")] = None,
@@ -48,6 +53,7 @@ def dispatch(
     """Send each car to a post, now, with orders to read over a radio."""
     extra = flags.formats_from_flags(formats)
     from roadblock.control_room import Call, dispatched
+    from roadblock.positions import LogOptions
     from roadblock.report.content import briefing
 
     call = Call(
@@ -65,6 +71,7 @@ def dispatch(
         network=network,
         place=place,
         settings=settings or [],
+        options=LogOptions.read(columns, timezone, available),
     )
     with console.working() as progress:
         result, inputs = dispatched(call, progress=progress)

@@ -25,9 +25,8 @@ def learn(
     hours: Annotated[
         str | None, Option(metavar="7-9", help="Learn the speeds of this part of the day.")
     ] = None,
-    timezone: Annotated[
-        str | None, Option(metavar="ZONE", help="That of --hours, such as Europe/Lisbon.")
-    ] = None,
+    timezone: flags.Timezone = None,
+    columns: flags.Columns = None,
     settings: flags.Settings = None,
     out: Annotated[Path, Option(metavar="FILE", help="The scenario to write.")] = Path(
         "learned.toml"
@@ -37,11 +36,11 @@ def learn(
     """Fit the driver, the speeds and the havens to recorded trips, and write a scenario."""
     from roadblock import learning, report
     from roadblock.files import staged, write_text
+    from roadblock.positions import LogOptions
     from roadblock.readers import load_network
     from roadblock.trips import Hours, read_trips, trips_path
 
-    if timezone and hours is None:
-        raise InputError("--timezone is that of --hours. Add --hours, or leave it out.")
+    options = LogOptions.read(columns, timezone)
     part = None if hours is None else Hours.from_flags(hours, timezone)
     if out.is_dir() or out.suffix.lower() != ".toml":
         raise InputError(f"--out {out} is the scenario to write. Name a file that ends in .toml.")
@@ -52,7 +51,7 @@ def learn(
         return load_network(scenario.model_copy(update={"network": keys}))
 
     with console.working() as progress:
-        recording = read_trips(trips, progress)
+        recording = read_trips(trips, progress, options)
         streets = load_network(scenario, progress=progress)
         learned = learning.learn(recording, streets, part, progress, reread)
     text = report.learned_scenario(learned, recording.origin, _network_keys(scenario, out.parent))

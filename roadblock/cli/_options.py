@@ -69,6 +69,14 @@ Formats = Annotated[
         help="Also write the posts as csv, geojson or gpx; or the scenario as toml.",
     ),
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="ROLE=HEADING", help='Which column is which, such as "id=Plate".'),
+]
+Timezone = Annotated[
+    str | None,
+    Option("--timezone", metavar="ZONE", help="That of local times, such as Europe/Lisbon."),
+]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
 
 

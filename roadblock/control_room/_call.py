@@ -1,7 +1,7 @@
 """A call to the control room, and the scenario that it stands for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from roadblock._errors import InputError
 from roadblock.control_room._cars import Cars
 from roadblock.control_room._times import Moment, Times
+from roadblock.positions import LogOptions
 from roadblock.scenario import Draft, Scenario
 
 _DRAWS = 12_000  # a standard error of half a point, in a third of the usual time
@@ -32,6 +33,7 @@ class Call:
     network: Path | None = None
     place: str | None = None
     settings: Sequence[str] = ()
+    options: LogOptions = field(default_factory=LogOptions)
 
     def draft(self, times: Times, warnings: list[str]) -> Draft:
         """Return the scenario but for its cars, and for the havens that nobody gave."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadblock._case import Case
 from roadblock._types import Progress, silent
-from roadblock._words import counted, first_few
+from roadblock._words import counted, duration, first_few, percent, time_of_day
 from roadblock.analysis import Result, assemble
 from roadblock.control_room._call import Call
 from roadblock.control_room._cars import listed_cars, usable_cars
@@ -23,18 +23,19 @@ _USEFUL = 0.002  # a car that would add less to the capture is of more use where
 _LEAST_ON_TIME = 0.1  # nobody is ordered to a post that he would reach in time more rarely
 # A car is turned round only for this much more, or for this share of the best post's capture.
 _TRIFLE, _TRIFLING_SHARE = 0.02, 0.25
+_SETBACK = 0.05  # a fall of the figure by this much is said before the orders
 
 
 def dispatched(
     call: Call, *, graph: object | None = None, progress: Progress = silent
 ) -> tuple[Result, list[Path]]:
     """Return the orders for a call, and the files that were read beside the scenario's."""
-    began, warnings, notes = perf_counter(), list[str](), []
-    times = Times.read(call.at, call.now, call.seen_at)
+    began, warnings, notes = perf_counter(), list[str](), list[str]()
+    times = Times.read(call.at, call.now, call.seen_at, call.options.zone)
     draft = call.draft(times, warnings)
     if graph is not None and call.scenario is None:
         draft.origin = "dispatch"  # the graph stands in for --network
-    rows, inputs = listed_cars(call.cars, warnings)
+    rows, inputs = listed_cars(call.cars, call.options, times.now, warnings, notes)
     evaders = [own for own in draft.data.setdefault("evaders", [{}]) if isinstance(own, dict)]
     aimless = [index for index, own in enumerate(evaders) if not own.get("havens")]
     for index in aimless:  # only the map can say what to put in its place
@@ -57,8 +58,11 @@ def dispatched(
     loaded, model = perf_counter(), case.model
     modelled = perf_counter()
     result = _ordered(model, kept)
+    if times.change:
+        result = _across_the_change(result, times.change, notes)
     if kept is not None:
-        warnings += _not_moved(model, kept)
+        result = _with_losses(result, kept, cars)
+        warnings = [*filter(None, [result.setback]), *warnings, *_not_moved(model, kept)]
     seconds = {"load": loaded - began, "model": modelled - loaded}
     return replace(
         result,
@@ -67,6 +71,37 @@ def dispatched(
         notes=notes,
         warnings=warnings + result.warnings,
     ), inputs
+
+
+def _across_the_change(result: Result, change: tuple[float, float], notes: list[str]) -> Result:
+    """Give each time of day as the clocks will show it."""
+    assert result.situation is not None
+    situation, (when, shift) = replace(result.situation, clock_change=change), change
+    posts = [
+        replace(
+            post, ready_at=post.ready_at and time_of_day(situation.on_the_clock(post.ready_s or 0))
+        )
+        for post in result.roadblocks
+    ]
+    notes.append(
+        f"The clocks go {'forward' if shift > 0 else 'back'} by {duration(abs(shift))} at "
+        f"{time_of_day((situation.start_s or 0) + when, short=True)}. Later times follow them."
+    )
+    return replace(result, situation=situation, roadblocks=posts)
+
+
+def _with_losses(result: Result, kept: SavedPlan, cars: list[Station]) -> Result:
+    """Add which cars of a kept plan are gone, and how far its figure has fallen."""
+    listed = {car.name for car in cars}
+    lost = list(
+        dict.fromkeys(p.station for p in kept.posts if p.station and p.station not in listed)
+    )
+    before, now, told = kept.record.capture_probability, result.capture_probability, []
+    if lost:
+        told.append(f"Sent before, and no longer among the cars: {first_few(lost, 5)}.")
+    if before is not None and before - now >= (_TRIFLE / 4 if lost else _SETBACK):
+        told.append(f"The chance has fallen from {percent(before, 0)} to {percent(now, 0)}.")
+    return replace(result, lost=lost, setback=" ".join(told) or None)
 
 
 def _as_called_now(kept: SavedPlan, cars: list[Station]) -> SavedPlan:
@@ -123,7 +158,7 @@ def _under_way(model: Model, labelled: LabelledCandidates, kept: SavedPlan) -> l
 
 
 def _not_moved(model: Model, kept: SavedPlan) -> list[str]:
-    """Return warnings about cars that were sent, and are now missing or listed where they were."""
+    """Return warnings about cars that were sent, and are still listed where they were."""
 
     def positions(keys: dict[str, str]) -> dict[str, str | None]:
         named = (key for key in keys if key.startswith("response.stations") and ".name" in key)
@@ -134,8 +169,6 @@ def _not_moved(model: Model, kept: SavedPlan) -> list[str]:
     sent = [post.station for post in kept.posts if post.station]
     if not sent and kept.posts:
         warnings.append("--keep names a plan that sends no car, so no order could be kept.")
-    if gone := [name for name in sent if name not in now]:
-        warnings.append(f"Sent before, and no longer among the cars: {first_few(gone, 5)}.")
     still = [name for name in sent if name in now and was.get(name) == now[name]]
     if still and before.get("response.delay") != keys["response.delay"]:
         warnings.append(

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from roadblock.files._table import (
         BLANKS,
         TABLE_SUFFIXES,
+        Names,
         Table,
         known_columns,
         read_table,

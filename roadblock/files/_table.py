@@ -16,7 +16,10 @@ from roadblock.files._text import read_text
 from roadblock.files._totals import totals_rows
 
 Names = Mapping[str, Sequence[str]]
-"""For each column that the caller knows, the other headings it may have, best first."""
+"""For each column that the caller knows, the other headings it may have, best first.
+
+A lone text is the one heading that will do.
+"""
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 50
@@ -127,7 +130,8 @@ def known_columns(header: Sequence[str], columns: Names) -> dict[str, int]:
     headings = [_plain(heading) for heading in header]
     known = {}
     for column, others in columns.items():
-        found = [name for name in map(_plain, [column, *others]) if name in headings]
+        names = [others] if isinstance(others, str) else [column, *others]
+        found = [name for name in map(_plain, names) if name in headings]
         if found:
             known[column] = headings.index(found[0])
     return known

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from roadblock._arrays import offsets_from_counts, row_starts, square_numbers, squares_around
-from roadblock._types import BoolArray, FloatArray, IntArray, Progress
+from roadblock._types import BoolArray, FloatArray, IntArray, Progress, silent
 from roadblock.markov import LEAST_WEIGHT, RouteChoice
 from roadblock.model.drivers import turn_traits
 from roadblock.network import Network, routing_graph
@@ -35,12 +35,12 @@ class Choices:
 
     def __init__(self, trips: MatchedTrips, paths: Sequence[Path], network: Network) -> None:
         """`network` is that of the trips, at the speeds that the driver is to reckon with."""
-        whole, streets = routing_graph(network), trips.streets
+        streets = trips.streets
         driven = np.concatenate([path.edges for path in paths])
         square = square_numbers(streets.nodes, _SQUARE_M)
         inside = np.isin(square, squares_around(np.unique(square[streets.graph.head[driven]])))
         inside[streets.graph.tail[driven]] = True
-        self.graph = graph = whole.until_leaving(inside)[0]
+        self.graph = graph = routing_graph(network).until_leaving(inside)[0]
         goes, self._metres = graph.turns[1], network.length_m[graph.street]
         ends = np.arange(len(goes)), network.highway[graph.street[goes]]
         seconds = csr_array((graph.seconds[goes], ends), (len(goes), len(network.highways)))
@@ -49,8 +49,23 @@ class Choices:
         edge_of[graph.arc] = np.arange(len(graph.arc))
         self._move_before = row_starts(graph.turns[0], len(graph.arc))
         # The first and the last edge rest on one fix each, so they are often wrong.
-        legal = (_longest_run(edge_of[streets.graph.arc[path.edges[1:-1]]]) for path in paths)
-        self.routes = [route for route in legal if len(route) >= _LEAST_EDGES]
+        # Nor does he choose as a route the street in which he turns round.
+        whole = [
+            np.where(np.ptp(p.spans, axis=1) == 1, edge_of[streets.graph.arc[p.edges]], -1)
+            for p in paths
+        ]
+        legal = [_longest_run(edges[1:-1]) for edges in whole]
+        self.path_of = [number for number, own in enumerate(legal) if len(own) >= _LEAST_EDGES]
+        self.routes = [legal[number] for number in self.path_of]
+
+    def drawn(
+        self, routes: IntArray, costs: FloatArray, rng: np.random.Generator
+    ) -> Iterator[tuple[int, IntArray]]:
+        """Yield some routes' numbers, each with the edges of one drawn between its ends."""
+        choice, row, last = self._choice(routes, costs)
+        for own, z, at in _solved(choice, row, last, silent):
+            offsets, edges = choice.draw(z, at, last[own], rng)
+            yield from zip(routes[own].tolist(), np.split(edges, offsets[1:-1]), strict=True)
 
     def rivals(
         self,
@@ -63,14 +78,7 @@ class Choices:
         """Draw routes between the ends of some recorded ones; None if there is none to compare."""
         if not len(routes):
             return None
-        graph, size = self.graph, len(self.graph.arc)
-        first, last = (np.array([self.routes[r][at] for r in routes]) for at in (0, -1))
-        sources, row = np.unique(first, return_inverse=True)
-        starts, (came, goes) = size + np.arange(len(sources)), graph.turns
-        cost = np.append(self._traits @ costs, np.zeros(len(starts)))
-        choice = RouteChoice(
-            size + len(starts), np.append(came, starts), np.append(goes, sources), cost, starts
-        )
+        choice, row, last = self._choice(routes, costs)
         parts, costs = [], choice.raised * costs
         for own, z, at in _solved(choice, row, last, progress):
             offsets, edges = choice.draw(z, np.repeat(at, draws), np.repeat(last[own], draws), rng)
@@ -90,6 +98,20 @@ class Choices:
             return None
         traits, sound, likelihood, overlap = map(np.concatenate, zip(*parts, strict=True))
         return Rivals(traits, sound, costs, likelihood, overlap)
+
+    def _choice(
+        self, routes: IntArray, costs: FloatArray
+    ) -> tuple[RouteChoice, IntArray, IntArray]:
+        """Return the logit from some routes' starts; and each one's start in it, and last edge."""
+        graph, size = self.graph, len(self.graph.arc)
+        first, last = (np.array([self.routes[r][at] for r in routes]) for at in (0, -1))
+        sources, row = np.unique(first, return_inverse=True)
+        starts, (came, goes) = size + np.arange(len(sources)), graph.turns
+        cost = np.append(self._traits @ costs, np.zeros(len(starts)))
+        choice = RouteChoice(
+            size + len(starts), np.append(came, starts), np.append(goes, sources), cost, starts
+        )
+        return choice, row, last
 
     def _described(
         self, first: IntArray, edges: IntArray

@@ -38,11 +38,15 @@ def fitted_costs(
     usual: FloatArray,
     rng: np.random.Generator,
     progress: Progress,
+    near: FloatArray | None = None,
 ) -> FittedCosts | None:
-    """Return the likeliest costs for the routes, or None if none of them is a choice."""
+    """Return the likeliest costs for the routes, or None if none of them is a choice.
+
+    Given costs that are `near` those already, one round will do.
+    """
     fit = None
-    for most in _ROUNDS:
-        trial = usual if fit is None else fit.costs
+    for most in _ROUNDS if near is None else _ROUNDS[-1:]:
+        trial = fit.costs if fit else usual if near is None else near
         rivals = choices.rivals(
             rng.permutation(len(choices.routes))[:most], trial, _DRAWS, rng, progress
         )

@@ -12,6 +12,7 @@ from roadblock.learning._choices import Choices
 from roadblock.learning._costs import fitted_costs
 from roadblock.learning._driver import Cost, named_costs, rescaled, usual_costs
 from roadblock.learning._places import Cluster, busiest, clusters
+from roadblock.learning._sparse import corrected_costs
 from roadblock.learning._speeds import Speed, at_speeds, fitted_speeds, speed_factor, time_error
 from roadblock.network import Network, points_along
 from roadblock.trips import Hours, MatchedTrips, Path, Recording, dropped_text, matched
@@ -40,6 +41,7 @@ class Learned:
     trips: int
     matched: int
     dropped: dict[str, int]
+    dropped_trips: list[dict[str, str]]
     driver: dict[str, Cost]
     by_highway: dict[str, Cost]  # factors on the cost of a second
     routes: int
@@ -51,6 +53,7 @@ class Learned:
     left_out: int
     learned: Prediction
     usual: Prediction
+    notes: list[str]
     warnings: list[str]
 
 
@@ -66,7 +69,7 @@ def learn(
     `reread` gives the network with some `network.speeds`, to see whether its data lets them count.
     """
     trips, rng = matched(recording, network, progress), np.random.default_rng(0)
-    paths, dropped, warnings = trips.paths, dict(trips.recording.dropped), [*recording.warnings]
+    paths, dropped, warnings = trips.paths, trips.recording.listed(), [*recording.warnings]
     if len(paths) < _LEAST_TRIPS:
         raise InputError(
             f"{recording.origin} has {counted(len(paths), 'trip')} that can be used"
@@ -103,8 +106,10 @@ def learn(
     # takes the usual routes, however slow the roads have turned out to be.
     usual = usual_costs(network)
     start = rescaled(usual, network, timed)
-    fit = fitted_costs(Choices(trips, fitted, timed), start, rng, progress)
-    if fit is None:
+    choices = Choices(trips, fitted, timed)
+    if fit := fitted_costs(choices, start, rng, progress):
+        fit = corrected_costs(fit, trips, fitted, choices, timed, start, rng, progress)
+    else:
         warnings.append("No trip is long and direct enough to tell the driver's costs.")
     costs = fit.costs if fit else start
     driver, by_highway = named_costs(fit, start, network)
@@ -112,7 +117,8 @@ def learn(
     return Learned(
         trips=trips.count,
         matched=len(paths),
-        dropped=dropped,
+        dropped=dict(trips.recording.dropped),
+        dropped_trips=dropped,
         driver=driver,
         by_highway=by_highway,
         routes=fit.routes if fit else 0,
@@ -124,6 +130,7 @@ def learn(
         left_out=len(tested),
         learned=_predicted(trips, tested, hours, driven, rescaled(costs, timed, driven), progress),
         usual=_predicted(trips, tested, hours, network, usual, progress),
+        notes=recording.notes,
         warnings=warnings,
     )
 

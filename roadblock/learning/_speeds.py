@@ -113,8 +113,8 @@ def _steps(trips: MatchedTrips, path: Path, number: int) -> FloatArray:
     table = np.zeros((max(len(timed) - 1, 0), 2 + len(network.highways)))
     table[:, 0], table[:, 1] = number, np.diff(path.trip.seconds[timed])
     for own in np.unique(classes):
-        sums = np.append(0, np.cumsum(streets.metres[path.edges] * (classes == own)))
-        table[:, 2 + own] = np.diff(np.interp(position, np.arange(len(sums)), sums))
+        metres = streets.metres[path.edges] * (classes == own)
+        table[:, 2 + own] = np.diff(path.summed(metres, position))
     metres = table[:, 2:].sum(axis=1)
     return table[(metres > 0) & (table[:, 1] < _STOPPED_S + metres / _CRAWL_M_S)]
 

@@ -20,7 +20,7 @@ from roadblock.readers.streets import Area
 from roadblock.scenario import Scenario, grammar, path_in
 
 if TYPE_CHECKING:
-    from roadblock.places._features import Feature
+    from roadblock.positions import Feature
     from roadblock.readers.osm import Named
 
 
@@ -53,10 +53,10 @@ class Forms:
         self._addresses = AddressBook(scenario, progress)
         self._tagged: dict[grammar.Tag, list[Named]] = {}
 
-    def matches(self, form: grammar.Form, where: str) -> list[Match]:
-        """Return everything that a form stands for."""
+    def matches(self, form: grammar.Form, where: str, *, are_stations: bool = False) -> list[Match]:
+        """Return everything that a form stands for. A file of stations may be a list of cars."""
         try:
-            return list(self._matches(form, where))
+            return list(self._matches(form, where, are_stations))
         except Unreadable as fault:
             raise InputError(f"{where} {fault}") from None
         except InputError:
@@ -72,7 +72,7 @@ class Forms:
                 f'Name a node, such as "node:{self.network.node_id(0)}".'
             )
 
-    def _matches(self, form: grammar.Form, where: str) -> Iterator[Match]:
+    def _matches(self, form: grammar.Form, where: str, are_stations: bool) -> Iterator[Match]:
         if isinstance(form, grammar.Coordinates | grammar.Address | grammar.Tag):
             self.require_map(where)
         match form:
@@ -105,7 +105,7 @@ class Forms:
                 for title, shape in self._tagged[form]:
                     yield Match(where, shape, name=title, is_tagged=True, is_border=is_border)
             case grammar.File(written, layer, encoding, crs):
-                from roadblock.places._features import features_from_file
+                from roadblock.positions import features_from_file, lists_cars
 
                 path = path_in(self.scenario, written)
                 try:
@@ -114,8 +114,29 @@ class Forms:
                     )
                 except InputError as error:
                     raise InputError(f"{where}: {error}") from None
+                if are_stations and lists_cars(features):
+                    features = self._as_cars(path.name, features)
                 for feature in features:
                     yield from self.of_feature(feature)
+
+    def _as_cars(self, origin: str, features: list["Feature"]) -> list["Feature"]:
+        """Return the cars of a list that are free, each as a station with one car."""
+        from roadblock.positions import LogOptions, cars_from_features
+
+        told: list[str] = []
+        columns, cars = cars_from_features(origin, features, LogOptions(), None, told)
+        if not cars:
+            raise InputError("\n".join([f"{origin} has no car that is free.", *told[:5]]))
+        self.warnings += told
+        self.matched.append(
+            f"{origin} has call signs ({', '.join(columns.roles['id'])}), so each is one car. "
+            "For stations with more, add a column cars."
+        )
+        named = ({"name": car.call_sign} if car.call_sign else {} for car in cars)
+        return [
+            replace(car.feature, attributes=car.feature.attributes | name | {"cars": 1})
+            for car, name in zip(cars, named, strict=True)
+        ]
 
     def of_feature(self, feature: "Feature") -> Iterator[Match]:
         """Yield what a row or feature stands for: its shape, or the place in its `at` column."""

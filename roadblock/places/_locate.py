@@ -18,7 +18,7 @@ from roadblock.places._located import Located, Places, Role, Seen, SiteMatch
 from roadblock.places._sightings import SightingFinder
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
-from roadblock.scenario import At, Scenario, fingerprint, grammar, where
+from roadblock.scenario import At, Scenario, Station, fingerprint, grammar, where
 
 PLACE_KEYS: dict[str, Any] = {
     "network": True,
@@ -110,7 +110,10 @@ class Locator:
         entries = []
         for number, place in enumerate(places, 1):
             form, at = grammar.parse_place(place.at), self._where(key, number, place)
-            entries.append(_Entry(place, form, at, self.forms.matches(form, at)))
+            may_be_cars = isinstance(place, Station) and place.cars in (None, 1)
+            entries.append(
+                _Entry(place, form, at, self.forms.matches(form, at, are_stations=may_be_cars))
+            )
         return entries
 
     def ends(self, role: Role, entries: list[_Entry], other_ends: list[Match]) -> list[Located]:

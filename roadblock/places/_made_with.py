@@ -76,7 +76,7 @@ def mixed_folder(path: Path) -> list[str]:
     return [
         f"{folder} holds the files of two runs, as when one is killed while it writes: plan.json "
         f"says {percent(listed.capture_probability or 0)} and plan.gpkg "
-        f"{percent(layers.capture_probability or 0)}. {path.name} was read. Plan again to renew both."
+        f"{percent(layers.capture_probability or 0)}. {path.name} was read. Plan again to renew it."
     ]
 
 

@@ -15,12 +15,12 @@ from roadblock._types import IntArray, silent
 from roadblock._words import written_distance
 from roadblock.files import as_numbers, read_text
 from roadblock.network import UNMOVED_M, great_circle_m, projected
-from roadblock.places._features import Feature, features_from_file, layers_of
 from roadblock.places._forms import Forms, parts_of
 from roadblock.places._junctions import WARN_M
 from roadblock.places._locate import Locator
 from roadblock.places._located import ANYWHERE, Position
 from roadblock.places._made_with import Record, mixed_folder
+from roadblock.positions import Feature, features_from_file, layers_of
 from roadblock.scenario import PLAN_FORMAT, ArcId
 
 _OUR_LAYERS = ("posts", "roadblocks")

@@ -49,7 +49,8 @@ def learned_text(learned: "Learned") -> RenderableType:
         line(f"Matched {learned.matched:,} of {counted(learned.trips, 'trip')}", "bold")
     ]
     if learned.dropped:
-        parts.append(line(f"Dropped: {dropped_text(learned.dropped)}."))
+        parts.append(line(f"Dropped: {dropped_text(learned.dropped_trips)}."))
+    parts += (line(note, "dim") for note in learned.notes)
     heading = f"The driver's costs, from {counted(learned.routes, 'route')}"
     costs = (
         [_COSTS[name], f"{own.cost:g}", _error(own.standard_error), f"{own.usual:g}"]

@@ -136,6 +136,6 @@ def _trials(result: Result) -> Iterator[str]:
             f"{len(recorded.got_through):,} got through"
         )
         if recorded.dropped:
-            yield f"Left out, of {recorded.trips:,} trips: {dropped_text(recorded.dropped)}"
+            yield f"Left out, of {recorded.trips:,} trips: {dropped_text(recorded.dropped_trips)}"
     if stress is not None:
         yield ""

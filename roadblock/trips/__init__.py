@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from roadblock._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from roadblock.trips._hours import Hours
     from roadblock.trips._matched import MatchedTrips, Path
     from roadblock.trips._matching import matched, require_map
     from roadblock.trips._read import read_trips, trips_path
     from roadblock.trips._recording import Recording, Trip, dropped_text
-    from roadblock.trips._times import Hours
 else:
     __getattr__ = lazy_exports(__name__)

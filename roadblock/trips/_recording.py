@@ -1,6 +1,7 @@
 """Trips as they were recorded, and why some are of no use."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from roadblock._errors import InputError
 from roadblock._limits import MAX_FIXES, MAX_TRIPS
 from roadblock._types import FloatArray, IntArray
+from roadblock._words import first_few
 from roadblock.network import great_circle_m
 
 REASONS = {
@@ -45,17 +47,34 @@ class Trip:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A file's usable trips, and a count of the others by their key in `REASONS`."""
+    """A file's usable trips, and the name of each other with its key in `REASONS`."""
 
     origin: str
     trips: list[Trip]
-    dropped: Counter[str] = field(default_factory=Counter)
+    left_out: list[tuple[str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # which columns were read
+
+    @property
+    def dropped(self) -> Counter[str]:
+        """How many were left out for each reason."""
+        return Counter(reason for _, reason in self.left_out)
+
+    def without(self, trips: Iterable[Trip], reason: str) -> "Recording":
+        """Return it with more trips left out. `self.trips` is the caller's to replace."""
+        return replace(self, left_out=[*self.left_out, *((trip.name, reason) for trip in trips)])
+
+    def listed(self) -> list[dict[str, str]]:
+        """Return the trips that were left out, as JSON has them."""
+        return [{"name": name, "reason": reason} for name, reason in self.left_out]
 
 
-def dropped_text(dropped: dict[str, int]) -> str:
-    """Return counts in words: "12 with a jump, 3 off the map"."""
-    return ", ".join(f"{dropped[key]:,} {why}" for key, why in REASONS.items() if dropped.get(key))
+def dropped_text(left_out: Sequence[Mapping[str, str]]) -> str:
+    """Return `Recording.listed` in words: "2 with a jump (van 3, van 9), 1 off the map (van 4)"."""
+    names = {key: [own["name"] for own in left_out if own["reason"] == key] for key in REASONS}
+    return ", ".join(
+        f"{len(own):,} {REASONS[key]} ({first_few(own, 3)})" for key, own in names.items() if own
+    )
 
 
 def check_size(origin: str, trips: int, fixes: int) -> None:

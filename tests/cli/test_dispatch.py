@@ -165,3 +165,36 @@ def test_a_car_seen_leaving_the_map_is_not_taken_to_turn_round(run):
 def test_the_later_row_of_a_call_sign_counts_even_if_it_is_off_the_map(run):
     add_car("ALFA 1;;0;0")
     assert set(posts(run(*CALL, NOW, "--json").json)) == set(CARS) - {"Alfa 1"}
+
+
+def test_the_loss_of_a_car_is_the_first_thing_said(run):
+    first = run(*CALL, NOW, "--json", "--out=first").json
+    best = first["roadblocks"][0]["station"]
+    rows = [
+        f"{name},{'Off duty' if name == best else 'Free'},node:{at}" for name, at in CARS.items()
+    ]
+    Path("cars.csv").write_text("\n".join(["Call sign,Status,at", *rows]), encoding="utf-8")
+    done = run(*CALL, NOW, "--keep=first/plan.json")
+    was = f"{first['capture_probability']:.0%}"
+    assert done.out.startswith(f"Sent before, and no longer among the cars: {best}. The chance has")
+    assert f"fallen from {was} to" in done.out and "No order has changed" not in done.out
+    assert 'id = "Call sign", status = "Status"' in done.out
+    assert "no longer among the cars" in Path("maps/town/dispatch/map.html").read_text("utf-8")
+
+
+def test_orders_are_by_the_clock_as_it_will_stand(run):
+    times = ["--at=2026-03-29T01:59:45", "--now=03:00:05", "--timezone=Europe/Berlin"]
+    plain, done = run(*CALL, NOW, "--json").json, run(*CALL[:-1], *times, "--json")
+    assert done.json["capture_probability"] == plain["capture_probability"]
+    assert [post["ready_at"] for post in done.json["roadblocks"]] == [
+        "03" + post["ready_at"][2:] for post in plain["roadblocks"]
+    ]
+    assert "Cars set off at 03:00:05" in done.err and "forward by 1 h at 02:00" in done.err
+
+
+def test_a_list_of_cars_as_the_stations_of_a_plan_sends_each_once(run):
+    Path("units.csv").write_text("unit,status,at\nA,Free,node:65\nB,Busy,node:76\nC,Free,node:325")
+    flags = ["--haven=beyond:2 km", "--budget=4", "--set=response.stations=file:units.csv"]
+    done = run("plan", *CALL[1:3], *flags, "--preset=realistic", "--json")
+    assert sorted(post["station"] for post in done.json["roadblocks"]) == ["A", "C"]
+    assert "B was left out" in done.err

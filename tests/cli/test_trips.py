@@ -68,6 +68,10 @@ def test_each_trip_is_scored_on_its_own_times(run):
         "standard_error": pytest.approx(0.32),
         "interval": pytest.approx([0.193, 0.930], abs=0.001),
         "dropped": {"standing_still": 1, "other_start": 1},
+        "dropped_trips": [
+            {"name": "parked", "reason": "standing_still"},
+            {"name": "other", "reason": "other_start"},
+        ],
     }
     # The fast one passes the posts after 37.5 s and 67.5 s, and the slow one after 75 s and 135 s.
     for delay, fast, slow in ((36, 0.96, 0.96), (39, 0.8, 0.96), (69, 0, 0.96), (77, 0, 0.8)):

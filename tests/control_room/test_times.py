@@ -1,5 +1,6 @@
 import time
 from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -43,15 +44,18 @@ def test_across_midnight(at, now, seen):
 
 
 @pytest.fixture
-def in_auckland(monkeypatch):
-    monkeypatch.setenv("TZ", "NZST-12")
-    time.tzset()
-    yield
+def machine_in(monkeypatch):
+    def move(zone):
+        monkeypatch.setenv("TZ", zone)
+        time.tzset()
+
+    yield move
     monkeypatch.undo()
     time.tzset()
 
 
-def test_now_is_the_machines_clock_in_its_own_zone(in_auckland):
+def test_now_is_the_machines_clock_in_its_own_zone(machine_in):
+    machine_in("NZST-12")
     start = datetime.now().astimezone() - timedelta(minutes=4)
     local = Times.read(f"{start:%H:%M:%S}", None, None)
     utc = Times.read(f"{start - timedelta(hours=12):%Y-%m-%dT%H:%M:%S}Z", None, None)
@@ -81,3 +85,27 @@ def test_headings():
     for text in ("left", "400", "-5", "", "NS"):
         with pytest.raises(ValueError, match="a heading"):
             quantities.heading(text)
+
+
+@pytest.mark.parametrize("by", ["machine", "flag"])
+@pytest.mark.parametrize(
+    ("at", "now", "seen"),
+    [
+        ("2026-03-29T01:58", "03:02", "03:01"),
+        ("01:58", "2026-03-29T03:02", "03:01"),
+        ("2026-10-25T02:58", "2026-10-25T02:02", "02:01"),
+        ("01:58", "2026-03-29T03:02+02:00", "03:01"),
+        ("02:58", "2026-10-25T02:02+01:00", "02:01"),
+        ("2026-03-14T23:57", "2026-03-15T00:01", "2026-03-14T24:00"),
+    ],
+)
+def test_elapsed_time_is_true_time(machine_in, by, at, now, seen):
+    machine_in("Europe/Berlin" if by == "machine" else "Asia/Tokyo")
+    times = Times.read(at, now, seen, ZoneInfo("Europe/Berlin") if by == "flag" else None)
+    assert (times.start, times.now_s, times.seen_s) == (at[-5:] + ":00", 240, 180)
+
+
+def test_a_datetime_brings_its_zone():
+    at = datetime(2026, 3, 8, 1, 58, tzinfo=ZoneInfo("America/New_York"))
+    times = Times.read(at, "03:02", None)
+    assert (times.now_s, times.change) == (240, (120, 3600))

@@ -84,3 +84,14 @@ def test_few_trips_or_none_with_times():
     assert "few to learn from" in learned.warnings[0] and "no times" in learned.warnings[1]
     with pytest.raises(InputError, match="has 2 trips that can be used"):
         learn(Recording("log", trips[:2]), MAP)
+
+
+def test_sparse_fixes_do_not_make_the_driver_seem_more_single_minded(monkeypatch):
+    town = grid_network(12, spacing_m=90)
+    routes = drawn_routes(town, 1200, 1, **{"lambda": 0.06, "costs": {"turn": 0.5}})
+    recording = Recording("log", logged(town, routes, 15, 8))
+    turn = learn(recording, town).driver["turn"]
+    monkeypatch.setattr("roadblock.learning._sparse._SPARSE_S", np.inf)
+    biased = learn(recording, town).driver["turn"]
+    assert biased.cost - 0.5 > 3 * biased.standard_error
+    assert abs(turn.cost - 0.5) < (biased.cost - 0.5) / 2

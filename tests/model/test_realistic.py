@@ -107,7 +107,7 @@ def test_the_true_clock_agrees_with_cars_that_are_driven_without_chains(driver, 
 
 
 def shares_that_meet_again(case, plan):
-    """For each two posts that are near, the share of one's fresh routes that soon pass the other."""
+    """For each two near posts, the share of one's fresh routes that soon pass the other."""
     fresh, shares = case.model.getaways.fresh, []
     spots = [np.array([r.lat * 111_195, r.lon * 74_400]) for r in plan.roadblocks]
     sites = [

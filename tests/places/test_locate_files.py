@@ -5,7 +5,7 @@ import pyogrio
 import pytest
 import shapely
 
-from roadblock.places._features import features_from_file
+from roadblock.positions import features_from_file
 from tests.network.town import at, block, drawn, found, ids, position, refusal, town
 
 TOWN = town(*block())

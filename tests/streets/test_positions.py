@@ -8,7 +8,7 @@ from pyproj import Transformer
 import roadblock
 from roadblock._case import Case
 from roadblock.network import great_circle_m
-from roadblock.places._features import features_from_file
+from roadblock.positions import features_from_file
 from roadblock.scenario import parse_coordinates
 from tests.network.town import position
 from tests.readers.street_data import write_lines

@@ -11,7 +11,7 @@ from benchmarks._cases import city_network
 from benchmarks._drawn_trips import drawn_routes, logged, recovered
 from roadblock import InputError
 from roadblock.network import metres_from
-from roadblock.trips import Recording, matched
+from roadblock.trips import Recording, Trip, matched
 from tests.builders import grid_network, network_from_arcs
 
 
@@ -59,3 +59,17 @@ def test_trips_off_the_map_or_across_a_hole_in_it_are_counted():
         matched(Recording("log", [away]), whole)
     with pytest.raises(InputError, match="no coordinates"):
         matched(Recording("log", [short]), network_from_arcs(rows))
+
+
+@pytest.mark.parametrize("turns_at_m", [450, 700, 1300])
+def test_a_car_may_turn_round_anywhere(turns_at_m):
+    spots = {node: (48, 11 + metres / 74_404) for node, metres in enumerate([0, 300, 1900])}
+    road = network_from_arcs([(0, 1, 30), (1, 0, 30), (1, 2, 160), (2, 1, 160)], positions=spots)
+    out = np.append(np.arange(50, turns_at_m - 30, 100), turns_at_m)
+    east = np.append(out, out[-2::-1])
+    points = np.column_stack([11 + east / 74_404, np.full(len(east), 48.0)])
+    trips = matched(Recording("log", [Trip("", points, 10.0 * np.arange(len(east)))]), road)
+    (path,) = trips.paths
+    driven = path.total(trips.streets.metres, path.position[-1:])
+    assert driven == pytest.approx([2 * (turns_at_m - 50)], abs=2)
+    assert trips.line(path, path.position[-1])[:, 0].max() == pytest.approx(points[:, 0].max())

@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import InputError
+from roadblock.positions import read_times
 from roadblock.trips import Hours, Trip, read_trips
-from roadblock.trips._rows import polyline
-from roadblock.trips._times import read_times
+from roadblock.trips._lines import polyline
 
 START = datetime(2026, 3, 31, 23, 59, 30)  # so that it runs past midnight, into another month
 POINTS = np.column_stack([11 + 0.002 * np.arange(6), np.full(6, 48.0)])
@@ -119,7 +119,7 @@ def test_encoded_polylines(points):
         while number >= 32:
             letters, number = letters + chr(95 + number % 32), number // 32
         letters += chr(63 + number)
-    assert polyline(letters, "") == pytest.approx(np.array(points)[:, ::-1] / 1e5)
+    assert polyline(letters, "")[0] == pytest.approx(np.array(points)[:, ::-1] / 1e5)
 
 
 @pytest.mark.parametrize(

@@ -70,16 +70,14 @@ def story(result: Result) -> list[str]:
 
 def moment(result: Result, seconds: float) -> str:
     """Return "at 14:36", or "after 4 min" if the time of day is not known."""
-    start = result.situation.start_s if result.situation else None
-    if start is None:
+    if result.situation is None or result.situation.start_s is None:
         return f"after {duration(seconds)}"
-    return f"at {time_of_day(start + seconds, short=True)}"
+    return f"at {time_of_day(result.situation.on_the_clock(seconds), short=True)}"
 
 
 def briefing(result: Result) -> Iterator[str]:
     """Yield all that `dispatch` prints, a line at a time."""
-    if warning := out_of_reach(result):
-        yield warning
+    yield from filter(None, [result.setback, out_of_reach(result)])
     sent, cars = len(result.drives), len(result.drives) + len(result.idle or [])
     yield (
         f"{percent(result.capture_probability, 0)} chance of {verbs(result).stopping} him, with "
@@ -89,6 +87,6 @@ def briefing(result: Result) -> Iterator[str]:
         yield (
             f"Orders changed for: {', '.join(result.changed)}."
             if result.changed
-            else "No order has changed."
+            else f"No {'other ' * bool(result.lost)}order has changed."
         )
     yield from ("", *orders(result), "", *result.notes)

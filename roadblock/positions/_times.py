@@ -1,12 +1,10 @@
-"""Dates and times as loggers and spreadsheets write them, and times of day."""
+"""Dates and times as loggers and spreadsheets write them."""
 
 import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from zoneinfo import ZoneInfo
+from datetime import datetime
 
 import numpy as np
 
@@ -14,9 +12,8 @@ from roadblock._errors import InputError
 from roadblock._types import FloatArray
 from roadblock._words import DAY_S
 from roadblock.files import BLANKS
-from roadblock.trips._recording import Trip
 
-_EPOCH = datetime(1970, 1, 1)
+EPOCH = datetime(1970, 1, 1)
 _UNIX_FROM = 3e8  # a smaller number counts seconds from some start of its own
 _SPREADSHEET_DAYS, _SPREADSHEET_1970 = (30_000, 70_000), 25_569
 _DATE = re.compile(r"(\d{1,4})[/.-](\d\d?)[/.-](\d{1,4})(?:[T, ]+|$)")
@@ -28,15 +25,19 @@ _CLOCK = re.compile(
     r"(?i)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
     r"([a-z]{1,5}|[+-]\d\d(?::?\d\d)?)?"
 )
-_HOURS = re.compile(r"(\d\d?)(?:[:.h]?(\d\d))?h?\s*(?:[-–—]|to)\s*(\d\d?)(?:[:.h]?(\d\d))?h?")
 _DIGITS_DATE = re.compile(r"(19|20)\d{12}")
 _DIGITS_CLOCK = re.compile(r"([01]?\d|2[0-3])([0-5]\d)([0-5]\d(?:\.\d+)?)")
 _BLANKS = BLANKS | {"nat"}
-_LAST_S = 250_000_000_000  # about the year 9900
+LAST_S = 250_000_000_000  # about the year 9900
 
 
-def read_times(cells: Sequence[str], where: Callable[[int], str]) -> tuple[FloatArray, FloatArray]:
-    """Return seconds since 1970 by the clock as written, and its offset from UTC; or NaN."""
+def read_times(
+    cells: Sequence[str], where: Callable[[int], str], faults: list[int] | None = None
+) -> tuple[FloatArray, FloatArray]:
+    """Return seconds since 1970 by the clock as written, and its offset from UTC; or NaN.
+
+    A cell that is no time is refused, unless there is a list of `faults` to take its row.
+    """
     cells = ["" if cell.lower() in _BLANKS else cell for cell in cells]
     known = [cell for cell in cells if cell]
     if all(map(_DIGITS_DATE.fullmatch, known)):
@@ -57,11 +58,14 @@ def read_times(cells: Sequence[str], where: Callable[[int], str]) -> tuple[Float
             try:
                 read[cell] = _from_words(" ".join(cell.split()), month_first)
             except ValueError:
+                if faults is not None:
+                    faults.append(row)
+                    continue
                 raise InputError(
                     f'{where(row)}: "{cell[:40]}" is not a time. '
                     "Write it as in 2026-03-14 08:30:15, or in Unix seconds."
                 ) from None
-    seconds, offsets = np.array([read[cell] for cell in cells]).reshape(-1, 2).T
+    seconds, offsets = np.array([read.get(cell, read[""]) for cell in cells]).reshape(-1, 2).T
     return seconds, offsets
 
 
@@ -87,7 +91,7 @@ def _is_digits_clock(cells: list[str]) -> bool:
 
 
 def _from_numbers(values: FloatArray) -> tuple[FloatArray, FloatArray]:
-    values = np.where(abs(values) < 1e9 * _LAST_S, values, np.nan)
+    values = np.where(abs(values) < 1e9 * LAST_S, values, np.nan)
     known, offsets = np.unique(values[np.isfinite(values)]), np.full(len(values), np.nan)
     if not len(known):
         return values, offsets
@@ -105,7 +109,7 @@ def _from_numbers(values: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 def _from_datetime(moment: datetime) -> tuple[float, float]:
     offset = moment.utcoffset()
-    seconds = (moment.replace(tzinfo=None) - _EPOCH).total_seconds()
+    seconds = (moment.replace(tzinfo=None) - EPOCH).total_seconds()
     return seconds, math.nan if offset is None else offset.total_seconds()
 
 
@@ -145,40 +149,3 @@ def _from_words(text: str, month_first: bool) -> tuple[float, float]:
 
 def _in_zone(offset: str) -> datetime:
     return datetime.fromisoformat(f"1970-01-01T00:00{offset}")
-
-
-@dataclass(frozen=True)
-class Hours:
-    """A part of the day, which may run past midnight."""
-
-    text: str
-    start_s: int
-    end_s: int
-    zone: ZoneInfo | None
-
-    @classmethod
-    def from_flags(cls, text: str, zone: str | None) -> "Hours":
-        """Read `--hours` and `--timezone`."""
-        found = _HOURS.fullmatch(text.strip().lower())
-        parts = [int(part or 0) for part in found.groups()] if found else [0] * 4
-        start, end = (3600 * parts[at] + 60 * parts[at + 1] for at in (0, 2))
-        if start == end or max(start, end) > DAY_S or max(parts[1::2]) > 59:
-            raise InputError(
-                f'--hours "{text}" is not a part of the day. Write one such as 7-9 or 22:30-5.'
-            )
-        try:
-            return cls(text.strip(), start, end, ZoneInfo(zone.strip()) if zone else None)
-        except (LookupError, ValueError, OSError):
-            raise InputError(
-                f'--timezone "{zone}" is not known. Write one such as Europe/Lisbon.'
-            ) from None
-
-    def holds(self, trip: Trip) -> bool:
-        """Say whether a trip sets off within these hours."""
-        seconds = float(np.fmin.reduce(trip.seconds))
-        if not 0 <= seconds < _LAST_S:
-            return False
-        if self.zone and trip.offset_s is not None:
-            utc = datetime.fromtimestamp(seconds - trip.offset_s, UTC)
-            seconds = _from_datetime(utc.astimezone(self.zone))[0]
-        return (seconds - self.start_s) % DAY_S < ((self.end_s - self.start_s) % DAY_S or DAY_S)

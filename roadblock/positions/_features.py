@@ -2,9 +2,9 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from roadblock._limits import MAX_FEATURES
 from roadblock.files import (
     TABLE_SUFFIXES,
     GisLayer,
+    Names,
     Table,
     faults_of,
     known_columns,
@@ -26,13 +27,28 @@ from roadblock.files import (
     read_table,
     table_from_rows,
 )
+from roadblock.positions._angles import angle_cells, not_degrees
 from roadblock.scenario import parse_angle, parse_coordinates, quantities, transformer_to_degrees
 
+_WHOSE = "gps gnss last current position pos fix location vehicle unit avl wgs84 decimal"
+
+
+def _axis(short: str, others: str) -> str:
+    """Return the headings of latitude or of longitude, as trackers and surveys vary them."""
+    names = short.split()
+    before = [f"{whose}_{name}" for whose in _WHOSE.split() for name in names]
+    after = [f"{name}_{how}" for how in ("dd", "deg", "degrees", "wgs84") for name in names]
+    return " ".join([short, *before, *after, others])
+
+
 _HEADINGS = {
-    "lat": "latitude latitud latitudine breite breitengrad lat_dd y point_y ycoord northing "
-    "northings",
-    "lon": "longitude long lng longitud longitudine länge längengrad lon_dd long_dd x point_x "
-    "xcoord easting eastings",
+    "lat": _axis(
+        "lat latitude", "latitud latitudine breite breitengrad y point_y ycoord northing northings"
+    ),
+    "lon": _axis(
+        "lon longitude long lng",
+        "longitud longitudine länge längengrad x point_x xcoord easting eastings",
+    ),
     "wkt": "geometry geom the_geom wkt_geom",
     "at": "coordinates coords lat_lon lat_long lat_lng latitude_longitude corner place location "
     "position mgrs usng utm grid_ref grid_reference gridref ngr os_grid_ref",
@@ -46,6 +62,7 @@ _HEADINGS = {
     **dict.fromkeys(["efficiency", "cost"], ""),
 }
 _COLUMNS = {column: others.split() for column, others in _HEADINGS.items()}
+POSITION_HEADINGS = {column: _COLUMNS[column] for column in ("lat", "lon", "wkt")}
 _REQUIRED = [["lat", "lon"], ["wkt"], ["at"], ["node"]]
 _NUMBERS = {
     "weight": (lambda value: value >= 0, "0 or more"),
@@ -72,6 +89,7 @@ class Feature:
     geometry: shapely.Geometry | None  # in WGS 84
     attributes: dict[str, Any]
     where: str  # for messages: "banks.csv: line 7"
+    fields: dict[str, Any] = field(default_factory=dict)  # every column, as the file has it
 
     def number(self, column: str) -> float | None:
         """Return the checked `weight`, `efficiency`, `cost` or `cars`, or None if it is blank."""
@@ -97,6 +115,7 @@ def features_from_file(
     crs: str | None = None,
     may_be_empty: bool = False,
     skip_bad_rows: bool = False,
+    headings: Mapping[str, str] | None = None,
 ) -> list[Feature]:
     """Read a table or any layer that GDAL reads.
 
@@ -108,6 +127,7 @@ def features_from_file(
         crs: That of its coordinates, in place of any that it states.
         may_be_empty: Whether to accept a file with no rows.
         skip_bad_rows: Whether a table's row whose position cannot be read gets only a warning.
+        headings: Those of a table's `lat` and `lon`, if the user has named them.
     """
     suffix, setting = path.suffix.lower(), f'"file:{path.name}|encoding={{}}" in the scenario'
     if not os.path.exists(path):  # noqa: PTH110 - Path's raises for a name that is too long
@@ -115,14 +135,15 @@ def features_from_file(
     if suffix == ".xls":
         raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
     features: list[Feature] = []
+    columns = _COLUMNS | dict(headings or {})
     with faults_of(path.name):
         if suffix in TABLE_SUFFIXES + _WORKBOOKS:
             table = (
                 read_table(
-                    path, columns=_COLUMNS, required=_REQUIRED, encoding=encoding, setting=setting
+                    path, columns=columns, required=_REQUIRED, encoding=encoding, setting=setting
                 )
                 if suffix in TABLE_SUFFIXES
-                else _worksheet(path, layer)
+                else _worksheet(path, layer, columns)
             )
             warnings += table.warnings
             features += _from_table(table, crs, warnings if skip_bad_rows else None)
@@ -153,7 +174,7 @@ def _from_table(table: Table, crs: str | None, skipped: list[str] | None) -> Ite
     columns["name"] = list(map(_repaired, table.texts("name")))
     nodes = [node and f"node:{node}" for node in table.texts("node")]
     columns["at"] = [node or at for node, at in zip(nodes, table.texts("at"), strict=True)]
-    cells = zip(table.texts("lat"), table.texts("lon"), table.texts("wkt"), strict=True)
+    cells = zip(*angle_cells(table), table.texts("wkt"), strict=True)
     faults = []
     for row, ((lat, lon, wkt), own_crs) in enumerate(zip(cells, table.texts("crs"), strict=True)):
         attributes = {key: column[row] for key, column in columns.items()}
@@ -164,9 +185,10 @@ def _from_table(table: Table, crs: str | None, skipped: list[str] | None) -> Ite
             faults.append(fault)
             if skipped is None or len(faults) == len(table):
                 raise faults[0] from None
-            skipped.append(f"A row was left out. {fault}")
-            continue
-        yield Feature(geometry, _filled(attributes), where)
+            skipped.append(f"A position was left out. {fault}")
+            geometry, attributes["at"] = None, ""
+        fields = {key: own[row] for key, own in zip(table.header, table.cells, strict=True)}
+        yield Feature(geometry, _filled(attributes), where, fields)
 
 
 def _row_geometry(
@@ -181,8 +203,7 @@ def _row_geometry(
     if lat or lon:
         north, east = parse_angle(lat), parse_angle(lon)
         if north is None or east is None:
-            heading, cell = ("latitude", lat) if north is None else ("longitude", lon)
-            raise InputError(f'{where}: {heading} "{cell}" is not degrees. Write it as in 35.8989.')
+            raise not_degrees(where, *(("latitude", lat) if north is None else ("longitude", lon)))
         if crs:
             return _in_degrees(_reprojected(shapely.Point(east, north), crs, where), where)
         if abs(north) > 90 >= abs(east) and abs(north) <= 180:
@@ -209,7 +230,7 @@ def _in_degrees(geometry: shapely.Geometry | None, where: str) -> shapely.Geomet
     return shapely.force_2d(geometry)
 
 
-def _worksheet(path: Path, sheet: str | None) -> Table:
+def _worksheet(path: Path, sheet: str | None, columns: Names) -> Table:
     """Return the one sheet that holds places."""
     tables, first_error = {}, None
     names = list(layer_types(path))
@@ -217,7 +238,7 @@ def _worksheet(path: Path, sheet: str | None) -> Table:
         fields = read_layer(path, name, HEADERS="DISABLE", FIELD_TYPES="STRING").columns.values()
         rows = [[str(cell or "") for cell in row] for row in zip(*fields, strict=True)]
         try:
-            tables[name] = table_from_rows(path.name, rows, columns=_COLUMNS, required=_REQUIRED)
+            tables[name] = table_from_rows(path.name, rows, columns=columns, required=_REQUIRED)
         except InputError as error:
             first_error = first_error or error
     if len(tables) > 1:
@@ -257,7 +278,8 @@ def _which_layer(path: Path, names: list[str]) -> InputError:
 def _from_layer(path: Path, rows: GisLayer, crs: str | None) -> Iterator[Feature]:
     geometries = _reprojected(rows.geometries, crs, path.name)
     headings, fields = list(rows.columns), list(rows.columns.values())
-    columns = {key.lower(): field.tolist() for key, field in zip(headings, fields, strict=True)}
+    written = {key: own.tolist() for key, own in zip(headings, fields, strict=True)}
+    columns = {key.lower(): own for key, own in written.items()}
     for key, position in known_columns(headings, _COLUMNS).items():
         if key == "name" or key in _NUMBERS:
             columns[key] = fields[position].tolist()
@@ -266,7 +288,8 @@ def _from_layer(path: Path, rows: GisLayer, crs: str | None) -> Iterator[Feature
         if "name" in attributes:
             attributes["name"] = _repaired(attributes["name"])
         where = f"{path.name}: feature {row + 1}"
-        yield Feature(_in_degrees(geometry, where), attributes, where)
+        own = {key: column[row] for key, column in written.items()}
+        yield Feature(_in_degrees(geometry, where), attributes, where, own)
 
 
 def _reprojected(geometries: Any, crs: str | None, where: str) -> Any:
