@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from qgis import core, utils
+from qgis.PyQt.QtCore import QDateTime, Qt
 
 profile, town, out = map(Path, sys.argv[1:4])
 application = core.QgsApplication([], False, str(profile))
@@ -15,6 +16,7 @@ application.initQgis()
 sys.path += [f"{core.QgsApplication.pkgDataPath()}/python/plugins", f"{profile}/python/plugins"]
 import processing  # noqa: E402
 
+core.QgsSettings().setValue("Processing/Configuration/ROADBLOCK_COMMAND", "/of/an/earlier/install")
 assert utils.loadPlugin("roadblock_qgis") and utils.startProcessingPlugin("roadblock_qgis")
 project, found = core.QgsProject.instance(), {}
 # QGIS's installers set these. Any that reached the command would break it.
@@ -26,6 +28,8 @@ class Log(core.QgsProcessingFeedback):
         super().__init__()
         self.lines, self.steps = [], set()
         self.pushInfo = self.pushWarning = self.setProgressText = self.lines.append
+        self.table = []
+        self.pushConsoleInfo = self.table.append
         self.progressChanged.connect(self.steps.add)
 
 
@@ -37,7 +41,7 @@ def run(name, algorithm, log=None, **values):
         )
     except core.QgsProcessingException as error:
         result = {"error": str(error)}
-    found[name] = {**result, "log": log.lines, "steps": sorted(log.steps)}
+    found[name] = {**result, "log": log.lines, "table": log.table, "steps": sorted(log.steps)}
     return result
 
 
@@ -90,6 +94,11 @@ run("part", "plan", **{**plan, "STREETS": selected(streets, "name != 'Row 7'"), 
 run("mistake", "dispatch", **shared, **{**call, "AT": "noon"}, CARS=cars)
 run("nothing", "plan", **{**plan, "SOURCES": selected(cars, "false")})
 
+fleet = project.addMapLayer(core.QgsVectorLayer(str(town / "fleet.geojson"), "fleet", "ogr"))
+run("fleet", "plan", **{**plan, "STATIONS": fleet, "STATION_CARS": None, "BUDGET": 4})
+moment = QDateTime.fromString("2026-03-14T14:32:15+05:30", Qt.DateFormat.ISODate)
+run("zoned", "dispatch", **shared, **{**call, "NOW": moment}, CARS=fleet, CALL_SIGN="unit")
+
 before, log = {path: path.stat().st_mtime_ns for path in out.rglob("*") if path.is_file()}, Log()
 
 
@@ -112,5 +121,7 @@ core.QgsSettings().remove("Processing/Configuration/ROADBLOCK_COMMAND")
 core.QgsSettings().sync()
 algorithms = core.QgsApplication.processingRegistry().providerById("roadblock").algorithms()
 found["help"] = [bool(each.help()) for own in algorithms for each in own.parameterDefinitions()]
+sys.platform, command = "win32", sys.modules["roadblock_qgis.command"]
+found["windows"] = command.as_typed([r"C:\Program Files\roadblock.exe", "--seen=A&B", "it's"])
 print(json.dumps(found), flush=True)
 os._exit(0)  # QGIS's own teardown is not what is tested

@@ -1,5 +1,6 @@
 """The zip, in a fresh profile of real QGIS. ROADBLOCK_TEST_COMMAND names who writes it."""
 
+import configparser
 import json
 import os
 import shutil
@@ -56,6 +57,17 @@ def folder(tmp_path_factory):
     ]
     geopandas.GeoDataFrame(rows, crs=4326).to_crs(32632).to_file(folder / "rues d'ici.shp")
     (folder / "places.json").write_text(json.dumps({"banks": BANKS, "cars": CARS}))
+    units = [(*car[:2], car[3], "Free") for car in CARS] + [(*CARS[0][:2], "Off", "Off duty")]
+    fleet = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [lon, lat]},
+            "properties": {"extra": {"a": [1]}, "tags": ["b"], "unit": unit, "status": status},
+        }
+        for lat, lon, unit, status in units
+    ]
+    layer = json.dumps({"type": "FeatureCollection", "features": fleet})
+    (folder / "fleet.geojson").write_text(layer)
     (folder / "old").write_text("#!/bin/sh\necho roadblock 0.1.0\n")
     (folder / "old").chmod(0o755)
     command = os.environ.get("ROADBLOCK_TEST_COMMAND")
@@ -169,3 +181,25 @@ def test_each_algorithm_runs_through_qgis_process(folder):
     expected = roadblock.dispatch(scenario, at="14:32", now="14:32", cars=folder / "cars.gpkg")
     found = figure("dispatch", **shared, AT="14:32", NOW="14:32", CARS=folder / "cars.gpkg")
     assert found == pytest.approx(expected.capture_probability)
+
+
+def test_fields_after_one_of_json_are_read_and_each_unit_is_one_car(found):
+    signs = {sign for *_, sign in CARS}
+    for job in ("fleet", "zoned"):
+        assert sorted(post["station"] for post in saved(found[job])["roadblocks"]) == sorted(signs)
+        assert any("Off was left out" in line for line in found[job]["log"])
+    assert "Times of day are in UTC+05:30, as --at is." in found["zoned"]["log"]
+
+
+def test_the_table_keeps_its_columns_and_windows_gets_its_own_quotes(found):
+    header, _, *rows = found["plan"]["table"]
+    assert " " not in header + rows[0] and len(header) == len(rows[0])
+    assert found["windows"] == r""""C:\Program Files\roadblock.exe" "--seen=A&B" it's"""
+
+
+def test_the_metadata_has_only_values_that_qgis_documents(folder):
+    metadata = configparser.ConfigParser()
+    metadata.read(folder.parent / "profiles/default/python/plugins/roadblock_qgis/metadata.txt")
+    general = metadata["general"]
+    assert all(general.values()) and general["hasProcessingProvider"] == "True"
+    assert general["category"] in ("Raster", "Vector", "Database", "Mesh", "Web")

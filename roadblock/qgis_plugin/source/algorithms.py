@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import shlex
 from datetime import datetime
 from pathlib import Path
 from typing import Any, ClassVar
@@ -85,7 +84,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             feedback.pushInfo("Cancelled. Nothing was written.")
             return {}
         plan, page = json.loads((run.folder / "plan.json").read_bytes()), run.folder / "map.html"
-        repeat = shlex.join([*start, arguments[0], "scenario.toml", *again])
+        repeat = command.as_typed([*start, arguments[0], "scenario.toml", *again])
         feedback.pushInfo(f"To repeat it, in that folder: {repeat}")
         feedback.pushInfo(printed[0])  # the headline, which the table has pushed out of sight
         feedback.pushInfo(f"Briefing map: {page.as_uri()}")
@@ -183,19 +182,22 @@ class Dispatch(Algorithm):
         "orders for each in the log. Run it again after a sighting."
     )
     MAIN = "STREETS STREETS_FILE SOURCES SOURCE_POINT AT CARS SEEN SEEN_AT HEADING KEEP"
-    ADVANCED, REQUIRED = f"NOW CALL_SIGN HAVENS HAVEN_POINT BEYOND SCENARIO {_RARE}", "AT CARS"
+    ADVANCED = f"NOW CALL_SIGN AVAILABLE HAVENS HAVEN_POINT BEYOND SCENARIO {_RARE}"
+    REQUIRED = "AT CARS"
 
     def arguments(self, run: Run) -> tuple[list[str], list[str]]:
         source = run.point("SOURCE_POINT") or run.place("SOURCES")
         own = self.scenario_flags(run, run.file("SCENARIO"), [source])
         again = [
-            *flags("--at", run.text("AT")),
+            *flags("--at", run.time("AT")),
             # The saved scenario must be repeated at the same moment, so the clock is read here.
             *flags(
-                "--now", run.text("NOW") or datetime.now().astimezone().isoformat("T", "seconds")
+                "--now", run.time("NOW") or datetime.now().astimezone().isoformat("T", "seconds")
             ),
-            *flags("--cars", run.exported("CARS", run.text("CALL_SIGN"))),
+            *flags("--cars", run.exported("CARS")),
+            *flags("--column", run.text("CALL_SIGN") and f"id={run.text('CALL_SIGN')}"),
+            *flags("--available", *map(str.strip, run.text("AVAILABLE").split(","))),
             *flags("--keep", run.file("KEEP")),
         ]
-        seen = [*flags("--seen", run.point("SEEN")), *flags("--seen-at", run.text("SEEN_AT"))]
+        seen = [*flags("--seen", run.point("SEEN")), *flags("--seen-at", run.time("SEEN_AT"))]
         return ["dispatch", *own, *again, *seen, *flags("--heading", run.text("HEADING"))], again

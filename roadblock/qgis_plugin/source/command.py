@@ -6,7 +6,9 @@ import json
 import os
 import queue
 import re
+import shlex
 import subprocess
+import sys
 import threading
 from pathlib import Path
 from typing import IO, Any
@@ -16,6 +18,7 @@ from qgis.core import QgsProcessingException, QgsSettings
 
 _INSTALLED = json.loads(Path(__file__).with_name("installed.json").read_bytes())
 _SETTING = "ROADBLOCK_COMMAND"
+_SAVED_PATH, _SAVED_FOR = f"Processing/Configuration/{_SETTING}", "roadblock/installed"
 _WHERE = "Settings > Options > Processing > Providers > Roadblock"
 # These would make the command load QGIS's own Python, GDAL or PROJ, and not those it came with.
 _QGIS_VARIABLES = re.compile(r"(?i)PYTHON|GDAL_|OGR_|CPL_|PROJ_|GEOTIFF_|QT_|QGIS|OSGEO4W|__PYVENV")
@@ -28,8 +31,13 @@ _PERCENT.update({"Placing": 55, "Improving": 65, "Stress": 70, "Working": 80, "W
 
 def offer_setting(group: str, icon: Any) -> None:
     ProcessingConfig.settingIcons[group] = icon
-    about = "Path of the roadblock command"
-    ProcessingConfig.addSetting(Setting(group, _SETTING, about, _INSTALLED["command"]))
+    # A path that was saved for an earlier zip would hide the command that wrote this one.
+    settings, installed = QgsSettings(), json.dumps(_INSTALLED, sort_keys=True)
+    if settings.value(_SAVED_FOR) != installed:
+        settings.remove(_SAVED_PATH)
+        settings.setValue(_SAVED_FOR, installed)
+    about = "Path of the roadblock command, if it has moved since it wrote the plugin"
+    ProcessingConfig.addSetting(Setting(group, _SETTING, about, ""))
     ProcessingConfig.readSettings()
 
 
@@ -39,7 +47,7 @@ def withdraw_setting() -> None:
 
 def checked_command() -> list[str]:
     """Return the start of a command line, or say how to get a command of the plugin's version."""
-    path = str(QgsSettings().value(f"Processing/Configuration/{_SETTING}") or "").strip(' "')
+    path = str(QgsSettings().value(_SAVED_PATH) or "").strip(' "')
     path = path or _INSTALLED["command"]
     command = [path, "-m", "roadblock"] if Path(path).name.lower().startswith("python") else [path]
     try:
@@ -62,6 +70,15 @@ def checked_command() -> list[str]:
             f"`roadblock qgis-plugin` and install that zip, or name another command in {_WHERE}."
         )
     return command
+
+
+def as_typed(command: list[str]) -> str:
+    """Return a command line as this system's shell takes it."""
+    if sys.platform != "win32":
+        return shlex.join(command)
+    # A space makes list2cmdline add the quotes that cmd.exe also needs round & and its like.
+    marked = [re.sub(r"([&|<>^(),;])", " \0\\1", word) for word in command]
+    return subprocess.list2cmdline(marked).replace(" \0", "")
 
 
 def run(command: list[str], folder: Path, feedback: Any) -> list[str] | None:
@@ -87,7 +104,10 @@ def run(command: list[str], folder: Path, feedback: Any) -> list[str] | None:
             if line is None:
                 streams -= 1
             elif is_result:  # at once: orders come before the files
-                (feedback.pushConsoleInfo if line.startswith(" ") else feedback.pushInfo)(line)
+                if line.startswith(" "):  # a table, whose spaces the log would run together
+                    feedback.pushConsoleInfo(line.replace(" ", "\N{NO-BREAK SPACE}"))
+                else:
+                    feedback.pushInfo(line)
                 printed.append(line)
             elif errors or line.startswith(("Error: ", "Traceback ")):
                 errors.append(line)

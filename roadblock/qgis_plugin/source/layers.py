@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 from typing import Any
 
 from qgis import core, utils
+from qgis.PyQt import QtCore
 
 # From the top of the picture down.
 _RESULTS = (
@@ -39,17 +41,19 @@ def whole_file_of(layer: Any) -> tuple[Path, str | None] | None:
     return (found[0], None if is_extract else found[1]) if is_whole else None
 
 
-def export(source: Any, path: Path, context: Any, feedback: Any, call_sign: str = "") -> int:
+def export(source: Any, path: Path, context: Any, feedback: Any) -> int:
     """Write the features that have a shape, in their own CRS, and return how many there are.
 
     FlatGeobuf holds no date, so the same streets give the same file, and the command's cache works.
     """
-    fields = core.QgsFields()
+    plain = core.QgsVectorLayer("None?field=text:string&field=tick:boolean", "", "memory").fields()
+    fields, as_text = core.QgsFields(), []
     for field in source.fields():
-        if call_sign and field.name() == call_sign:
-            field.setName("call_sign")
-        if not call_sign or field.name() == "call_sign":
-            fields.append(field)
+        # The writer drops a field of any other type, and with it all that come after.
+        as_text.append(not field.isNumeric() and field.type() != plain[1].type())
+        own = core.QgsField(plain[0] if as_text[-1] else field)
+        own.setName(field.name())
+        fields.append(own)
     options = core.QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = "FlatGeobuf", "UTF-8"
     options.layerOptions = ["SPATIAL_INDEX=NO"]  # an index would reorder them
@@ -69,16 +73,26 @@ def export(source: Any, path: Path, context: Any, feedback: Any, call_sign: str 
         shape.convertToStraightSegment()
         shape.get().dropZValue()
         shape.get().dropMValue()
-        feature.setGeometry(shape)
-        if call_sign:
-            feature.setAttributes([feature[call_sign]])
-        if not writer.addFeature(feature):
+        copy, values = core.QgsFeature(fields), feature.attributes()
+        copy.setGeometry(shape)
+        copy.setAttributes([text_of(v) if as_text[at] else v for at, v in enumerate(values)])
+        if not writer.addFeature(copy):
             raise core.QgsProcessingException(f"Cannot write {path}: {writer.errorMessage()}")
         count += 1
     del writer  # closes the file
     if skipped:
         feedback.pushWarning(f"{source.sourceName()}: {skipped} left out, having no shape.")
     return count
+
+
+def text_of(value: Any) -> str | None:
+    """Return a value of any type as the command reads it. A time keeps its offset from UTC."""
+    if isinstance(value, (QtCore.QDateTime, QtCore.QDate, QtCore.QTime)):
+        return str(value.toString(QtCore.Qt.DateFormat.ISODate)) or None
+    if isinstance(value, (dict, list)):
+        return json.dumps(value, ensure_ascii=False, default=text_of)
+    is_empty = value is None or isinstance(value, (QtCore.QVariant, QtCore.QByteArray))
+    return None if is_empty else str(value)
 
 
 def load_group(project: Any, path: Path, title: str) -> None:

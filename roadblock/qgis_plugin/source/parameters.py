@@ -69,7 +69,8 @@ _PARAMETERS = {
     "STATIONS": (
         _layer(_ANY),
         "Stations or cars",
-        "Where cars set out from. The fields name and cars are used, if there are any. With "
+        "Where cars set out from. The fields name and cars are used, if there are any; with "
+        "a field unit or call sign, each point is one car. With "
         "none, each roadblock is ready after the delay alone.",
     ),
     "DELAY": (
@@ -83,11 +84,20 @@ _PARAMETERS = {
         "Posts to score",
         "The layer posts of a plan, edited or not, or points or lines of your own.",
     ),
-    "CARS": (_layer(_POINTS), "Cars", "Where each free car is now: one point a car."),
+    "CARS": (
+        _layer(_POINTS),
+        "Cars",
+        "Where each car is. Fields of statuses and times are used, if there are any.",
+    ),
     "CALL_SIGN": (
         _field("CARS"),
         "Field of call signs",
         "By default, the one called call sign, unit, car or name.",
+    ),
+    "AVAILABLE": (
+        _TEXT,
+        "Statuses that mean free",
+        "With commas between, such as: 1, 2. Usual words, such as available, need no naming.",
     ),
     "AT": (_TEXT, "When it started", _TIMES),
     "NOW": (_TEXT, "When the cars set off", f"By default, this machine's clock. {_TIMES}"),

@@ -50,6 +50,12 @@ class Run:
     def text(self, name: str) -> str:
         return str(self._read("String", name)).strip() if self.has(name) else ""
 
+    def time(self, name: str) -> str:
+        """Return a time as it was typed; or one that a model or a script gave, with its offset."""
+        value = self._values.get(name)
+        is_typed = value is None or isinstance(value, (str, int, core.QgsProperty))
+        return self.text(name) if is_typed else layers.text_of(value) or ""
+
     def number(self, name: str) -> float | None:
         return float(self._read("Double", name)) if self.has(name) else None
 
@@ -66,7 +72,7 @@ class Run:
         at = self._read("Point", name, core.QgsCoordinateReferenceSystem("EPSG:4326"))
         return f"{at.y():.7f}, {at.x():.7f}"
 
-    def exported(self, name: str, call_sign: str = "") -> str:
+    def exported(self, name: str) -> str:
         """Write a layer, or its selected features, and return the file's path in the folder."""
         if not self.has(name):
             return ""
@@ -81,7 +87,7 @@ class Run:
                 f'{label}: the layer "{source.sourceName()}" has no CRS. Set it in its properties.'
             )
         self._feedback.setProgressText(f"Copying {source.sourceName()}")
-        count = layers.export(source, self.folder / path, self._context, self._feedback, call_sign)
+        count = layers.export(source, self.folder / path, self._context, self._feedback)
         if not count and not self._feedback.isCanceled():
             raise core.QgsProcessingException(
                 f'{label}: the layer "{source.sourceName()}" has no features, or none is selected.'
