@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
@@ -91,7 +91,12 @@ class Case:
         return self._locator.objection(station, where)
 
     def plan(
-        self, search: Search, *, start: Sequence["Post"] = (), cancelled: Cancelled = never
+        self,
+        search: Search,
+        *,
+        start: Sequence["Post"] = (),
+        cancelled: Cancelled = never,
+        numbered: Callable[[Result], list[int]] | None = None,
     ) -> Result:
         """Place the roadblocks.
 
@@ -99,6 +104,7 @@ class Case:
             search: The method, and when it may stop.
             start: The posts of a plan to start from; see `solve`.
             cancelled: Once it is true, the search ends with its best plan so far.
+            numbered: Gives each roadblock of a plan the number that it is to have, for its rank.
         """
         require_goal(self.scenario)
         if search.method == "paper-mip" and is_sampled(self.scenario):
@@ -128,16 +134,20 @@ class Case:
                 self._scorer.take_bound(budget, len(labelled.candidates), solution.upper_bound)
         seconds = self._seconds(began, modelled)
         self._progress("Working out each roadblock's part")
-        result = assemble(
+        assembled = partial(
+            assemble,
             model,
             labelled,
             objective,
-            solution,
             method=search.method,
             budget=labelled.candidates.spent(solution.chosen) if budget is None else budget,
             stoppable=objective.stoppable,
             warnings=warnings + shortfalls(model, objective, solution),
         )
+        result = assembled(solution)
+        if numbered and (ranks := numbered(result)) != [post.rank for post in result.roadblocks]:
+            chosen = [own for _, own in sorted(zip(ranks, solution.chosen, strict=True))]
+            result = assembled(replace(solution, chosen=chosen), ranks=sorted(ranks))
         settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}
         return replace(result, seconds=seconds, settings=settings)
 

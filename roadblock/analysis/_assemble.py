@@ -1,5 +1,7 @@
 """From a model and the candidates that were chosen to the figures of a plan."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from roadblock._types import FloatArray, IntArray
@@ -36,8 +38,12 @@ def assemble(
     budget: float | None,
     stoppable: float,
     warnings: list[str],
+    ranks: Sequence[int] = (),
 ) -> Result:
-    """Return a plan's result. `stoppable` is the share that passes some allowed site in time."""
+    """Return a plan's result. `stoppable` is the share that passes some allowed site in time.
+
+    The roadblocks are numbered from 1, unless there are `ranks`, rising, for those chosen.
+    """
     chosen = solution.chosen
     outcome: SolvedOutcome | SampledOutcome
     sampling, greedy = None, solution.greedy_value and min(solution.greedy_value, solution.value)
@@ -50,7 +56,8 @@ def assemble(
             greedy = probability(model.capture(labelled.candidates, solution.greedy_chosen))
     cumulative = [outcome.capture(chosen[:count]) for count in range(len(chosen) + 1)]
     roadblocks, closed, spans, labels = [], [], {}, labels_for(model.network, model.places)
-    for rank, candidate in enumerate(chosen, start=1):
+    for count, candidate in enumerate(chosen, start=1):
+        rank = ranks[count - 1] if ranks else count
         arcs = model.sites.arcs_of(labelled.candidates.site[candidate])
         legal = arcs[~model.arcs.is_wrong_way[arcs]]
         closed.append(np.sort(model.arcs.legal[legal]))
@@ -63,8 +70,8 @@ def assemble(
                 rank=rank,
                 arcs=[model.network.arc_id(arc) for arc in closed[-1]],
                 capture_probability=probability(outcome.captured[arcs].sum()),
-                marginal_gain=probability(cumulative[rank] - cumulative[rank - 1]),
-                cumulative_probability=probability(cumulative[rank]),
+                marginal_gain=probability(cumulative[count] - cumulative[count - 1]),
+                cumulative_probability=probability(cumulative[count]),
                 loss_if_removed=probability(cumulative[-1] - without),
                 **_where(model, labels, arcs, outcome.flow_after),
                 **_what(model, labelled, candidate, outcome.flow_after),
@@ -96,6 +103,11 @@ def assemble(
         flow_after=_on_legal_arcs(model, outcome.flow_after),
         part_flows=_part_flows(model, outcome.flow_before, outcome.flow_after),
         roadblock_spans=spans,
+        pins={
+            roadblock.rank: pin
+            for roadblock, site in zip(roadblocks, labelled.candidates.site[chosen], strict=True)
+            for pin in np.flatnonzero(model.pinned == site)[:1].tolist()
+        },
         drives=routes,
         idle=[name for name in counted if name not in sending] if counted else None,
         situation=situation(model),

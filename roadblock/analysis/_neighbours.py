@@ -40,9 +40,9 @@ def doubled_up(
 ) -> list[str]:
     """Return a sentence on close roadblocks that meet the same drivers, if there are any."""
     pairs: list[str] = []
-    for first, second in combinations(roadblocks, 2):
+    for (one, first), (other, second) in combinations(zip(chosen, roadblocks, strict=True), 2):
         if len(pairs) <= _PAIRS_NAMED and _offset(first, second)[0] < _CLOSE_M:
-            both = [chosen[first.rank - 1], chosen[second.rank - 1]]
+            both = [one, other]
             alone = [capture([candidate]) for candidate in both]
             if sum(alone) - capture(both) > min(alone) / 4 + 1e-9:
                 pairs.append(f"{first.rank} and {second.rank}")

@@ -229,6 +229,7 @@ class Result:
     warnings: list[str]
     part_flows: list[PartFlow] = field(default_factory=list)  # their arcs have the busiest's flow
     roadblock_spans: dict[int, tuple[float, float]] = field(default_factory=dict)  # by rank
+    pins: dict[int, int] = field(default_factory=dict)  # by rank, into `roadblocks.pinned`
     sampling: Sampling | None = None
     stress: Stress | None = None
     simulation: Simulation | None = None

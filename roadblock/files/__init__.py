@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from roadblock.files._paths import files_of, resolve_path, safe_name
     from roadblock.files._safe_text import printable, write_csv, write_text
     from roadblock.files._scratch import temporary_folder, with_ascii_name
-    from roadblock.files._staging import Notice, Stage, staged
+    from roadblock.files._staging import Notice, Stage, rewrite, staged
     from roadblock.files._table import (
         BLANKS,
         TABLE_SUFFIXES,
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
         read_table,
         table_from_rows,
     )
-    from roadblock.files._text import is_encoding, read_text
+    from roadblock.files._text import is_encoding, read_text, text_from_bytes
     from roadblock.files._values import as_numbers, as_parts, as_text
 else:
     __getattr__ = lazy_exports(__name__)

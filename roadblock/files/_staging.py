@@ -1,9 +1,11 @@
 """Replace a folder's outputs so that no file is ever half written and nothing is lost."""
 
 import itertools
+import os
+import shutil
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from roadblock._errors import InputError, RoadblockError
@@ -116,6 +118,24 @@ def staged(folder: Path, *, inputs: Iterable[Path] = ()) -> Iterator[Stage]:
             f"Cannot write to {folder}: {error.strerror or error}. "
             "Check the disk's space and the folder's permissions, or choose another folder."
         ) from error
+
+
+def rewrite(path: Path, content: bytes) -> None:
+    """Give a user's own file new content, whole or not at all. Its links, mode and owner stay."""
+    real = path.resolve()
+    if real.exists() and not os.access(real, os.W_OK):
+        raise RoadblockError(f"{path} is read-only, and was left as it is. Save a copy.")
+    with staged(real.parent) as stage:
+        (new := stage.path(real.name)).write_bytes(content)
+        if not real.exists():
+            new.replace(real)
+        elif (old := real.stat()).st_nlink > 1:  # a rename would part it from its other names
+            real.write_bytes(content)
+        else:
+            with suppress(AttributeError, OSError):
+                os.chown(new, old.st_uid, old.st_gid)
+            shutil.copymode(real, new)
+            new.replace(real)
 
 
 def _unused(path: Path, word: str) -> Path:

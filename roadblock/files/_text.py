@@ -40,7 +40,17 @@ def read_text(
         setting: How the user could name one, with `{}` in its place.
         warnings: Takes one if the text would make as much sense in another code page.
     """
-    data = _read_bytes(path)
+    return text_from_bytes(_read_bytes(path), path, encoding, setting, warnings)
+
+
+def text_from_bytes(
+    data: bytes,
+    path: Path,
+    encoding: str | None = None,
+    setting: str = "",
+    warnings: list[str] | None = None,
+) -> str:
+    """As `read_text`, for the bytes that a file has or is to have."""
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"{path.name} is {kind}, not plain text. Save it as UTF-8 text.")

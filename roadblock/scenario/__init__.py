@@ -11,19 +11,28 @@ if TYPE_CHECKING:
     from roadblock.scenario._grammar import Address, ArcId, Coordinates, Tag, parse_place
     from roadblock.scenario._grids import transformer_to_degrees
     from roadblock.scenario._keys import flattened, key_path, spelled
-    from roadblock.scenario._overrides import Draft, key_steps, kind_of_key, scenario_from_flags
+    from roadblock.scenario._merge import merged
+    from roadblock.scenario._overrides import (
+        Draft,
+        key_steps,
+        kind_of_key,
+        scenario_from_flags,
+        with_setting,
+    )
     from roadblock.scenario._scenario import (
         Scenario,
         file_places,
         fingerprint,
         is_sampled,
         keys_for,
+        keys_from_text,
         origin_of,
         path_in,
         read_scenario_data,
         scenario_files,
         warnings_of,
         where,
+        with_paths_for,
         written_keys,
     )
     from roadblock.scenario._schema import (
@@ -37,6 +46,7 @@ if TYPE_CHECKING:
         Station,
         Uncertainty,
     )
+    from roadblock.scenario._splice import text_with_keys
     from roadblock.scenario._toml import toml_key, toml_text, toml_value
 else:
     __getattr__ = lazy_exports(__name__)

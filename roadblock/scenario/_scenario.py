@@ -68,7 +68,11 @@ def read_scenario_data(path: Path, warnings: list[str] | None = None) -> dict[st
             "or write a scenario with: roadblock init"
         )
     warnings = [] if warnings is None else warnings
-    text = read_text(path, warnings=warnings)
+    return keys_from_text(read_text(path, warnings=warnings), path, warnings)
+
+
+def keys_from_text(text: str, path: Path, warnings: list[str]) -> dict[str, Any]:
+    """As `read_scenario_data`, for the text that a file has or is to have."""
     if not text.strip():
         raise InputError(f"{path.name} is empty. Write a scenario to edit with: roadblock init")
     try:
@@ -182,22 +186,28 @@ def scenario_files(scenario: Scenario) -> list[Path]:
 
 def keys_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
     """Return `written_keys`, with the paths that a file in another folder needs."""
+    return with_paths_for(written_keys(scenario), scenario._folder, folder)
+
+
+def with_paths_for(keys: dict[str, Any], home: Path, folder: Path | None) -> dict[str, Any]:
+    """Return keys whose paths start at `home` with those for `folder`; or, with None, for any."""
 
     def moved(written: str) -> str:
-        path = path_in(scenario, written).resolve()
-        is_inside = path.is_relative_to(folder.resolve())
-        return (path.relative_to(folder.resolve()) if is_inside else path).as_posix()
+        path = resolve_path(home, written).resolve()
+        if folder and path.is_relative_to(folder.resolve()):
+            path = path.relative_to(folder.resolve())
+        return path.as_posix()
 
     def copy(value: Any, key: str = "") -> Any:
         if isinstance(value, dict):
             return {inner: copy(item, inner) for inner, item in value.items()}
-        if isinstance(value, list):
-            return [copy(item) for item in value]
-        if key == "at" and isinstance(form := parse_place(value), File):
-            return f"file:{moved(form.path)}{''.join(value.partition('|')[1:])}"
+        if isinstance(value, list):  # every list of text is one of places
+            return [copy(item, "at") for item in value]
+        if key == "at" and (found := re.match(r"(?is)\s*file\s*:([^|]+)(.*)", str(value))):
+            return f"file:{moved(found[1])}{found[2]}"
         return moved(value) if key == "file" else value
 
-    return dict(copy(written_keys(scenario)))
+    return dict(copy(keys))
 
 
 def is_sampled(scenario: Scenario) -> bool:

@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from datetime import date, time
 from typing import Any
 
 # The limits on length keep a line of unclosed quotes from taking quadratic time.
@@ -34,6 +35,23 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise ValueError(_explained(str(error), text)) from None
     except (RecursionError, ValueError):
         raise ValueError("a value is too long or nested too deeply. Shorten it.") from None
+
+
+def structure_of(text: str) -> str:
+    """Return text of the same length that keeps only TOML's punctuation, for a plain scan.
+
+    Each character of a string becomes "s", and each of a comment "#".
+    """
+
+    def masked(token: re.Match[str]) -> str:
+        if token["comma"] or token["truth"] or token["space"]:
+            return " " if token["space"] else token[0].replace(",", ".")
+        key = token["key"] or ""
+        return key + ("#" if token[0].startswith("#") else "s") * (len(token[0]) - len(key))
+
+    plain = text.replace("\r\n", " \n").replace("\r", "\n")
+    plain = _MINUTES_SECONDS.sub(lambda angle: "0" * len(angle[0]), plain)
+    return _TOKEN.sub(masked, re.sub(r"[\x00\x1a]", " ", plain))
 
 
 def _mended(token: re.Match[str]) -> str:
@@ -78,11 +96,11 @@ def _explained(problem: str, text: str) -> str:
 def toml_text(data: Mapping[str, Any]) -> str:
     """Return a scenario's keys as a file: tables under headings, and one place a line."""
     plain = {k: v for k, v in data.items() if not isinstance(v, Mapping | list)}
-    blocks = ["\n".join(_lines(plain))]
+    blocks = ["\n".join(toml_lines(plain))]
     for key, value in data.items():
         for table in [value] if isinstance(value, Mapping) else [] if key in plain else value:
             heading = f"[{key}]" if table is value else f"[[{key}]]"
-            blocks.append("\n".join([heading, *_lines(table)]))
+            blocks.append("\n".join([heading, *toml_lines(table)]))
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
@@ -97,12 +115,15 @@ def toml_value(value: object) -> str:
         return "{ " + ", ".join(f"{toml_key(k)} = {toml_value(v)}" for k, v in value.items()) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, date | time):
+        return value.isoformat()
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _lines(table: Mapping[str, Any]) -> Iterator[str]:
+def toml_lines(table: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the lines of a table's keys, with one place a line."""
     for key, value in table.items():
         if isinstance(value, list) and len(value) > 1 and not isinstance(value[0], float | int):
             yield from (f"{key} = [", *(f"    {toml_value(item)}," for item in value), "]")

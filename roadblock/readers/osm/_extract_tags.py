@@ -15,9 +15,12 @@ from roadblock._errors import InputError
 from roadblock._limits import MAX_FEATURES
 from roadblock.readers.osm._extract import osmium_file, unsaved_nodes
 from roadblock.readers.osm._tags import (
+    NAME_KEYS,
+    Landmark,
     Named,
     Points,
     has_value,
+    landmark_from_tags,
     name_from_tags,
     relation_is_area,
     shape_from_ways,
@@ -56,6 +59,12 @@ def houses_in_extract(path: Path, kind: str) -> list[Houses]:
     """Return each node and building that has a house number and a street."""
     with osmium_file(path, kind) as source:
         return list(_Extract(source, deleted_objects(path, kind), Tag(_NUMBER, "*")).houses())
+
+
+def named_in_extract(path: Path, kind: str) -> list[Landmark]:
+    """Return all that has a name and is no road, such as a bank or a school."""
+    with osmium_file(path, kind) as source:
+        return list(_Extract(source, deleted_objects(path, kind), Tag("name", "*")).landmarks())
 
 
 class _Extract:
@@ -126,6 +135,23 @@ class _Extract:
                         span.groups() if span and int(span[1]) < int(span[2]) else (number, number)
                     )
                     yield Houses(street, ends[0].strip(), ends[1].strip(), locality, [centre])
+
+    def landmarks(self) -> Iterator[Landmark]:
+        """Yield each named node, way and area, at the middle of its points."""
+        named, areas = osmium.filter.KeyFilter(*NAME_KEYS), []
+        for node in self._each("node", self.remember, named):
+            if node.location.valid():
+                yield from landmark_from_tags(node.tags, [(node.lon, node.lat)])
+        for way in self._each("way", self.remember, named):
+            if way_is_area(way.tags) and "waterway" not in way.tags:
+                yield from landmark_from_tags(way.tags, self._points(way))
+        for relation in self._each("relation", named):
+            if relation.tags.get("type") == "multipolygon":
+                refs = [member.ref for member in relation.members if member.type == "w"]
+                areas.append((dict(relation.tags), refs))
+        members = self._members({ref for _, refs in areas for ref in refs})
+        for tags, refs in areas:
+            yield from landmark_from_tags(tags, [p for ref in refs for p in members.get(ref, [])])
 
     def _tagged(self, kind: str, *handlers: Any) -> Any:
         for item in self._each(kind, *handlers, osmium.filter.KeyFilter(self.tag.key)):

@@ -1,7 +1,7 @@
 """Things that carry a tag, read alike from an extract and from a download."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import shapely
 
@@ -12,6 +12,29 @@ Points = list[tuple[float, float]]
 
 # A closed way with one of these keys is a loop, such as a roundabout, and not an area.
 _LINEAR = ("highway", "railway", "barrier")
+NAME_KEYS = ("name", "brand", "operator")
+_OTHER_NAMES = ("name", "alt_name", "official_name", "short_name", "int_name", "brand", "operator")
+_KINDS = ("amenity", "shop", "office", "tourism", "leisure", "place", "highway", "building")
+
+
+class Landmark(NamedTuple):
+    """A thing that people know by its name."""
+
+    name: str
+    kind: str  # such as "bank"; or ""
+    lat: float
+    lon: float
+    aliases: str = ""  # its other names, run together
+
+
+def landmark_from_tags(tags: Any, points: Points) -> Iterator[Landmark]:
+    """Yield the landmark that some tags and points make, unless it has no name or no points."""
+    tags = dict(tags)
+    if points and (name := name_from_tags(tags)):
+        kind = next((key if tags[key] == "yes" else tags[key] for key in _KINDS if key in tags), "")
+        others = {text for key, text in tags.items() if key.partition(":")[0] in _OTHER_NAMES}
+        lon, lat = (sum(axis) / len(axis) for axis in zip(*set(points), strict=True))
+        yield Landmark(name, kind.replace("_", " "), lat, lon, " ".join(sorted(others - {name})))
 
 
 def has_value(stated: str, wanted: str) -> bool:
@@ -22,7 +45,7 @@ def has_value(stated: str, wanted: str) -> bool:
 
 def name_from_tags(tags: Any) -> str | None:
     """Return a thing's name or, as for many banks, its brand or its operator."""
-    return next((tags[key] for key in ("name", "brand", "operator") if key in tags), None)
+    return next((tags[key] for key in NAME_KEYS if key in tags), None)
 
 
 def way_is_area(tags: Any) -> bool:

@@ -68,8 +68,8 @@ def street_points(network: Network, streets: IntArray) -> tuple[FloatArray, IntA
 def closed_lines(result: Result) -> list[list[FloatArray]]:
     """Return what each roadblock closes: one line a street, drawn the way that its arc runs."""
     network, lines = result.network, []
-    for rank, arcs in enumerate(result.roadblock_arcs, 1):
-        span = result.roadblock_spans.get(rank, (0, 1))
+    for post, arcs in zip(result.roadblocks, result.roadblock_arcs, strict=True):
+        span = result.roadblock_spans.get(post.rank, (0, 1))
         own = arcs[np.unique(network.street[arcs], return_index=True)[1]]
         lines.append(
             [
