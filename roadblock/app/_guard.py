@@ -3,9 +3,10 @@
 import secrets
 
 from starlette.datastructures import Headers, MutableHeaders, QueryParams
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+_EARLIER = "This address no longer works: the app gets a new one at each start. Your work is kept."
 _ALWAYS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "no-referrer",
@@ -33,7 +34,7 @@ class Guard:
 
         await (self._refusal(scope) or self._app)(scope, receive, with_headers)
 
-    def _refusal(self, scope: Scope) -> JSONResponse | None:
+    def _refusal(self, scope: Scope) -> Response | None:
         headers = Headers(scope=scope)
         host = headers.get("host", "").lower()
         if host not in self._hosts:
@@ -44,5 +45,8 @@ class Guard:
         token = token or QueryParams(scope["query_string"]).get("token", "")
         if not secrets.compare_digest(token.encode(errors="replace"), self._token):
             told = "The token is missing or wrong. Open the address that `roadblock app` printed."
-            return JSONResponse({"error": told}, 401, {"WWW-Authenticate": "Bearer"})
+            challenge = {"WWW-Authenticate": "Bearer"}
+            if "text/html" in headers.get("accept", ""):  # a tab of an earlier start, reloaded
+                return PlainTextResponse(f"{_EARLIER} {told.partition('. ')[2]}", 401, challenge)
+            return JSONResponse({"error": told}, 401, challenge)
         return None

@@ -1,46 +1,68 @@
-"""The app's one page, and the policy that lets it run nothing else."""
+"""The app's one page, its modules, and the policy that lets it run nothing else."""
 
 import base64
 import hashlib
+import json
 import re
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from roadblock.app._desk import Desk
-from roadblock.files import digest_of
+from roadblock.app._view import streets_id
 from roadblock.report.content import Templates
 from roadblock.report.html import PAGE_TEMPLATES, Page
 
+MODULES = {path.name: path for path in Path(__file__).with_name("modules").glob("*.js")}
 _TEMPLATES = Templates(Path(__file__).with_name("templates"), *PAGE_TEMPLATES.folders)
-_SCRIPTS = ("spacing", "drawing", "client", "sketch", "panel", "editor", "app")
+# What the modules take from the scripts that draw every map; see modules/shared.d.ts.
+_SHARED = ("map", "base", "data", "Drawing", "markerOf", "symbolOf", "unwrap")
 
 
-def page_and_policy(desk: Desk) -> tuple[str, str]:
+def page_and_policy(desk: Desk, token: str) -> tuple[str, str]:
     """Return the HTML, and its Content-Security-Policy."""
-    base = desk.document.base
+    # A module's own imports cannot carry the token, so an import map adds it.
+    imports = {f"/modules/{name}": f"/modules/{name}?token={token}" for name in MODULES}
     page = Page(
         desk.network,
         desk.streets,
-        title=base.name,
-        body=_TEMPLATES.render("app.html"),
-        data={"document": digest_of([str(desk.document.path), desk.network.digest])},
-        tiles=base.map,
-        scripts=[f"{name}.js" for name in _SCRIPTS],
+        title=desk.base.name,
+        body=_TEMPLATES.render("app.html", imports=json.dumps({"imports": imports})),
+        data={"streets_id": streets_id(desk)},
+        tiles=desk.base.map,
+        scripts=("spacing.js", "drawing.js"),
+        shared=_SHARED,
         styles=("plan.css", "app.css"),
         templates=_TEMPLATES,
     )
     html = page.get_root().render().replace("\r\n", "\n")  # as a browser reads it
-    hashes = (
-        base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-        for script in re.findall(r"<script>(.*?)</script>", html, re.DOTALL)
+    scripts = re.findall(
+        r'<script(?: type="(?:module|importmap)")?>(.*?)</script>', html, re.DOTALL
     )
-    # Tiles are fetched only once the user asks for them.
-    server = re.match(r"(https?://)(?:[^/]*@)?((?:\{s\}\.)?[\w.:-]+)/", page.tiles_url)
+    hashes = (base64.b64encode(hashlib.sha256(own.encode()).digest()).decode() for own in scripts)
     policy = {
         "default-src": "'none'",
-        "script-src": " ".join(f"'sha256-{each}'" for each in hashes),
+        "script-src": " ".join([*(f"'sha256-{each}'" for each in hashes), "'self'"]),
         "style-src": "'unsafe-inline'",
-        "img-src": "data: " + (server[1] + server[2].replace("{s}", "*") if server else ""),
+        "img-src": " ".join(["data:", *tile_sources(page.tiles_url)]),  # fetched only on request
         "connect-src": "'self'",
         **dict.fromkeys(("base-uri", "form-action", "frame-ancestors"), "'none'"),
     }
-    return html, "; ".join(f"{name} {value}".strip() for name, value in policy.items())
+    return html, "; ".join(f"{name} {value}" for name, value in policy.items())
+
+
+def tile_sources(url: str) -> list[str]:
+    """Return the servers of an address of tiles, as a policy names them.
+
+    >>> tile_sources("https://key@tile-{s}.example.org:8443/{z}/{x}/{y}.png")[:2]
+    ['https://tile-a.example.org:8443', 'https://tile-b.example.org:8443']
+    >>> tile_sources("http://[::1]/{z}/{x}/{y}"), tile_sources("")
+    (['http:'], [])
+    """
+    sources = []
+    for letter in "abc" if url else "":  # Leaflet's subdomains
+        parts = urlsplit(url.replace("{s}", letter))
+        host = parts.netloc.rpartition("@")[2].lower()
+        # A policy has no way to write any other host, so it can only allow the scheme.
+        is_plain = re.fullmatch(r"[a-z0-9.-]+(:\d+)?", host)
+        sources.append(f"{parts.scheme}://{host}" if is_plain else f"{parts.scheme}:")
+    return list(dict.fromkeys(sources))

@@ -1,9 +1,9 @@
 """What each route takes, and the limits on a request's work."""
 
 from collections.abc import Sized
-from typing import Any, Literal
+from typing import Any, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from roadblock._errors import InputError
 from roadblock.scenario import Scenario
@@ -72,11 +72,9 @@ class Save(Body):
     as_copy: bool = False
 
 
-class Export(Body):
-    """For /api/export."""
+class Download(Body):
+    """For /api/editor/export."""
 
-    scenario: dict[str, Any]
-    posts: list[Post] | None = Field(None, max_length=_MAX_POSTS)
     file: Literal[
         "scenario.toml",
         "plan.json",
@@ -86,6 +84,65 @@ class Export(Body):
         "posts.geojson",
         "posts.gpx",
     ]
+
+
+class Export(Download):
+    """For /api/export."""
+
+    scenario: dict[str, Any]
+    posts: list[Post] | None = Field(None, max_length=_MAX_POSTS)
+
+
+class Without(Body):
+    """For /api/editor/gains."""
+
+    post: int | None = None  # a number on the page
+
+
+class Trial(Without):
+    """For /api/editor/trial."""
+
+    lat: float = Field(0, ge=-90, le=90)
+    lon: float = Field(0, ge=-180, le=180)
+
+
+class PlaceValues(Body):
+    """The keys of a place that the page edits, in seconds, metres and degrees. Null removes one."""
+
+    at: str = Field("", min_length=1, max_length=2000)
+    name: str | None = Field(None, max_length=200)
+    weight: float | None = None
+    cars: int | None = None
+    within: float | None = None
+    heading: float | None = None
+    after: float | None = Field(None, ge=0)
+
+
+ByHand = Literal[
+    "add_post", "move_post", "remove_post", "pin", "unpin", "replan", "unpin_all", "renumber"
+]
+BY_HAND = get_args(ByHand)
+
+
+class Edit(Trial):
+    """For /api/editor/edit."""
+
+    id: str = Field(min_length=1, max_length=100)  # an edit that is sent again is not made again
+    do: (
+        Literal["set", "add", "change", "remove", "undo", "redo", "save", "save_copy", "load"]
+        | ByHand
+    )
+    setting: Literal["budget", "delay", "efficiency", "realistic", "follows_cars"] | None = None
+    value: bool | float | None = None
+    role: Literal["source", "haven", "station", "sighting", "zone"] | None = None
+    place: str | None = None  # the id of an entry
+    values: PlaceValues = PlaceValues.model_validate({})
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if not {"set": self.setting, "add": self.role and self.values.at}.get(self.do, True):
+            raise ValueError("set needs a setting, and add a role and values.at")
+        return self
 
 
 def refuse_too_much(scenario: Scenario) -> None:

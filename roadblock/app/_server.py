@@ -7,7 +7,9 @@ import socket
 import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from contextlib import suppress
+from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any
 
 import uvicorn
@@ -20,13 +22,17 @@ from starlette.routing import Route
 
 from roadblock._errors import InputError, RoadblockError
 from roadblock.app import _requests as requests
-from roadblock.app._desk import Desk
-from roadblock.app._document import Conflict, Forbidden
+from roadblock.app._api import Api
+from roadblock.app._disk import Conflict
+from roadblock.app._editor import EditorState
+from roadblock.app._finder import Forbidden
 from roadblock.app._guard import Guard
-from roadblock.app._page import page_and_policy
+from roadblock.app._page import MODULES, page_and_policy
+from roadblock.files import digest_of
 from roadblock.scenario import key_path
 
-_BODIES: dict[str, type[requests.Body]] = {
+Bodies = dict[str, type[requests.Body] | None]
+_API: Bodies = {
     "plan": requests.Plan,
     "evaluate": requests.Evaluate,
     "gains": requests.Gains,
@@ -34,15 +40,28 @@ _BODIES: dict[str, type[requests.Body]] = {
     "save": requests.Save,
     "export": requests.Export,
 }
+_EDITOR: Bodies = {
+    "edit": requests.Edit,
+    "plan": None,
+    "best": None,
+    "trial": requests.Trial,
+    "gains": requests.Without,
+    "export": requests.Download,
+}
+_USUAL_PORTS = range(20_000, 30_000)
 _STATUS = {Forbidden: 403, Conflict: 409, InputError: 422, RoadblockError: 500}
 
 
 class Server:
     """Listens from the moment that it is made, so that its address can be given out at once."""
 
-    def __init__(self, port: int = 0) -> None:
+    def __init__(self, port: int, path: Path) -> None:
+        """With `port` 0, take the usual port of a scenario's `path`, or else any that is free.
+
+        A browser keeps the edits that it could not send for one port alone.
+        """
         try:
-            self._socket = socket.create_server(("127.0.0.1", port))
+            self._socket = _listening(port, path)
         except OSError as error:
             raise RoadblockError(
                 f"Port {port} cannot be used: {os.strerror(error.errno or 0)}. "
@@ -51,9 +70,9 @@ class Server:
         self._port, self._token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
         self.address = f"http://127.0.0.1:{self._port}/?token={self._token}"
 
-    def run(self, desk: Desk, on_ready: Callable[[], object]) -> None:
+    def run(self, editor: EditorState, on_ready: Callable[[], object]) -> None:
         """Serve until Ctrl-C."""
-        routes = _Routes(desk)
+        routes = _Routes(editor, self._token)
         config = uvicorn.Config(
             Guard(routes.app(), self._port, self._token),
             ws="none",
@@ -72,14 +91,23 @@ class Server:
 
 
 class _Routes:
-    def __init__(self, desk: Desk) -> None:
-        self._desk, self._worker = desk, ThreadPoolExecutor(1)
-        self._html, self._policy = page_and_policy(desk)
+    def __init__(self, editor: EditorState, token: str) -> None:
+        self._editor, self._api, self._worker = editor, Api(editor), ThreadPoolExecutor(1)
+        self._page_of = lru_cache(1)(partial(page_and_policy, token=token))
+        self._page_of(editor.desk)
         self._waiting: set[threading.Event] = set()
 
     def app(self) -> Starlette:
-        posts = [Route(f"/api/{name}", self._route(name), methods=["POST"]) for name in _BODIES]
-        routes = [Route("/", self._page), Route("/api/scenario", self._scenario), *posts]
+        routes = [
+            Route("/", self._page),
+            Route("/modules/{name}", _module),
+            Route("/api/scenario", lambda _: JSONResponse(self._api.scenario())),
+            Route("/api/editor", lambda _: JSONResponse(self._editor.view())),
+        ]
+        for prefix, owner, bodies in (("", self._api, _API), ("/editor", self._editor, _EDITOR)):
+            for name, kind in bodies.items():
+                answer = self._route(getattr(owner, name), kind)
+                routes.append(Route(f"/api{prefix}/{name}", answer, methods=["POST"]))
         errors = (HTTPException, RoadblockError, MemoryError, OSError, Exception)
         return Starlette(routes=routes, exception_handlers=dict.fromkeys(errors, _failure))
 
@@ -88,17 +116,16 @@ class _Routes:
             each.set()
 
     async def _page(self, request: Request) -> Response:
-        return HTMLResponse(self._html, headers={"Content-Security-Policy": self._policy})
+        html, policy = self._page_of(self._editor.desk)
+        return HTMLResponse(html, headers={"Content-Security-Policy": policy})
 
-    async def _scenario(self, request: Request) -> Response:
-        document = self._desk.document
-        return JSONResponse({"scenario": document.keys, "version": document.version})
-
-    def _route(self, name: str) -> Callable[[Request], Awaitable[Response]]:
+    def _route(
+        self, work: Callable[..., Any], kind: type[requests.Body] | None
+    ) -> Callable[[Request], Awaitable[Response]]:
         async def answer(request: Request) -> Response:
-            body = await _body(request, _BODIES[name])
-            found = await self._done(request, partial(getattr(self._desk, name), body))
-            if isinstance(body, requests.Export):
+            body = await _body(request, kind or requests.Body)
+            found = await self._done(request, partial(work, body) if kind else work)
+            if isinstance(body, requests.Download):
                 attach = {"Content-Disposition": f'attachment; filename="{body.file}"'}
                 return Response(found, headers=attach, media_type="application/octet-stream")
             return JSONResponse(found)
@@ -110,7 +137,7 @@ class _Routes:
         if len(self._waiting) >= requests.MAX_WAITING:
             raise HTTPException(429, "Too many requests are waiting. Try again in a moment.")
         self._waiting.add(is_abandoned := threading.Event())
-        job = asyncio.wrap_future(self._worker.submit(self._desk.do, work, is_abandoned))
+        job = asyncio.wrap_future(self._worker.submit(self._editor.watch.do, work, is_abandoned))
         hang_up = asyncio.ensure_future(request.receive())
         try:
             await asyncio.wait([job, hang_up], return_when=asyncio.FIRST_COMPLETED)
@@ -122,6 +149,19 @@ class _Routes:
             self._waiting.discard(is_abandoned)
             job.cancel()
             hang_up.cancel()
+
+
+async def _module(request: Request) -> Response:
+    if (path := MODULES.get(request.path_params["name"])) is None:
+        raise HTTPException(404)
+    return Response(path.read_bytes(), media_type="text/javascript")
+
+
+def _listening(port: int, path: Path) -> socket.socket:
+    with suppress(OSError):
+        usual = _USUAL_PORTS[int(digest_of(str(path)), 16) % len(_USUAL_PORTS)]
+        return socket.create_server(("127.0.0.1", port or usual))
+    return socket.create_server(("127.0.0.1", port))
 
 
 async def _body(request: Request, kind: type[requests.Body]) -> requests.Body:

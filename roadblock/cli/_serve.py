@@ -4,7 +4,8 @@ import sys
 import threading
 import webbrowser
 from contextlib import suppress
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -12,6 +13,9 @@ from roadblock._errors import InputError
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
 from roadblock.cli._commands import demo_file
+
+if TYPE_CHECKING:
+    from roadblock.app import Document
 
 
 def app(
@@ -25,34 +29,52 @@ def app(
             metavar="N",
             min=0,
             max=65535,
-            help="On 127.0.0.1.  [default: any that is free]",
+            help="On 127.0.0.1.  [default: one that is free]",
             show_default=False,
         ),
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
     """Plan by clicking on the map. With no arguments, it opens the demo."""
-    from roadblock.app import Desk, Document, Server
-    from roadblock.scenario import Draft
+    from roadblock.app import EditorState, Server
 
-    has_streets, is_open = bool(network or place), file is not None and file.exists()
-    if file is not None and not is_open and not has_streets:
-        raise InputError(f"{file} does not exist. To start it afresh, add --network FILE.")
-    draft = Draft.of(file if is_open else None if has_streets else demo_file())
-    draft.put_streets(network, place)
-    draft.put_settings(settings or [])
-    if file is not None and not is_open:
-        draft.data["name"] = file.stem
-    server, document = Server(port), Document(draft, file, is_open=is_open)
+    is_open = file is not None and file.exists()
+    document = _document(file, network, place, settings or [])
+    server = Server(port, document.path)
     with console.working() as progress:
-        desk = Desk(document, progress)
+        editor = EditorState(document, is_open=is_open, progress=progress)
 
     def announce() -> None:
         console.say(server.address)
         sys.stdout.flush()
-        console.note(f"Save writes {document.path}. Press Ctrl-C to stop.")
+        if editor.view()["is_restored"]:
+            console.note("Work that was not saved has been restored. The page can discard it.")
+        console.note(f"Save writes {editor.path}. Press Ctrl-C to stop.")
         if not no_browser:  # a browser in the terminal would not return
             threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
 
     with suppress(KeyboardInterrupt):
-        server.run(desk, announce)
+        server.run(editor, announce)
+    if not (view := editor.view())["is_kept"] and not view["draft_fault"]:
+        again = f"on {editor.path}" if editor.path.exists() else "as before"
+        console.note(f"Work that is not saved is kept. To go on, start the app {again}.")
+
+
+def _document(
+    file: Path | None, network: Path | None, place: str | None, settings: list[str]
+) -> "Document":
+    from roadblock.app import Document
+    from roadblock.scenario import Draft
+
+    if file is not None and file.exists():
+        return Document.opened(file, network, place, settings)
+    if file is not None and not (network or place):
+        raise InputError(f"{file} does not exist. To start it afresh, add --network FILE.")
+    is_demo = not (network or place)
+    draft = Draft.of(demo_file() if is_demo else None)
+    if not is_demo:
+        named = {"name": file.stem} if file else {}
+        draft.data = named | {"preset": "realistic", "budget": 4, "response": {"delay": "2 min"}}
+    draft.put_streets(network, place)
+    draft.put_settings(settings)
+    return Document.new(file, draft, demo_file().read_text("utf-8") if is_demo else "")

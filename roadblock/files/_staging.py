@@ -138,6 +138,11 @@ def rewrite(path: Path, content: bytes) -> None:
             new.replace(real)
 
 
+def keep_copy(path: Path) -> Path:
+    """Copy a file, with its mode, to the first free name of case.old.toml and so on."""
+    return Path(shutil.copy(path, _unused(path, "old")))
+
+
 def _unused(path: Path, word: str) -> Path:
     """Return the first free name of plan.new.gpkg, plan.new2.gpkg and so on."""
     marks = itertools.chain([word], (f"{word}{number}" for number in itertools.count(2)))

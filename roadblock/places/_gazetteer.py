@@ -4,14 +4,17 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from roadblock._errors import InputError
 from roadblock.files import cached_reply, digest_of
-from roadblock.network import geometry_of, words_of
+from roadblock.network import geometry_of, projected, words_of
 from roadblock.places._forms import Forms, spot_of
 from roadblock.readers import extract_kind, sample_of
 from roadblock.readers.osm import Landmark
 from roadblock.scenario import file_places, grammar, path_in
 
+_TOWNS = ("city", "town", "village", "suburb")
 _DOWNLOADED = ("amenity", "shop")
 
 
@@ -33,7 +36,7 @@ class Gazetteer:
             for name, words, mark in self._index
             if wanted and fits(words)
         ]
-        is_minor = ("bus stop", "building", "")
+        is_minor = ("atm", "bus stop", "building", "")
         found.sort(key=lambda own: (own[3] in is_minor, *own[:3], own[4].name))
         return [own[-1] for own in found]
 
@@ -41,10 +44,10 @@ class Gazetteer:
     def _index(self) -> list[tuple[tuple[str, ...], tuple[str, ...], Landmark]]:
         points = geometry_of(self._forms.network).node_points()
         (west, south), (east, north) = points.min(axis=0) - 0.005, points.max(axis=0) + 0.005
+        marks = [m for m in self._landmarks() if south <= m.lat <= north and west <= m.lon <= east]
         return [
-            (words_of(mark.name), words_of(f"{mark.name} {mark.aliases} {mark.kind}"), mark)
-            for mark in self._landmarks()
-            if south <= mark.lat <= north and west <= mark.lon <= east
+            (words_of(own.name), words_of(f"{own.name} {own.aliases} {own.kind} {own.town}"), own)
+            for own in _in_their_towns(marks)
         ]
 
     def _landmarks(self) -> list[Landmark]:
@@ -63,6 +66,20 @@ class Gazetteer:
                     if match.name
                 ]
         return found
+
+
+def _in_their_towns(marks: list[Landmark]) -> list[Landmark]:
+    """Give each the name of the nearest town, which tells the branches of a bank apart."""
+    from scipy.spatial import KDTree
+
+    if not (towns := [at for at, mark in enumerate(marks) if mark.kind in _TOWNS]):
+        return marks
+    points = np.array([(mark.lon, mark.lat) for mark in marks])
+    flat = projected(points, points[0])
+    nearest = KDTree(flat[towns]).query(flat)[1].tolist()
+    return [
+        own._replace(town=marks[towns[at]].name) for own, at in zip(marks, nearest, strict=True)
+    ]
 
 
 def _named_in_extract(path: Path, kind: str) -> list[Landmark]:

@@ -15,6 +15,7 @@ from roadblock.scenario._merge import aligned
 from roadblock.scenario._toml import parse_toml, toml_key, toml_lines, toml_value
 
 _ABSENT = object()
+_LONGEST_LINE = 100  # a list that grows past this gets one item a line
 
 
 def text_with_keys(text: str, keys: Mapping[str, Any]) -> str:
@@ -107,7 +108,13 @@ def _appended(layout: Layout, holder: Node, written: str) -> str:
     if not holder.children:
         padded = f" {written} " if holder.kind == "inline" else written
         return _replaced(layout, holder.value_start + 1, holder.value_start + 1, padded)
-    last = holder.children[-1]
+    last, inside = holder.children[-1], layout.structure[holder.start : holder.end]
+    is_whole_line = holder.kind == "array" and layout.parents[holder].kind == "table"
+    if is_whole_line and "\n" not in inside and len(inside) + len(written) > _LONGEST_LINE:
+        items = [*(layout.text[own.start : own.end] for own in holder.children), written]
+        joint = _newline(layout) + _indent(layout, holder.start)
+        lines = joint.join(["[", *(f"    {item}," for item in items), "]"])
+        return _replaced(layout, holder.value_start, holder.end, lines)
     if (
         not _starts_a_line(layout, last.start)
         or "\n" not in layout.structure[last.end : holder.end]

@@ -36,8 +36,21 @@ def spot(row, column):
     return 48 - row / 500, 11 + column / 300
 
 
+LANDMARKS = [
+    (spot(3, 3.2), "bank", '<tag k="name" v="Ħamrun Savings"/><tag k="name:de" v="Sparkasse"/>'),
+    (spot(12, 3), "school", '<tag k="name" v="Smith &amp; Sons"/>'),
+    *((spot(row, 12), "police", "") for row in (2, 6, 12)),
+]
+
+
 def write_case(folder):
     write_streets(folder / "town.osm", size=15)
+    named = "".join(
+        f'<node id="{900 + n}" lat="{lat}" lon="{lon}"><tag k="amenity" v="{kind}"/>{tags}</node>'
+        for n, ((lat, lon), kind, tags) in enumerate(LANDMARKS)
+    )
+    streets = (folder / "town.osm").read_text("utf-8")
+    (folder / "town.osm").write_text(streets.replace("<way", named + "<way", 1), "utf-8")
     (folder / "schools.csv").write_text("at\nnode:1\n")
     (folder / "case.toml").write_text(SCENARIO)
 

@@ -12,10 +12,10 @@ import pytest
 import requests
 
 import roadblock
-from roadblock.app import Desk, Document
+from roadblock.app import Document, EditorState
+from roadblock.app._api import Api
 from roadblock.app._desk import Abandoned
 from roadblock.app._requests import Plan
-from roadblock.scenario import Draft
 from tests.app.serving import SCENARIO, running, spot, write_case
 
 
@@ -86,7 +86,10 @@ def test_a_request_needs_the_token_our_host_and_no_other_origin(app):
         (app.headers | {"Origin": app.root}, 200),
     ]:
         assert requests.get(url, headers=headers, timeout=9).status_code == status
-    assert requests.get(app.root, timeout=9).status_code == 401
+    for path in ("", "/modules/main.js", "/api/editor"):
+        assert requests.get(app.root + path, timeout=9).status_code == 401
+    reloaded = requests.get(f"{app.root}/?token=old", headers={"Accept": "text/html"}, timeout=9)
+    assert reloaded.text.startswith("This address no longer works")
     policy = requests.get(app.address, timeout=9).headers["Content-Security-Policy"]
     assert "default-src 'none'; script-src 'sha256-" in policy and "unsafe-eval" not in policy
     listening = [c for c in psutil.Process(app.pid).net_connections() if c.status == "LISTEN"]
@@ -106,11 +109,13 @@ def test_a_request_can_name_no_file_and_no_server(app, keys):
     ]:
         for route in ("plan", "save"):
             assert app.post(route, scenario=keys | change).status_code == 403, change
+    added = {"id": "1", "do": "add", "role": "zone", "values": {"at": "file:secret.csv"}}
+    assert app.post("editor/edit", **added).status_code == 403
     assert app.post("find", place="file:secret.csv").status_code == 403
     assert app.post("find", place="file:schools.csv").json()["count"] == 1
     assert app.post("export", scenario=keys, file="../secret.csv").status_code == 400
     assert app.post("save", scenario=keys, file="other.toml").status_code == 400
-    for path in ("secret.csv", "%2e%2e/secret.csv"):
+    for path in ("secret.csv", "%2e%2e/secret.csv", "modules/..%2f_api.py"):
         assert requests.get(f"{app.root}/{path}", headers=app.headers, timeout=9).status_code == 404
 
 
@@ -154,12 +159,12 @@ def test_abandoned_work_stops_part_way_and_leaves_the_desk_sound(app, keys):
             self.asked += 1
             return self.asked > steps
 
-    path = app.folder / "case.toml"
-    desk, body = Desk(Document(Draft.of(path), path, is_open=True)), Plan(scenario=keys)
+    editor = EditorState(Document.opened(app.folder / "case.toml", None, None, []), is_open=True)
+    api, body = Api(editor), Plan(scenario=keys)
     for steps in range(4):  # noqa: B007 - read by is_set
         with pytest.raises(Abandoned):
-            desk.do(lambda: desk.plan(body), After())
-    plan = desk.do(lambda: desk.plan(body), threading.Event())
+            editor.watch.do(lambda: api.plan(body), After())
+    plan = editor.watch.do(lambda: api.plan(body), threading.Event())
     assert plan["roadblocks"] == app.post("plan", scenario=keys).json()["roadblocks"]
 
 
@@ -181,7 +186,7 @@ def test_saving_keeps_the_users_own_text_and_never_overwrites_a_change(tmp_path)
         keys, stale = opened["scenario"] | {"budget": 1}, opened["version"]
         saved = app.post("save", scenario=keys, version=stale).json()
         assert (tmp_path / "case.old.toml").read_text() == SCENARIO
-        assert roadblock.Scenario.from_file(file).budget == 1
+        assert file.read_text() == SCENARIO.replace("budget = 2", "budget = 1")
         assert app.post("save", scenario=keys, version=stale).status_code == 409  # another tab
         again = app.post("save", scenario=keys | {"budget": 3}, version=saved["version"]).json()
         file.write_text(edited := file.read_text() + "# edited meanwhile")
@@ -190,3 +195,35 @@ def test_saving_keeps_the_users_own_text_and_never_overwrites_a_change(tmp_path)
         app.post("save", scenario=keys | {"budget": 5}, version=copy["version"])
     assert file.read_text() == edited and len(list(tmp_path.glob("*.toml"))) == 3
     assert roadblock.Scenario.from_file(tmp_path / "case-2.toml").budget == 5
+
+
+def test_saving_keeps_a_link_a_mode_and_a_target_and_leaves_the_flags_out(tmp_path):
+    write_case(tmp_path)
+    real, text = tmp_path / "real.toml", SCENARIO.replace("budget = 2", 'target = "30%"')
+    real.write_text(text)
+    real.chmod(0o640)
+    (tmp_path / "link.toml").symlink_to(real)
+    with running(tmp_path, "link.toml", "--set=roadblocks.efficiency=0.5") as app:
+        opened = app.opened()
+        keys = with_delay(opened["scenario"], 20)
+        assert app.post("save", scenario=keys, version=opened["version"]).status_code == 200
+        figure = app.post("plan", scenario=keys).json()["capture_probability"]
+        (tmp_path / "Downloads").mkdir()
+        download = tmp_path / "Downloads" / "scenario.toml"
+        download.write_bytes(app.post("export", scenario=keys, file="scenario.toml").content)
+    assert (tmp_path / "link.toml").is_symlink() and real.stat().st_mode & 0o777 == 0o640
+    assert real.read_text() == text.replace('"10 s"', "20")
+    assert roadblock.plan(roadblock.Scenario.from_file(download)).capture_probability == figure
+
+
+@pytest.mark.parametrize("typed", ["Ħamrun Savings", "hamrun sav", "SAVINGS bank", "Sparkasse"])
+def test_a_named_place_is_found_however_it_is_typed(app, typed):
+    (bank,) = app.post("find", place=typed).json()["matches"]
+    assert (bank["name"], bank["what"]) == ("Ħamrun Savings", "bank")
+    assert (bank["lat"], bank["lon"]) == pytest.approx(spot(3, 3.2))
+
+
+def test_a_name_with_an_ampersand_a_street_and_nothing(app):
+    assert app.post("find", place="Smith & Sons").json()["matches"][0]["what"] == "school"
+    assert app.post("find", place="row 3").json()["matches"][0]["at"] == "street:row 3"
+    assert app.post("find", place="no such bank").status_code == 422

@@ -129,7 +129,7 @@ def test_the_page_compares_runs_and_shows_the_one_that_is_clicked(saved, browser
     page.locator("#sites tbody tr").first.click()
     assert listed() == list(done.sites[0].stops)
     page.click("#through button")
-    page.fill("#filter", "SOUTH")
+    page.fill("#filter", "SÓUTĦ")
     page.select_option("#order", label="Highest first")
     assert listed() == [7, 4]
     assert (page.locator("img").count(), seen.requests, seen.errors) == (0, [], [])

@@ -25,6 +25,7 @@ class Landmark(NamedTuple):
     lat: float
     lon: float
     aliases: str = ""  # its other names, run together
+    town: str = ""
 
 
 def landmark_from_tags(tags: Any, points: Points) -> Iterator[Landmark]:

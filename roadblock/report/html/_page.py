@@ -28,7 +28,8 @@ class Page(folium.Map):
 
     `body` is HTML with a `<div id="map">` in it, laid out by templates/page.css. `scripts` and
     `styles` name files of `templates`. The scripts find Leaflet's map in `map`, the base map's
-    helpers in `base`, and `data` in `data`.
+    helpers in `base`, and `data` in `data`. The page's modules find those of the scripts' names
+    that are `shared` in the global `shared`.
     """
 
     _template = Template(
@@ -47,26 +48,29 @@ class Page(folium.Map):
         data: Mapping[str, Any],
         scripts: Sequence[str],
         tiles: MapSettings | None,
+        shared: Sequence[str] = (),
         styles: Sequence[str] = (),
         templates: Templates = PAGE_TEMPLATES,
     ) -> None:
         super().__init__(tiles=None, zoom_control=False, zoomSnap=0.125, maxZoom=19)
         self.default_js, self.default_css = [], []
-        shared: dict[str, Any] = {
+        usual: dict[str, Any] = {
             "streets": packed_streets(network, streets),
             "credit": printable(network.credit),
             "colours": COLOURS,
             "tiles": _tiles(tiles or MapSettings()),
         }
-        self.tiles_url: str = shared["tiles"]["url"]
+        self.tiles_url: str = usual["tiles"]["url"]
         self._head = PAGE_TEMPLATES.render(
             "head.html",
             title=title,
             styles=[_leaflet("leaflet.css"), *map(templates.text, (*_STYLES, *styles))],
             leaflet=_leaflet("leaflet.js"),
         )
-        self._body = body + _json_element(shared | dict(data))
+        self._body = body + _json_element(usual | dict(data))
         self._script = "\n".join(map(templates.text, (*_SCRIPTS, *scripts)))
+        if shared:
+            self._script += f"globalThis.shared = {{ {', '.join(shared)} }};\n"
 
     def get_name(self) -> str:
         """Return the map's name in JavaScript. folium's own is random, and so differs by run."""

@@ -53,9 +53,8 @@ function choose(run) {
 }
 
 function filter() {
-  const wanted = byId("filter").value.trim().toLowerCase();
   for (const run of runs) {
-    run.row.hidden = !data.texts[run.label].toLowerCase().includes(wanted) || only?.has(run.number) === false;
+    run.row.hidden = only?.has(run.number) === false;
   }
 }
 
@@ -91,5 +90,4 @@ document.querySelectorAll("#sites tbody tr").forEach((row, index) => {
 });
 byId("back").onclick = () => choose(null);
 byId("through").querySelector("button").onclick = () => keepOnly(null);
-byId("filter").oninput = filter;
 byId("order").onchange = order;
