@@ -1,4 +1,4 @@
-"""Small made-up logs, each of a kind that was once misread. The right values are worked by hand."""
+"""Small made-up logs, each of a kind that was once misread. The right values are model-worked."""
 
 from pathlib import Path
 
