@@ -14,7 +14,7 @@ from roadblock.positions._clocks import is_dated, offsets_in_zone, zone_of_chang
 from roadblock.positions._columns import Columns
 from roadblock.positions._rows import LogOptions, Rows
 from roadblock.positions._times import EPOCH, spread_out
-from roadblock.positions._vehicles import VehicleColumns, with_blanks_filled
+from roadblock.positions._vehicles import VehicleColumns, tidied_ids
 from roadblock.positions._wild import wild_fixes
 
 _LISTED = 10
@@ -139,7 +139,7 @@ def logs_from_rows(
         columns.roles["id"] = VehicleColumns(rows, points, fixes.wall).of_trips(columns.taken)
     else:
         columns.roles["id"] = [heading for own in chosen for heading in own or []]
-    keys = [with_blanks_filled(rows.cells[h], points, fixes.wall) for h in columns.roles["id"]]
+    keys = [tidied_ids(rows.cells[h], points, fixes.wall) for h in columns.roles["id"]]
     groups = rows_by_key(
         [" ".join(parts) for parts in zip(*keys, strict=True)] or [""] * rows.count
     )

@@ -121,7 +121,7 @@ class VehicleColumns:
     def _key(self, headings: Sequence[str]) -> IntArray:
         """Number the judged rows by their values in some columns."""
         for heading in set(headings) - self._codes.keys():
-            cells = with_blanks_filled(self._cells(heading), self._points, self._seconds)
+            cells = tidied_ids(self._cells(heading), self._points, self._seconds)
             self._codes[heading] = np.unique(cells, return_inverse=True)[1]
         codes = [self._codes[heading] for heading in headings]
         return group_numbers(*codes) if codes and len(self._judged) else 0 * self._judged
@@ -180,13 +180,14 @@ class VehicleColumns:
         return int((goes_on & (key[a] != key[b]) & stops & starts).sum())
 
 
-def with_blanks_filled(cells: Sequence[str], points: FloatArray, seconds: FloatArray) -> list[str]:
-    """Give a blank the value of the rows round it that are of the same drive, if any has one."""
-    if all(cells):
-        return list(cells)
+def tidied_ids(cells: Sequence[str], points: FloatArray, seconds: FloatArray) -> list[str]:
+    """Return ids with plain spaces. A blank gets that of the rows round it in the same drive."""
+    plain = {cell: " ".join(cell.split()) for cell in set(cells)}
+    filled = [plain[cell] for cell in cells]
+    if all(filled):
+        return filled
     row = np.arange(len(cells))
     drive = np.append(0, np.cumsum(_is_break(points, seconds, row[:-1], row[1:])))
-    filled = list(cells)
     for order in (row.tolist(), row[::-1].tolist()):
         for before, own in pairwise(order):
             if not filled[own] and drive[own] == drive[before]:

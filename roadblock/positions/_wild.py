@@ -56,7 +56,8 @@ def wild_fixes(points: FloatArray, seconds: FloatArray) -> BoolArray:
     most = min(_LONGEST_END, len(kept) // 4)
     is_wild[kept[: cuts[cuts <= most].max(initial=0)]] = True
     is_wild[kept[cuts[cuts >= len(kept) - most].min(initial=len(kept)) :]] = True
-    return is_wild
+    # If most are wild there is no track, as when two cars are mixed: the rest would be a false one.
+    return is_wild & (2 * is_wild.sum() <= count)
 
 
 def _straightness(stops: FloatArray) -> FloatArray:

@@ -227,3 +227,20 @@ def test_true_fixes_between_two_spikes_or_two_losses_of_time_are_kept(tmp_path):
     onward = [fix | {"lon": fix["lon"] + 0.01 * (n // 8)} for n, fix in enumerate(fleet(1))]
     recording = read(tmp_path, TIME | SPOT, onward)
     assert recording.dropped == {"jump": 1} and not recording.warnings
+
+
+def test_an_id_is_the_same_whatever_its_spaces(tmp_path):
+    spaces = (" ", "\N{NO-BREAK SPACE}", "  ")
+    fixes = [fix | {"space": spaces[fix["step"] % 3]} for fix in fleet()]
+    assert_whole(read(tmp_path, {"Vehicle": "Van{space}{car}"} | TIME | SPOT, fixes))
+
+
+def test_two_cars_with_no_id_make_no_trip_that_neither_drove(tmp_path):
+    fixes = [
+        {"t": NOON + timedelta(seconds=15 * step + 7 * car)}
+        | {"lat": 48 + 0.0065 * car - 0.0011 * step, "lon": 11 + car * (0.004 - 0.0004 * step)}
+        for car in range(2)
+        for step in range(14)
+    ]
+    recording = read(tmp_path, TIME | SPOT, fixes)
+    assert (recording.trips, recording.dropped) == ([], {"jump": 1})
