@@ -43,7 +43,8 @@ def last_seen_s(scenario: Scenario, evaders: list[ModelledEvader]) -> float:
     if trails and trails[0].gates[-1].seen.after_s is None and scenario.response:
         # It was reported, so it has happened by the time that the cars set out.
         where, delay = trails[0].gates[-1].seen.place.where, scenario.response.delay
-        refuse_too_fast(where, "the source", seconds, delay)
+        remedy = "With no time, it counts as seen within the delay. Say when, or raise the delay"
+        refuse_too_fast(where, "the source", seconds, delay, remedy)
         return min(seconds, delay)
     return seconds
 

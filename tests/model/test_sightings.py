@@ -142,7 +142,7 @@ def test_a_heading_that_the_street_lacks_is_taken_round_the_corner():
     [
         (incident([0], [6], {"at": "node:48", "after": 20}), "no car could have got there in 20 s"),
         (incident([0], [6], {"at": "node:45", "heading": "up"}), "heading, such as N"),
-        (incident([0], [6], "node:48", response={"delay": 20}), "no car could have got there"),
+        (incident([0], [6], "node:48", response={"delay": 20}), "got there.* within the delay"),
         (incident([0], [6], {"at": "node:3", "after": 90}, response={}), "Raise the delay"),
         (incident([0, 1], [6], heading="N"), "is for one source"),
         (incident([0], [6], "node:3") | {"preset": "basic"}, "needs the typical driver"),

@@ -76,11 +76,16 @@ class Trail:
         return last.lead_s[np.searchsorted(last.edges, first_edges).clip(max=len(last.edges) - 1)]
 
 
-def refuse_too_fast(where: str, since: str, needs_s: float, had_s: float) -> None:
+def refuse_too_fast(
+    where: str,
+    since: str,
+    needs_s: float,
+    had_s: float,
+    remedy: str = "Check the place and the times",
+) -> None:
     """Refuse a sighting that no car could have reached in the time that there was."""
     if needs_s > _FASTEST * (had_s + (5 if had_s % 60 else _ROUNDED_S)):
         raise InputError(
             f"{where}: no car could have got there in {duration(max(had_s, 0))}. From {since} it "
-            f"is a drive of {duration(needs_s)}. Check the place and the times; or it was another "
-            "car."
+            f"is a drive of {duration(needs_s)}. {remedy}; or it was another car."
         )
