@@ -6,8 +6,11 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import requests
 
@@ -32,9 +35,10 @@ def run() -> list[Figure]:
         file.write_text(toml_text(keys | {"network": {"file": str(city_file("porto"))}}))
         command = [sys.executable, "-m", "roadblock", "app", str(file), "--no-browser"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
-        with subprocess.Popen(command, cwd=ROOT, env=environment_in(folder), **pipes) as app:
+        environment = environment_in(folder) | {"XDG_STATE_HOME": folder}  # for the app's draft
+        with subprocess.Popen(command, cwd=ROOT, env=environment, **pipes) as app:
             try:
-                seconds = _timed(app.stdout.readline().strip(), keys, folder)
+                seconds = _timed(app.stdout.readline().strip(), folder)
             finally:
                 app.terminate()
     whole = seconds.pop("command")
@@ -50,32 +54,39 @@ def run() -> list[Figure]:
     ]
 
 
-def _timed(address: str, keys: dict[str, Any], folder: str) -> dict[str, float]:
+def _timed(address: str, folder: str) -> dict[str, float]:
     times = defaultdict(list)
 
-    def ask(what: str, route: str, **body: Any) -> Any:
-        start, url = time.perf_counter(), address.replace("/?", f"/api/{route}?")
-        answer = requests.post(url, json=body | {"scenario": keys}, timeout=60)
+    def ask(route: str, **body: Any) -> Any:
+        url = address.replace("/?", f"/api/editor/{route}?")
+        answer = requests.post(url, json=body, timeout=60)
         answer.raise_for_status()
-        times[what].append(time.perf_counter() - start)
         return answer.json()
 
-    for turn in range(_ROUNDS + 1):
-        keys["response"]["stations"][turn]["at"] = cars_in_porto(1, 10 + turn)["Car 1"]
-        _, *rest = ask("A new plan after a moved car, drawn", "plan", view=True)["roadblocks"]
-        lat, lon, _ = ask("What a post would add on each street", "gains", posts=rest)["sites"][9]
-        posts = [*rest, {"lat": lat + 5e-5, "lon": lon}]
-        ask("The figure of a dragged post", "evaluate", posts=posts, snap=True, brief=True)
-        ask(
-            "All the figures once it is dropped, drawn",
-            "evaluate",
-            posts=posts,
-            snap=True,
-            view=True,
-        )
+    def edit(do: str, **body: Any) -> Any:
+        return ask("edit", id=uuid4().hex, do=do, **body)
+
+    @contextmanager
+    def timing(what: str) -> Iterator[None]:
         start = time.perf_counter()
-        python_in(folder, "-m", "roadblock", "plan", f"{folder}/porto.toml", f"--out={folder}")
-        times["command"].append(time.perf_counter() - start)
+        yield
+        times[what].append(time.perf_counter() - start)
+
+    cars = [place["id"] for place in edit("renumber")["places"] if place["role"] == "station"]
+    for turn in range(_ROUNDS + 1):
+        with timing("A new plan after a moved car, drawn"):
+            edit("change", place=cars[turn], values={"at": cars_in_porto(1, 10 + turn)["Car 1"]})
+            post = ask("plan")["plan"]["roadblocks"][0]["rank"]
+        with timing("What a post would add on each street"):
+            lat, lon, _ = ask("gains", post=post)["sites"][9]
+        with timing("The figure of a dragged post"):
+            ask("trial", post=post, lat=lat + 5e-5, lon=lon)
+        with timing("All the figures once it is dropped, drawn"):
+            edit("move_post", post=post, lat=lat + 5e-5, lon=lon)
+            ask("plan")
+        edit("undo")
+        with timing("command"):
+            python_in(folder, "-m", "roadblock", "plan", f"{folder}/porto.toml", f"--out={folder}")
     return {what: statistics.median(own[1:]) for what, own in times.items()}
 
 

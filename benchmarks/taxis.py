@@ -32,7 +32,13 @@ from roadblock.trips import Recording, read_trips
 
 BUDGET, EFFICIENCY, RING_M, CLEAR_M = 6, 0.8, 2000, 1000
 RANK_M, LEAST_TRIPS = 150, 14
-USABLE = 2368  # the driver's destinations were tuned on the first, third and so on of these
+# The driver's destinations were tuned on the first, third and so on of the usable trips, counted
+# without those at these positions, whose wild fixes could not be read at the time.
+USABLE = 2389
+UNCOUNTED = (
+    *(2, 125, 149, 189, 388, 518, 801, 1050, 1102, 1296, 1397),
+    *(1470, 1590, 1610, 1668, 1878, 1912, 2018, 2024, 2218, 2338),
+)
 TAXIS = "trips/porto_taxis.csv.gz"
 
 
@@ -90,6 +96,7 @@ def outcomes(folder: Path) -> Iterator[tuple[str, float | None, list[float]]]:
     network, whole = city_network("porto")[0], read_trips(str(real_data(TAXIS)))
     if len(whole.trips) != USABLE:
         raise SystemExit("Other trips are now dropped, so the halves are mixed. Keep them apart.")
+    whole = replace(whole, trips=[t for at, t in enumerate(whole.trips) if at not in UNCOUNTED])
     known, unseen = (replace(whole, trips=whole.trips[half::2]) for half in (0, 1))
     keys = {"file": city_file("porto")}
     learned = tomllib.loads(learned_scenario(learn(known, network), "", keys))
