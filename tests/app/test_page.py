@@ -2,6 +2,7 @@
 
 import json
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from math import dist
 from threading import Event, Thread
 
 import pytest
@@ -149,6 +150,30 @@ def test_mistakes_and_accidents(window, tmp_path):
         assert user.save() == planned(file)
         assert roadblock.Scenario.from_file(file).response.delay == pytest.approx(29.4)
         assert user.faults == []
+
+
+def test_a_held_post_is_tried_again_on_a_dot_that_comes_late(window, tmp_path):
+    with running(tmp_path, "case.toml") as app:
+        user, delayed = User(window, app), []
+        user.page.route("**/editor/gains*", lambda route: delayed.append(route))
+        user.hold(".post .rank", 7, 6.5)
+        user.sees("#closeness", "less than the best")
+        response = delayed[-1].fetch()
+        sites = response.json()["sites"]
+        lat, lon, _ = sites[0]
+        x, y = user.pixel((48 - lat) * 500, (lon - 11) * 300)
+        user.page.mouse.move(x + 5, y + 5)
+
+        def is_on_a_dot(request):
+            body = request.post_data_json if "/trial" in request.url else None
+            return body and any(dist((body["lat"], body["lon"]), s[:2]) < 1e-8 for s in sites)
+
+        with user.page.expect_request(is_on_a_dot) as tried:
+            delayed[-1].fulfill(response=response)
+        figure = tried.value.response().json()["capture_probability"]
+        user.page.mouse.up()
+        user.page.wait_for_selector(".post.pinned .rank")
+        assert user.settle() == f"{figure:.1%}"
 
 
 def test_two_tabs_a_changed_file_and_a_stopped_server(window, tmp_path):

@@ -14,6 +14,8 @@ let sites = [];
 let shownFor = "";
 /** @type {{ next: L.LatLng | null } | null} While a figure is on its way. */
 let trying = null;
+/** @type {[post: number | null, at: L.LatLng] | null} Where the post in hand was last tried. */
+let lastTried = null;
 
 const repaint = base.canvasLayer("gains", 390, (context, view) => {
   Object.assign(context, { fillStyle: data.colours.open, strokeStyle: "#fff", lineWidth: 0.8 });
@@ -90,6 +92,7 @@ function draw(gains, post) {
   );
   tip.remove();
   repaint();
+  if (gains && lastTried) tryPost(...lastTried); // it may now snap to a dot
 }
 
 /**
@@ -98,6 +101,7 @@ function draw(gains, post) {
  * @param {L.LatLng} at
  */
 export async function tryPost(post, at) {
+  lastTried = [post, at];
   const isOnItsWay = trying !== null;
   trying ??= { next: null };
   const own = trying;
@@ -112,7 +116,7 @@ export async function tryPost(post, at) {
 }
 
 export function endTrial() {
-  trying = null;
+  trying = lastTried = null;
   abandon("trial");
   showFigure();
 }
