@@ -60,11 +60,12 @@ class Pins:
 
     def pin(self, post: Roadblock, *, is_on: bool) -> None:
         """Pin a post where it stands, or let it go."""
-        if (index := self._result.pins.get(post.rank)) is None:
-            self._pins += [_pin_for(post)] * is_on
-        else:
+        if (index := self._result.pins.get(post.rank)) is not None:
             self._let_go(index)
-            self._pins[index : index + (not is_on)] = []
+            if not is_on:
+                del self._pins[index]
+        elif is_on:
+            self._pins.append(_pin_for(post))
         self._write()
 
     def move(self, old: Roadblock | None, new: Roadblock, cost: float) -> None:
@@ -93,12 +94,9 @@ class Pins:
                 "Write a number under Roadblocks first."
             )
         self.hold(but=post)
-        if (index := self._result.pins.get(post.rank)) is not None:
-            self._let_go(index)
-            del self._pins[index]
+        self.pin(post, is_on=False)
         cost = round(self._result.cost - post.cost, 9)
         self._change.memory = replace(self._change.memory, budget_by_hand=cost)
-        self._write()
 
     def hold(self, but: Roadblock | None) -> None:
         """Hold each post that has no pin."""

@@ -7,13 +7,11 @@ from typing import Any
 
 from roadblock._errors import InputError
 from roadblock.app._document import Document, Keys
-from roadblock.app._entries import LISTS, Entry, Path, entries_of, entry_named, value_at
+from roadblock.app._entries import LISTS, ROLES, Entry, Path, entries_of, entry_named, value_at
 from roadblock.app._history import Memory, Step
 from roadblock.scenario import Scenario, Sighting, fingerprint, grammar
 
 _RULED: dict[str, Path] = {"budget": ("budget",), "delay": ("response", "delay")}
-_STEMS = {"source": "Source", "haven": "Haven", "station": "Car", "sighting": "Sighting"}
-_STEMS |= {"zone": "Keep out"}
 _USUAL_RADIUS_M, _USUAL_BUDGET = 300, 4
 
 
@@ -187,15 +185,14 @@ class Change:
         self.put(LISTS["sighting"], ordered)
 
     def _rename_in_pins(self, car: Entry, name: str | None) -> None:
+        old = car.values.get("name", car.values["at"])
         for pin in value_at(self.keys, LISTS["pin"]) or []:
-            if isinstance(pin, dict) and pin.get("station") == car.values.get(
-                "name", car.values["at"]
-            ):
+            if isinstance(pin, dict) and pin.get("station") == old:
                 pin.update(station=name) if name else pin.pop("station")
 
     def _free_name(self, role: str) -> str:
         taken = {entry.values.get("name") for entry in self._entries}
-        names = (f"{_STEMS[role]} {number}" for number in itertools.count(1))
+        names = (f"{ROLES[role]} {number}" for number in itertools.count(1))
         return next(name for name in names if name not in taken)
 
 

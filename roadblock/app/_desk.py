@@ -15,7 +15,7 @@ from roadblock._types import IntArray, Progress, silent
 from roadblock.analysis import Result
 from roadblock.app import _requests as requests
 from roadblock.app._finder import Finder
-from roadblock.files import temporary_folder
+from roadblock.files import digest_of, temporary_folder
 from roadblock.network import SpatialIndex, geometry_of, metres_from
 from roadblock.places import Forms, SavedPlan
 from roadblock.readers import load_network
@@ -150,6 +150,11 @@ class Desk:
         if len(self._kept) > _KEPT_CASES:
             del self._kept[next(iter(self._kept))]
         return self._kept[key]
+
+
+def streets_id(scenario: Scenario) -> str:
+    """Return what is the same for all scenarios that can share a desk, and so a page."""
+    return digest_of(fingerprint(scenario, {"network", "map"}))
 
 
 def _read(case: Case, posts: Sequence[requests.Post], *, snap: bool) -> SavedPlan:

@@ -11,7 +11,7 @@ from roadblock.analysis import Result, Roadblock
 from roadblock.app import _requests as requests
 from roadblock.app._by_hand import Pins, is_at, numbering, numbers_of
 from roadblock.app._changes import Change, first_memory
-from roadblock.app._desk import Desk, Watch
+from roadblock.app._desk import Desk, Watch, streets_id
 from roadblock.app._disk import conflict, content_of, name_for_a_copy
 from roadblock.app._document import Document
 from roadblock.app._entries import LISTS
@@ -19,8 +19,6 @@ from roadblock.app._history import History, Step
 from roadblock.app._view import in_screen_words, lacking, shown
 from roadblock.files import digest_of, rewrite
 from roadblock.scenario import Scenario, file_places, fingerprint
-
-_STREETS = {"network", "map"}
 
 
 class EditorState:
@@ -224,9 +222,10 @@ class EditorState:
             raise InputError("There is nothing to save yet: a scenario needs a source and a haven.")
         if as_copy:
             document = replace(document, path=name_for_a_copy(document.path))
-        elif content_of(document.path) not in (None, history.on_disk, document.content):
+        found = content_of(document.path)
+        if found not in (None, history.on_disk, document.content):
             raise conflict(document.path, was_read=history.on_disk is not None)
-        if content_of(document.path) != document.content:
+        if found != document.content:
             rewrite(document.path, document.content)
         history.move_to(document.path)
         history.on_disk, self.last_saved = document.content, (document, True)
@@ -249,7 +248,7 @@ class EditorState:
     def _fit_desk(self, document: Document) -> None:
         """Make ready for a version, which may be on other streets than the present one."""
         scenario = document.scenario
-        if fingerprint(scenario, _STREETS) != fingerprint(self.desk.base, _STREETS):
+        if streets_id(scenario) != streets_id(self.desk.base):
             self.desk = Desk(scenario, self.watch)
         self.desk.finder.trust(scenario)
 

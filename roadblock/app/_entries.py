@@ -19,6 +19,9 @@ LISTS: dict[str, Path] = {
 }
 """Where the places of a role are, if they are no evader's."""
 
+ROLES = {"source": "Source", "haven": "Haven", "station": "Car", "sighting": "Sighting"}
+ROLES |= {"zone": "Keep out", "driver": "Driver"}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -35,7 +38,8 @@ def entries_of(keys: Keys, scenario: Scenario) -> list[Entry]:
     entries: list[Entry] = []
     seen = Counter[str]()
     for role, path, values in _written(keys, scenario):
-        alike = (e for e in entries if (e.role, e.values) == (role, values) and len(path) == 4)
+        rivals = entries if role in ("source", "haven") else []
+        alike = (e for e in rivals if (e.role, e.values) == (role, values))
         if twin := next((e for e in alike if all(p[1] != path[1] for p in e.paths)), None):
             twin.paths.append(path)
             continue

@@ -44,9 +44,11 @@ class Guard:
         token = headers.get("authorization", "").removeprefix("Bearer ")
         token = token or QueryParams(scope["query_string"]).get("token", "")
         if not secrets.compare_digest(token.encode(errors="replace"), self._token):
-            told = "The token is missing or wrong. Open the address that `roadblock app` printed."
+            remedy = "Open the address that `roadblock app` printed."
             challenge = {"WWW-Authenticate": "Bearer"}
             if "text/html" in headers.get("accept", ""):  # a tab of an earlier start, reloaded
-                return PlainTextResponse(f"{_EARLIER} {told.partition('. ')[2]}", 401, challenge)
-            return JSONResponse({"error": told}, 401, challenge)
+                return PlainTextResponse(f"{_EARLIER} {remedy}", 401, challenge)
+            return JSONResponse(
+                {"error": f"The token is missing or wrong. {remedy}"}, 401, challenge
+            )
         return None

@@ -7,8 +7,7 @@ import re
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from roadblock.app._desk import Desk
-from roadblock.app._view import streets_id
+from roadblock.app._desk import Desk, streets_id
 from roadblock.report.content import Templates
 from roadblock.report.html import PAGE_TEMPLATES, Page
 
@@ -27,7 +26,7 @@ def page_and_policy(desk: Desk, token: str) -> tuple[str, str]:
         desk.streets,
         title=desk.base.name,
         body=_TEMPLATES.render("app.html", imports=json.dumps({"imports": imports})),
-        data={"streets_id": streets_id(desk)},
+        data={"streets_id": streets_id(desk.base)},
         tiles=desk.base.map,
         scripts=("spacing.js", "drawing.js"),
         shared=_SHARED,

@@ -4,15 +4,13 @@ import re
 from typing import Any
 
 from roadblock.app._changes import cars_put_down
-from roadblock.app._desk import Desk
+from roadblock.app._desk import Desk, streets_id
 from roadblock.app._document import Document
-from roadblock.app._entries import entries_of
+from roadblock.app._entries import ROLES, entries_of
 from roadblock.app._history import Step
 from roadblock.files import digest_of
-from roadblock.scenario import fingerprint, grammar, key_path
+from roadblock.scenario import grammar, key_path
 
-_ROLES = {"source": "Source", "haven": "Haven", "station": "Car", "sighting": "Sighting"}
-_ROLES |= {"zone": "Keep out", "driver": "Driver"}
 _PLACE = re.compile(r'(?:scenario: )?([\w.\[\]]+\]) "[^"]*"')
 _KEYS = {
     r"(scenario: )?incident\.(sightings|heading) needs the typical driver.*": (
@@ -55,7 +53,7 @@ def shown(step: Step, desk: Desk) -> dict[str, Any]:
         "path": str(document.path),
         "file": document.path.name,
         "document": digest_of(str(document.path)),
-        "streets": streets_id(desk),
+        "streets": streets_id(desk.base),
         "flags": document.flags_in_force,
         "settings": {
             "budget": scenario.budget,
@@ -75,11 +73,6 @@ def shown(step: Step, desk: Desk) -> dict[str, Any]:
     }
 
 
-def streets_id(desk: Desk) -> str:
-    """Return what tells one page's streets from another's."""
-    return digest_of(fingerprint(desk.base, {"network", "map"}))
-
-
 def lacking(document: Document) -> str | None:
     """Return what a document still needs for a plan: "source", "haven" or "budget"."""
     evaders = document.keys.get("evaders") or [{}]
@@ -93,7 +86,7 @@ def lacking(document: Document) -> str | None:
 def in_screen_words(message: str, document: Document) -> str:
     """Return a message with the page's names for the places and settings that it shows."""
     names = {
-        key_path(path): f'{_ROLES[entry.role]} "{entry.values.get("name") or entry.values["at"]}"'
+        key_path(path): f'{ROLES[entry.role]} "{entry.values.get("name") or entry.values["at"]}"'
         for entry in entries_of(document.keys, document.scenario)
         for path in entry.paths
     }
