@@ -63,10 +63,12 @@ class Record:
 
 def mixed_folder(path: Path) -> list[str]:
     """Return a warning if plan.json and plan.gpkg beside it, of which this is one, differ."""
+    if path.name not in ("plan.json", "plan.gpkg"):
+        return []
     folder = path.parent
     try:
         document = json.loads((folder / "plan.json").read_bytes())
-        if path.name not in ("plan.json", "plan.gpkg") or "plan.gpkg" not in document["files"]:
+        if "plan.gpkg" not in document["files"]:
             return []
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return []

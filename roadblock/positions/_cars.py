@@ -123,19 +123,20 @@ def _ages(wall: FloatArray, offsets: FloatArray, now: Now | None) -> FloatArray:
     known = np.isfinite(wall)
     if not known.any():
         return wall
-    if now is None or not (has_dates := is_dated(wall[known])):
+    has_dates = is_dated(wall[known])
+    if now is None or not has_dates:
         offset = now.moment.utcoffset() if now else None
         utc = wall - np.where(
             np.isfinite(offsets), offsets, offset.total_seconds() if offset else 0
         )
         ages = (now.moment.timestamp() if now else np.nanmax(utc)) - utc
-        return ages if is_dated(wall[known]) else _within_a_day(ages)
+        return ages if has_dates else _within_a_day(ages)
     ages = now.moment.timestamp() - (wall - offsets)
     for row in np.flatnonzero(known & np.isnan(offsets)).tolist():
         own = (wall[row] - clock_offset_s(wall[row], now.zone, fold) for fold in (0, 1))
         # Of an hour that is repeated, the passing that has been, and is the later.
         ages[row] = min((now.moment.timestamp() - utc for utc in own), key=_implausibility)
-    if has_dates and not now.is_dated:  # the call is on the day of the newest row
+    if not now.is_dated:  # the call is on the day of the newest row
         newest = np.nanmin(ages, keepdims=True)
         ages += _within_a_day(newest) - newest
     return ages

@@ -12,7 +12,7 @@ import numpy as np
 
 from roadblock._errors import InputError
 from roadblock._limits import MAX_TRIPS_MB
-from roadblock.files import read_text, temporary_folder
+from roadblock.files import text_from_bytes
 from roadblock.positions import Fixes, read_times
 from roadblock.trips._recording import check_size
 
@@ -77,20 +77,18 @@ def tracks_in(path: Path) -> Iterator[Track]:
 
 
 def _xml_of(path: Path) -> str:
-    if zipfile.is_zipfile(path):  # KMZ
-        with zipfile.ZipFile(path) as archive, temporary_folder() as folder:
-            inside = [own for own in archive.infolist() if own.filename.lower().endswith(".kml")]
-            if not inside or inside[0].file_size > MAX_TRIPS_MB * 1_000_000:
-                raise InputError(f"{path.name} has no KML under {MAX_TRIPS_MB} MB. Export less.")
-            try:
-                (folder / path.name).write_bytes(archive.read(inside[0]))
-            except (zipfile.BadZipFile, RuntimeError, NotImplementedError) as error:
-                raise InputError(f"{path.name} is damaged ({error}). Export it again.") from None
-            return _text_of(folder / path.name)
-    return _text_of(path)
+    data = _unzipped(path) if zipfile.is_zipfile(path) else path.read_bytes()
+    declared = re.search(rb"(?i)<\?xml[^>]*encoding=.((?!utf)[\w-]+)", data[:200])
+    return text_from_bytes(data, path, declared[1].decode() if declared else None)
 
 
-def _text_of(path: Path) -> str:
-    with path.open("rb") as file:
-        declared = re.search(rb"(?i)<\?xml[^>]*encoding=.((?!utf)[\w-]+)", file.read(200))
-    return read_text(path, encoding=declared[1].decode() if declared else None)
+def _unzipped(path: Path) -> bytes:
+    """Return the KML inside a KMZ file."""
+    with zipfile.ZipFile(path) as archive:
+        inside = [own for own in archive.infolist() if own.filename.lower().endswith(".kml")]
+        if not inside or inside[0].file_size > MAX_TRIPS_MB * 1_000_000:
+            raise InputError(f"{path.name} has no KML under {MAX_TRIPS_MB} MB. Export less.")
+        try:
+            return archive.read(inside[0])
+        except (zipfile.BadZipFile, RuntimeError, NotImplementedError) as error:
+            raise InputError(f"{path.name} is damaged ({error}). Export it again.") from None
