@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks._cases import largest_part
 from roadblock import Scenario
-from roadblock._types import silent
+from roadblock.common import silent
 from roadblock.model import build_evaders
 from roadblock.network import Network, projected, unprojected
 from roadblock.places import locate

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import splu
 
-from roadblock._case import Case
 from roadblock.analysis import Result
 from roadblock.model.drivers import move_costs, nodes_of
 from roadblock.network import SpatialIndex
+from roadblock.planning import Case
 
 
 def driven_forwards(case: Case, plan: Result, runs: int) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 from chama.optimize import CoverageFormulation
 from submodlib import ProbabilisticSetCoverFunction
 
-from roadblock._arrays import row_starts
+from roadblock.common import row_starts
 from roadblock.markov import ChainObjective, candidates_by_arc
 from roadblock.model import Model
 from roadblock.network import metres_from

@@ -12,7 +12,7 @@ import numpy as np
 import roadblock
 from benchmarks._cases import city_file
 from benchmarks._figures import ROOT, Figure, environment_in, python_in, show
-from roadblock._case import Case
+from roadblock.planning import Case
 from roadblock.solve import Search
 
 SOURCE = 41.1620, -8.6100

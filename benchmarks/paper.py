@@ -11,9 +11,9 @@ import numpy as np
 
 from benchmarks._figures import ROOT, Figure, show
 from roadblock import Scenario
-from roadblock._case import Case
 from roadblock.markov import ChainObjective
 from roadblock.model import build_candidates
+from roadblock.planning import Case
 from roadblock.solve import Greedy, Search, greedy, solve
 
 GRAPHS, BUDGET, THETA = 50, 10, 30

@@ -12,10 +12,10 @@ from benchmarks._cases import CITIES, city_file, city_network
 from benchmarks._figures import Figure, show
 from benchmarks._forward import driven_forwards
 from roadblock import Scenario
-from roadblock._case import Case
 from roadblock.analysis import Result
 from roadblock.model import build_candidates
 from roadblock.network import metres_from, unprojected
+from roadblock.planning import Case
 from roadblock.problem import FeasibleSet
 from roadblock.report.content import plan_document
 from roadblock.solve import Search, solve

@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks._cases import city_file, city_network, new_york
 from benchmarks._figures import Figure, against_imports, median_seconds, real_data, show
 from roadblock import Scenario
-from roadblock._case import Case
 from roadblock.network import metres_from
+from roadblock.planning import Case
 from roadblock.readers import load_network
 from roadblock.solve import Search
 

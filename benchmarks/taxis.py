@@ -19,11 +19,11 @@ from scipy.spatial import KDTree
 from benchmarks._cases import city_file, city_network
 from benchmarks._figures import Figure, real_data, show
 from roadblock import Scenario
-from roadblock._case import Case
-from roadblock._types import silent
 from roadblock.analysis import recorded_getaways
+from roadblock.common import silent
 from roadblock.learning import learn
 from roadblock.network import great_circle_m, points_along, projected, unprojected
+from roadblock.planning import Case
 from roadblock.readers import load_network
 from roadblock.report import learned_scenario
 from roadblock.report.content import plan_document

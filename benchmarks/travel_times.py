@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks._figures import Figure, real_data, show
 from benchmarks._osm import RULES, network_from_extract, write_drivable_xml
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.readers.streets import stops_cars
 
 JUNCTIONS = 200

@@ -6,13 +6,11 @@ the command line starts without the numerical libraries.
 
 from typing import TYPE_CHECKING
 
-from roadblock._lazy import lazy_exports
+from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock._errors import InputError, RoadblockError
-    from roadblock._matrices import Interdiction, MatrixProblem
-    from roadblock._plan import Plan
-    from roadblock.planner import dispatch, evaluate, plan
+    from roadblock.common import InputError, RoadblockError
+    from roadblock.planner import Interdiction, MatrixProblem, Plan, dispatch, evaluate, plan
     from roadblock.scenario import Scenario
 else:
     __getattr__ = lazy_exports(__name__)

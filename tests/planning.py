@@ -1,7 +1,7 @@
 """Planning on a made-up network, with no file in between."""
 
 from roadblock import Scenario
-from roadblock._case import Case
+from roadblock.planning import Case
 from roadblock.solve import Search
 
 

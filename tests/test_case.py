@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from roadblock import Scenario
-from roadblock._case import Case
 from roadblock.markov import _chain_set
 from roadblock.model import _candidates
 from roadblock.model._clock import Clock
+from roadblock.planning import Case
 from roadblock.problem import Constraints
 from roadblock.report.content import plan_document
 from roadblock.solve import Search

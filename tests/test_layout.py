@@ -12,9 +12,8 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "roadblock"
 # Each may import only those before it.
 FLOW = (
-    "_lazy _errors _limits _types _words _arrays files scenario network readers positions places "
-    "trips problem markov model solve analysis learning report _matrices _plan _pins _case "
-    "control_room planner sweep app qgis_plugin cli __main__"
+    "common files scenario network readers positions places trips problem markov solve model "
+    "analysis learning report planning control_room planner sweep app qgis_plugin cli __main__"
 )
 ORDER = FLOW.split()
 GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "model")
@@ -70,10 +69,8 @@ def test_imports_point_against_the_flow_of_data():
 def test_there_is_no_import_circle(unit):
     graph = TopologicalSorter()
     for module, other, _ in OURS:
-        # The modules beside planner.py are parts of their own, and no folder.
-        ends = [each if folder_of(each) == "roadblock" else unit(each) for each in (module, other)]
-        if ends[0] != ends[1]:
-            graph.add(*ends)
+        if unit(module) != unit(other):
+            graph.add(unit(module), unit(other))
     assert len(list(graph.static_order())) > len(ORDER)
 
 
@@ -81,8 +78,7 @@ def test_nobody_reaches_into_another_package():
     assert not [
         (module, other, name)
         for module, other, name in OURS
-        if name.startswith("_")
-        or (other not in PACKAGES and folder_of(other) not in (folder_of(module), "roadblock"))
+        if name.startswith("_") or (other not in PACKAGES and folder_of(other) != folder_of(module))
     ]
 
 

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
-from roadblock._words import compass_point, time_of_day
 from roadblock.analysis._drives import drives
 from roadblock.analysis._neighbours import doubled_up, told_apart
 from roadblock.analysis._outcomes import SampledOutcome, SolvedOutcome, probability
@@ -14,6 +12,7 @@ from roadblock.analysis._remarks import assumptions, overworked_stations, thin_m
 from roadblock.analysis._result import PartFlow, Result, Roadblock
 from roadblock.analysis._situation import situation, start_s
 from roadblock.analysis._survey import labels_for
+from roadblock.common import FloatArray, IntArray, compass_point, time_of_day
 from roadblock.markov import ChainObjective, SampleObjective
 from roadblock.model import (
     FAST_KPH,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
 from roadblock.analysis._result import Drive, Roadblock
+from roadblock.common import FloatArray, IntArray
 from roadblock.model import NO_STATION, LabelledCandidates, Model
 from roadblock.network import Network, line_along, street_name
 from roadblock.problem import Chosen

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from roadblock._errors import InputError
-from roadblock._types import Progress
+from roadblock.common import InputError, Progress
 from roadblock.model import Model, NoTrip, build_model, chain_arcs
 from roadblock.places import Located, Places
 from roadblock.problem import Candidates, Chosen

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from roadblock._arrays import members
-from roadblock._types import FloatArray
 from roadblock.analysis._result import OpenRoute
+from roadblock.common import FloatArray, members
 from roadblock.model import Model, ModelledEvader
 from roadblock.model.drivers import Destination, TripGroup
 from roadblock.network import RoutingGraph

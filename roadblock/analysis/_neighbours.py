@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from roadblock._words import compass_point, written_distance
 from roadblock.analysis._result import Roadblock
+from roadblock.common import compass_point, written_distance
 from roadblock.network import projected
 from roadblock.problem import Chosen
 

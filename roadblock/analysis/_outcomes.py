@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from roadblock._types import FloatArray
 from roadblock.analysis._result import EvaderResult, HavenResult, Sampling, SourceResult
+from roadblock.common import FloatArray
 from roadblock.markov import ChainObjective, SampleScore, escape_probabilities
 from roadblock.model import Model, ModelledEvader
 from roadblock.model.drivers import nodes_of

@@ -5,10 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray, Progress
-from roadblock._words import NOISE, counted, written_distance
 from roadblock.analysis._result import Recorded, ScoredTrip
+from roadblock.common import (
+    NOISE,
+    FloatArray,
+    InputError,
+    IntArray,
+    Progress,
+    counted,
+    written_distance,
+)
 from roadblock.markov import ROUNDING_S
 from roadblock.model import Model
 from roadblock.model.drivers import nodes_of

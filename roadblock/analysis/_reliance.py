@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray
-from roadblock._words import duration, first_few, percent
 from roadblock.analysis._result import Drive
+from roadblock.common import BoolArray, FloatArray, duration, first_few, percent
 from roadblock.model import Model
 from roadblock.network import Flag
 

@@ -2,9 +2,15 @@
 
 from collections import Counter
 
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._words import compass_point, duration, first_few, percent, written_distance
 from roadblock.analysis._result import Roadblock
+from roadblock.common import (
+    MAX_ROADBLOCKS,
+    compass_point,
+    duration,
+    first_few,
+    percent,
+    written_distance,
+)
 from roadblock.markov import ChainObjective, SampleObjective
 from roadblock.model import Model, ModelledEvader, cheapest
 from roadblock.problem import with_slack

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import Progress
 from roadblock.analysis._assemble import assemble
 from roadblock.analysis._outcomes import probability
 from roadblock.analysis._result import Result, SiteGains
 from roadblock.analysis._since_saved import changes_since_saved
+from roadblock.common import Progress
 from roadblock.markov import ChainObjective, SampleObjective
 from roadblock.model import (
     ImportedPlan,

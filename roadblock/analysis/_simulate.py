@@ -9,8 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadblock._arrays import members, row_starts
-from roadblock._types import FloatArray, IntArray, Progress, silent
+from roadblock.common import FloatArray, IntArray, Progress, members, row_starts, silent
 from roadblock.model import Model, ModelledEvader, Passings, Timing, build_evaders
 from roadblock.model.drivers import Choices, Driver, TripGroup, evenly
 from roadblock.network import Passes

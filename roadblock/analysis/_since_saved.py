@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from roadblock._words import duration, percent
 from roadblock.analysis._result import Result, Roadblock
+from roadblock.common import duration, percent
 from roadblock.places import Post, Record
 
 _NOTICEABLE = 0.005

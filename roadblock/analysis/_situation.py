@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from roadblock._types import FloatArray
 from roadblock.analysis._result import Reach, Situation
+from roadblock.common import FloatArray
 from roadblock.model import Model, ModelledEvader
 from roadblock.model.drivers import nodes_of
 from roadblock.scenario import Uncertainty, quantities

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._types import Progress
 from roadblock.analysis._erring import against_erring
 from roadblock.analysis._informed import open_routes
 from roadblock.analysis._result import Simulation, Stress
 from roadblock.analysis._simulate import simulate, simulate_drawn
+from roadblock.common import Progress
 from roadblock.model import Model, build_model
 from roadblock.problem import Candidates, Chosen
 

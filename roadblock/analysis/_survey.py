@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray
+from roadblock.common import BoolArray, FloatArray
 from roadblock.network import (
     AccessProfile,
     Connectivity,

@@ -6,7 +6,7 @@ it. `Api` has the routes that keep nothing for a client. Both plan at a `Desk`.
 
 from typing import TYPE_CHECKING
 
-from roadblock._lazy import lazy_exports
+from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.app._document import Document

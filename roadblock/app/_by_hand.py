@@ -4,11 +4,11 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from roadblock._errors import InputError
 from roadblock.analysis import Result, Roadblock
 from roadblock.app._changes import Change
 from roadblock.app._document import Keys
 from roadblock.app._entries import LISTS, value_at
+from roadblock.common import InputError
 from roadblock.network import UNMOVED_M, great_circle_m
 
 Numbers = Sequence[tuple[float, float, int]]

@@ -5,10 +5,10 @@ import itertools
 from dataclasses import replace
 from typing import Any
 
-from roadblock._errors import InputError
 from roadblock.app._document import Document, Keys
 from roadblock.app._entries import LISTS, ROLES, Entry, Path, entries_of, entry_named, value_at
 from roadblock.app._history import Memory, Step
+from roadblock.common import InputError
 from roadblock.scenario import Scenario, Sighting, fingerprint, grammar
 
 _RULED: dict[str, Path] = {"budget": ("budget",), "delay": ("response", "delay")}

@@ -9,15 +9,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from roadblock._case import Case
-from roadblock._errors import InputError, RoadblockError
-from roadblock._types import IntArray, Progress, silent
 from roadblock.analysis import Result
 from roadblock.app import _requests as requests
 from roadblock.app._finder import Finder
+from roadblock.common import InputError, IntArray, Progress, RoadblockError, silent
 from roadblock.files import digest_of, temporary_folder
 from roadblock.network import SpatialIndex, geometry_of, metres_from
 from roadblock.places import Forms, SavedPlan
+from roadblock.planning import Case
 from roadblock.readers import load_network
 from roadblock.report import save
 from roadblock.report.content import out_of_reach, plain, plan_document

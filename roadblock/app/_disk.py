@@ -3,7 +3,7 @@
 import itertools
 from pathlib import Path
 
-from roadblock._errors import InputError, RoadblockError
+from roadblock.common import InputError, RoadblockError
 
 
 class Conflict(InputError):

@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import safe_name, text_from_bytes
 from roadblock.scenario import (
     Draft,

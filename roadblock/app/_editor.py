@@ -5,8 +5,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from roadblock._errors import InputError, RoadblockError
-from roadblock._types import Progress, silent
 from roadblock.analysis import Result, Roadblock
 from roadblock.app import _requests as requests
 from roadblock.app._by_hand import Pins, is_at, numbering, numbers_of
@@ -17,6 +15,7 @@ from roadblock.app._document import Document
 from roadblock.app._entries import LISTS
 from roadblock.app._history import History, Step
 from roadblock.app._view import in_screen_words, lacking, shown
+from roadblock.common import InputError, Progress, RoadblockError, silent
 from roadblock.files import digest_of, rewrite
 from roadblock.scenario import Scenario, file_places, fingerprint
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from roadblock._errors import InputError
 from roadblock.app._document import Keys
+from roadblock.common import InputError
 from roadblock.scenario import Scenario
 
 Path = tuple[str | int, ...]

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import printable
 from roadblock.places import Forms, Gazetteer, spot_of
 from roadblock.scenario import Scenario, file_places, grammar

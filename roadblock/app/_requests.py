@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.scenario import Scenario
 
 MAX_BODY_BYTES = 1_000_000

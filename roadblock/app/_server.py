@@ -20,7 +20,6 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from roadblock._errors import InputError, RoadblockError
 from roadblock.app import _requests as requests
 from roadblock.app._api import Api
 from roadblock.app._disk import Conflict
@@ -28,6 +27,7 @@ from roadblock.app._editor import EditorState
 from roadblock.app._finder import Forbidden
 from roadblock.app._guard import Guard
 from roadblock.app._page import MODULES, page_and_policy
+from roadblock.common import InputError, RoadblockError
 from roadblock.files import digest_of
 from roadblock.scenario import key_path
 

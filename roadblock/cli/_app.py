@@ -7,8 +7,8 @@ import sys
 
 import typer
 
-from roadblock._errors import InputError, RoadblockError
 from roadblock.cli import _commands, _console, _dispatch, _learn, _serve, _sweep
+from roadblock.common import InputError, RoadblockError
 
 app = typer.Typer(
     help="Place roadblocks, checkpoints and cameras on a road network.",

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from roadblock._errors import InputError, RoadblockError
-from roadblock._words import percent
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
+from roadblock.common import InputError, RoadblockError, percent
 from roadblock.solve import Search
 
 if TYPE_CHECKING:
@@ -66,8 +65,8 @@ def check(
         sources, havens = ["node:1"], ["node:2"]
     scenario = _scenario(file, network, place, sources, havens, settings=settings, preset=preset)
 
-    from roadblock._case import Case
     from roadblock.analysis import survey
+    from roadblock.planning import Case
     from roadblock.readers import load_network
     from roadblock.report import check_document, check_text
 
@@ -158,7 +157,7 @@ def evaluate(
         file, network, place, sources, havens, budget, settings=settings, preset=preset
     )
     extra = flags.formats_from_flags(formats)
-    from roadblock._case import Case, check_simulation
+    from roadblock.planning import Case, check_simulation
 
     check_simulation(simulate, seed)
     if trips is None and (columns or timezone):
@@ -255,7 +254,7 @@ def _plan(
     scenario: "Scenario", search: Search, out: Path | None, formats: list[str] | None, as_json: bool
 ) -> None:
     extra = flags.formats_from_flags(formats)
-    from roadblock._case import Case, require_goal
+    from roadblock.planning import Case, require_goal
 
     require_goal(scenario)
     with console.working() as progress:

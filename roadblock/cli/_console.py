@@ -16,7 +16,7 @@ from roadblock.files import printable
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from roadblock._types import Progress
+    from roadblock.common import Progress
 
 _QUIET_SECONDS = 3  # between lines of progress, where they cannot replace each other
 _PIPE_WIDTH = 160

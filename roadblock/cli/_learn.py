@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from roadblock._errors import InputError
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
+from roadblock.common import InputError
 
 if TYPE_CHECKING:
     from roadblock.network import Network

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import safe_name
 from roadblock.scenario import quantities
 from roadblock.solve import DEFAULT_TIME_LIMIT, METHODS, Search

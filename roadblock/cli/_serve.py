@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from roadblock._errors import InputError
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
 from roadblock.cli._commands import demo_file
+from roadblock.common import InputError
 
 if TYPE_CHECKING:
     from roadblock.app import Document

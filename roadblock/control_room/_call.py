@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.control_room._cars import Cars
 from roadblock.control_room._times import Moment, Times
 from roadblock.positions import LogOptions

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from os import PathLike, fspath
 from pathlib import Path
 
-from roadblock._case import Case
-from roadblock._errors import InputError
-from roadblock._limits import MAX_ROADBLOCKS
+from roadblock.common import MAX_ROADBLOCKS, InputError
 from roadblock.files import resolve_path
+from roadblock.planning import Case
 from roadblock.positions import Car, LogOptions, Now, cars_from_features, features_from_file
 from roadblock.scenario import Station, grammar
 

@@ -6,16 +6,15 @@ from time import perf_counter
 
 import numpy as np
 
-from roadblock._case import Case
-from roadblock._types import Progress, silent
-from roadblock._words import counted, duration, first_few, percent, time_of_day
 from roadblock.analysis import Result, assemble
+from roadblock.common import Progress, counted, duration, first_few, percent, silent, time_of_day
 from roadblock.control_room._call import Call
 from roadblock.control_room._cars import listed_cars, usable_cars
 from roadblock.control_room._escape import usual_haven
 from roadblock.control_room._times import Times
 from roadblock.model import LabelledCandidates, Model, build_candidates, nearest_candidates
 from roadblock.places import SavedPlan
+from roadblock.planning import Case
 from roadblock.scenario import Station, flattened
 from roadblock.solve import solve_priced
 

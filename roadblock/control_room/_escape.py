@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, InputError, IntArray
 from roadblock.model.drivers import Trail, nodes_of
 from roadblock.network import (
     AccessProfile,

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from roadblock._errors import InputError
-from roadblock._words import duration, time_of_day
+from roadblock.common import InputError, duration, time_of_day
 from roadblock.positions import Now
 from roadblock.scenario import quantities
 

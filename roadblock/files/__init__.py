@@ -5,7 +5,7 @@ Nothing here knows of roads.
 
 from typing import TYPE_CHECKING
 
-from roadblock._lazy import lazy_exports
+from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.files._cache import (

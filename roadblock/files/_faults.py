@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 
 
 class Unreadable(InputError):

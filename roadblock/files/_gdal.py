@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files._code_pages import Guess, guess_code_page
 from roadblock.files._faults import UnknownFormat, Unreadable, damaged
 from roadblock.files._paths import files_of

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from roadblock._errors import InputError, RoadblockError
+from roadblock.common import InputError, RoadblockError
 from roadblock.files._scratch import scratch_folder
 from roadblock.files._seal import is_intact
 

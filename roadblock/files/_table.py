@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 from pathlib import Path
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files._safe_text import without_guards
 from roadblock.files._text import read_text
 from roadblock.files._totals import totals_rows

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = [

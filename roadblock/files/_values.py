@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 
 
 def as_text(value: object) -> str:

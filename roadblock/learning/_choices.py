@@ -6,8 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from roadblock._arrays import offsets_from_counts, row_starts, square_numbers, squares_around
-from roadblock._types import BoolArray, FloatArray, IntArray, Progress, silent
+from roadblock.common import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    Progress,
+    offsets_from_counts,
+    row_starts,
+    silent,
+    square_numbers,
+    squares_around,
+)
 from roadblock.markov import LEAST_WEIGHT, RouteChoice
 from roadblock.model.drivers import turn_traits
 from roadblock.network import Network, routing_graph

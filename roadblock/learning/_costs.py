@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from roadblock._types import BoolArray, FloatArray, Progress
+from roadblock.common import BoolArray, FloatArray, Progress
 from roadblock.learning._choices import Choices, Rivals
 from roadblock.model.drivers import TURN_TRAITS
 

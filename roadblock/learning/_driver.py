@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.learning._costs import FittedCosts
 from roadblock.model.drivers import TURN_TRAITS, USUAL_COSTS
 from roadblock.network import NO_CLASS, Network

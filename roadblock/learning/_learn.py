@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, Progress, silent
-from roadblock._words import counted
+from roadblock.common import FloatArray, InputError, Progress, counted, silent
 from roadblock.learning._choices import Choices
 from roadblock.learning._costs import fitted_costs
 from roadblock.learning._driver import Cost, named_costs, rescaled, usual_costs

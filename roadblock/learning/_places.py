@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.network import projected
 
 _ONE_PLACE_M = 200.0

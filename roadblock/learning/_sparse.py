@@ -10,8 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray, Progress
+from roadblock.common import FloatArray, InputError, IntArray, Progress
 from roadblock.learning._choices import Choices
 from roadblock.learning._costs import FittedCosts, fitted_costs
 from roadblock.network import Network, great_circle_m, points_along, projected, unprojected

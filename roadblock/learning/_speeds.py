@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray
+from roadblock.common import BoolArray, FloatArray
 from roadblock.network import MIN_SECONDS, NO_CLASS, Network
 from roadblock.readers.streets import NOT_FOR_CARS, PRIVATE
 from roadblock.trips import MatchedTrips, Path

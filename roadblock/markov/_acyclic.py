@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.markov._batch import ChainBatch, Closures
 from roadblock.markov._chain import Chain
 from roadblock.markov._passes import TriangularSolver

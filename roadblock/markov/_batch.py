@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)

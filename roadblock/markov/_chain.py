@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 
 NO_ARC = -1
 

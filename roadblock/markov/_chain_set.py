@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.markov._acyclic import AcyclicBatch
 from roadblock.markov._batch import ChainBatch
 from roadblock.markov._chain import Chain

@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._arrays import row_entries
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, row_entries
 from roadblock.markov._batch import ChainBatch, Closures
 from roadblock.problem import Candidates
 

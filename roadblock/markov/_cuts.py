@@ -9,9 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._arrays import members, row_entries, row_starts
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import MAX_ROADBLOCKS, FloatArray, IntArray, members, row_entries, row_starts
 from roadblock.markov._batch import Closures
 from roadblock.markov._coverage import Coverage
 from roadblock.problem import Candidates, Cuts

@@ -12,8 +12,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._arrays import row_entries
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, row_entries
 from roadblock.markov._batch import ChainBatch, Closures
 from roadblock.markov._chain import NO_ARC, Chain
 from roadblock.markov._passes import factorise, visits_within

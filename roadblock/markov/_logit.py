@@ -12,9 +12,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 from scipy.sparse.csgraph import dijkstra
 
-from roadblock._arrays import offsets_from_counts, row_starts
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, InputError, IntArray, offsets_from_counts, row_starts
 
 LEAST_WEIGHT = 1e-250  # a smaller `z` is too near to underflow to draw routes by
 _RAISE = 1.15  # of all costs, at each try

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.markov._batch import Closures
 from roadblock.markov._chain_set import ChainSet
 from roadblock.markov._coverage import Coverage, candidates_by_arc

@@ -10,9 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 
-from roadblock._arrays import row_starts
-from roadblock._errors import InputError
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, InputError, IntArray, row_starts
 from roadblock.markov._chain import Chain, Start
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.problem import Candidates, Chosen
 
 ROUNDING_S = 1e-6  # a roadblock that is ready at the very moment counts

@@ -9,8 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._arrays import grouped, row_entries, runs
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, grouped, row_entries, runs
 from roadblock.markov._coverage import candidates_by_arc
 from roadblock.markov._sample import ROUNDING_S, RouteSample, ready_times
 from roadblock.problem import Candidates, Chosen, Cuts

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.markov._chain import Chain, Start
 from roadblock.markov._passes import Sweeps, visits_within
 

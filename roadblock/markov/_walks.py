@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from roadblock._arrays import grouped, row_starts
-from roadblock._types import IntArray
+from roadblock.common import IntArray, grouped, row_starts
 from roadblock.markov._chain import NO_ARC, Chain
 from roadblock.markov._passes import EndlessChainError
 

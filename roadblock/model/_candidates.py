@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import MAX_ROADBLOCKS, FloatArray, InputError, IntArray
 from roadblock.markov import NO_ARC
 from roadblock.model._clock import NO_STATION, Clock
 from roadblock.model._constraints import constraints_on

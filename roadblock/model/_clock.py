@@ -4,9 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_CLOCK_ARCS
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import MAX_CLOCK_ARCS, FloatArray, InputError, IntArray
 from roadblock.markov import ROUNDING_S
 from roadblock.model._getaways import Getaways
 from roadblock.model._posting import Posting

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.model._clock import NO_STATION
 from roadblock.model._model import Model
 from roadblock.problem import Constraints

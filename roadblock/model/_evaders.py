@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, Progress
-from roadblock._words import first_few, percent
+from roadblock.common import FloatArray, InputError, Progress, first_few, percent
 from roadblock.markov import NO_ARC, expected_visits
 from roadblock.model.drivers import (
     DRIVERS,

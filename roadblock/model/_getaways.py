@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock._arrays import members, runs
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, members, runs
 from roadblock.markov import RouteSample
 from roadblock.model._evaders import ModelledEvader
 from roadblock.model._posting import Posting

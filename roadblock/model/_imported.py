@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import MAX_ROADBLOCKS, FloatArray, InputError, IntArray
 from roadblock.model._candidates import NO_DEVICE, LabelledCandidates, labelled_candidates
 from roadblock.model._clock import NO_STATION
 from roadblock.model._constraints import car_limits

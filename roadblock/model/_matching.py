@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.network import DrivableArcs, Network, SiteKind, StreetPoint, points_along
 from roadblock.places import Position, is_inside
 

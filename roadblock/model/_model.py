@@ -8,8 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray, Progress, silent
+from roadblock.common import FloatArray, InputError, IntArray, Progress, silent
 from roadblock.markov import ChainObjective, ChainSet, SampleObjective, SampleScore
 from roadblock.model._clock import Clock, refuse_slow_clock
 from roadblock.model._evaders import ModelledEvader, build_evaders, street_flow

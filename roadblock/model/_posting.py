@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._arrays import runs
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray, runs
 from roadblock.markov import NO_ARC, Chain, Start
 from roadblock.model._evaders import ModelledEvader
 from roadblock.network import DrivableArcs, Passes, RoutingGraph, SiteKind

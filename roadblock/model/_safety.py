@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.network import DrivableArcs, Flag, Network, SiteKind, flags_along
 
 FAST_KPH = 80.0  # from this speed, drivers need warning of a roadblock ahead

@@ -7,10 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._arrays import grouped
-from roadblock._errors import InputError
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import MAX_ROADBLOCKS, BoolArray, FloatArray, InputError, IntArray, grouped
 from roadblock.model._matching import SiteMatcher
 from roadblock.model._safety import unsafe_arcs
 from roadblock.network import SITE_KINDS, DrivableArcs, Network, SiteKind

@@ -7,8 +7,7 @@ posts on different roads out of a junction are not, though some rare driver turn
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from roadblock._arrays import row_entries
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, row_entries
 from roadblock.markov import RouteSample
 from roadblock.model._sites import Sites
 from roadblock.network import DrivableArcs, Network

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from roadblock._types import BoolArray, IntArray
+from roadblock.common import BoolArray, IntArray
 from roadblock.network._routing import RoutingGraph
 
 # A part of the network is a town of its own, and no stray fragment, from this size on.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 
 EARTH_RADIUS_M = 6_371_009.0  # the sphere that OSMnx measures on
 METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180

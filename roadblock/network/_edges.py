@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadblock._arrays import grouped
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, grouped
 from roadblock.network._network import StreetPoint
 
 _LEAST_SECONDS = 1e-5  # of a part: a driver must be able to tell its ends apart

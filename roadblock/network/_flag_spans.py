@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.network._network import Flag, Network
 from roadblock.network._shapes import Shapes
 from roadblock.network._spatial import geometry_of, piece_spans

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.network._network import Network
 
 _incidence: WeakKeyDictionary[Network, csr_array] = WeakKeyDictionary()

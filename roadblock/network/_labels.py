@@ -7,8 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray
-from roadblock._words import compass_point, written_distance
+from roadblock.common import BoolArray, FloatArray, compass_point, written_distance
 from roadblock.network._earth import projected
 from roadblock.network._incidence import far_end, streets_at
 from roadblock.network._nearby import SpatialIndex

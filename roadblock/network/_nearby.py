@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.network._earth import degrees_spanning, great_circle_m, projected, wrapped_longitude
 from roadblock.network._network import Network, StreetPoint
 from roadblock.network._spatial import geometry_of, piece_spans, points_along

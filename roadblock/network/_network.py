@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 
 MIN_SECONDS = 0.01
 NO_CLASS = "unknown"  # what a scenario calls the class of a street that has none

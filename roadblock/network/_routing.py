@@ -15,8 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from roadblock._arrays import grouped, members, row_starts
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, grouped, members, row_starts
 from roadblock.network._access import PUBLIC, AccessProfile, reversible_arcs
 from roadblock.network._edges import Edges, split_at, without_turns
 from roadblock.network._network import Network, StreetPoint

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roadblock._arrays import offsets_from_counts, runs
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, offsets_from_counts, runs
 from roadblock.network._earth import great_circle_m
 
 

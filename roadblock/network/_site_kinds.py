@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.network._network import Network
 from roadblock.network._stretches import DrivableArcs
 

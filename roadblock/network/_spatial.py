@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roadblock._arrays import runs
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, runs
 from roadblock.network._earth import great_circle_m, projected, wrapped_longitude
 from roadblock.network._network import Geometry, Network
 

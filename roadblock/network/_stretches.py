@@ -7,8 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from roadblock._arrays import members, row_starts
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, members, row_starts
 from roadblock.network._access import reversible_arcs
 from roadblock.network._network import Network, StreetPoint
 from roadblock.network._routing import RoutingGraph

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.network._earth import wrapped_longitude
 from roadblock.network._network import Network
 from roadblock.network._routing import RoutingGraph

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import shapely
 
-from roadblock._types import Progress
+from roadblock.common import Progress
 from roadblock.network import great_circle_m, words_of
 from roadblock.readers.streets import Houses
 from roadblock.scenario import Scenario, path_in

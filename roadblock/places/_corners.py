@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csgraph
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.network import Network, far_end, geometry_of, projected, streets_at, words_of
 
 # Divided roads and roundabouts make several nodes of what people call one corner.

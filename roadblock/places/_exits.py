@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.network import (
     METRES_PER_DEGREE,
     Network,

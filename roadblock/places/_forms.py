@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._types import IntArray, Progress
+from roadblock.common import InputError, IntArray, Progress
 from roadblock.files import Unreadable, cached_reply, digest_of
 from roadblock.network import Network, StreetPoint, geometry_of, projected, unprojected
 from roadblock.places._addresses import AddressBook

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import cached_reply, digest_of
 from roadblock.network import geometry_of, projected, words_of
 from roadblock.places._forms import Forms, spot_of

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
-from roadblock._words import written_distance
+from roadblock.common import FloatArray, InputError, IntArray, written_distance
 from roadblock.network import Network, SpatialIndex, great_circle_m
 
 WARN_M = 250.0

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._arrays import grouped, row_entries
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, grouped, row_entries
 from roadblock.network import (
     AccessProfile,
     Connectivity,

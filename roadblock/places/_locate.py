@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import IntArray, Progress, silent
-from roadblock._words import first_few, written_distance
+from roadblock.common import InputError, IntArray, Progress, first_few, silent, written_distance
 from roadblock.network import SITE_KINDS, Network
 from roadblock.places._forms import Forms, Match, around
 from roadblock.places._junctions import WARN_M, OffMap

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.network import StreetPoint
 
 if TYPE_CHECKING:

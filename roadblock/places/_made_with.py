@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from roadblock._words import first_few, percent
+from roadblock.common import first_few, percent
 from roadblock.network import Network
 from roadblock.scenario import Scenario, flattened
 

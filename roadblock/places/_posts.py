@@ -9,10 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import IntArray, silent
-from roadblock._words import written_distance
+from roadblock.common import MAX_ROADBLOCKS, InputError, IntArray, silent, written_distance
 from roadblock.files import as_numbers, read_text
 from roadblock.network import UNMOVED_M, great_circle_m, projected
 from roadblock.places._forms import Forms, parts_of

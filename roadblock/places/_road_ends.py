@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from roadblock._types import BoolArray, IntArray
+from roadblock.common import BoolArray, IntArray
 from roadblock.network import (
     Network,
     bearing,

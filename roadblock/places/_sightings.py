@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray
-from roadblock._words import compass_point, written_distance
+from roadblock.common import FloatArray, InputError, compass_point, written_distance
 from roadblock.network import Labels, StreetPoint, bearing, geometry_of, great_circle_m, streets_at
 from roadblock.places._forms import Match, centre_of
 from roadblock.places._junctions import REFUSE_M, WARN_M, OffMap

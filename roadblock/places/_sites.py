@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from roadblock._arrays import runs
-from roadblock._errors import InputError
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, InputError, IntArray, runs
 from roadblock.network import (
     ONE_POST_M,
     Flag,

@@ -7,10 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_PLACES
-from roadblock._types import IntArray
-from roadblock._words import compass_point
+from roadblock.common import MAX_PLACES, InputError, IntArray, compass_point
 from roadblock.network import Network, geometry_of, projected, street_name_at
 from roadblock.places._exits import exit_nodes
 from roadblock.places._forms import Match, centre_of, parts_of

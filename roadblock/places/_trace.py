@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.network import (
     SpatialIndex,
     projected,

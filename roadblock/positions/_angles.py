@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray, InputError
 from roadblock.files import BLANKS, Table
 from roadblock.scenario import parse_angle
 

@@ -6,8 +6,7 @@ from datetime import datetime, tzinfo
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
-from roadblock._words import DAY_S, duration, first_few
+from roadblock.common import DAY_S, FloatArray, IntArray, duration, first_few
 from roadblock.positions._clocks import clock_offset_s, is_dated
 from roadblock.positions._columns import Columns
 from roadblock.positions._features import Feature

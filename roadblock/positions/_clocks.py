@@ -6,9 +6,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray
-from roadblock._words import DAY_S
+from roadblock.common import DAY_S, FloatArray, InputError
 from roadblock.positions._times import EPOCH, LAST_S
 from roadblock.positions._wild import is_jump
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.positions._rows import LogOptions, Rows
 from roadblock.positions._times import read_times
 from roadblock.positions._vehicles import TRIPS, VEHICLES

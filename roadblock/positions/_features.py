@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_FEATURES
+from roadblock.common import MAX_FEATURES, InputError
 from roadblock.files import (
     TABLE_SUFFIXES,
     GisLayer,

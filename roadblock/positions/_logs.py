@@ -7,9 +7,7 @@ from datetime import timedelta, tzinfo
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
-from roadblock._words import DAY_S, first_few
+from roadblock.common import DAY_S, FloatArray, InputError, IntArray, first_few
 from roadblock.positions._clocks import is_dated, offsets_in_zone, zone_of_change
 from roadblock.positions._columns import Columns
 from roadblock.positions._rows import LogOptions, Rows

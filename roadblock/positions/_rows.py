@@ -8,8 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray, InputError
 from roadblock.files import as_text, known_columns
 from roadblock.positions._clocks import zone_named
 

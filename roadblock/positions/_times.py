@@ -8,9 +8,7 @@ from datetime import datetime
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray
-from roadblock._words import DAY_S
+from roadblock.common import DAY_S, FloatArray, InputError
 from roadblock.files import BLANKS
 
 EPOCH = datetime(1970, 1, 1)

@@ -10,8 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from roadblock._arrays import group_numbers
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, group_numbers
 from roadblock.network import great_circle_m
 from roadblock.positions._rows import Rows
 from roadblock.positions._wild import is_jump

@@ -5,7 +5,7 @@ Nothing here knows of chains or of geography.
 
 from typing import TYPE_CHECKING
 
-from roadblock._lazy import lazy_exports
+from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.problem._candidates import TIE, Candidates, Chosen

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from roadblock._arrays import row_entries, row_starts
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, row_entries, row_starts
 
 
 def with_slack(capacity: Any) -> Any:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.problem._candidates import Candidates, Chosen
 from roadblock.problem._constraints import Constraints, with_slack
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from scipy.sparse import csr_array
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.problem._candidates import Candidates, Chosen
 
 

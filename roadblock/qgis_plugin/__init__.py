@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from roadblock._lazy import lazy_exports
+from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.qgis_plugin._zip import this_command, write_plugin

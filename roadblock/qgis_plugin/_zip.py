@@ -8,7 +8,7 @@ import zipfile
 from importlib.metadata import version
 from pathlib import Path
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import staged
 
 _SOURCE = Path(__file__).with_name("source")

@@ -6,10 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from roadblock._arrays import group_numbers
-from roadblock._errors import InputError
-from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted, first_few
+from roadblock.common import (
+    BoolArray,
+    FloatArray,
+    InputError,
+    IntArray,
+    counted,
+    first_few,
+    group_numbers,
+)
 from roadblock.files import Table, Unreadable, read_table
 from roadblock.network import MIN_SECONDS, Network
 from roadblock.readers.streets import (

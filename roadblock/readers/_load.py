@@ -5,9 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_FILE_GB
-from roadblock._types import Progress, silent
+from roadblock.common import MAX_FILE_GB, InputError, Progress, silent
 from roadblock.files import Unreadable, digest_of, faults_of, files_of
 from roadblock.network import Network
 from roadblock.readers import osm

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from roadblock._types import FloatArray
-from roadblock._words import counted, first_few, percent, written_distance
+from roadblock.common import FloatArray, counted, first_few, percent, written_distance
 from roadblock.files import Unreadable
 from roadblock.network import NO_CLASS, Flag, Network
 from roadblock.readers.streets import DEFAULT_KPH, IF_ADMITTED_KPH, NOT_FOR_CARS, Rules

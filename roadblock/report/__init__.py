@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from roadblock._lazy import lazy_exports
+from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.report._check import check_document, check_text, save_check_map

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from rich.console import Group, RenderableType
 
-from roadblock._words import counted, percent, written_distance
 from roadblock.analysis import LandedPlace, Survey, assumptions
+from roadblock.common import counted, percent, written_distance
 from roadblock.files import staged
 from roadblock.model import Model
 from roadblock.report._terminal import line, table

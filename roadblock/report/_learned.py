@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from rich.console import Group, RenderableType
 
-from roadblock._words import counted, percent
+from roadblock.common import counted, percent
 from roadblock.files import printable
 from roadblock.report._terminal import line, table
 from roadblock.report.content import plain

@@ -5,9 +5,8 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from roadblock._errors import InputError
-from roadblock._types import Progress, silent
 from roadblock.analysis import Result
+from roadblock.common import InputError, Progress, silent
 from roadblock.files import Notice, Stage, digest_of, staged, write_text
 from roadblock.report.content import json_text, plan_document
 from roadblock.report.gis import write_posts_csv, write_posts_geojson, write_posts_gpx

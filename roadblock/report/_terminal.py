@@ -7,8 +7,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from roadblock._words import counted, duration, percent
 from roadblock.analysis import Result, Roadblock
+from roadblock.common import counted, duration, percent
 from roadblock.files import printable
 from roadblock.report.content import against_saved, closeness, verbs
 from roadblock.trips import dropped_text

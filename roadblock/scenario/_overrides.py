@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import resolve_path
 from roadblock.scenario import _keys as keys
 from roadblock.scenario._scenario import (

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from roadblock._words import DAY_S
+from roadblock.common import DAY_S
 
 _SECONDS = {
     **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0),

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
-from roadblock._limits import MAX_PLACES, MAX_ROADBLOCKS
-from roadblock._words import duration
+from roadblock.common import MAX_PLACES, MAX_ROADBLOCKS, duration
 from roadblock.files import is_encoding
 from roadblock.scenario import _grammar as grammar
 from roadblock.scenario._schema import (

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import PrivateAttr, ValidationError
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import read_text, resolve_path
 from roadblock.scenario._explain import explained
 from roadblock.scenario._grammar import File, parse_place

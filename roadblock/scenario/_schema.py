@@ -6,8 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._words import time_of_day
+from roadblock.common import MAX_ROADBLOCKS, time_of_day
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._presets import with_preset
 

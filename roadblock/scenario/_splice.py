@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from roadblock._errors import RoadblockError
+from roadblock.common import RoadblockError
 from roadblock.scenario._keys import key_path, normalised
 from roadblock.scenario._layout import Layout, Node, Path
 from roadblock.scenario._merge import aligned

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import FloatArray, Progress
+from roadblock.common import FloatArray, Progress
 from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
 from roadblock.solve._greedy import ScoredPlan, extend
 from roadblock.solve._swaps import kicks, swapped

@@ -9,8 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import BoolArray, Cancelled, FloatArray, Progress, never, silent
+from roadblock.common import (
+    MAX_ROADBLOCKS,
+    BoolArray,
+    Cancelled,
+    FloatArray,
+    Progress,
+    never,
+    silent,
+)
 from roadblock.problem import TIE, Chosen, FeasibleSet, SetFunction
 from roadblock.solve._methods import Greedy
 

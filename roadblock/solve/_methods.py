@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, cast, get_args
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 
 Greedy = Literal["priority", "paper-priority", "paper-basic"]
 METHODS = ("best", "exact", *get_args(Greedy), "paper-mip")

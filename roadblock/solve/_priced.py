@@ -5,7 +5,7 @@ Prices are modular, so the priced objective is still submodular and lazy gains s
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.problem import Chosen, FeasibleSet, Objective
 from roadblock.solve._bounds import first_bound
 from roadblock.solve._greedy import ScoredPlan, better_of, greedy

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from time import monotonic
 
-from roadblock._types import Cancelled, Progress, never, silent
+from roadblock.common import Cancelled, Progress, never, silent
 from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
 from roadblock.solve._bounds import first_bound
 from roadblock.solve._cutting_planes import PROVEN, CuttingPlaneSearch

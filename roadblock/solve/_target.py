@@ -9,8 +9,7 @@ from time import monotonic
 
 import numpy as np
 
-from roadblock._limits import MAX_ROADBLOCKS
-from roadblock._types import Cancelled, Progress, never, silent
+from roadblock.common import MAX_ROADBLOCKS, Cancelled, Progress, never, silent
 from roadblock.problem import Chosen, FeasibleSet, Objective, spendable
 from roadblock.solve._bounds import first_bound
 from roadblock.solve._cutting_planes import PROVEN

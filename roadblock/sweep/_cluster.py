@@ -13,7 +13,7 @@ import dask
 from dask.utils import parse_timedelta
 from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 
-from roadblock._errors import InputError, RoadblockError
+from roadblock.common import InputError, RoadblockError
 from roadblock.network import Network
 from roadblock.report.content import installed_version
 from roadblock.sweep._job import Job, RunOutcome, RunOutcomes, answer, failure_of

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 
-from roadblock._case import Case
-from roadblock._errors import InputError, RoadblockError
+from roadblock.common import InputError, RoadblockError
 from roadblock.network import Network
 from roadblock.places import Places
+from roadblock.planning import Case
 from roadblock.scenario import Scenario
 from roadblock.solve import Search
 from roadblock.sweep.report import Failure, Findings, findings_of

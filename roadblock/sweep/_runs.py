@@ -7,12 +7,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
-from roadblock._case import require_goal
-from roadblock._errors import InputError
-from roadblock._limits import MAX_BOOK_PAGES, MAX_RUNS
-from roadblock._types import Progress, silent
+from roadblock.common import MAX_BOOK_PAGES, MAX_RUNS, InputError, Progress, silent
 from roadblock.network import Network
 from roadblock.places import PLACE_KEYS, Places, locate
+from roadblock.planning import require_goal
 from roadblock.readers import load_network
 from roadblock.scenario import (
     Scenario,

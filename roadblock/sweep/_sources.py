@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from roadblock._types import silent
+from roadblock.common import silent
 from roadblock.network import Network
 from roadblock.places import Located, Locator, Places
 from roadblock.scenario import Place, Scenario

@@ -6,8 +6,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from roadblock._errors import InputError, RoadblockError
-from roadblock._types import Progress, silent
+from roadblock.common import InputError, Progress, RoadblockError, silent
 from roadblock.files import staged
 from roadblock.network import Network
 from roadblock.sweep._job import Job, RunOutcome, Workers

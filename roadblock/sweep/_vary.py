@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.scenario import key_path, key_steps, kind_of_key, spelled
 from roadblock.solve import Search
 

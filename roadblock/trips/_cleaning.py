@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.network import great_circle_m, projected
 from roadblock.positions import FASTEST_M_S, Log, is_jump
 from roadblock.trips._recording import Trip

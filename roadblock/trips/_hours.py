@@ -7,8 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._words import DAY_S
+from roadblock.common import DAY_S, InputError
 from roadblock.positions import LAST_S, zone_named
 from roadblock.trips._recording import Trip
 

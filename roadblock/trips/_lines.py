@@ -11,9 +11,7 @@ from functools import partial
 import numpy as np
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray
-from roadblock._words import DAY_S
+from roadblock.common import DAY_S, FloatArray, InputError
 from roadblock.network import great_circle_m, wrapped_longitude
 from roadblock.positions import FASTEST_M_S, Columns, Fixes, LeftOut, clock_offset_s, is_dated
 from roadblock.scenario import quantities

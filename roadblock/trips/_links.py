@@ -10,8 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from roadblock._arrays import group_numbers, grouped
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, group_numbers, grouped
 from roadblock.trips._streets import Streets
 
 _SHORT_M = 150.0

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.network import Network, line_along
 from roadblock.trips._recording import Recording, Trip
 from roadblock.trips._streets import Streets

@@ -9,9 +9,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from roadblock._arrays import offsets_from_counts
-from roadblock._errors import InputError
-from roadblock._types import BoolArray, FloatArray, IntArray, Progress, silent
+from roadblock.common import (
+    BoolArray,
+    FloatArray,
+    InputError,
+    IntArray,
+    Progress,
+    offsets_from_counts,
+    silent,
+)
 from roadblock.network import Network, great_circle_m
 from roadblock.trips._cleaning import has_gap, stands_still
 from roadblock.trips._links import Links

@@ -8,9 +8,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_TRIPS_MB
-from roadblock._types import FloatArray, Progress, silent
+from roadblock.common import MAX_TRIPS_MB, FloatArray, InputError, Progress, silent
 from roadblock.files import TABLE_SUFFIXES, faults_of, read_table, resolve_path, temporary_folder
 from roadblock.positions import (
     POSITION_HEADINGS,

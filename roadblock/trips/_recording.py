@@ -6,10 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_FIXES, MAX_TRIPS
-from roadblock._types import FloatArray, IntArray
-from roadblock._words import first_few
+from roadblock.common import MAX_FIXES, MAX_TRIPS, FloatArray, InputError, IntArray, first_few
 from roadblock.network import great_circle_m
 
 REASONS = {

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.network import projected
 from roadblock.trips._recording import Trip
 

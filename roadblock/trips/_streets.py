@@ -10,8 +10,7 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_array
 
-from roadblock._arrays import ranks
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, ranks
 from roadblock.network import (
     TURN_DEGREES,
     U_TURN_DEGREES,

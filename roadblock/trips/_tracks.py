@@ -10,8 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_TRIPS_MB
+from roadblock.common import MAX_TRIPS_MB, InputError
 from roadblock.files import text_from_bytes
 from roadblock.positions import Fixes, read_times
 from roadblock.trips._recording import check_size

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import read_table
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.files import read_text, resolve_path
 
 TEXT = "name,lat\nCafé Müller,35.9\n"

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import Scenario
-from roadblock._case import Case
 from roadblock.markov import Chain, Start, nearly_all_visits, trimmed, walks
 from roadblock.markov._passes import Sweeps
 from roadblock.model.drivers import _detour, _wandering
+from roadblock.planning import Case
 from roadblock.solve import Search
 from tests.builders import grid_network
 

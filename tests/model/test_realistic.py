@@ -10,7 +10,7 @@ from scipy.stats import lognorm
 
 import roadblock
 from roadblock import InputError, Scenario
-from roadblock._case import Case
+from roadblock.planning import Case
 from roadblock.report.content import closeness, plan_document
 from roadblock.solve import Search
 from tests.builders import grid_network, network_from_arcs

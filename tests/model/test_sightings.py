@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import InputError, Scenario
-from roadblock._case import Case
 from roadblock.markov import RouteChoice
+from roadblock.planning import Case
 from roadblock.report.content import plan_document
 from roadblock.solve import Search
 from tests.builders import grid_network

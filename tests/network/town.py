@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.places import locate
 from roadblock.scenario import Scenario
 from tests.builders import METRES_PER_DEGREE, network_from_arcs

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.network import SITE_KINDS, points_along
 from roadblock.places._forms import Match
 from roadblock.places._sites import SiteFinder

@@ -4,7 +4,7 @@ import osmium
 import pytest
 from osmium.osm import mutable
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.places import locate
 from roadblock.readers import load_network
 from roadblock.scenario import Scenario

@@ -5,7 +5,7 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.readers import load_network
 from roadblock.scenario import Scenario
 

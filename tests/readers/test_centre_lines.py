@@ -4,15 +4,7 @@ import geopandas
 import pytest
 import shapely
 
-from tests.readers.street_data import (
-    STEP_M,
-    both_ways,
-    load,
-    moves,
-    refusal,
-    said,
-    write_lines,
-)
+from tests.readers.street_data import STEP_M, both_ways, load, moves, refusal, said, write_lines
 
 A, B, C, D = (0, 0), (1, 0), (2, 0), (3, 0)
 NORTH, SOUTH = (1, 1), (1, -1)

@@ -10,7 +10,7 @@ import pytest
 import shapely
 import trustme
 
-from roadblock._errors import InputError, RoadblockError
+from roadblock.common import InputError, RoadblockError
 from roadblock.readers import load_network
 from tests import services
 from tests.readers.street_data import arcs, load, said, scenario, times

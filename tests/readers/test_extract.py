@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock import _limits
 from roadblock.network import great_circle_m
+from roadblock.readers.streets import _size
 from tests import services
 from tests.readers.street_data import (
     STEP_M,
@@ -211,7 +211,7 @@ def test_a_missing_file_is_named(tmp_path):
 
 
 def test_a_network_past_the_limit_is_refused(cross, monkeypatch):
-    monkeypatch.setattr(_limits, "MAX_ARCS", 7)
+    monkeypatch.setattr(_size, "MAX_ARCS", 7)
     assert "limit of 7 arcs" in refusal(cross, speeds={"road": 7})
 
 

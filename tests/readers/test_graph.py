@@ -8,7 +8,7 @@ import osmnx as ox
 import pytest
 import shapely
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.readers import load_network
 from tests.readers.street_data import (
     arcs,

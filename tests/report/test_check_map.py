@@ -2,8 +2,8 @@
 
 import pytest
 
-from roadblock._case import Case
 from roadblock.analysis import survey
+from roadblock.planning import Case
 from roadblock.report import check_document, save_check_map
 from tests.network.town import at, position
 from tests.readers.street_data import node

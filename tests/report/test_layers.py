@@ -11,7 +11,7 @@ import pyogrio
 import pytest
 from pyproj import Geod
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.places import Located
 from roadblock.report import save
 from roadblock.report.gis import _layers, geodataframes, streets_layer

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock._errors import InputError
 from roadblock.analysis import HavenResult
+from roadblock.common import InputError
 from roadblock.report import save
 from roadblock.report.html import _basemap, folium_map
 from roadblock.scenario import Scenario

@@ -10,7 +10,7 @@ from pathlib import Path
 import pyogrio
 import pytest
 
-from roadblock._errors import InputError, RoadblockError
+from roadblock.common import InputError, RoadblockError
 from roadblock.report import FORMATS, save
 from roadblock.scenario import Scenario
 from tests.report.examples import example

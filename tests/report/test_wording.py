@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock._words import duration, percent
+from roadblock.common import duration, percent
 from roadblock.report.content import closeness
 from tests.report.examples import example
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from roadblock._errors import InputError
+from roadblock.common import InputError
 from roadblock.scenario import read_scenario_data, scenario_from_flags
 from roadblock.scenario._overrides import with_setting
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import roadblock
 from roadblock import Scenario
-from roadblock._case import Case
 from roadblock.analysis._simulate import simulate
 from roadblock.model import build_candidates
 from roadblock.network import points_along
+from roadblock.planning import Case
 from roadblock.report.content import plan_document
 from roadblock.solve import Search
 from tests.builders import grid_network, network_from_arcs

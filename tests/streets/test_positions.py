@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 
 import roadblock
-from roadblock._case import Case
 from roadblock.network import great_circle_m
+from roadblock.planning import Case
 from roadblock.positions import features_from_file
 from roadblock.scenario import parse_coordinates
 from tests.network.town import position

@@ -8,7 +8,6 @@ import pytest
 import shapely
 
 import roadblock
-from roadblock._case import Case
 from roadblock.network import (
     Connectivity,
     Labels,
@@ -17,6 +16,7 @@ from roadblock.network import (
     projected,
     routing_graph,
 )
+from roadblock.planning import Case
 from tests.readers.street_data import load
 
 ORDINARY = {

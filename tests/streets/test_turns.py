@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import roadblock
-from roadblock._case import Case
 from roadblock.analysis._simulate import simulate
 from roadblock.model import build_candidates
 from roadblock.network import AccessProfile, routing_graph
+from roadblock.planning import Case
 from roadblock.readers import load_network
 from tests import services
 from tests.readers.street_data import load, scenario, write_osm

@@ -6,7 +6,7 @@ from collections import Counter
 import geopandas
 import pytest
 
-from roadblock._words import percent
+from roadblock.common import percent
 from roadblock.sweep.report import _page as _sweep_page
 from roadblock.sweep.report import save_sweep
 from tests.report.tools import chromium, in_qgis, require, visit

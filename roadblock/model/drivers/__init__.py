@@ -5,7 +5,7 @@
 
 from typing import TYPE_CHECKING
 
-from roadblock._lazy import lazy_exports
+from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.model.drivers._chain_routes import routes_from_chains, spread_chains

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from roadblock._arrays import square_numbers, squares_around
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, square_numbers, squares_around
 from roadblock.model.drivers._move_costs import USUAL_COSTS
 from roadblock.model.drivers._spread import HavenSpread, class_shares
 from roadblock.model.drivers._trips import nodes_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._types import BoolArray
+from roadblock.common import BoolArray
 from roadblock.markov import Chain, walks
 from roadblock.model.drivers._driver import Driver, Driving
 from roadblock.model.drivers._routes import Routes, allotted

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._types import FloatArray, Progress
+from roadblock.common import FloatArray, Progress
 from roadblock.markov import (
     NO_ARC,
     Chain,

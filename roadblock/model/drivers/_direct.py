@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from roadblock._arrays import grouped
-from roadblock._types import BoolArray, Progress
+from roadblock.common import BoolArray, Progress, grouped
 from roadblock.markov import NO_ARC, Chain, Start, TriangularSolver
 from roadblock.model.drivers._detour import detour_of
 from roadblock.model.drivers._driver import Choices, Driver, Driving, announced

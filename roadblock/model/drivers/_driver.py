@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from roadblock._types import BoolArray, FloatArray, Progress
+from roadblock.common import BoolArray, FloatArray, Progress
 from roadblock.markov import Chain
 from roadblock.model.drivers._trips import TripGroup
 from roadblock.scenario import Evader

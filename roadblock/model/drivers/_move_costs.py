@@ -6,7 +6,7 @@ Trajectory, ECML/PKDD 2015, CC BY 4.0), and rounded.
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray
+from roadblock.common import BoolArray, FloatArray
 from roadblock.network import (
     NO_CLASS,
     TURN_DEGREES,

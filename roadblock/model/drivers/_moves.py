@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._arrays import members, reachable, row_starts
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, members, reachable, row_starts
 from roadblock.markov import Chain, Start
 from roadblock.model.drivers._trips import TripGroup
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadblock._arrays import offsets_from_counts
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, offsets_from_counts
 
 BATCH = 4  # draws come in fours: one to search on, and three to score with
 

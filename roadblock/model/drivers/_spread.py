@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.model.drivers._routes import evenly
 from roadblock.model.drivers._trips import nodes_of
 from roadblock.network import (

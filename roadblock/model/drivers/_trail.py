@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
-from roadblock._words import duration
+from roadblock.common import FloatArray, InputError, IntArray, duration
 from roadblock.network import RoutingGraph
 from roadblock.places import Seen
 

@@ -5,10 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from roadblock._arrays import reachable
-from roadblock._errors import InputError
-from roadblock._limits import MAX_CHAIN_ARCS, MAX_CHAINS
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import (
+    MAX_CHAIN_ARCS,
+    MAX_CHAINS,
+    BoolArray,
+    FloatArray,
+    InputError,
+    IntArray,
+    reachable,
+)
 from roadblock.network import Network, RoutingGraph, great_circle_m
 from roadblock.places import Located
 from roadblock.scenario import Evader

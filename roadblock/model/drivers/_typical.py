@@ -6,10 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from roadblock._arrays import members, offsets_from_counts, runs
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray, Progress
-from roadblock._words import duration
+from roadblock.common import (
+    FloatArray,
+    InputError,
+    IntArray,
+    Progress,
+    duration,
+    members,
+    offsets_from_counts,
+    runs,
+)
 from roadblock.markov import LEAST_WEIGHT, RouteChoice
 from roadblock.model.drivers._aims import Aim, Region
 from roadblock.model.drivers._driver import Driving

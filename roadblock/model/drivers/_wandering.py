@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from roadblock._arrays import members
-from roadblock._types import BoolArray, Progress
-from roadblock._words import percent
+from roadblock.common import BoolArray, Progress, members, percent
 from roadblock.markov import Chain
 from roadblock.model.drivers._detour import Trials, calibrate, detour_at
 from roadblock.model.drivers._driver import Choices, Driver, Driving, announced

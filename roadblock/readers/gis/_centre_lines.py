@@ -3,9 +3,7 @@
 import numpy as np
 import shapely
 
-from roadblock._arrays import group_numbers, ranks
-from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted
+from roadblock.common import BoolArray, FloatArray, IntArray, counted, group_numbers, ranks
 from roadblock.files import GisLayer, Unreadable
 from roadblock.network import Shapes
 from roadblock.readers.gis._columns import Rows, read_rows

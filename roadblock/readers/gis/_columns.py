@@ -9,8 +9,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted
+from roadblock.common import BoolArray, FloatArray, IntArray, counted
 from roadblock.files import GisLayer, Unreadable, as_numbers, as_parts
 from roadblock.readers.gis._class_codes import class_codes, plain_heading
 from roadblock.readers.gis._one_way_codes import CLOSED, MEANINGS, meanings

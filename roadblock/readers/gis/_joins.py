@@ -8,8 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from roadblock._arrays import offsets_from_counts, runs
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, offsets_from_counts, runs
 from roadblock.network import Shapes, projected
 
 TOLERANCE_M = 0.5

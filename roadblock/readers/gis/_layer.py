@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from roadblock._types import IntArray
-from roadblock._words import counted
+from roadblock.common import IntArray, counted
 from roadblock.files import (
     GisLayer,
     UnknownFormat,

@@ -8,9 +8,7 @@ from collections import Counter
 import numpy as np
 import shapely
 
-from roadblock._arrays import group_numbers
-from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted
+from roadblock.common import BoolArray, FloatArray, IntArray, counted, group_numbers
 from roadblock.files import GisLayer, Unreadable, as_numbers
 from roadblock.network import (
     FLAG_FIELDS,

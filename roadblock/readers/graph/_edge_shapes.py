@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roadblock._arrays import offsets_from_counts
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, offsets_from_counts
 from roadblock.files import Unreadable, as_numbers
 from roadblock.network import Shapes
 from roadblock.readers.streets import Remarks, to_degrees

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._arrays import group_numbers
-from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted
+from roadblock.common import BoolArray, FloatArray, IntArray, counted, group_numbers
 from roadblock.files import Unreadable, as_numbers, as_parts, as_text
 from roadblock.network import lengths_agree
 from roadblock.readers.graph._content import Edge, Graph

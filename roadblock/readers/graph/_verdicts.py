@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from roadblock._words import counted, first_few
+from roadblock.common import counted, first_few
 from roadblock.files import as_parts
 from roadblock.network import Flag
 from roadblock.readers.graph._content import Edge, Graph

@@ -17,9 +17,7 @@ from xml.parsers import expat
 import numpy as np
 import osmium
 
-from roadblock._arrays import offsets_from_counts
-from roadblock._errors import RoadblockError
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, RoadblockError, offsets_from_counts
 from roadblock.files import Unreadable, damaged, temporary_folder, with_ascii_name
 from roadblock.readers.osm._restrictions import RESTRICTION_KEYS, restriction_from
 from roadblock.readers.osm._ways import TOO_SHORT, Ways, ferry_tags, is_road, way_name

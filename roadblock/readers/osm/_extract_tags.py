@@ -11,8 +11,7 @@ import numpy as np
 import osmium
 import shapely
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_FEATURES
+from roadblock.common import MAX_FEATURES, InputError
 from roadblock.readers.osm._extract import osmium_file, unsaved_nodes
 from roadblock.readers.osm._tags import (
     NAME_KEYS,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from roadblock._types import BoolArray, FloatArray
+from roadblock.common import BoolArray, FloatArray
 from roadblock.network import great_circle_m
 from roadblock.readers.osm._ways import Ways
 from roadblock.readers.streets import SERVICE_ROAD, Rules

@@ -6,8 +6,7 @@ from typing import Any
 
 import shapely
 
-from roadblock._types import Progress
-from roadblock._words import first_few
+from roadblock.common import Progress, first_few
 from roadblock.files import Unreadable, cached_reply
 from roadblock.network import great_circle_m, words_of
 from roadblock.scenario import NetworkSettings

@@ -10,9 +10,7 @@ from typing import Any
 
 import shapely
 
-from roadblock import _limits
-from roadblock._errors import InputError
-from roadblock._types import Progress
+from roadblock.common import MAX_DOWNLOAD_KM2, InputError, Progress
 from roadblock.files import Unreadable, cached_reply, digest_of
 from roadblock.readers.osm._tags import Named, tagged_in_elements
 from roadblock.readers.streets import DEFAULT_KPH, IF_ADMITTED_KPH, Area
@@ -59,10 +57,10 @@ def tagged_features(
     tag: Tag, area: Area, settings: NetworkSettings, progress: Progress
 ) -> list[Named]:
     """Return the name and shape of each thing with a tag in an area, as an extract gives them."""
-    if area.km2() > _BOX_ALLOWANCE * _limits.MAX_DOWNLOAD_KM2:
+    if area.km2() > _BOX_ALLOWANCE * MAX_DOWNLOAD_KM2:
         raise InputError(
             f'"{tag.key}={tag.value}" cannot be downloaded for {area.km2():,.0f} km²; the limit is '
-            f"{_BOX_ALLOWANCE * _limits.MAX_DOWNLOAD_KM2:,} km². Use an extract or a table."
+            f"{_BOX_ALLOWANCE * MAX_DOWNLOAD_KM2:,} km². Use an extract or a table."
         )
     wanted = _quoted(tag.key)
     if tag.value != "*":
@@ -83,10 +81,10 @@ def _roads(
     area: Area, classes: list[str], settings: NetworkSettings, progress: Progress
 ) -> list[Element]:
     pieces = _pieces(area)
-    if (asked := sum(map(_km2, pieces))) > _limits.MAX_DOWNLOAD_KM2 * 1.01:  # with their margins
+    if (asked := sum(map(_km2, pieces))) > MAX_DOWNLOAD_KM2 * 1.01:  # with their margins
         raise Unreadable(
             f"covers {asked:,.0f} km², and the limit for a download is "
-            f"{_limits.MAX_DOWNLOAD_KM2:,} km². Choose a smaller area, or give an extract "
+            f"{MAX_DOWNLOAD_KM2:,} km². Choose a smaller area, or give an extract "
             "(.osm.pbf) as network.file."
         )
     found: dict[tuple[str, int], Element] = {}

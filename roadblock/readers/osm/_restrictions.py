@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from roadblock._arrays import grouped
-from roadblock._words import counted
+from roadblock.common import counted, grouped
 from roadblock.network import Network, geometry_of, point_keys
 from roadblock.readers.streets import Tags, conditional_values, values_of
 

@@ -17,9 +17,7 @@ from typing import Any, Literal
 
 import requests
 
-from roadblock._errors import RoadblockError
-from roadblock._types import Progress
-from roadblock._words import duration
+from roadblock.common import Progress, RoadblockError, duration
 from roadblock.files import cache_folder, digest_of
 from roadblock.scenario import NetworkSettings
 

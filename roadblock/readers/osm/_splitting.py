@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from roadblock._arrays import offsets_from_counts, runs
-from roadblock._types import BoolArray, FloatArray, IntArray
-from roadblock._words import counted
+from roadblock.common import BoolArray, FloatArray, IntArray, counted, offsets_from_counts, runs
 from roadblock.files import Unreadable
 from roadblock.network import Shapes, great_circle_m
 from roadblock.readers.osm._ferries import speeds_of, with_ferries_joined

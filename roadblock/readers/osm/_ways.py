@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from roadblock._arrays import offsets_from_counts
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, offsets_from_counts
 from roadblock.files import damaged
 from roadblock.network import Network, point_keys
 from roadblock.readers.osm._restrictions import Restriction, restriction_from, with_restrictions

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from roadblock._types import BoolArray, FloatArray
-from roadblock._words import counted
+from roadblock.common import BoolArray, FloatArray, counted
 from roadblock.files import Unreadable
 from roadblock.network import METRES_PER_DEGREE, degrees_spanning, great_circle_m
 from roadblock.readers.streets._streets import Remarks, Streets

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from roadblock._types import FloatArray
+from roadblock.common import FloatArray
 from roadblock.files import Unreadable
 from roadblock.network import great_circle_m
 from roadblock.readers.streets._streets import Remarks

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._arrays import group_numbers, offsets_from_counts, ranks
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, group_numbers, offsets_from_counts, ranks
 from roadblock.network import Shapes
 from roadblock.readers.streets._streets import Streets
 

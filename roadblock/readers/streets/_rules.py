@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from roadblock._words import counted
+from roadblock.common import counted
 from roadblock.files import Unreadable
 from roadblock.network import NO_CLASS, Flag
 from roadblock.readers.streets._classes import (

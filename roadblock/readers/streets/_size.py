@@ -1,14 +1,14 @@
 """The limits on the size of a network."""
 
-from roadblock import _limits
+from roadblock.common import MAX_ARCS, MAX_NODES
 from roadblock.files import Unreadable
 
 
 def check_size(*, nodes: int = 0, arcs: int = 0) -> None:
     """Refuse a network past the stated limits."""
     for count, limit, noun in (
-        (nodes, _limits.MAX_NODES, "junctions"),
-        (arcs, _limits.MAX_ARCS, "arcs"),
+        (nodes, MAX_NODES, "junctions"),
+        (arcs, MAX_ARCS, "arcs"),
     ):
         if count > limit:
             raise Unreadable(

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roadblock._arrays import group_numbers, ranks
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray, group_numbers, ranks
 from roadblock.network import MIN_SECONDS, Geometry, Network, Shapes
 from roadblock.readers.streets._size import check_size
 

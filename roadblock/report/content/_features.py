@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
 from roadblock.analysis import HavenResult, PartFlow, Reach, Result, SourceResult
+from roadblock.common import FloatArray, InputError, IntArray
 from roadblock.network import Network, Shapes, line_along, lines_along, projected, unprojected
 from roadblock.places import Located
 

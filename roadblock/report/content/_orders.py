@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from roadblock._words import compass_point, counted, duration, percent, time_of_day
 from roadblock.analysis import Drive, Result, Roadblock
+from roadblock.common import compass_point, counted, duration, percent, time_of_day
 from roadblock.report.content._wording import verbs
 
 _PROBABLY = 0.5

@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from roadblock._words import compass_point, counted, duration, percent
+from roadblock.common import compass_point, counted, duration, percent
 from roadblock.files import printable
 
 # One palette for the page and for QGIS. Hues are from Okabe and Ito's set for colour-blind

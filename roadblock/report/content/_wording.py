@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from roadblock._words import NOISE, percent
 from roadblock.analysis import Result, Roadblock
+from roadblock.common import NOISE, percent
 
 
 def closeness(result: Result) -> str:

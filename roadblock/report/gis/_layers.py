@@ -9,9 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roadblock._arrays import offsets_from_counts
-from roadblock._types import IntArray
 from roadblock.analysis import Result
+from roadblock.common import IntArray, offsets_from_counts
 from roadblock.files import CRS, KeptLayer, OutputLayer, digest_of, printable, typed_columns
 from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Network, spans_text, turns_text
 from roadblock.places import Located

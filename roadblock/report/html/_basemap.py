@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.files import printable
 from roadblock.network import Network
 from roadblock.report.content import street_points

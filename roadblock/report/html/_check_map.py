@@ -4,9 +4,8 @@ import folium
 import numpy as np
 import shapely
 
-from roadblock._types import IntArray
-from roadblock._words import written_distance
 from roadblock.analysis import Survey
+from roadblock.common import IntArray, written_distance
 from roadblock.files import printable
 from roadblock.network import Flag, geometry_of, streets_at
 from roadblock.report.content import plain

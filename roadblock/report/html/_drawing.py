@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roadblock._types import IntArray
-from roadblock._words import percent
 from roadblock.analysis import OpenRoute, Result
+from roadblock.common import IntArray, percent
 from roadblock.files import printable
 from roadblock.network import SITE_KINDS, lines_along, street_name
 from roadblock.places import Located

@@ -10,7 +10,7 @@ import folium
 from folium.template import Template
 from xstatic.pkg import leaflet
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.files import printable
 from roadblock.network import Network
 from roadblock.report.content import COLOURS, Templates

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from roadblock._types import Cancelled, FloatArray, never
+from roadblock.common import Cancelled, FloatArray, never
 
 SCALE = 1e3  # probabilities are multiplied by this, to stand clear of the solver's tolerances
 _LEAN = {

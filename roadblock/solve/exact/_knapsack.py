@@ -5,7 +5,7 @@ This is the Lagrangian bound of the multiple-choice knapsack problem: one candid
 
 import numpy as np
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray
 from roadblock.problem import FeasibleSet, with_slack
 
 

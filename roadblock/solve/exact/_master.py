@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from roadblock._types import BoolArray, FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.problem import Chosen, Cuts, FeasibleSet
 from roadblock.solve.exact._highs import SCALE, MipResult, Program, solve_lp, solve_mip
 from roadblock.solve.exact._knapsack import most_gain

@@ -8,10 +8,7 @@ divided by its value with no roadblocks.
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
-from roadblock._arrays import row_entries
-from roadblock._errors import InputError
-from roadblock._limits import MAX_PAPER_MIP_MOVES
-from roadblock._types import Cancelled, FloatArray
+from roadblock.common import MAX_PAPER_MIP_MOVES, Cancelled, FloatArray, InputError, row_entries
 from roadblock.markov import (
     NEGLIGIBLE,
     Chain,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roadblock._words import duration, percent
+from roadblock.common import duration, percent
 from roadblock.files import printable
 from roadblock.report.content import crowded_roles, plain
 from roadblock.report.html import Page, shown_streets

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from roadblock._types import Progress, silent
+from roadblock.common import Progress, silent
 from roadblock.files import Notice, Stage, digest_of, staged, write_csv
 from roadblock.sweep.report._result import FINISHED, Sweep
 from roadblock.sweep.report._table import run_fields, run_row

@@ -2,7 +2,7 @@
 
 from rich.console import Group, RenderableType
 
-from roadblock._words import counted, first_few, percent
+from roadblock.common import counted, first_few, percent
 from roadblock.report import line, table
 from roadblock.sweep.report._result import Findings, Run, Sweep
 

@@ -1,17 +1,15 @@
-"""From a scenario to a plan, for Python programs. `_case.py` has the steps in order."""
+"""From a scenario to a plan, for Python programs."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, time
 from os import PathLike, fspath
 from pathlib import Path
 
-from roadblock._case import Case, check_simulation, require_goal
-from roadblock._plan import Plan
-from roadblock._types import Progress, silent
+from roadblock.common import Progress, silent
+from roadblock.planner._plan import Plan
+from roadblock.planning import Case, check_simulation, require_goal
 from roadblock.scenario import Scenario
 from roadblock.solve import DEFAULT_TIME_LIMIT, Search
-
-__all__ = ["dispatch", "evaluate", "plan"]
 
 
 def plan(

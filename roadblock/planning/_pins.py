@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock._types import IntArray
+from roadblock.common import IntArray
 from roadblock.model import LabelledCandidates, Model
 from roadblock.problem import Objective
 from roadblock.solve import Solution, solve_priced

@@ -8,15 +8,12 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from roadblock._errors import InputError
-from roadblock._limits import MAX_SIMULATED
-from roadblock._pins import round_the_pins
-from roadblock._types import Cancelled, Progress, never, silent
-from roadblock._words import NOISE
 from roadblock.analysis import Result, assemble, shortfalls
+from roadblock.common import MAX_SIMULATED, NOISE, Cancelled, InputError, Progress, never, silent
 from roadblock.model import Model, build_candidates, build_model, nearest_candidates
 from roadblock.network import Network
 from roadblock.places import Locator, Places
+from roadblock.planning._pins import round_the_pins
 from roadblock.problem import Objective
 from roadblock.readers import load_network
 from roadblock.scenario import Scenario, Station, fingerprint, is_sampled, origin_of

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from roadblock._types import FloatArray, IntArray
+from roadblock.common._types import FloatArray, IntArray
 
 
 def grouped(group: IntArray, groups: int) -> csr_array:

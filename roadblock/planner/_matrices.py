@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array, csr_array, issparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from roadblock._arrays import grouped
-from roadblock._errors import InputError
-from roadblock._types import FloatArray, IntArray
+from roadblock.common import FloatArray, InputError, IntArray, grouped
 from roadblock.markov import Chain, ChainObjective, ChainSet, Start
 from roadblock.problem import Candidates
 from roadblock.solve import DEFAULT_TIME_LIMIT, Search, solve

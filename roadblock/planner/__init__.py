@@ -1,0 +1,12 @@
+"""What Python programs call and hold. docs/python.md describes it."""
+
+from typing import TYPE_CHECKING
+
+from roadblock.common import lazy_exports
+
+if TYPE_CHECKING:
+    from roadblock.planner._calls import dispatch, evaluate, plan
+    from roadblock.planner._matrices import Interdiction, MatrixProblem
+    from roadblock.planner._plan import Plan
+else:
+    __getattr__ = lazy_exports(__name__)
