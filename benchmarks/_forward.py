@@ -25,7 +25,7 @@ def driven_forwards(case: Case, plan: Result, runs: int) -> float:
     begins, ends = graph.spans(np.arange(count))
     posts = []
     for post in plan.roadblocks:
-        street, share = SpatialIndex(network).feet(post.lat, post.lon, 1).point(0)
+        street, share = SpatialIndex(network).projections(post.lat, post.lon, 1).point(0)
         along = (share - begins) / (ends - begins)
         at = np.where(
             (graph.street == street) & (along >= 0) & (along <= 1), along * graph.seconds, np.nan

@@ -81,7 +81,7 @@ def ring(model: Model, objective: ChainObjective, budget: int) -> list[int]:
     away = metres_from(
         network, network.geometry.lat[nodes].mean(), network.geometry.lon[nodes].mean()
     )
-    arcs = network.street_arc[model.arcs.stretches.street[objective.candidates.site]]
+    arcs = network.street_arc[model.arcs.segments.street[objective.candidates.site]]
     plans = [
         busiest(objective, budget, (away[network.tail[arcs]] < r) != (away[network.head[arcs]] < r))
         for r in RING_RADII_M

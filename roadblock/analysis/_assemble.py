@@ -61,8 +61,8 @@ def assemble(
         legal = arcs[~model.arcs.is_wrong_way[arcs]]
         closed.append(np.sort(model.arcs.legal[legal]))
         if not model.sites.kind.at_junction:
-            stretches, own = model.arcs.stretches, model.arcs.stretch[arcs[0]]
-            spans[rank] = float(stretches.start[own]), float(stretches.end[own])
+            segments, own = model.arcs.segments, model.arcs.segment[arcs[0]]
+            spans[rank] = float(segments.start[own]), float(segments.end[own])
         without = outcome.capture([other for other in chosen if other != candidate])
         roadblocks.append(
             Roadblock(
@@ -130,7 +130,7 @@ def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> di
     )
     legal = arcs[~drivable.is_wrong_way[arcs]]
     first, node = int(drivable.legal[legal].min()), int(drivable.head[legal[0]])
-    share = float(drivable.stretches.post[drivable.stretch[legal[0]]])
+    share = float(drivable.segments.post[drivable.segment[legal[0]]])
     label = (
         labels.junction(node)
         if kind.at_junction
@@ -193,7 +193,7 @@ def _when(
 def _places(model: Model) -> list[Located]:
     """Return each place once, though several evaders may name it."""
     places = model.places
-    lists = (*places.sources, *places.havens, places.stations, [s.place for s in places.trail])
+    lists = (*places.sources, *places.havens, places.stations, [s.place for s in places.sightings])
     once: dict[object, Located] = {}
     for place in (place for own in lists for place in own):
         once.setdefault(
@@ -203,20 +203,20 @@ def _places(model: Model) -> list[Located]:
 
 
 def _on_legal_arcs(model: Model, flow: FloatArray) -> FloatArray:
-    """Return the passes of the network's arcs: of one that is cut, its busiest stretch's."""
+    """Return the passes of the network's arcs: of one that is cut, its busiest segment's."""
     arcs, most = model.arcs, np.zeros(model.network.arc_count)
     np.maximum.at(
-        most, arcs.legal, np.bincount(arcs.over(arcs.legal, arcs.stretch), flow, len(arcs))
+        most, arcs.legal, np.bincount(arcs.over(arcs.legal, arcs.segment), flow, len(arcs))
     )
     return most
 
 
 def _part_flows(model: Model, *flows: FloatArray) -> list[PartFlow]:
-    stretches = model.arcs.stretches
-    before, after = (np.bincount(model.arcs.stretch, flow, len(stretches)) for flow in flows)
+    segments = model.arcs.segments
+    before, after = (np.bincount(model.arcs.segment, flow, len(segments)) for flow in flows)
     return [
-        PartFlow(street, stretches.start[part], stretches.end[part], before[part], after[part])
-        for street, own in stretches.altered.items()
+        PartFlow(street, segments.start[part], segments.end[part], before[part], after[part])
+        for street, own in segments.altered.items()
         for part in own
         if len(own) > 1
     ]

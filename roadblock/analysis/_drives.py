@@ -29,8 +29,8 @@ def _drive(model: Model, station: int, site: int, post: Roadblock) -> Drive:
     car, pace = clock.stations[station], clock.response.speed_factor or 1
     if (seconds := clock.at_hand(station).get(site)) is not None:
         assert car.point is not None
-        street, stretch = car.point.street, model.arcs.stretch[model.sites.arcs_of(site)[0]]
-        shares = car.point.share, float(model.arcs.stretches.post[stretch])
+        street, segment = car.point.street, model.arcs.segment[model.sites.arcs_of(site)[0]]
+        shares = car.point.share, float(model.arcs.segments.post[segment])
         metres, line = (
             abs(shares[1] - shares[0]) * network.length_m[street],
             line_along(network, street, *shares),

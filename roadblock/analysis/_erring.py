@@ -41,7 +41,7 @@ def against_erring(
             model.network,
             places,
             lambda step: progress(f"{doing}. {step}"),
-            stretches=model.arcs.stretches,
+            segments=model.arcs.segments,
             is_rough=True,
         )
         detour = sum(own.weight * own.driving.detour for own in erring.evaders)

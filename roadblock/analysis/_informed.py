@@ -45,7 +45,7 @@ def open_routes(
             for getaway in getaways.values():
                 target = min(getaway.targets, key=tree.cost.item)
                 edges = np.array(tree.edges_to(target), dtype=np.int64)
-                arcs = passes.arc[members(passes.first, edges)[1]]
+                arcs = passes.arc[members(passes.indptr, edges)[1]]
                 seconds = float(graph.seconds[edges].sum())
                 is_drawn = model.network.geometry is not None and len(edges) > 0
                 routes.append(

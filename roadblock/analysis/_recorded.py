@@ -144,10 +144,10 @@ def _passes(
     )
     legal, wrong_way = {}, {}
     for arc, efficiency in zip(closes.indices.tolist(), closes.data.tolist(), strict=True):
-        stretch, backward = arcs.stretch[arc], int(arcs.backward[arc])
+        segment, backward = arcs.segment[arc], int(arcs.backward[arc])
         edges, share = (
-            streets.edges[arcs.stretches.street[stretch]].tolist(),
-            arcs.stretches.post[stretch],
+            streets.edges[arcs.segments.street[segment]].tolist(),
+            arcs.segments.post[segment],
         )
         along = (1.0, 1.0) if kind.at_junction else (share, 1 - share)
         legal[edges[backward]] = along[backward], efficiency

@@ -18,9 +18,7 @@ def reliances(model: Model, drives: list[Drive], flow: FloatArray) -> list[str]:
     if not (part_time | ferries).any():
         return []
     passes = np.zeros(network.street_count)
-    np.maximum.at(
-        passes, arcs.stretches.street, np.bincount(arcs.stretch, flow, len(arcs.stretches))
-    )
+    np.maximum.at(passes, arcs.segments.street, np.bincount(arcs.segment, flow, len(arcs.segments)))
     users = {
         street: f"{percent(min(passes[street], 1), 0)} of getaways"
         for street in sorted(

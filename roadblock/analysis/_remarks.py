@@ -43,7 +43,7 @@ def assumptions(model: Model) -> list[str]:
 
 def _trail(model: Model) -> list[str]:
     steps = []
-    for seen in model.places.trail:
+    for seen in model.places.sightings:
         heading = "" if seen.heading is None else f" heading {compass_point(seen.heading)}"
         after = "" if seen.after_s is None else f" after {duration(seen.after_s)}"
         is_start = seen.place.role == "source"
@@ -51,7 +51,7 @@ def _trail(model: Model) -> list[str]:
     if not steps:
         return []
     told = f"Only the getaways that {', then '.join(steps)} count, from there on."
-    if model.places.trail[-1].after_s is None and model.getaways:
+    if model.places.sightings[-1].after_s is None and model.getaways:
         told += f" With no time given, he passed after {duration(model.getaways.seen_s)}."
     return [told]
 

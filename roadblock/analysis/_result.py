@@ -64,7 +64,7 @@ class Situation:
     start_s: int | None  # since midnight
     now_s: float  # when the cars set off
     seen_s: float  # when he was where the routes begin
-    trail: tuple[Seen, ...]
+    sightings: tuple[Seen, ...]
     reach: list[Reach]  # now, and soon; none with no clock or no map
     clock_change: tuple[float, float] | None = None  # when, and by how many seconds
 
@@ -133,7 +133,7 @@ class OpenRoute:
 
 @dataclass(frozen=True)
 class PartFlow:
-    """The expected passes, in both directions, of one stretch of a street that is cut."""
+    """The expected passes, in both directions, of one segment of a street that is cut."""
 
     street: int
     start: float  # shares of the street's shape

@@ -21,7 +21,7 @@ from roadblock.model import (
     build_model,
     import_plan,
     nearest_candidates,
-    stretches_for,
+    segments_for,
 )
 from roadblock.network import UNMOVED_M, StreetPoint, geometry_of, points_along
 from roadblock.places import SavedPlan
@@ -68,9 +68,9 @@ class Scorer:
         sites = np.argsort(-best, kind="stable")[: np.count_nonzero(best > _NOTICEABLE)]
         if model.sites.kind.at_junction:
             return SiteGains(geometry_of(model.network).node_points(sites), best[sites], has_car)
-        stretches = model.arcs.stretches
-        own = model.arcs.stretch[model.sites.arcs.indices[model.sites.arcs.indptr[sites]]]
-        points = points_along(model.network, stretches.street[own], stretches.post[own])
+        segments = model.arcs.segments
+        own = model.arcs.segment[model.sites.arcs.indices[model.sites.arcs.indptr[sites]]]
+        points = points_along(model.network, segments.street[own], segments.post[own])
         return SiteGains(points, best[sites], has_car)
 
     def score(self, plan: SavedPlan) -> tuple[Result, Model, Candidates, Chosen]:
@@ -152,20 +152,20 @@ class Scorer:
         own = [post.position for post in plan.posts if post.position.is_exact and not post.fixed]
         points = (point for position in own for point in position.points)
         places = replace(model.places, posts=tuple(map(self._as_modelled, points)))
-        stretches = model.arcs.stretches
-        if all(stretches.post[stretches.at(point)] == point.share for point in places.posts):
+        segments = model.arcs.segments
+        if all(segments.post[segments.at(point)] == point.share for point in places.posts):
             return model
-        if stretches_for(model.scenario, model.network, places, model.evaders).same_as(
-            model.arcs.stretches
+        if segments_for(model.scenario, model.network, places, model.evaders).same_as(
+            model.arcs.segments
         ):
             return model
         return build_model(model.scenario, model.network, places, self._progress, model)
 
     def _as_modelled(self, point: StreetPoint) -> StreetPoint:
         """Undo the rounding of a post that was saved from this model."""
-        stretches = self._model.arcs.stretches
-        own = stretches.altered.get(point.street, [point.street])
-        share = min(stretches.post[own].tolist(), key=lambda share: abs(share - point.share))
+        segments = self._model.arcs.segments
+        own = segments.altered.get(point.street, [point.street])
+        share = min(segments.post[own].tolist(), key=lambda share: abs(share - point.share))
         metres = abs(share - point.share) * self._model.network.length_m[point.street]
         return StreetPoint(point.street, share) if metres <= UNMOVED_M else point
 

@@ -136,7 +136,7 @@ class _Navigator:
         while len(moving):
             edge = self._choose(node[moving], came[moving], rng)
             seconds = group.graph.seconds[edge]
-            car, post = members(passes.first, edge)
+            car, post = members(passes.indptr, edge)
             entered = -(clock[moving] + seconds) if group.inverted else clock[moving]
             arc, at_post = passes.arc[post], entered[car] + passes.seconds[post]
             works = rng.random(len(car)) < efficiency[arc]

@@ -33,7 +33,7 @@ def situation(model: Model) -> Situation | None:
                 Reach(now_s + ahead, np.vstack(points))
                 for ahead, points in zip(_AHEAD_S, own, strict=True)
             ]
-    return Situation(start_s(model), now_s, seen_s, model.places.trail, reach)
+    return Situation(start_s(model), now_s, seen_s, model.places.sightings, reach)
 
 
 def _within(model: Model, evader: ModelledEvader, limits: list[float]) -> list[FloatArray]:

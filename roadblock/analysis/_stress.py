@@ -79,5 +79,5 @@ def _exact_twin(model: Model) -> Model:
         scenario.model_copy(update=exact),
         model.network,
         model.places,
-        stretches=model.arcs.stretches,
+        segments=model.arcs.segments,
     )

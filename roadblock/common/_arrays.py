@@ -20,15 +20,15 @@ def grouped(group: IntArray, groups: int) -> csr_array:
 
 def row_starts(rows: IntArray, count: int) -> IntArray:
     """Return where each of `count` rows begins among items sorted by row, then their number."""
-    first = np.zeros(count + 1, dtype=np.int32)
-    np.cumsum(np.bincount(rows, minlength=count), out=first[1:])
-    return first
+    indptr = np.zeros(count + 1, dtype=np.int32)
+    np.cumsum(np.bincount(rows, minlength=count), out=indptr[1:])
+    return indptr
 
 
-def members(first: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
+def members(indptr: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
     """Return the items of some rows, end to end: each one's place in `rows`, and its index."""
-    begin = first[rows]
-    counts = first[rows + 1] - begin
+    begin = indptr[rows]
+    counts = indptr[rows + 1] - begin
     return np.repeat(np.arange(len(rows)), counts), runs(begin, counts)
 
 
@@ -43,9 +43,9 @@ def offsets_from_counts(counts: IntArray) -> IntArray:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
-def runs(first: IntArray, counts: IntArray) -> IntArray:
-    """Return `counts[i]` indices from `first[i]` onwards, end to end."""
-    return np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
+def runs(starts: IntArray, counts: IntArray) -> IntArray:
+    """Return `counts[i]` indices from `starts[i]` onwards, end to end."""
+    return np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
 
 
 def group_numbers(*columns: NDArray[Any]) -> IntArray:
@@ -67,13 +67,13 @@ def ranks(group: IntArray, by: NDArray[Any] | None = None) -> IntArray:
     return rank
 
 
-def reachable(first: IntArray, head: IntArray, starts: IntArray) -> IntArray:
-    """Return the states that moves, grouped by `first`, can lead to from `starts`."""
+def reachable(indptr: IntArray, head: IntArray, starts: IntArray) -> IntArray:
+    """Return the states that moves, grouped by `indptr`, can lead to from `starts`."""
     from scipy.sparse.csgraph import breadth_first_order
 
-    size = len(first) - 1
+    size = len(indptr) - 1
     heads = np.concatenate([head, starts], dtype=np.int32)
-    rows = np.append(first, len(heads)).astype(np.int32)
+    rows = np.append(indptr, len(heads)).astype(np.int32)
     graph = csr_array((np.ones(len(heads)), heads, rows), shape=(size + 1, size + 1))
     return breadth_first_order(graph, size, return_predecessors=False)[1:]
 

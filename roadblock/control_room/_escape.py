@@ -32,15 +32,15 @@ def usual_haven(network: Network, places: Places) -> tuple[str, str]:
     if network.geometry is None:
         raise InputError("This network has no coordinates, so say where he is going with --haven.")
     spots = np.array([(source.lon, source.lat) for source in sources], dtype=float)
-    last = places.trail[-1].place if places.trail else sources[0]
+    last = places.sightings[-1].place if places.sightings else sources[0]
     from_sources = great_circle_m(spots, np.array([last.lon, last.lat], dtype=float))
     nearest, seen_m = int(from_sources.argmin()), float(from_sources.min())
     away = great_circle_m(network.geometry.node_points(), spots[nearest])
     ahead = np.arange(network.node_count)
-    if places.trail:
+    if places.sightings:
         graph = routing_graph(network, AccessProfile(), (source.point for source in sources))
         start = nodes_of(sources[nearest], graph)
-        gate = Trail.of(places.trail[-1:], graph, start, np.inf).gates[0].edges
+        gate = Trail.of(places.sightings[-1:], graph, start, np.inf).gates[0].edges
         direct = graph.time_from(start)
         if last.role == "sighting" and (end := _end(network, graph, gate, direct)) is not None:
             return f"node:{network.node_id(end)}", (

@@ -129,7 +129,7 @@ class Choices:
         graph, count = self.graph, len(first) - 1
         route = np.repeat(np.arange(count), np.diff(first))
         at = np.flatnonzero(np.diff(route) == 0)
-        move = self._move_before[edges[at]] + edges[at + 1] - graph.first[graph.head[edges[at]]]
+        move = self._move_before[edges[at]] + edges[at + 1] - graph.indptr[graph.head[edges[at]]]
         traits = csr_array((np.ones(len(at)), (route[at], move)), (count, self._traits.shape[0]))
         node, along = route * graph.size + graph.head[edges], np.cumsum(self._metres[edges])
         order = np.argsort(node, kind="stable")

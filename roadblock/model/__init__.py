@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from roadblock.model._evaders import ModelledEvader, NoTrip, build_evaders, chain_arcs
     from roadblock.model._getaways import Passings, Timing
     from roadblock.model._imported import ImportedPlan, assign_stations, import_plan
-    from roadblock.model._model import Model, build_model, stretches_for
+    from roadblock.model._model import Model, build_model, segments_for
     from roadblock.model._safety import FAST_KPH, arc_speeds_kph
 else:
     __getattr__ = lazy_exports(__name__)

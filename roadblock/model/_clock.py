@@ -92,8 +92,8 @@ class Clock:
         point, network, arcs = self.stations[station].point, self._network, self._posting.arcs
         if point is None or self._getaways is None or self._sites.kind.at_junction:
             return {}
-        own = np.flatnonzero(arcs.stretches.street[arcs.stretch] == point.street)
-        share = abs(arcs.stretches.post[arcs.stretch[own]] - point.share)
+        own = np.flatnonzero(arcs.segments.street[arcs.segment] == point.street)
+        share = abs(arcs.segments.post[arcs.segment[own]] - point.share)
         is_near = share * network.length_m[point.street] <= _AT_HAND_M
         seconds = share[is_near] * network.seconds[network.street_arc[point.street]]
         return dict(zip(self._sites.of_arc[own[is_near]].tolist(), seconds.tolist(), strict=True))
@@ -120,8 +120,8 @@ class Clock:
         if sites.kind.at_junction:
             end = min(graph.with_copies(np.array([site])).tolist(), key=tree.cost.item)
             return np.array(tree.edges_to(end), dtype=np.int64), 1.0
-        passes, stretch = self._passes, self._posting.arcs.stretch
-        there = np.flatnonzero(stretch[passes.arc] == stretch[sites.arcs_of(site)[0]])
+        passes, segment = self._passes, self._posting.arcs.segment
+        there = np.flatnonzero(segment[passes.arc] == segment[sites.arcs_of(site)[0]])
         best = there[(tree.cost[graph.tail[passes.edge[there]]] + passes.seconds[there]).argmin()]
         last = passes.edge[best]
         part = float(passes.seconds[best] / graph.seconds[last]) if graph.seconds[last] else 1.0
@@ -136,10 +136,10 @@ class Clock:
             np.minimum.at(drive, graph.node[real], time[real])
             return drive
         # A post on one direction stands at the same spot, whichever end the car comes from.
-        passes, at_post = self._passes, np.full(len(arcs.stretches), np.inf)
+        passes, at_post = self._passes, np.full(len(arcs.segments), np.inf)
         arriving = time[graph.tail[passes.edge]] + passes.seconds
-        np.minimum.at(at_post, arcs.stretch[passes.arc], arriving)
-        return at_post[arcs.stretch] if sites.kind.is_directed else at_post
+        np.minimum.at(at_post, arcs.segment[passes.arc], arriving)
+        return at_post[arcs.segment] if sites.kind.is_directed else at_post
 
     @cached_property
     def _passes(self) -> Passes:

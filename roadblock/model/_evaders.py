@@ -90,7 +90,9 @@ def build_evaders(
         driver: Driver | TypicalDriver
         routes = None
         if evader.model == "typical":
-            driver = TypicalDriver(evader, network, graph, sources, havens, spread, places.trail)
+            driver = TypicalDriver(
+                evader, network, graph, sources, havens, spread, places.sightings
+            )
             routes, driving = driver.draw(weight, round(draws * weight), rng, unrouted, progress)
         else:
             driver = DRIVERS[evader.model](evader, is_rough=is_rough or is_sampled(scenario))
@@ -112,7 +114,7 @@ def build_evaders(
             ModelledEvader(name, weight, driver, graph, groups, driving, stranded, sources, own)
         )
         told.append(driver.warnings(name, driving) + _too_near(spread, sources, havens))
-    if places.trail:
+    if places.sightings:
         evaders = _given_the_trail(evaders, places)
         likely = (own for own, e in zip(told, evaders, strict=True) if e.weight > _STILL_LIKELY)
         return evaders, [text for own in likely for text in own]
@@ -123,7 +125,7 @@ def build_evaders(
 def _given_the_trail(evaders: list[ModelledEvader], places: Places) -> list[ModelledEvader]:
     """Return the evaders with the weights that Bayes's rule gives them and their sources."""
     drawn = [evader.routes for evader in evaders if evader.routes]
-    chance, last = sum(own.weight.sum() for own, _ in drawn), places.trail[-1].place
+    chance, last = sum(own.weight.sum() for own, _ in drawn), places.sightings[-1].place
     rings = [h.beyond_m for own in places.havens for h in own if h.beyond_m and h.weight]
     if not chance:
         raise InputError(

@@ -135,7 +135,7 @@ def _followed(
     """Return the route, the arc and the time of each pass."""
     graph, passes, lengths = evader.graph, posting.passes(evader.graph), np.diff(routes.first)
     running = np.append(0, np.cumsum(graph.seconds.take(routes.edge)))
-    step, at = members(passes.first, routes.edge)
+    step, at = members(passes.indptr, routes.edge)
     counts, arc = np.diff(np.searchsorted(step, routes.first)), passes.arc.take(at)
     route, seconds = np.repeat(np.arange(len(routes), dtype=np.int32), counts), running.take(step)
     seconds -= np.repeat(running[routes.first[:-1]], counts)
@@ -147,12 +147,12 @@ def _followed(
 
     # Of the road by which he crosses a ring, the first post counts, and others inside the ring.
     ends = routes.first[1:][np.isfinite(routes.ring_m) & (lengths > 0)] - 1
-    further = np.diff(passes.first)[routes.edge[ends]] - 1
+    further = np.diff(passes.indptr)[routes.edge[ends]] - 1
     later = runs(np.searchsorted(step, ends) + 1, further)
     if len(later) and not posting.kind.at_junction:
-        stretches = posting.arcs.stretches
-        own, same = np.unique(posting.arcs.stretch[arc[later]], return_inverse=True)
-        posts = points_along(network, stretches.street[own], stretches.post[own])[same]
+        segments = posting.arcs.segments
+        own, same = np.unique(posting.arcs.segment[arc[later]], return_inverse=True)
+        posts = points_along(network, segments.street[own], segments.post[own])[same]
         nodes = [nodes_of(source, graph)[0] if source.weight else 0 for source in evader.sources]
         centres = graph.positions(network)[nodes][routes.source[route[later]]]
         kept = np.ones(len(arc), dtype=bool) if kept is None else kept

@@ -20,7 +20,7 @@ class SiteMatcher:
 
     def all_on(self, arcs: IntArray, position: Position) -> IntArray:
         """Return every site on some of the network's arcs; of an area, those posted inside it."""
-        own = self._over_all_stretches(arcs)
+        own = self._over_all_segments(arcs)
         if position.area is not None and len(self._altered):
             inside = self._altered[is_inside(position.area, *self._posts.T)]
             own = np.append(np.setdiff1d(own, self._altered), inside)
@@ -30,21 +30,21 @@ class SiteMatcher:
         """Return the sites where roadblocks on these arcs stand: at the points, or else mid-way."""
         if self._kind.at_junction or (position.area is not None and not position.is_exact):
             return self.all_on(arcs, position)
-        own, stretches = self._over_all_stretches(arcs), self._arcs.stretches
+        own, segments = self._over_all_segments(arcs), self._arcs.segments
         streets = set(self._network.street[arcs].tolist()) - {p.street for p in position.points}
         points = [*position.points, *(StreetPoint(street, 0.5) for street in streets)]
-        return self._sites(own[np.isin(self._arcs.stretch[own], list(map(stretches.at, points)))])
+        return self._sites(own[np.isin(self._arcs.segment[own], list(map(segments.at, points)))])
 
     def far_from(self, sites: IntArray, position: Position) -> IntArray:
         """Return those of some sites whose post is far along the street from a place's points."""
         if self._kind.at_junction or not position.is_exact or position.area is not None:
             return sites[:0]
-        stretches = self._arcs.stretches
-        stretch = self._arcs.stretch[sites] if self._kind.is_directed else sites
+        segments = self._arcs.segments
+        segment = self._arcs.segment[sites] if self._kind.is_directed else sites
         is_far = np.ones(len(sites), dtype=bool)
         for street, share in position.points:
-            metres = abs(stretches.post[stretch] - share) * self._network.length_m[street]
-            is_far &= (stretches.street[stretch] != street) | (metres > _ELSEWHERE_M)
+            metres = abs(segments.post[segment] - share) * self._network.length_m[street]
+            is_far &= (segments.street[segment] != street) | (metres > _ELSEWHERE_M)
         return sites[is_far]
 
     def _sites(self, arcs: IntArray) -> IntArray:
@@ -53,7 +53,7 @@ class SiteMatcher:
         sites = self.of_arc[arcs]
         return sites[np.sort(np.unique(sites, return_index=True)[1])]
 
-    def _over_all_stretches(self, arcs: IntArray) -> IntArray:
+    def _over_all_segments(self, arcs: IntArray) -> IntArray:
         further = self._altered[self._altered >= self._network.arc_count]
         return np.append(arcs, further[np.isin(self._arcs.legal[further], arcs)])
 
@@ -61,9 +61,9 @@ class SiteMatcher:
     def _altered(self) -> IntArray:
         """The legal arcs of the streets that are cut, or whose post is not at their middle."""
         arcs = self._arcs
-        return np.flatnonzero(np.isin(arcs.stretch, arcs.stretches.others) & ~arcs.is_wrong_way)
+        return np.flatnonzero(np.isin(arcs.segment, arcs.segments.others) & ~arcs.is_wrong_way)
 
     @cached_property
     def _posts(self) -> FloatArray:
-        stretches, own = self._arcs.stretches, self._arcs.stretch[self._altered]
-        return points_along(self._network, stretches.street[own], stretches.post[own])
+        segments, own = self._arcs.segments, self._arcs.segment[self._altered]
+        return points_along(self._network, segments.street[own], segments.post[own])

@@ -16,7 +16,7 @@ from roadblock.model._getaways import Getaways
 from roadblock.model._posting import Posting
 from roadblock.model._sites import Sites, build_sites
 from roadblock.model._spacing import close_pairs
-from roadblock.network import SITE_KINDS, DrivableArcs, Network, StreetPoint, Stretches
+from roadblock.network import SITE_KINDS, DrivableArcs, Network, Segments, StreetPoint
 from roadblock.places import Places
 from roadblock.problem import Candidates, Chosen
 from roadblock.scenario import Scenario, Uncertainty, is_sampled, origin_of, warnings_of
@@ -100,14 +100,14 @@ def build_model(
     places: Places,
     progress: Progress = silent,
     earlier: Model | None = None,
-    stretches: Stretches | None = None,
+    segments: Segments | None = None,
     *,
     is_rough: bool = False,
 ) -> Model:
     """Return the model, or raise `InputError` if the scenario leaves nothing to plan.
 
     If the evaders of an `earlier` model are the same, their routes are kept; and so are the
-    factorisations, unless a post has moved. Models that are given the same `stretches` can score
+    factorisations, unless a post has moved. Models that are given the same `segments` can score
     the same candidates. One that `is_rough` may be out by 0.006 points, and is for no search.
     """
     if places.stations and all(station.cars == 0 for station in places.stations):
@@ -130,15 +130,15 @@ def build_model(
             return earlier.evaders, earlier.evader_warnings
         return build_evaders(scenario, network, places, progress, is_rough=is_rough)
 
-    if stretches is None:
-        stretches = stretches_for(
+    if segments is None:
+        segments = segments_for(
             scenario, network, places, driven()[0] if scenario.roadblocks.every else []
         )
-    kept = earlier if earlier is not None and _same_posts(earlier, scenario, stretches) else None
+    kept = earlier if earlier is not None and _same_posts(earlier, scenario, segments) else None
     posting = (
         kept.posting
         if kept
-        else Posting(DrivableArcs.of(network, stretches, against_one_way=wrong_way), kind)
+        else Posting(DrivableArcs.of(network, segments, against_one_way=wrong_way), kind)
     )
     # Sites come first, so that a mistake in them is told before the long work on the routes.
     sites, site_warnings = build_sites(
@@ -186,9 +186,9 @@ def build_model(
     )
 
 
-def stretches_for(
+def segments_for(
     scenario: Scenario, network: Network, places: Places, evaders: list[ModelledEvader]
-) -> Stretches:
+) -> Segments:
     """Cut streets where evaders start or stop, and long ones that they drive; stand given posts."""
     trips = zip(scenario.evaders, places.sources, places.havens, strict=True)
     ends = [end for evader, sources, havens in trips if evader.weight for end in sources + havens]
@@ -201,13 +201,13 @@ def stretches_for(
         [point for match in own if match.position.is_exact for point in match.position.points]
         for own in (places.fixed, places.pinned, places.candidates)
     )
-    return Stretches.of(network, cuts, [*fixed, *pinned, *places.posts, *candidates])
+    return Segments.of(network, cuts, [*fixed, *pinned, *places.posts, *candidates])
 
 
 def _even_cuts(
     network: Network, streets: IntArray, every_m: float, cuts: list[StreetPoint]
 ) -> list[StreetPoint]:
-    """Return the cuts that leave no stretch of some streets much longer than `every_m`."""
+    """Return the cuts that leave no segment of some streets much longer than `every_m`."""
     long = streets[(network.length_m[streets] > every_m) & ~network.is_class("ferry")[streets]]
     bounds = {street: {0.0, 1.0} for street in long.tolist()}
     for street, share in cuts:
@@ -236,7 +236,7 @@ def _same_evaders(earlier: Model, scenario: Scenario, network: Network, places: 
     return (
         network is earlier.network
         and (places.sources, places.havens) == (earlier.places.sources, earlier.places.havens)
-        and places.trail == earlier.places.trail
+        and places.sightings == earlier.places.sightings
         and (scenario.evaders, scenario.network) == (before.evaders, before.network)
         and _draws(scenario) == _draws(before)
     )
@@ -247,11 +247,11 @@ def _draws(scenario: Scenario) -> object:
     return is_sampled(scenario) and (spreads.havens, spreads.seed, spreads.draws)
 
 
-def _same_posts(earlier: Model, scenario: Scenario, stretches: Stretches) -> bool:
+def _same_posts(earlier: Model, scenario: Scenario, segments: Segments) -> bool:
     """Say whether the same routes pass the same posts, with the same deadlines."""
     before = earlier.scenario
     return (
         scenario.roadblocks.on == before.roadblocks.on
         and (scenario.response is None) == (before.response is None)
-        and stretches.same_as(earlier.arcs.stretches)
+        and segments.same_as(earlier.arcs.segments)
     )

@@ -56,12 +56,12 @@ class Posting:
 
 
 def _over_arcs(chain: Chain, passes: Passes) -> Chain:
-    """Return a chain with a move for each stretch. New states follow the one they lead from."""
+    """Return a chain with a move for each segment. New states follow the one they lead from."""
     is_driven = chain.arc != NO_ARC
     if not is_driven.any():
         return chain
-    first = np.where(is_driven, passes.first[chain.arc], 0)
-    count = np.where(is_driven, passes.first[chain.arc + 1] - first, 1)
+    first = np.where(is_driven, passes.indptr[chain.arc], 0)
+    count = np.where(is_driven, passes.indptr[chain.arc + 1] - first, 1)
     if count.max() == 1:
         return replace(chain, arc=np.where(is_driven, passes.arc[first], NO_ARC))
     added = np.append(0, np.cumsum(count - 1))

@@ -20,14 +20,14 @@ def unsafe_arcs(network: Network, arcs: DrivableArcs, kind: SiteKind) -> IntArra
     """Return the arcs whose post would stand in a tunnel or on a roundabout."""
     if network.geometry is None:
         return np.empty(0, dtype=np.int64)
-    stretches, circling = arcs.stretches, network.has_flag(Flag.ROUNDABOUT)
+    segments, circling = arcs.segments, network.has_flag(Flag.ROUNDABOUT)
     rings = np.zeros_like(circling) if circling.any() else _small_rings(network)
-    street = stretches.street[arcs.stretch]
+    street = segments.street[arcs.segment]
     own = np.flatnonzero((network.has_flag(Flag.TUNNEL) | circling | rings)[street])
     share = (
         (~arcs.backward[own]).astype(float)
         if kind.at_junction
-        else stretches.post[arcs.stretch[own]]
+        else segments.post[arcs.segment[own]]
     )
     flagged = flags_along(network, street[own], share) & (Flag.TUNNEL | Flag.ROUNDABOUT) > 0
     return own[flagged | rings[street[own]]]

@@ -101,7 +101,7 @@ def build_sites(
         return mask
 
     exists = np.zeros(count, dtype=bool)
-    on_land = ~network.is_class("ferry")[arcs.stretches.street][arcs.stretch]
+    on_land = ~network.is_class("ferry")[arcs.segments.street][arcs.segment]
     exists[of_arc[legal & on_land & (arcs.head >= 0 if kind.at_junction else True)]] = True
     fixed, excluded = matched(places.fixed) & exists, matched(places.exclude)
     candidates = exists & matched(places.candidates) if settings.candidates else exists

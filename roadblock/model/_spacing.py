@@ -27,13 +27,13 @@ def close_pairs(
     ends = number[sample.arc[onward]], number[sample.arc[onward + 1]]
     moves = csr_array(coo_array((weight[onward], ends), (len(used),) * 2))
 
-    stretches, own = arcs.stretches, arcs.stretch[used]
-    metres = network.length_m[stretches.street[own]]
+    segments, own = arcs.segments, arcs.segment[used]
+    metres = network.length_m[segments.street[own]]
     before, after = (
         (b - a) * metres
         for a, b in (
-            (stretches.start[own], stretches.post[own]),
-            (stretches.post[own], stretches.end[own]),
+            (segments.start[own], segments.post[own]),
+            (segments.post[own], segments.end[own]),
         )
     )
     before, after = np.where(arcs.backward[used], (after, before), (before, after))

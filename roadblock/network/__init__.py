@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from roadblock.network._incidence import far_end, streets_at
     from roadblock.network._labels import Labels, street_name, street_name_at
     from roadblock.network._names import words_of
-    from roadblock.network._nearby import Feet, SpatialIndex
+    from roadblock.network._nearby import Projections, SpatialIndex
     from roadblock.network._network import (
         MIN_SECONDS,
         NO_CLASS,
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         StreetPoint,
     )
     from roadblock.network._routing import RoutingGraph, routing_graph
+    from roadblock.network._segments import ONE_POST_M, UNMOVED_M, DrivableArcs, Passes, Segments
     from roadblock.network._shapes import Shapes, lengths_agree, point_keys
     from roadblock.network._site_kinds import SITE_KINDS, SiteKind
     from roadblock.network._spatial import (
@@ -43,7 +44,6 @@ if TYPE_CHECKING:
         points_along,
         street_segments,
     )
-    from roadblock.network._stretches import ONE_POST_M, UNMOVED_M, DrivableArcs, Passes, Stretches
     from roadblock.network._turn_angles import TURN_DEGREES, U_TURN_DEGREES, turn_degrees
     from roadblock.network._turn_fields import TURN_FIELDS, turns_text, with_turns
 else:

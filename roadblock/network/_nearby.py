@@ -17,7 +17,7 @@ _OPPOSITE_COSINE = -0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Feet:
+class Projections:
     """The nearest point of each straight piece of street round some position."""
 
     street: IntArray
@@ -67,7 +67,7 @@ class SpatialIndex:
             found = np.append(found, self._meeting(box + np.array([turn, 0, turn, 0])))
         return np.unique(found)
 
-    def feet(self, lat: float, lon: float, reach_m: float) -> Feet:
+    def projections(self, lat: float, lon: float, reach_m: float) -> Projections:
         """Return the nearest point of each piece within reach, the nearest first."""
         streets, geometry = self.streets_in_box((lon, lat, lon, lat), reach_m), self.geometry
         first, owner, spans = piece_spans(self.network, streets)
@@ -81,15 +81,15 @@ class SpatialIndex:
         share = (spans[:, 0] + part * (spans[:, 1] - spans[:, 0])).clip(0, 1)
         flags = np.zeros_like(at) if geometry.flags is None else geometry.flags[first[at]]
         heading = step[at] / length[at, None]
-        return Feet(
+        return Projections(
             streets[owner[at]], share[at], metres[at], offset[at], heading, flags.astype(int)
         )
 
     def nearest_street(self, lat: float, lon: float, reach_m: float) -> tuple[int, float] | None:
         """Return the nearest street within reach, and the distance to it."""
         for reach in (reach_m / 16, reach_m):
-            if len((feet := self.feet(lat, lon, reach)).street):
-                return int(feet.street[0]), float(feet.metres[0])
+            if len((projections := self.projections(lat, lon, reach)).street):
+                return int(projections.street[0]), float(projections.metres[0])
         return None
 
     def other_carriageway(self, point: StreetPoint) -> StreetPoint | None:
@@ -98,22 +98,22 @@ class SpatialIndex:
         if not network.is_one_way[street]:
             return None
         ((lon, lat),) = points_along(network, [street], point.share)
-        feet = self.feet(lat, lon, _WIDEST_MEDIAN_M)
-        back = network.backward[network.street_arc[feet.street]]
-        travel = np.where(back[:, None], -feet.heading, feet.heading)
-        own = travel[np.argmax(feet.street == street)]
-        same_name = network.name[feet.street] == network.name[street]
-        same_class = network.highway[feet.street] == network.highway[street]
+        projections = self.projections(lat, lon, _WIDEST_MEDIAN_M)
+        back = network.backward[network.street_arc[projections.street]]
+        travel = np.where(back[:, None], -projections.heading, projections.heading)
+        own = travel[np.argmax(projections.street == street)]
+        same_name = network.name[projections.street] == network.name[street]
+        same_class = network.highway[projections.street] == network.highway[street]
         # Each side may have a name of its own, as "I-95 N" has, but only a main road's does.
         is_main = network.classes[network.highway[street]] in ("motorway", "trunk", "primary")
         is_twin = (
-            network.is_one_way[feet.street]
-            & (feet.street != street)
+            network.is_one_way[projections.street]
+            & (projections.street != street)
             & (travel @ own < _OPPOSITE_COSINE)
-            & (abs(feet.offset @ own) < feet.metres / 2)
+            & (abs(projections.offset @ own) < projections.metres / 2)
             & ((same_name & (same_class | bool(network.name[street]))) | (same_class & is_main))
         )
-        return feet.point(int(is_twin.argmax())) if is_twin.any() else None
+        return projections.point(int(is_twin.argmax())) if is_twin.any() else None
 
     def within_outline(self, points: FloatArray) -> BoolArray:
         """Say which (lon, lat) rows are inside the convex outline of the nodes, near enough."""

@@ -41,7 +41,7 @@ class RoutingGraph:
     """A directed multigraph. An edge is an arc or part of one, in order of the node it leaves."""
 
     node: IntArray  # what each node is: one of the network's, or `junctions + i` for point `i`
-    first: IntArray  # the edges that leave node `i` are `first[i] : first[i + 1]`
+    indptr: IntArray  # the edges that leave node `i` are `indptr[i] : indptr[i + 1]`
     tail: IntArray
     head: IntArray
     seconds: FloatArray
@@ -60,7 +60,7 @@ class RoutingGraph:
     @cached_property
     def turns(self) -> tuple[IntArray, IntArray]:
         """Every pair of an edge and one that may follow it, sorted by the first."""
-        return members(self.first, self.head)
+        return members(self.indptr, self.head)
 
     def is_u_turn(self, came: IntArray, goes: IntArray) -> BoolArray:
         """Say where an edge goes back along the street of the one before."""
@@ -124,7 +124,7 @@ class RoutingGraph:
         Inside nodes keep their order. Each road out ends at a node of its own, with no way on.
         """
         nodes = np.flatnonzero(inside)
-        tail, kept = members(self.first, nodes)
+        tail, kept = members(self.indptr, nodes)
         ends = self.head[kept]
         out = np.flatnonzero(~inside[ends])
         # Copies of one edge, from the copies of a node, are one road. The first stands for it.
@@ -138,7 +138,7 @@ class RoutingGraph:
         within = replace(
             self,
             node=node,
-            first=row_starts(tail, len(node)),
+            indptr=row_starts(tail, len(node)),
             tail=tail,
             head=head,
             in_whole=kept,
@@ -148,7 +148,7 @@ class RoutingGraph:
 
     def _matrix(self, cost: FloatArray) -> csr_array:
         # Built from its parts, the matrix keeps parallel edges apart and does not add them up.
-        parts = cost, self.head.astype(np.int32, copy=False), self.first
+        parts = cost, self.head.astype(np.int32, copy=False), self.indptr
         return csr_array(parts, shape=(self.size, self.size))
 
     @cached_property
@@ -164,7 +164,7 @@ class RoutingGraph:
         while previous[nodes[-1]] >= 0:
             nodes.append(int(previous[nodes[-1]]))
         return [
-            min((e for e in range(*self.first[a : a + 2]) if self.head[e] == b), key=cost.item)
+            min((e for e in range(*self.indptr[a : a + 2]) if self.head[e] == b), key=cost.item)
             for a, b in pairwise(nodes[::-1])
         ]
 

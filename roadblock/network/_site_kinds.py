@@ -6,12 +6,12 @@ import numpy as np
 
 from roadblock.common import IntArray
 from roadblock.network._network import Network
-from roadblock.network._stretches import DrivableArcs
+from roadblock.network._segments import DrivableArcs
 
 
 @dataclass(frozen=True)
 class SiteKind:
-    """A way to group arcs into sites. A site's number is that of its stretch, arc or node."""
+    """A way to group arcs into sites. A site's number is that of its segment, arc or node."""
 
     name: str
     both_ways: bool = False  # a site is a street, with both its arcs
@@ -35,8 +35,8 @@ class SiteKind:
         if self.at_junction:  # the last number is for the arcs that stop short of any junction
             return np.where(arcs.head < 0, network.node_count, arcs.head), network.node_count + 1
         if self.both_ways:
-            return arcs.stretch, len(arcs.stretches)
-        return arcs.over(arcs.legal, arcs.stretch), len(arcs)
+            return arcs.segment, len(arcs.segments)
+        return arcs.over(arcs.legal, arcs.segment), len(arcs)
 
     def is_one_site(self, network: Network, arcs: IntArray) -> bool:
         """Say whether one roadblock could close some of the network's arcs."""

@@ -11,9 +11,9 @@ from roadblock.common import BoolArray, FloatArray, IntArray, grouped, row_entri
 from roadblock.network import (
     AccessProfile,
     Connectivity,
-    Feet,
     Flag,
     Network,
+    Projections,
     SpatialIndex,
     StreetPoint,
     great_circle_m,
@@ -131,11 +131,11 @@ class StreetFinder:
     ) -> Landing | None:
         """Return the nearest point that a car can use from there, or None if no street is near."""
         for reach in _REACHES_M:
-            feet = self.nearby.feet(lat, lon, reach)
-            cost = feet.metres + self._detours(feet, usable.role, is_building)
-            cost += _CUT_OFF_M * ~usable.of_streets(feet.street)
+            projections = self.nearby.projections(lat, lon, reach)
+            cost = projections.metres + self._detours(projections, usable.role, is_building)
+            cost += _CUT_OFF_M * ~usable.of_streets(projections.street)
             if cost.min(initial=np.inf) <= (reach if reach < REFUSE_M else 10 * REFUSE_M):
-                return self._landing(feet, int(cost.argmin()), (lon, lat), usable)
+                return self._landing(projections, int(cost.argmin()), (lon, lat), usable)
         return None
 
     def starts(self, nodes: IntArray, usable: Reachability) -> IntArray:
@@ -147,22 +147,24 @@ class StreetFinder:
         )
         return next(own for own in (nodes[good & has_frontage], nodes[good], nodes) if len(own))
 
-    def _detours(self, feet: Feet, role: Role, is_building: bool) -> FloatArray:
-        by_class = self._by_class[feet.street]
+    def _detours(self, projections: Projections, role: Role, is_building: bool) -> FloatArray:
+        by_class = self._by_class[projections.street]
         if role != "station":
-            by_class[self.network.is_police_only[feet.street]] = np.inf
-        below, above = feet.flags & Flag.TUNNEL > 0, feet.flags & Flag.BRIDGE > 0
+            by_class[self.network.is_police_only[projections.street]] = np.inf
+        below, above = projections.flags & Flag.TUNNEL > 0, projections.flags & Flag.BRIDGE > 0
         if not is_building:  # a car may be on the carriageway itself, and a patrol on a bridge
-            is_alone = not ((by_class == 0) & ~below & ~above & (feet.metres <= _FRONTAGE_M)).any()
-            on_it = feet.metres <= (_ON_THE_ROAD_M if is_alone else _ON_THE_LINE_M)
+            is_alone = not (
+                (by_class == 0) & ~below & ~above & (projections.metres <= _FRONTAGE_M)
+            ).any()
+            on_it = projections.metres <= (_ON_THE_ROAD_M if is_alone else _ON_THE_LINE_M)
             above &= ~(on_it & is_alone & (role == "station"))
             by_class[on_it & ~above & np.isfinite(by_class)] = 0
         return np.asarray(by_class + _TUNNEL_M * below + _BRIDGE_M * above)
 
     def _landing(
-        self, feet: Feet, best: int, at: tuple[float, float], usable: Reachability
+        self, projections: Projections, best: int, at: tuple[float, float], usable: Reachability
     ) -> Landing:
-        network, point = self.network, feet.point(best)
+        network, point = self.network, projections.point(best)
         arc = network.street_arc[point.street]
         node = (network.tail if (point.share <= 0.5) != network.backward[arc] else network.head)[
             [arc]
@@ -170,10 +172,12 @@ class StreetFinder:
         metres = float(great_circle_m(self.nearby.geometry.node_points(node)[0], at))
         from_end_m = min(point.share, 1 - point.share) * network.length_m[point.street]
         is_there = from_end_m <= _PAST_THE_END_M or max(metres, from_end_m) <= AT_JUNCTION_M
-        if is_there and (usable.of_nodes(node)[0] or not usable.of_streets(feet.street[[best]])[0]):
+        if is_there and (
+            usable.of_nodes(node)[0] or not usable.of_streets(projections.street[[best]])[0]
+        ):
             return Landing(int(node[0]), None, metres)
         inside = StreetPoint(point.street, min(max(point.share, 1e-6), 1 - 1e-6))
-        return Landing(int(node[0]), inside, float(feet.metres[best]))
+        return Landing(int(node[0]), inside, float(projections.metres[best]))
 
     @cached_property
     def _by_class(self) -> FloatArray:

@@ -93,14 +93,14 @@ class Locator:
         sites = self._once(
             "roadblocks", lambda: {key: self.sites(key) for key in lists} | {"pinned": self._pins()}
         )
-        trail = self._once("incident", lambda: self._trail(sources), also="evaders")
+        sightings = self._once("incident", lambda: self._sightings(sources), also="evaders")
         warnings: dict[tuple[str, str], str] = {}
         for found in self._found.values():
             warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
         matched = [statement for found in self._found.values() for statement in found.matched]
         told = list(warnings.values())
         return Places(
-            sources, havens, stations, **sites, warnings=told, matched=matched, trail=trail
+            sources, havens, stations, **sites, warnings=told, matched=matched, sightings=sightings
         )
 
     def entries(self, key: str, places: Sequence[At]) -> list[_Entry]:
@@ -200,21 +200,21 @@ class Locator:
             pins += self._sites(entry, None, None)
         return tuple(pins)
 
-    def _trail(self, sources: list[list[Located]]) -> tuple[Seen, ...]:
+    def _sightings(self, sources: list[list[Located]]) -> tuple[Seen, ...]:
         if (incident := self.scenario.incident) is None:
             return ()
-        finder, trail = SightingFinder(self.snapper), []
+        finder, sightings = SightingFinder(self.snapper), []
         if incident.heading is not None:
             at = where(self.scenario, "incident.heading")
             first, *others = (source for own in sources for source in own)
             if any((each.point, each.nodes[0]) != (first.point, first.nodes[0]) for each in others):
                 raise InputError(f"{at} is for one source, and there are several. Name the one.")
-            trail.append(finder.seen(first, 0.0, incident.heading, at))
+            sightings.append(finder.seen(first, 0.0, incident.heading, at))
         entries = self.entries("incident.sightings", incident.sightings)
         for sighting, entry in zip(incident.sightings, entries, strict=True):
-            trail.append(finder.sighting(sighting, entry.matches, entry.where))
+            sightings.append(finder.sighting(sighting, entry.matches, entry.where))
         self.forms.warnings += finder.warnings
-        return tuple(trail)
+        return tuple(sightings)
 
     def _end(self, role: Role, entry: _Entry, usable: Reachability) -> list[Located]:
         place, form = entry.place, entry.form

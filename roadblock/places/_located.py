@@ -56,7 +56,7 @@ class Position:
     """Where along its streets a place for roadblocks is."""
 
     points: tuple[StreetPoint, ...] = ()
-    is_exact: bool = False  # a post stands at each point, which otherwise only picks a stretch
+    is_exact: bool = False  # a post stands at each point, which otherwise only picks a segment
     in_median: bool = False  # the points are the two sides of a divided road
     area: "Geometry | None" = None  # the posts inside it are meant
 
@@ -91,4 +91,4 @@ class Places:
     matched: list[str]  # what a geocoder took each address for
     posts: tuple[StreetPoint, ...] = ()  # where those of a plan that is being scored stand
     pinned: tuple[SiteMatch, ...] = ()  # one for each of `roadblocks.pinned`
-    trail: tuple[Seen, ...] = ()  # in the order in which he passed
+    sightings: tuple[Seen, ...] = ()  # in the order in which he passed

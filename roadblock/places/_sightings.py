@@ -57,12 +57,12 @@ class SightingFinder:
         """Unlike a bank, a moving car may as well be on a motorway or a bridge."""
         network, junctions = self._network, self._snapper.sites.junctions
         for reach in (WARN_M, REFUSE_M):
-            feet = junctions.nearby.feet(lat, lon, reach)
-            if len(public := np.flatnonzero(~network.is_police_only[feet.street])):
+            projections = junctions.nearby.projections(lat, lon, reach)
+            if len(public := np.flatnonzero(~network.is_police_only[projections.street])):
                 break
         else:
             raise junctions.explain(OffMap(where, (lat, lon)))
-        point, metres = feet.point(public[0]), float(feet.metres[public[0]])
+        point, metres = projections.point(public[0]), float(projections.metres[public[0]])
         if metres > WARN_M:
             far = written_distance(metres)
             self.warnings.append(f"{where} is {far} from the street it was put on. Check it.")

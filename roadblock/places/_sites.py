@@ -94,9 +94,9 @@ class SiteFinder:
         return self._nearest_on(street, *unprojected(shapely.get_coordinates(spot), origin)[0])
 
     def _nearest_on(self, street: int, lon: float, lat: float) -> StreetPoint:
-        feet = self.junctions.nearby.feet(lat, lon, ALONG_M)
-        own = np.flatnonzero(feet.street == street)
-        return feet.point(own[0]) if len(own) else StreetPoint(street, 0.5)
+        projections = self.junctions.nearby.projections(lat, lon, ALONG_M)
+        own = np.flatnonzero(projections.street == street)
+        return projections.point(own[0]) if len(own) else StreetPoint(street, 0.5)
 
     def _beside(self, nodes: IntArray, arcs: IntArray) -> Position:
         """Return the ends of some arcs' streets that are at a junction."""
@@ -166,10 +166,10 @@ class SiteFinder:
         nearby, network = self.junctions.nearby, self.network
         # A school beyond the edge of the map says nothing about the last street on it.
         for reach in (ONE_POST_M, WARN_M if match.is_tagged else REFUSE_M):
-            feet = nearby.feet(*point, reach)
-            below = (feet.flags & Flag.TUNNEL > 0) & (feet.metres > _ON_THE_LINE_M)
-            cost = feet.metres + _OVER_A_TUNNEL_M * below
-            cost[np.array(network.classes)[network.highway[feet.street]] == "ferry"] = np.inf
+            projections = nearby.projections(*point, reach)
+            below = (projections.flags & Flag.TUNNEL > 0) & (projections.metres > _ON_THE_LINE_M)
+            cost = projections.metres + _OVER_A_TUNNEL_M * below
+            cost[np.array(network.classes)[network.highway[projections.street]] == "ferry"] = np.inf
             if cost.min(initial=np.inf) <= reach:
                 break
         if not np.isfinite(cost).any():
@@ -177,14 +177,16 @@ class SiteFinder:
         if self.kind.at_junction and (found := self.junctions.junction(*point)):
             return FoundSites(self._at_nodes(np.array([found[0]]), match.where), found[1])
         best = int(cost.argmin())
-        points, metres = (feet.point(best),), float(feet.metres[best])
+        points, metres = (projections.point(best),), float(projections.metres[best])
         if metres > _ON_THE_LINE_M and (other := nearby.other_carriageway(points[0])):
             (across,) = projected(points_along(network, [other.street], other.share), point[::-1])
-            is_between = across @ feet.offset[best] < 0
+            is_between = across @ projections.offset[best] < 0
             if is_between and metres > _MEDIAN_SHARE * (metres + np.hypot(*across)):
                 both = self.of_streets(np.array([points[0].street, other.street]))
                 return FoundSites(both, metres, Position((*points, other), True, in_median=True))
-        return FoundSites(self.of_streets(feet.street[[best]]), metres, Position(points, True))
+        return FoundSites(
+            self.of_streets(projections.street[[best]]), metres, Position(points, True)
+        )
 
     def _of_polygon(self, polygon: shapely.Geometry) -> IntArray:
         if self.kind.at_junction:

@@ -208,7 +208,7 @@ class Case:
             on_record = recorded(model, candidates, chosen, *driven, result.warnings)
             result = replace(result, recorded=on_record)
             result.assumptions.extend(trips.notes)
-        if stress and model.places.trail:
+        if stress and model.places.sightings:
             result.assumptions.append(
                 "Stress tests start at the source, so none is run after a sighting or a heading."
             )

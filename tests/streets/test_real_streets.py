@@ -85,8 +85,8 @@ def test_a_place_by_an_ordinary_street_lands_on_the_nearest(real_data, town):
                     .tolist()[0]
                     .distance(shapely.Point(projected(at, origin)[0]))
                 )
-                feet = nearby.feet(place.lat, place.lon, metres[0] + 0.5)
-                is_cut_off = not leaves[network.head[network.street_arc[feet.street]]].all()
+                projections = nearby.projections(place.lat, place.lon, metres[0] + 0.5)
+                is_cut_off = not leaves[network.head[network.street_arc[projections.street]]].all()
                 if off > 1 and not is_cut_off and place.distance_m > metres[0] + 0.5:
                     astray.append((place.name, place.lat, place.lon, place.distance_m, metres[0]))
     assert count and not astray, count

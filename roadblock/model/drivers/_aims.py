@@ -170,8 +170,8 @@ class Region:
         assert graph.in_whole is not None
         own = graph.in_whole[edges]
         head = whole.head[own]
-        ways_on = whole.first[head + 1] - whole.first[head]
-        only = np.minimum(whole.first[head], len(whole.arc) - 1)
+        ways_on = whole.indptr[head + 1] - whole.indptr[head]
+        only = np.minimum(whole.indptr[head], len(whole.arc) - 1)
         stops = leads_further | (ways_on == 0) | ((ways_on == 1) & whole.is_u_turn(own, only))
         shares = class_shares(self._network, graph.street[edges])
         arcs = np.where(stops & (shares > 1), _ARCS_OFF_THE_MAP * shares**2, shares)

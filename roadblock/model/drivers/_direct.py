@@ -37,7 +37,9 @@ class DirectDriver(Driver):
 def _moves(group: TripGroup) -> MoveSet:
     """Return the moves that bring the target nearer."""
     graph, time = group.graph, group.time
-    edge = np.flatnonzero(time.take(graph.head) < np.repeat(time - SAME_TIME, np.diff(graph.first)))
+    edge = np.flatnonzero(
+        time.take(graph.head) < np.repeat(time - SAME_TIME, np.diff(graph.indptr))
+    )
     # Some move from each node lies on a fastest route, so the regrets already start at 0.
     return move_set_from(
         group, graph.tail.take(edge), graph.head.take(edge), edge, None, group.sources

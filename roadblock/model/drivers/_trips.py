@@ -134,7 +134,7 @@ def _ring_demand(
     within, out = graph.until_leaving(inside)
     number = np.cumsum(inside) - 1
     start = number[[node]]
-    out = out[np.isin(within.head[out], reachable(within.first, within.head, start))]
+    out = out[np.isin(within.head[out], reachable(within.indptr, within.head, start))]
 
     ends = [Destination(e.haven, e.name, number[e.nodes[inside[e.nodes]]], e.share) for e in also]
     for edge in out:

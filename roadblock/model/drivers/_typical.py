@@ -173,7 +173,7 @@ class TypicalDriver:
         region, graph = self.region, self.region.graph
         (came, goes), nodes = graph.turns, region.starts[sources]
         starts = region.size + np.arange(len(sources))
-        start, sets_off = members(graph.first, nodes)
+        start, sets_off = members(graph.indptr, nodes)
         last, ends = region.arrivals(np.arange(len(graph.arc)), from_edges=True)
         there, at_once = region.arrivals(nodes, from_edges=False)
         driving, moving = move_costs(self.evader, self._network, graph)

@@ -77,7 +77,7 @@ def _moves(group: TripGroup, *, u_turns: bool) -> MoveSet:
     came, goes = came[kept], goes[kept]
     back = group.turns_back(came, goes)
     kept = np.flatnonzero(~back | (np.bincount(came)[came] == 1))
-    source, sets_off = members(graph.first, group.sources)
+    source, sets_off = members(graph.indptr, group.sources)
     source, sets_off = source[allowed[sets_off]], sets_off[allowed[sets_off]]
     count = len(graph.head)
     edge = np.concatenate([goes[kept], sets_off])

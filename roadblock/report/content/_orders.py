@@ -58,7 +58,7 @@ def story(result: Result) -> list[str]:
     if (situation := result.situation) is None:
         return []
     told = [] if situation.start_s is None else [f"Started {moment(result, 0)}"]
-    for seen in situation.trail:
+    for seen in situation.sightings:
         heading = "" if seen.heading is None else f" heading {compass_point(seen.heading)}"
         when = "" if seen.after_s is None else f" {moment(result, seen.after_s)}"
         is_start = seen.place.role == "source"

@@ -143,7 +143,7 @@ def _places(result: Result) -> list[dict[str, Any]]:
     places = point_places(result)
     idle = {place for place in places if cars_sent(result, place) == 0}
     crowded = crowded_roles([place for place in places if place not in idle])
-    sources, seen = source_totals(result), result.situation.trail if result.situation else ()
+    sources, seen = source_totals(result), result.situation.sightings if result.situation else ()
     headings = {(own.place.role, own.place.name): own.heading for own in seen}
     stopped = {("source", own.name): own.capture_probability for own in sources if sources[1:]}
     return [
