@@ -19,6 +19,7 @@ _RAISE = 1.15  # of all costs, at each try
 _MOST_TRIES = 60
 _MOST_COST = 2.5  # the routes' expected cost over the least, from which loops have taken over
 _SPARE_COST = 8.0
+_MOST_LOOPING = 0.1  # as a share of the states
 _MOST_MOVES = 100_000
 
 
@@ -41,10 +42,10 @@ class RouteChoice:
         excess = (cost[kept] + least[tail[kept]] - least[head[kept]]).clip(min=0)
         order = np.lexsort((excess, head[kept]))  # the likeliest move into each state comes first
         self._tail, self._head = tail[kept][order], head[kept][order]
-        self._first, self.raised = row_starts(self._head, size), 1.0
+        self._indptr, self.raised = row_starts(self._head, size), 1.0
         for _ in range(_MOST_TRIES):
             self._weight = np.exp(-self.raised * excess[order])
-            if self._converges(cost[kept][order], least):
+            if self._factorise() and self._converges(cost[kept][order]):
                 return
             self.raised *= _RAISE
         raise InputError(
@@ -81,67 +82,76 @@ class RouteChoice:
         rng: np.random.Generator,
         begun: FloatArray | None = None,
     ) -> tuple[IntArray, IntArray]:
-        """Return a route to each end, from the start whose weights are in that row of `z`.
+        """Return `indptr` and `states`: route `r` visits `states[indptr[r] : indptr[r + 1]]`.
 
-        The states of route `r`, without its start, are `states[first[r] : first[r + 1]]`.
-        With both results of `past` for `z` and `begun`, each begins where it first passed.
+        Args:
+            z: From `weights`, (starts, states).
+            row: The row of `z` for each route's start, which is left out of its states; (routes,).
+            end: The last state of each route; (routes,).
+            rng: Makes the draws.
+            begun: With `z`, the results of `past`. Each route then begins where it first passed.
         """
-        offset, begun = row.astype(np.int64) * self.size, None if begun is None else begun.ravel()
-        steps = list(self._steps_back(z.ravel(), begun, offset, end, rng))
+        steps = list(self._steps_back(z, begun, row, end, rng))
         counts = np.zeros(len(end), dtype=np.int64)
-        for number, (routes, _) in enumerate(steps, 1):
-            counts[routes] = number
-        first = offsets_from_counts(counts)
-        states = np.empty(first[-1], dtype=np.int32)
-        for number, (routes, state) in enumerate(steps, 1):
-            states[first[1:][routes] - number] = state
-        return first, states
+        for from_end, (routes, _) in enumerate(steps, 1):
+            counts[routes] = from_end
+        indptr = offsets_from_counts(counts)
+        states = np.empty(indptr[-1], dtype=np.int32)
+        for from_end, (routes, state) in enumerate(steps, 1):
+            states[indptr[1:][routes] - from_end] = state
+        return indptr, states
 
     def _steps_back(
         self,
         z: FloatArray,
         begun: FloatArray | None,
-        offset: IntArray,
+        row: IntArray,
         state: IntArray,
         rng: np.random.Generator,
     ) -> Iterator[tuple[IntArray, IntArray]]:
-        routes, first, last = np.arange(len(state)), self._first[:-1], self._first[1:] - 1
+        """Walk all routes back together. Yield those that are still under way, and their states."""
+        routes, row_start = np.arange(len(state)), row.astype(np.int64) * self.size
+        has_move_in = np.diff(self._indptr) > 0
         for _ in range(_MOST_MOVES):
-            move, final = first[state], last[state]
-            if not (going := final >= move).all():
-                routes, state, offset, move, final = (
-                    a[going] for a in (routes, state, offset, move, final)
-                )
+            if not (goes_on := has_move_in[state]).all():  # the others are at their starts
+                routes, state = routes[goes_on], state[goes_on]
             if not len(routes):
                 return
             yield routes, state
-            left = rng.random(len(routes)) * z[offset + state]
+            # z(b) = begun(b) + the sum of z(a) W(a, b). A number below z(b) picks one term.
+            here = row_start[routes] + state
+            lot = rng.random(len(routes)) * z.take(here)
             if begun is not None:
-                left -= begun[offset + state]
-                routes, offset, move, final, left = (
-                    a[left >= 0] for a in (routes, offset, move, final, left)
-                )
-            left -= z[offset + self._tail[move]] * self._weight[move]
-            undecided = np.flatnonzero((left >= 0) & (move < final))
-            while len(undecided):
-                move[undecided] += 1
-                own = move[undecided]
-                left[undecided] -= z[offset[undecided] + self._tail[own]] * self._weight[own]
-                undecided = undecided[(left[undecided] >= 0) & (own < final[undecided])]
-            state = self._tail[move]
+                lot -= begun.take(here)
+                routes, state, lot = routes[lot >= 0], state[lot >= 0], lot[lot >= 0]
+            state = self._tail[self._move_into(state, lot, z, row_start[routes])]
         raise InputError(
             f"A typical driver's trip has over {_MOST_MOVES:,} moves. Cut the network."
         )
 
-    def _converges(self, cost: FloatArray, least: FloatArray) -> bool:
-        """Factorise, and say whether the weights are sound and the routes no endless loops."""
+    def _move_into(
+        self, state: IntArray, lot: FloatArray, z: FloatArray, row_start: IntArray
+    ) -> IntArray:
+        """Return the move into each state at which the sum of `z(a) W(a, b)` passes its `lot`."""
+        move, last = self._indptr[state], self._indptr[1:][state] - 1
+        lot = lot - z.take(row_start + self._tail[move]) * self._weight[move]
+        undecided = np.flatnonzero((lot >= 0) & (move < last))  # few, as the likeliest is first
+        while len(undecided):
+            move[undecided] += 1
+            tried = move[undecided]
+            lot[undecided] -= z.take(row_start[undecided] + self._tail[tried]) * self._weight[tried]
+            undecided = undecided[(lot[undecided] >= 0) & (tried < last[undecided])]
+        return move
+
+    def _factorise(self) -> bool:
+        """Factorise the transpose of `I - W`, and say whether that could be done."""
         from scipy.sparse.linalg import splu
 
-        ends, shape = (self._head, self._tail), (self.size, self.size)
+        moves = csc_array((self._weight, (self._head, self._tail)), (self.size, self.size))
         try:
             # While the sum converges this is an M-matrix, which needs no pivoting.
             self._factors = splu(
-                eye_array(self.size, format="csc") - csc_array((self._weight, ends), shape),
+                eye_array(self.size, format="csc") - moves,
                 permc_spec="MMD_AT_PLUS_A",
                 diag_pivot_thresh=0,
                 relax=1,
@@ -150,15 +160,18 @@ class RouteChoice:
             )
         except RuntimeError:
             return False
-        entering, reached = np.zeros(self.size), np.isfinite(least)
-        entering[self.starts] = 1
+        return True
+
+    def _converges(self, cost: FloatArray) -> bool:
+        """Say whether the weights are sound, and loops have taken over few states' routes.
+
+        The mean cost of the routes to `b` is `y(b) / z(b)`, where `y = z (W * cost) G`.
+        """
+        entering, reached = np.bincount(self.starts, minlength=self.size), np.isfinite(self._least)
         with np.errstate(all="ignore"):
-            z = self._factors.solve(entering)
-            spent = self._factors.solve(
-                np.bincount(self._head, z[self._tail] * self._weight * cost, self.size)
-            )
-            expected = spent[reached] / z[reached]
-        is_sound = bool((z[reached] > 0).all() and np.isfinite(expected).all())
-        return is_sound and bool(
-            np.mean(expected > _MOST_COST * least[reached] + _SPARE_COST) < 0.1
-        )
+            z = self._factors.solve(entering.astype(float))
+            into = np.bincount(self._head, z[self._tail] * self._weight * cost, self.size)
+            mean_cost = self._factors.solve(into)[reached] / z[reached]
+        is_looping = mean_cost > _MOST_COST * self._least[reached] + _SPARE_COST
+        is_sound = (z[reached] > 0).all() and np.isfinite(mean_cost).all()
+        return bool(is_sound and is_looping.mean() < _MOST_LOOPING)
