@@ -14,7 +14,8 @@ from scipy.sparse.csgraph import connected_components
 from benchmarks._figures import ROOT, real_data
 from roadblock import Scenario
 from roadblock.markov import ChainObjective
-from roadblock.model import Model, build_candidates, build_model
+from roadblock.model import Model, build_model
+from roadblock.model._candidates import build_problem
 from roadblock.network import Network, metres_from
 from roadblock.places import locate
 from roadblock.readers import load_network
@@ -38,7 +39,7 @@ class StreetCase:
 
     def objective(self, model: Model | None = None) -> ChainObjective:
         model = model or self.model()
-        return model.objective(build_candidates(model, self.budget).candidates)
+        return build_problem(model, self.budget).objective
 
 
 def city_file(city: str) -> str:

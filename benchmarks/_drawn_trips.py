@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks._cases import largest_part
 from roadblock import Scenario
 from roadblock.common import silent
-from roadblock.model import build_evaders
+from roadblock.evasion import DrawnGetaways
+from roadblock.evasion.drivers import drivers_for, trips_from_scenario
 from roadblock.network import Network, projected, unprojected
 from roadblock.places import locate
 from roadblock.trips import MatchedTrips, Trip
@@ -24,10 +25,9 @@ def drawn_routes(
     ends = [[f"node:{network.node_id(n)}" for n in nodes[half::2][:60]] for half in (0, 1)]
     evader = {"sources": ends[0], "havens": ends[1], "model": "typical"} | driver
     scenario = Scenario.from_dict({"evaders": evader, "uncertainty": {"seed": seed}})
-    (own,), _ = build_evaders(scenario, network, locate(scenario, network), silent)
-    assert own.routes is not None
-    routes = own.routes[1]
-    arcs = [own.graph.arc[routes.edge[low:high]] for low, high in pairwise(routes.first)]
+    (trips,) = trips_from_scenario(scenario, network, locate(scenario, network))
+    ((_, routes),) = DrawnGetaways(drivers_for([trips]), 40_000, seed, silent).routes
+    arcs = [trips.graph.arc[routes.link[low:high]] for low, high in pairwise(routes.indptr)]
     long = [route for route in arcs if network.length_m[network.street[route]].sum() > 500]
     return [long[index] for index in rng.choice(len(long), count, replace=False)]
 

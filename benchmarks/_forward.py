@@ -9,14 +9,14 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import splu
 
 from roadblock.analysis import Result
-from roadblock.model.drivers import move_costs, nodes_of
+from roadblock.evasion.drivers import move_costs
 from roadblock.network import SpatialIndex
 from roadblock.planning import Case
 
 
 def driven_forwards(case: Case, plan: Result, runs: int) -> float:
     """Return the share of getaways from one source that a plan of posts on streets stops."""
-    network, scenario, graph = case.network, case.scenario, case.model.evaders[0].graph
+    network, scenario, graph = case.network, case.scenario, case.model.evaders[0].trips.graph
     assert scenario.uncertainty and scenario.response
     (came, goes), count, rng = graph.turns, len(graph.arc), np.random.default_rng(7)
     driving, moving = move_costs(case.scenario.evaders[0], network, graph)
@@ -38,9 +38,9 @@ def driven_forwards(case: Case, plan: Result, runs: int) -> float:
         sigma = np.sqrt(np.log1p(deviation**2))
         return rng.lognormal(-(sigma**2) / 2, sigma, size)
 
-    stopped, source = 0, nodes_of(case.places.sources[0][0], graph)[0]
+    stopped, source = 0(case.places.sources[0][0], graph)[0]
     for haven in case.places.havens[0]:
-        cars, is_there = round(runs * haven.weight), graph.head == nodes_of(haven, graph)[0]
+        cars, is_there = round(runs * haven.weight), graph.head == haven.nodes_in(graph)[0]
         y = factors.solve(is_there.astype(float)).clip(min=1e-300)
         odds = np.append(
             0, np.cumsum(weight * y[goes] / np.bincount(came, weight * y[goes], count)[came])

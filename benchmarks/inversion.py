@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks._cases import CITIES, street_case
 from benchmarks._figures import Figure, median_seconds, show
-from roadblock.model import build_candidates
+from roadblock.model._candidates import build_problem
 from roadblock.solve import Search, solve
 
 HAVENS, BUDGET = 40, 8
@@ -26,8 +26,8 @@ def compared(city: str, seed: int) -> tuple[float, float, float, float]:
         for invert in (False, True)
     ]
     models = [case.model() for case in cases]
-    candidates = build_candidates(models[0], BUDGET, idle_sites=True).candidates
-    truth, other = (model.objective(candidates) for model in models)
+    candidates = build_problem(models[0], BUDGET, idle_sites=True).candidates
+    truth, other = (model.threat.objective(candidates) for model in models)
     best, found = (solve(objective, BUDGET, Search("best")) for objective in (truth, other))
     flows = [objective.outcome([]).flow for objective in (truth, other)]
     slow, fast = median_seconds(usual.objective, inverted.objective, repeats=3)

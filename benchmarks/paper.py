@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks._figures import ROOT, Figure, show
 from roadblock import Scenario
 from roadblock.markov import ChainObjective
-from roadblock.model import build_candidates
+from roadblock.model._candidates import build_problem
 from roadblock.planning import Case
 from roadblock.solve import Greedy, Search, greedy, solve
 
@@ -39,7 +39,7 @@ def threshold_problem(seed: int, theta: int = THETA, evaders: int = 2) -> ChainO
         Path(folder, "graph.csv").write_text(f"from,to,seconds\n{rows}")
         scenario = Scenario.from_dict(data, folder=folder)
         model = Case.load(scenario).model
-    return model.objective(build_candidates(model, BUDGET, idle_sites=True).candidates)
+    return build_problem(model, BUDGET, idle_sites=True).objective
 
 
 def _counts(objective: ChainObjective) -> tuple[np.ndarray, bool]:

@@ -13,7 +13,7 @@ from benchmarks._figures import Figure, show
 from benchmarks._forward import driven_forwards
 from roadblock import Scenario
 from roadblock.analysis import Result
-from roadblock.model import build_candidates
+from roadblock.model._candidates import build_problem
 from roadblock.network import metres_from, unprojected
 from roadblock.planning import Case
 from roadblock.problem import FeasibleSet
@@ -75,15 +75,14 @@ def integer_program(case: Case) -> float:
 
     A route's capture is concave in its count of posts, so each chord of that is one row.
     """
-    model = case.model
-    assert model.getaways is not None
-    candidates, sample = build_candidates(model, BUDGET).candidates, model.getaways.searched
+    problem = build_problem(case.model, BUDGET)
+    candidates, sample = problem.candidates, case.model.threat.training
     routes = np.random.default_rng(0).choice(
         len(sample.weight), MIP_ROUTES, p=sample.weight / sample.weight.sum()
     )
     passes = np.flatnonzero(np.isin(sample.route, routes))
-    meets = candidates.closes.T.tocsr()[sample.arc[passes]].tocoo()
-    in_time = sample.in_time(passes[meets.row], candidates.ready[meets.col])
+    meets = candidates.closes.T.tocsr()[sample.link[passes]].tocoo()
+    in_time = candidates.ready[meets.col] <= sample.seconds[passes[meets.row]] + 1e-6
     ends = sample.route[passes[meets.row]][in_time], meets.col[in_time]
     posts = csr_array((np.ones(in_time.sum()), ends), (len(sample.weight), len(candidates)))[routes]
     columns = np.flatnonzero(posts.sum(axis=0))
@@ -100,7 +99,7 @@ def integer_program(case: Case) -> float:
         bounds=Bounds(0, 1),
         options={"time_limit": 20},
     )
-    return model.capture(candidates, columns[found.x[is_post] > 0.5].tolist())
+    return problem.capture(columns[found.x[is_post] > 0.5].tolist())
 
 
 def holding() -> Iterator[Figure]:
@@ -125,9 +124,7 @@ def holding() -> Iterator[Figure]:
         )
         other = case_of(city, data, preset="realistic", uncertainty={"seed": 1})
         start = time.perf_counter()
-        solve(
-            case.model.objective(build_candidates(case.model, BUDGET).candidates), BUDGET, Search()
-        )
+        solve(build_problem(case.model, BUDGET).objective, BUDGET, Search())
         middle, by_program = time.perf_counter(), integer_program(case)
         own = realistic.capture_probability
         rows.append(

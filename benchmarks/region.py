@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks._figures import ROOT, Figure, median_seconds, peak_bytes, show
 from roadblock import Scenario
-from roadblock.model import build_candidates, build_model
+from roadblock.model import build_model
+from roadblock.model._candidates import build_problem
 from roadblock.network import Network
 from roadblock.places import locate
 from roadblock.solve import greedy
@@ -63,7 +64,7 @@ def measure(side: int, kind: str) -> dict[str, float]:
 
     def ours() -> None:
         model = build_model(scenario, network, located)
-        plan = greedy(model.objective(build_candidates(model, BUDGET).candidates), BUDGET)
+        plan = greedy(build_problem(model, BUDGET).objective, BUDGET)
         assert len(plan.chosen) == BUDGET
 
     ours()

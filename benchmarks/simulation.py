@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks._cases import CITIES, street_case
 from benchmarks._figures import Figure, show
-from roadblock.analysis import simulate
+from benchmarks._navigator import simulate
 from roadblock.solve import greedy
 
 RUNS = 50_000

@@ -33,8 +33,9 @@ def _against_the_papers_queue(case: StreetCase) -> tuple[float, bool]:
 
 def _against_factorising(case: StreetCase) -> float:
     """Return routes, calibration, chains and greedy over one LU of each haven's whole chain."""
-    (evader,) = case.model().evaders
-    whole = [evader.driver.chain(group, evader.driving.lambda_)[0] for group in evader.groups]
+    getaways = case.model().getaways
+    (evader,), (chains,) = getaways.evaders, getaways.chains
+    whole = [evader.driver.chain(each.group, evader.driving.lambda_).chain for each in chains]
     systems = [
         eye_array(c.size, format="csc")
         - csc_array((c.probability, (c.tail, c.head)), shape=(c.size, c.size))

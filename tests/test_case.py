@@ -6,10 +6,10 @@ import pytest
 from roadblock import Scenario
 from roadblock.markov import _chain_set
 from roadblock.model import _candidates
-from roadblock.model._clock import Clock
 from roadblock.planning import Case
 from roadblock.problem import Constraints
 from roadblock.report.content import plan_document
+from roadblock.response import TravelTimes
 from roadblock.solve import Search
 from tests.builders import grid_network
 from tests.planning import evader
@@ -59,13 +59,13 @@ def test_a_revised_case_plans_as_a_fresh_one_does(case, name):
     after = figures(revised.plan(Search()))
     assert after == figures(Case(scenario, TOWN).plan(Search()))
     assert after["roadblocks"] != before["roadblocks"]
-    assert (revised.model.chains is case.model.chains) == (name in KEEP_THE_CHAINS)
+    assert (revised.model.threat is case.model.threat) == (name in KEEP_THE_CHAINS)
     assert figures(case.plan(Search())) == before
 
 
 @pytest.mark.parametrize(("name", "searches"), [("delay", 0), ("car", 1)])
 def test_only_a_car_that_moved_is_routed_again(case, monkeypatch, name, searches):
-    routed = counted_calls(monkeypatch, Clock, "_drive")
+    routed = counted_calls(monkeypatch, TravelTimes, "from_any")
     case.revised(Scenario.from_dict(BASE | KEEP_THE_CHAINS[name])).plan(Search())
     assert len(routed) == searches
 

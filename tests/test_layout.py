@@ -12,11 +12,12 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "roadblock"
 # Each may import only those before it.
 FLOW = (
-    "common files scenario network readers positions places trips problem markov solve model "
-    "analysis learning report planning control_room planner sweep app qgis_plugin cli __main__"
+    "common files scenario network readers positions places trips problem markov solve evasion "
+    "response model analysis learning report planning control_room planner sweep app "
+    "qgis_plugin cli __main__"
 )
 ORDER = FLOW.split()
-GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "model")
+GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "evasion", "response", "model")
 
 
 def name_of(path):
@@ -89,7 +90,7 @@ def test_nobody_reaches_into_another_package():
             ("problem", "markov", "solve"),
             (*(f"roadblock.{p}" for p in GEOGRAPHY), "shapely", "pyproj"),
         ),
-        (("report",), ("roadblock.markov", "roadblock.solve")),
+        (("report",), ("roadblock.markov", "roadblock.solve", "roadblock.evasion")),
     ],
     ids=["the solver knows no geography", "reports compute nothing"],
 )

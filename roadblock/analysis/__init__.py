@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.analysis._assemble import assemble
+    from roadblock.analysis._assemble import Choice, assemble
     from roadblock.analysis._recorded import recorded, recorded_getaways
     from roadblock.analysis._remarks import assumptions, shortfalls
     from roadblock.analysis._result import (
@@ -19,8 +19,7 @@ if TYPE_CHECKING:
         SiteGains,
         SourceResult,
     )
-    from roadblock.analysis._scorer import Scorer
-    from roadblock.analysis._simulate import simulate
+    from roadblock.analysis._since_saved import changes_since_saved
     from roadblock.analysis._stress import simulated, stressed
     from roadblock.analysis._survey import LandedPlace, Survey, survey
 else:

@@ -1,121 +1,116 @@
 """From a model and the candidates that were chosen to the figures of a plan."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from roadblock.analysis._drives import drives
+from roadblock.analysis._evaders import evader_results
 from roadblock.analysis._neighbours import doubled_up, told_apart
-from roadblock.analysis._outcomes import SampledOutcome, SolvedOutcome, probability
 from roadblock.analysis._reliance import reliances
 from roadblock.analysis._remarks import assumptions, overworked_stations, thin_margins
 from roadblock.analysis._result import PartFlow, Result, Roadblock
 from roadblock.analysis._situation import situation, start_s
 from roadblock.analysis._survey import labels_for
-from roadblock.common import FloatArray, IntArray, compass_point, time_of_day
-from roadblock.markov import ChainObjective, SampleObjective
-from roadblock.model import (
-    FAST_KPH,
-    NO_DEVICE,
-    NO_STATION,
-    LabelledCandidates,
-    Model,
-    arc_speeds_kph,
-)
+from roadblock.common import FloatArray, IntArray, compass_point, probability, time_of_day
+from roadblock.evasion import Score
+from roadblock.model import NO_DEVICE, Model, Problem
 from roadblock.network import Labels, bearing, points_along
 from roadblock.places import Located
+from roadblock.response import FAST_KPH, NO_STATION, arc_speeds_kph
 from roadblock.solve import Solution
 
+if TYPE_CHECKING:
+    from roadblock.places import Post
 
-def assemble(
-    model: Model,
-    labelled: LabelledCandidates,
-    objective: ChainObjective | SampleObjective,
-    solution: Solution,
-    *,
-    method: str,
-    budget: float | None,
-    stoppable: float,
-    warnings: list[str],
-    ranks: Sequence[int] = (),
-) -> Result:
-    """Return a plan's result. `stoppable` is the share that passes some allowed site in time.
 
-    The roadblocks are numbered from 1, unless there are `ranks`, rising, for those chosen.
-    """
-    chosen = solution.chosen
-    outcome: SolvedOutcome | SampledOutcome
-    sampling, greedy = None, solution.greedy_value and min(solution.greedy_value, solution.value)
-    if isinstance(objective, ChainObjective):
-        outcome = SolvedOutcome(model, objective, chosen)
-    else:
-        outcome = SampledOutcome(model, labelled.candidates, chosen)
-        sampling, greedy = outcome.sampling(solution.value, solution.upper_bound), None
-        if solution.greedy_chosen is not None:
-            greedy = probability(model.capture(labelled.candidates, solution.greedy_chosen))
-    cumulative = [outcome.capture(chosen[:count]) for count in range(len(chosen) + 1)]
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A plan among the candidates of a problem, however it was come by."""
+
+    problem: Problem
+    solution: Solution
+    method: str
+    budget: float
+    warnings: list[str]
+    # Of a plan that someone brought, whose `problem` holds its own posts alone:
+    allowed: Problem | None = None  # all that the scenario allows
+    posts: Sequence["Post"] = ()  # as its file has them, one for each that is not fixed
+    keeps_the_rules: bool = True  # if not, it is never called optimal
+
+
+def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
+    """Return a plan's result. Its roadblocks are numbered from 1, or by `ranks`, which rise."""
+    problem, solution, model = choice.problem, choice.solution, choice.problem.model
+    chosen, stranded = solution.chosen, model.getaways.stranded
+    stoppable = (choice.allowed or problem).objective.stoppable
+    score = model.threat.score(problem.candidates, chosen)
+    tally, standing = score.tally(), score.standing(solution)
+    cumulative = [score.capture(chosen[:count]) for count in range(len(chosen) + 1)]
     roadblocks, closed, spans, labels = [], [], {}, labels_for(model.network, model.places)
     for count, candidate in enumerate(chosen, start=1):
         rank = ranks[count - 1] if ranks else count
-        arcs = model.sites.arcs_of(labelled.candidates.site[candidate])
+        arcs = model.sites.arcs_of(problem.candidates.site[candidate])
         legal = arcs[~model.arcs.is_wrong_way[arcs]]
         closed.append(np.sort(model.arcs.legal[legal]))
         if not model.sites.kind.at_junction:
             segments, own = model.arcs.segments, model.arcs.segment[arcs[0]]
             spans[rank] = float(segments.start[own]), float(segments.end[own])
-        without = outcome.capture([other for other in chosen if other != candidate])
+        without = score.capture([other for other in chosen if other != candidate])
         roadblocks.append(
             Roadblock(
                 rank=rank,
                 arcs=[model.network.arc_id(arc) for arc in closed[-1]],
-                capture_probability=probability(outcome.captured[arcs].sum()),
+                capture_probability=probability(tally.captured[arcs].sum()),
                 marginal_gain=probability(cumulative[count] - cumulative[count - 1]),
                 cumulative_probability=probability(cumulative[count]),
                 loss_if_removed=probability(cumulative[-1] - without),
-                **_where(model, labels, arcs, outcome.flow_after),
-                **_what(model, labelled, candidate, outcome.flow_after),
-                **_when(model, labelled, outcome, candidate),
+                **_where(model, labels, arcs, tally.flow_after),
+                **_what(problem, candidate, tally.flow_after),
+                **_when(problem, score, candidate),
             )
         )
-    capture, routes = probability(cumulative[-1]), drives(model, labelled, chosen, roadblocks)
+    capture, routes = probability(cumulative[-1]), drives(problem, chosen, roadblocks)
     counted = [station.name for station in model.places.stations if station.cars]
     sending = {roadblock.station for roadblock in roadblocks}
     return Result(
         scenario=model.scenario,
         network=model.network,
-        method=method,
-        budget=budget,
-        cost=labelled.candidates.spent(chosen),
+        method=choice.method,
+        budget=choice.budget,
+        cost=problem.candidates.spent(chosen),
         capture_probability=capture,
-        stranded_probability=model.stranded,
-        unstoppable_probability=probability(round(1 - model.stranded - stoppable, 10)),
-        upper_bound=max(min(solution.upper_bound, 1 - model.stranded), capture),
-        optimal=solution.optimal and sampling is None,
-        greedy_probability=greedy if sampling else greedy and min(greedy, capture),
+        stranded_probability=stranded,
+        unstoppable_probability=probability(round(1 - stranded - stoppable, 10)),
+        upper_bound=max(min(solution.upper_bound, 1 - stranded), capture),
+        optimal=standing.optimal and choice.keeps_the_rules,
+        greedy_probability=standing.greedy_probability,
         evaluations=solution.evaluations,
         roadblocks=told_apart(roadblocks),
         roadblock_arcs=closed,
-        evaders=outcome.evaders(),
-        sampling=sampling,
+        evaders=list(evader_results(model.evaders, tally)),
+        sampling=standing.sampling,
         places=_places(model),
-        flow_before=_on_legal_arcs(model, outcome.flow_before),
-        flow_after=_on_legal_arcs(model, outcome.flow_after),
-        part_flows=_part_flows(model, outcome.flow_before, outcome.flow_after),
+        flow_before=_on_legal_arcs(model, tally.flow_before),
+        flow_after=_on_legal_arcs(model, tally.flow_after),
+        part_flows=_part_flows(model, tally.flow_before, tally.flow_after),
         roadblock_spans=spans,
         pins={
             roadblock.rank: pin
-            for roadblock, site in zip(roadblocks, labelled.candidates.site[chosen], strict=True)
+            for roadblock, site in zip(roadblocks, problem.candidates.site[chosen], strict=True)
             for pin in np.flatnonzero(model.pinned == site)[:1].tolist()
         },
         drives=routes,
         idle=[name for name in counted if name not in sending] if counted else None,
         situation=situation(model),
-        assumptions=assumptions(model) + doubled_up(roadblocks, outcome.capture, chosen),
+        assumptions=assumptions(model) + doubled_up(roadblocks, score.capture, chosen),
         warnings=[
-            *warnings,
+            *choice.warnings,
             *overworked_stations(model, roadblocks),
-            *([] if sampling else thin_margins(roadblocks)),
-            *reliances(model, routes, outcome.flow_before),
+            *thin_margins(roadblocks),
+            *reliances(model, routes, tally.flow_before),
             *model.warnings,
         ],
     )
@@ -153,34 +148,28 @@ def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> di
     return {"label": label, "facing_deg": facing, "heading": compass_point(facing)} | position
 
 
-def _what(model: Model, labelled: LabelledCandidates, candidate: int, flow: FloatArray) -> dict:
-    closes, device = labelled.candidates.closes[[candidate]], labelled.device[candidate]
+def _what(problem: Problem, candidate: int, flow: FloatArray) -> dict:
+    model = problem.model
+    closes, device = problem.candidates.closes[[candidate]], problem.device[candidate]
     kph = arc_speeds_kph(model.network, model.arcs.legal[closes.indices]).max()
     is_seen = device != NO_DEVICE and model.scenario.roadblocks.devices[device].only_sees
-    is_manned = bool(labelled.candidates.free[candidate]) and not is_seen
+    needs_warning = bool(kph >= FAST_KPH and problem.candidates.free[candidate] and not is_seen)
     return {
-        "advance_warning": bool(kph >= FAST_KPH and is_manned) if model.getaways else None,
+        "advance_warning": needs_warning if model.policy.advance_warning else None,
         # Arcs of one site can differ; the one that most evaders take speaks for it.
         "efficiency": float(closes.data[flow[closes.indices].argmax()]),
-        "cost": float(labelled.candidates.cost[candidate]),
+        "cost": float(problem.candidates.cost[candidate]),
         "device": None if device == NO_DEVICE else model.scenario.roadblocks.devices[device].name,
-        "fixed": not labelled.candidates.free[candidate],
+        "fixed": not problem.candidates.free[candidate],
     }
 
 
-def _when(
-    model: Model,
-    labelled: LabelledCandidates,
-    outcome: SolvedOutcome | SampledOutcome,
-    candidate: int,
-) -> dict:
-    if model.clock is None:
+def _when(problem: Problem, score: Score, candidate: int) -> dict:
+    if (model := problem.model).response is None:
         return {"ready_s": None, "margin_s": None, "station": None}
-    ready, (on_time, margin) = (
-        float(labelled.candidates.ready[candidate]),
-        outcome.timing(candidate),
-    )
-    station, start = labelled.station[candidate], start_s(model)
+    ready, (on_time, deadline) = float(problem.candidates.ready[candidate]), score.timing(candidate)
+    margin = deadline - ready
+    station, start = problem.station[candidate], start_s(model)
     return {
         "ready_at": None if start is None or ready == np.inf else time_of_day(start + ready),
         "ready_s": ready if np.isfinite(ready) else None,

@@ -4,39 +4,36 @@ import numpy as np
 
 from roadblock.analysis._result import Drive, Roadblock
 from roadblock.common import FloatArray, IntArray
-from roadblock.model import NO_STATION, LabelledCandidates, Model
-from roadblock.network import Network, line_along, street_name
+from roadblock.model import Model, Problem
+from roadblock.network import Network, StreetPoint, line_along, street_name
 from roadblock.problem import Chosen
+from roadblock.response import NO_STATION
 
 _ROADS_NAMED = 3
 _WORTH_NAMING = 0.08  # of the drive
 
 
-def drives(
-    model: Model, labelled: LabelledCandidates, chosen: Chosen, roadblocks: list[Roadblock]
-) -> list[Drive]:
+def drives(problem: Problem, chosen: Chosen, roadblocks: list[Roadblock]) -> list[Drive]:
     """Return the drive to each roadblock that a station mans and can reach."""
     return [
-        _drive(model, int(labelled.station[own]), int(labelled.candidates.site[own]), post)
-        for own, post in zip(chosen, roadblocks, strict=True)
-        if labelled.station[own] != NO_STATION and post.ready_s is not None
+        _drive(problem.model, int(problem.station[each]), int(problem.candidates.site[each]), post)
+        for each, post in zip(chosen, roadblocks, strict=True)
+        if problem.station[each] != NO_STATION and post.ready_s is not None
     ]
 
 
 def _drive(model: Model, station: int, site: int, post: Roadblock) -> Drive:
-    clock, network, line = model.clock, model.network, None
-    assert clock is not None and post.ready_s is not None
-    car, pace = clock.stations[station], clock.response.speed_factor or 1
-    if (seconds := clock.at_hand(station).get(site)) is not None:
-        assert car.point is not None
-        street, segment = car.point.street, model.arcs.segment[model.sites.arcs_of(site)[0]]
-        shares = car.point.share, float(model.arcs.segments.post[segment])
-        metres, line = (
-            abs(shares[1] - shares[0]) * network.length_m[street],
-            line_along(network, street, *shares),
-        )
+    assert model.response is not None
+    car, travel, pace = model.response.units[station], model.response.travel, model.response.pace
+    network, line = model.network, None
+    if (seconds := travel.at_hand(car.position).get(site)) is not None:
+        assert isinstance(car.position, StreetPoint)
+        street, segment = car.position.street, model.arcs.segment[model.sites.arcs_of(site)[0]]
+        shares = car.position.share, float(model.arcs.segments.post[segment])
+        metres = abs(shares[1] - shares[0]) * network.length_m[street]
+        line = line_along(network, street, *shares)
         return Drive(post.rank, car.name, seconds / pace, metres, [], np.array([street]), line)
-    graph, (edges, part) = clock.graph, clock.route(station, site, post.ready_s)
+    graph, (edges, part) = travel.graph, travel.route(car.position, site)
     driven, streets = np.ones(len(edges)), graph.street[edges]
     driven[-1:] = part
     legs = network.length_m[streets] * abs(np.subtract(*graph.spans(edges))) * driven

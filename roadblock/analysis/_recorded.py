@@ -1,6 +1,5 @@
 """A plan against trips that were really driven."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,14 +12,19 @@ from roadblock.common import (
     IntArray,
     Progress,
     counted,
+    group_numbers,
+    members,
+    ranks,
     written_distance,
 )
-from roadblock.markov import ROUNDING_S
-from roadblock.model import Model
-from roadblock.model.drivers import nodes_of
-from roadblock.network import geometry_of, great_circle_m, projected
+from roadblock.evasion import SampledThreat
+from roadblock.evasion.drivers import Routes
+from roadblock.markov import NO_ARC
+from roadblock.model import Model, Problem
+from roadblock.network import DrivableArcs, geometry_of, great_circle_m, projected
 from roadblock.places import Located
-from roadblock.problem import Candidates, Chosen
+from roadblock.problem import Chosen
+from roadblock.response import Sites
 from roadblock.trips import MatchedTrips, Path, Recording, dropped_text, matched, require_map
 
 START_M = 200.0  # a trip is from a source if it starts this near
@@ -75,31 +79,27 @@ def recorded_getaways(
 
 
 def recorded(
-    model: Model,
-    candidates: Candidates,
+    problem: Problem,
     chosen: Chosen,
     trips: MatchedTrips,
     getaways: list[Getaway],
     warnings: list[str],
 ) -> Recorded:
     """Return what a plan does to recorded getaways, each on its own times."""
-    on_edge: dict[int, list[tuple[int, float, float]]] = {}
-    for post in chosen:
-        for edge, (share, efficiency) in _passes(model, candidates, post, trips).items():
-            on_edge.setdefault(edge, []).append((post, share, efficiency))
-    scored = []
-    for getaway in getaways:
-        path, missed, too_late = getaway.path, dict[int, float](), False
-        for post, position, efficiency in _passed(getaway, on_edge):
-            passing_s = trips.seconds(path, np.array([position]))[0] + ROUNDING_S
-            if model.clock and candidates.free[post] and candidates.ready[post] > passing_s:
-                too_late = True
-            else:  # a second pass of one post may be the matcher's doing, so it is no second chance
-                missed.setdefault(post, 1 - efficiency)
-        capture, line = 1 - float(np.prod(list(missed.values()))), trips.line(path, getaway.end)
-        scored.append(ScoredTrip(path.trip.name, getaway.source.name, capture, too_late, line))
+    model, routes = problem.model, recorded_routes(problem.model, trips, getaways)
+    every_pass, once = (
+        SampledThreat(len(model.arcs), each).score(problem.candidates, chosen)
+        for each in (routes, _once_a_site(routes, model.sites))
+    )
+    figures = zip(getaways, once.by_route.tolist(), every_pass.too_late.tolist(), strict=True)
+    scored = [
+        ScoredTrip(
+            each.path.trip.name, each.source.name, capture, late, trips.line(each.path, each.end)
+        )
+        for each, capture, late in figures
+    ]
     warnings += trips.recording.warnings
-    if model.clock and (untimed := sum(len(path.timed) < 2 for path in trips.paths)):
+    if model.response and (untimed := sum(len(path.timed) < 2 for path in trips.paths)):
         warnings.append(
             f"{trips.recording.origin} has no times for {counted(untimed, 'trip')}, so the "
             'network\'s speeds stand in for them. If a column has them, name it "time".'
@@ -129,59 +129,64 @@ def _interval(mean: float, count: int) -> tuple[float, float]:
     return low, high
 
 
-def _passes(
-    model: Model, candidates: Candidates, post: int, trips: MatchedTrips
-) -> dict[int, tuple[float, float]]:
-    """Return the matcher's edges that pass a post: how far along each, and with what efficiency.
+def recorded_routes(model: Model, trips: MatchedTrips, getaways: list[Getaway]) -> Routes:
+    """Return recorded getaways as routes past the model's posts, for a `SampledThreat`."""
+    graph, routes = trips.streets.graph, []
+    both_ways = DrivableArcs.of(model.network, model.arcs.segments, against_one_way=True)
+    passes = both_ways.passes(graph, at_junction=model.sites.kind.at_junction)
+    arc, share = (
+        _as_modelled(model, both_ways)[passes.arc],
+        passes.seconds / graph.seconds[passes.edge],
+    )
+    for getaway in getaways:
+        path = getaway.path
+        place, post = members(passes.indptr, path.edges)
+        position = place + (along := path.along(place, share[post]))
+        is_passed = (arc[post] != NO_ARC) & (along >= 0) & (along <= 1)
+        is_passed &= (position >= path.position[0]) & (position <= getaway.end)
+        seconds = trips.seconds(path, position[is_passed]) + (0 if model.response else np.inf)
+        routes.append(Routes.single(arc[post[is_passed]], seconds, 1 / len(getaways)))
+    return Routes.joined(routes)
+
+
+def _as_modelled(model: Model, both_ways: DrivableArcs) -> IntArray:
+    """Return the model's arc, or NO_ARC, whose roadblock meets a driver on each of `both_ways`.
 
     A post that closes a whole road or junction also meets those who drive the wrong way.
     """
-    arcs, kind, streets, closes = (
-        model.arcs,
-        model.sites.kind,
-        trips.streets,
-        candidates.closes[[post]],
-    )
-    legal, wrong_way = {}, {}
-    for arc, efficiency in zip(closes.indices.tolist(), closes.data.tolist(), strict=True):
-        segment, backward = arcs.segment[arc], int(arcs.backward[arc])
-        edges, share = (
-            streets.edges[arcs.segments.street[segment]].tolist(),
-            arcs.segments.post[segment],
+    sites, settings = model.sites, model.scenario.roadblocks
+    if len(both_ways) == len(model.arcs):  # its own evaders drive the wrong way too
+        return np.arange(len(both_ways))
+    legal = model.arcs.over(both_ways.legal, both_ways.segment)
+    wrong_way = legal if sites.kind.both_ways else NO_ARC
+    if sites.kind.at_junction:  # he is stopped as on the road in where the post does best
+        usual = 1 if settings.devices else settings.efficiency
+        order, best = (
+            np.argsort(np.nan_to_num(sites.efficiency, nan=usual)),
+            np.full(len(sites), NO_ARC),
         )
-        along = (1.0, 1.0) if kind.at_junction else (share, 1 - share)
-        legal[edges[backward]] = along[backward], efficiency
-        if not (kind.is_directed or kind.at_junction):
-            wrong_way[edges[1 - backward]] = along[1 - backward], efficiency
-    if kind.at_junction:
-        entering = np.flatnonzero(streets.graph.head == candidates.site[post]).tolist()
-        wrong_way = dict.fromkeys(entering, (1.0, float(closes.data.max(initial=0))))
-    return wrong_way | legal
+        best[sites.of_arc[order]] = order
+        wrong_way = best[both_ways.head]
+    return np.where(both_ways.is_wrong_way, wrong_way, legal)
 
 
-def _passed(
-    getaway: Getaway, on_edge: dict[int, list[tuple[int, float, float]]]
-) -> Iterator[tuple[int, float, float]]:
-    """Yield each post that a getaway passes, its position on the path, and its efficiency."""
-    for place, edge in enumerate(getaway.path.edges.tolist()):
-        for post, share, efficiency in on_edge.get(edge, ()):
-            along = float(getaway.path.along(place, share))
-            if 0 <= along <= 1 and getaway.path.position[0] <= place + along <= getaway.end:
-                yield post, place + along, efficiency
+def _once_a_site(routes: Routes, sites: Sites) -> Routes:
+    """A second pass of a post may be the matcher's doing, so it gives time but no second chance."""
+    pair = group_numbers(routes.route, sites.of_arc[routes.link])
+    latest = np.full(len(pair), -np.inf)
+    np.maximum.at(latest, pair, routes.seconds)
+    return replace(routes, seconds=latest[pair]).only_steps(ranks(pair) == 0)
 
 
 def _starts(model: Model) -> list[_Start]:
     """Return each spot at which some evader starts, with the havens of all who do."""
     found: dict[object, _Start] = {}
-    havens = [
-        h for e, h in zip(model.scenario.evaders, model.places.havens, strict=True) if e.weight
-    ]
-    for evader, own in zip(model.evaders, havens, strict=True):
-        positions = evader.graph.positions(model.network)
-        rings = {haven.beyond_m or np.inf for haven in own if haven.weight}
-        for source in (source for source in evader.sources if source.weight):
-            centre = positions[nodes_of(source, evader.graph)[0]]
-            found.setdefault(tuple(centre), _Start(source, centre, [])).rings_m.extend(rings)
+    for trips in (evader.trips for evader in model.evaders):
+        positions = trips.graph.positions(model.network)
+        rings = {haven.beyond_m or np.inf for haven in trips.havens if haven.weight}
+        for source, node in trips.source_nodes.items():
+            start = _Start(trips.sources[source], positions[node], [])
+            found.setdefault(tuple(start.centre), start).rings_m.extend(rings)
     return list(found.values())
 
 

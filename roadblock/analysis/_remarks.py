@@ -11,15 +11,19 @@ from roadblock.common import (
     percent,
     written_distance,
 )
-from roadblock.markov import ChainObjective, SampleObjective
-from roadblock.model import Model, ModelledEvader, cheapest
-from roadblock.problem import with_slack
+from roadblock.evasion import ModelledEvader
+from roadblock.model import Model, cheapest
+from roadblock.problem import Objective, with_slack
 from roadblock.scenario import Uncertainty
 from roadblock.solve import Solution
 
 _NOTHING = 1e-9
 _THIN_S = 20
 _MOST_UNSTATED_CARS = 2
+_IMPLIED = (
+    "Because of {}, this plan follows the road's rules, as a realistic one does: getaways are "
+    "drawn, any clock is true, and of equal posts the one on the slower road wins."
+)
 
 
 def assumptions(model: Model) -> list[str]:
@@ -34,14 +38,14 @@ def assumptions(model: Model) -> list[str]:
         stops = f"A roadblock stops {100 * settings.efficiency:g}% of the evaders who pass it."
     alike: dict[str, list[str]] = {}
     for evader in model.evaders:
-        alike.setdefault(_habits(evader), []).append(evader.name)
+        alike.setdefault(_habits(evader), []).append(evader.trips.name)
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
     matched = dict.fromkeys([*model.network.matched, *model.places.matched])
     unaware = "Drivers do not know the plan, and do not turn back at the sight of a roadblock."
-    return [_timing(model), stops, *_trail(model), *habits, *_guesses(model), unaware, *matched]
+    return [_timing(model), stops, *_sightings(model), *habits, *_guesses(model), unaware, *matched]
 
 
-def _trail(model: Model) -> list[str]:
+def _sightings(model: Model) -> list[str]:
     steps = []
     for seen in model.places.sightings:
         heading = "" if seen.heading is None else f" heading {compass_point(seen.heading)}"
@@ -51,14 +55,15 @@ def _trail(model: Model) -> list[str]:
     if not steps:
         return []
     told = f"Only the getaways that {', then '.join(steps)} count, from there on."
-    if model.places.sightings[-1].after_s is None and model.getaways:
-        told += f" With no time given, he passed after {duration(model.getaways.seen_s)}."
+    if model.places.sightings[-1].after_s is None:
+        passed = duration(model.getaways.begin_s(model.timing))
+        told += f" With no time given, he passed after {passed}."
     return [told]
 
 
 def _guesses(model: Model) -> list[str]:
     scenario, settings = model.scenario, model.scenario.roadblocks
-    if model.getaways is None:
+    if not (keys := model.policy.implied_by):
         return [
             "The havens, times and speeds are taken as exact, so the plan may fail if they are a "
             'little out. For one that allows for that, use preset = "realistic" or --preset.'
@@ -84,6 +89,7 @@ def _guesses(model: Model) -> list[str]:
     return [
         *([f"The guesses may be out: {', '.join(parts)} (standard deviations)."] if parts else []),
         *([f"Posts are {', '.join(rules)}."] if rules and is_map else []),
+        *([] if "preset" in keys else [_IMPLIED.format(", ".join(keys))]),
     ]
 
 
@@ -98,7 +104,7 @@ def _timing(model: Model) -> str:
         steps.append(f"{duration(response.setup)} to set up")
     counts = (
         "if it is ready when he passes"
-        if model.getaways
+        if model.policy.true_clock
         else "only where no driver could arrive sooner"
     )
     return f"A roadblock is ready after {', then '.join(steps)}. It counts {counts}."
@@ -109,8 +115,8 @@ def _pace(factor: float | None) -> str:
 
 
 def _habits(evader: ModelledEvader) -> str:
-    way, penalty = evader.driver.habit, evader.driver.evader.against_one_way
-    way += f", drives{pace}" if (pace := _pace(evader.driver.evader.speed_factor)) else ""
+    way, penalty = evader.driver.habit, evader.trips.settings.against_one_way
+    way += f", drives{pace}" if (pace := _pace(evader.trips.settings.speed_factor)) else ""
     if penalty is not None:
         way += f", may drive one-way streets backwards at {duration(penalty)} each"
     detour = evader.driving.detour
@@ -120,9 +126,9 @@ def _habits(evader: ModelledEvader) -> str:
 
 def thin_margins(roadblocks: list[Roadblock]) -> list[str]:
     """Return a warning if much of a plan's capture rests on roadblocks that are only just ready."""
-    thin = [
-        r for r in roadblocks if r.margin_s is not None and not r.fixed and r.margin_s < _THIN_S
-    ]
+    # A post with a chance of being in time has the risk in its figure already.
+    at_once = (r for r in roadblocks if r.on_time_probability is None and not r.fixed)
+    thin = [r for r in at_once if r.margin_s is not None and r.margin_s < _THIN_S]
     at_risk = sum(r.capture_probability for r in thin)
     if at_risk <= sum(r.capture_probability for r in roadblocks) / 4:
         return []
@@ -149,9 +155,7 @@ def overworked_stations(model: Model, roadblocks: list[Roadblock]) -> list[str]:
     ]
 
 
-def shortfalls(
-    model: Model, objective: ChainObjective | SampleObjective, solution: Solution
-) -> list[str]:
+def shortfalls(model: Model, objective: Objective, solution: Solution) -> list[str]:
     """Return why a search stopped, and why its plan misses the target or leaves budget unspent."""
     budget, target = model.scenario.budget, model.scenario.target
     if budget is not None:
@@ -161,14 +165,12 @@ def shortfalls(
     return [note for note in (solution.stopped, shortfall) if note]
 
 
-def _missed(
-    model: Model, objective: ChainObjective | SampleObjective, solution: Solution, target: float
-) -> str | None:
+def _missed(model: Model, objective: Objective, solution: Solution, target: float) -> str | None:
     if solution.value >= target - _NOTHING:
         return None
     parts = (
-        (model.stranded, "have no route"),
-        (1 - model.stranded - objective.stoppable, f"never pass {_a_site(model)}"),
+        (model.getaways.stranded, "have no route"),
+        (1 - model.getaways.stranded - objective.stoppable, f"never pass {_a_site(model)}"),
         (objective.stoppable - objective.ceiling, "would slip through a roadblock at every site"),
     )
     why = [f"{percent(share)} of evaders {reason}" for share, reason in parts if share > _NOTHING]
@@ -184,9 +186,7 @@ def _missed(
     )
 
 
-def _unspent(
-    model: Model, objective: ChainObjective | SampleObjective, solution: Solution, budget: float
-) -> str | None:
+def _unspent(model: Model, objective: Objective, solution: Solution, budget: float) -> str | None:
     candidates, least = objective.candidates, cheapest(model)
     placed, left = (
         len(solution.chosen) - len(candidates.fixed),
@@ -217,4 +217,4 @@ def _has_limited_cars(model: Model) -> bool:
 
 
 def _a_site(model: Model) -> str:
-    return "an allowed site" + ("" if model.clock is None else " that can be ready in time")
+    return "an allowed site" + ("" if model.response is None else " that can be ready in time")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from roadblock.common import FloatArray, IntArray
+from roadblock.evasion import Sampling
 from roadblock.network import Network
 from roadblock.places import Located, Seen
 from roadblock.scenario import Scenario
@@ -90,17 +91,6 @@ class SourceResult:
     name: str
     share: float
     capture_probability: float
-
-
-@dataclass(frozen=True)
-class Sampling:
-    """How a plan's figures were drawn."""
-
-    standard_error: float
-    searched: int  # getaways that the plan was chosen on
-    fresh: int  # others, which it was scored on
-    searched_probability: float  # its capture of the first
-    searched_bound: float  # no allowed plan captures more of those
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 
 from roadblock.analysis._result import Reach, Situation
 from roadblock.common import FloatArray
-from roadblock.model import Model, ModelledEvader
-from roadblock.model.drivers import nodes_of
+from roadblock.evasion.drivers import Trips
+from roadblock.model import Model
 from roadblock.scenario import Uncertainty, quantities
 
 _AHEAD_S = (0.0, 300.0)
@@ -22,13 +22,13 @@ def situation(model: Model) -> Situation | None:
     scenario = model.scenario
     if scenario.incident is None:
         return None
-    now_s, seen_s, reach = 0.0, model.getaways.seen_s if model.getaways else 0.0, []
+    now_s, seen_s, reach = 0.0, model.getaways.begin_s(model.timing), []
     if scenario.response is not None:
         now_s = scenario.response.delay
         if model.network.geometry is not None:
             fast = 1 + (scenario.uncertainty or Uncertainty()).evader_speed
             limits = [fast * max(now_s + ahead - seen_s, 0) for ahead in _AHEAD_S]
-            own = zip(*(_within(model, evader, limits) for evader in model.evaders), strict=True)
+            own = zip(*(_within(evader.trips, limits) for evader in model.evaders), strict=True)
             reach = [
                 Reach(now_s + ahead, np.vstack(points))
                 for ahead, points in zip(_AHEAD_S, own, strict=True)
@@ -36,18 +36,18 @@ def situation(model: Model) -> Situation | None:
     return Situation(start_s(model), now_s, seen_s, model.places.sightings, reach)
 
 
-def _within(model: Model, evader: ModelledEvader, limits: list[float]) -> list[FloatArray]:
+def _within(trips: Trips, limits: list[float]) -> list[FloatArray]:
     """Return points that outline where an evader can be, at each of some times."""
-    graph, pace = evader.graph, evader.driver.evader.speed_factor or 1
-    if evader.trail:
-        last = evader.trail.gates[-1]
+    graph, pace = trips.graph, trips.pace
+    if trips.observations:
+        last = trips.observations.in_order[-1]
         starts, lead = graph.head[last.edges], graph.seconds[last.edges] - last.lead_s
         to_head, origins = float(lead.min()), [last.seen.place]
     else:
-        origins, to_head = [source for source in evader.sources if source.weight], 0.0
-        starts = np.array([nodes_of(source, graph)[0] for source in origins])
+        origins, to_head = [trips.sources[index] for index in trips.source_nodes], 0.0
+        starts = np.array(list(trips.source_nodes.values()))
     time = graph.time_from(starts, pace * max(limits)) + to_head
-    at, found = graph.positions(model.network)[graph.node], []
+    at, found = graph.positions(trips.network)[graph.node], []
     spots = np.array([[place.lon, place.lat] for place in origins], dtype=float)
     for limit in limits:
         left = pace * limit - time[graph.tail]

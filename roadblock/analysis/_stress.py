@@ -1,5 +1,6 @@
-"""What a plan achieves when the model's assumptions fail."""
+"""What a plan achieves against other threats than the one that it was made for."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,24 +8,25 @@ import numpy as np
 from roadblock.analysis._erring import against_erring
 from roadblock.analysis._informed import open_routes
 from roadblock.analysis._result import Simulation, Stress
-from roadblock.analysis._simulate import simulate, simulate_drawn
-from roadblock.common import Progress
-from roadblock.model import Model, build_model
-from roadblock.problem import Candidates, Chosen
+from roadblock.common import Progress, StepCache, silent
+from roadblock.evasion import DrawnGetaways
+from roadblock.evasion.drivers import evenly
+from roadblock.model import Problem
+from roadblock.problem import Chosen
 
 _LATER_S = 60.0
+_FIRST_RUNS, _STEPS_AT_ONCE = 5000, 3_000_000  # a step of a route takes some tens of bytes
 
 
-def stressed(model: Model, candidates: Candidates, chosen: Chosen, progress: Progress) -> Stress:
+def stressed(problem: Problem, chosen: Chosen, progress: Progress) -> Stress:
     """Return the capture with drivers who err more, a later alarm, and an informed driver."""
-    errs_more, detour = against_erring(model, candidates, chosen, progress)
-    later = None
-    if model.clock is not None:
+    errs_more, detour = against_erring(problem, chosen, progress)
+    later, candidates = None, problem.candidates
+    if problem.model.response is not None:
         delayed = replace(candidates, ready=candidates.ready + _LATER_S * candidates.free)
-        later = model.capture(delayed, chosen)
+        later = replace(problem, candidates=delayed).capture(chosen)
     progress("Finding the routes that the plan leaves open")
-    paces = [evader.driver.evader.speed_factor or 1.0 for evader in model.evaders]
-    routes = open_routes(_exact_twin(model), *candidates.on_arcs(chosen), paces)
+    routes = open_routes(problem, chosen)
     weights = np.array([route.weight for route in routes])
     return Stress(
         errs_more=errs_more,
@@ -37,47 +39,21 @@ def stressed(model: Model, candidates: Candidates, chosen: Chosen, progress: Pro
 
 
 def simulated(
-    model: Model,
-    candidates: Candidates,
-    chosen: Chosen,
-    *,
-    runs: int,
-    seed: int,
-    progress: Progress,
+    problem: Problem, chosen: Chosen, *, runs: int, seed: int, progress: Progress
 ) -> Simulation:
-    """Return the share of `runs` getaways, driven with a true clock, that a plan stops."""
-    drive = simulate if model.getaways is None else simulate_drawn
-    tally = drive(model, *candidates.on_arcs(chosen), runs=runs, seed=seed, progress=progress)
-    return Simulation(tally.capture_probability, tally.standard_error, runs, seed)
-
-
-def _exact_twin(model: Model) -> Model:
-    """Return the model with its guesses taken as exact, for the driver who knows the plan."""
-    if model.getaways is None:
-        return model
-    scenario = model.scenario
-    evaders = [
-        evader.model_copy(
-            update={
-                "model": "direct",
-                "invert": evader.haven_choice == "weighted",
-                "speed_factor": None,
-                "havens": [haven.model_copy(update={"within": None}) for haven in evader.havens],
-            }
-        )
-        for evader in scenario.evaders
-    ]
-    exact = {
-        "preset": None,
-        "uncertainty": None,
-        "evaders": evaders,
-        "roadblocks": scenario.roadblocks.model_copy(update={"spacing": None, "every": None}),
-        "response": scenario.response
-        and scenario.response.model_copy(update={"speed_factor": None}),
-    }
-    return build_model(
-        scenario.model_copy(update=exact),
-        model.network,
-        model.places,
-        segments=model.arcs.segments,
-    )
+    """Return the share of `runs` new getaways, each with a true clock, that a plan stops."""
+    model, rng = problem.model, np.random.default_rng([seed, 2])
+    drivers, captured, done, batch = [each.driver for each in model.evaders], 0, 0, _FIRST_RUNS
+    while count := min(batch, runs - done):
+        progress(f"Simulating getaways: {done:,} of {runs:,}")
+        # The holdout is three quarters of the draws.
+        drawn = DrawnGetaways(drivers, math.ceil(count * 4 / 3), int(rng.integers(2**32)), silent)
+        threat = drawn.threat(model.incidence, model.timing, StepCache(), silent)
+        stopped = np.append(threat.score(problem.candidates, chosen).by_route, 0)
+        picked = evenly(np.append(threat.holdout.weight, drawn.stranded), count, rng.random())
+        captured, done = captured + int((rng.random(count) < stopped[picked]).sum()), done + count
+        steps = max(len(threat.holdout.link) / len(threat.holdout), 25)
+        batch = math.ceil(_STEPS_AT_ONCE / steps)
+    # Half a run each way, so that no capture at all does not claim to be a certainty.
+    share = (captured + 0.5) / (runs + 1)
+    return Simulation(captured / runs, math.sqrt(share * (1 - share) / runs), runs, seed)

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -12,7 +12,7 @@ import numpy as np
 from roadblock.analysis import Result
 from roadblock.app import _requests as requests
 from roadblock.app._finder import Finder
-from roadblock.common import InputError, IntArray, Progress, RoadblockError, silent
+from roadblock.common import InputError, IntArray, Progress, RoadblockError, StepCache, silent
 from roadblock.files import digest_of, temporary_folder
 from roadblock.network import SpatialIndex, geometry_of, metres_from
 from roadblock.places import Forms, SavedPlan
@@ -25,7 +25,6 @@ from roadblock.scenario import Scenario, fingerprint
 from roadblock.solve import Search
 
 T = TypeVar("T")
-_KEPT_CASES = 3
 _MOST_GAINS = 3000
 _MORE_STREETS = 4
 
@@ -72,7 +71,7 @@ class Desk:
         if self.network.geometry is None:
             raise InputError("This network has no coordinates, so there is no map to plan on.")
         self.finder = Finder(Forms(base, self.network, watch.check_in))
-        self._kept: dict[str, _Kept] = {}
+        self._cache = StepCache()
         geometry = geometry_of(self.network)
         self._middle = float(np.median(geometry.lat)), float(np.median(geometry.lon))
         spots = self.finder.spots(base.evaders[0].sources[0].at)
@@ -138,17 +137,8 @@ class Desk:
 
     def _case(self, scenario: Scenario) -> _Kept:
         requests.refuse_too_much(scenario)
-        key, routes = fingerprint(scenario, None), fingerprint(scenario, {"evaders", "incident"})
-        if key not in self._kept:
-            cases = [kept.case for kept in self._kept.values()]
-            alike = [c for c in cases if fingerprint(c.scenario, {"evaders", "incident"}) == routes]
-            earlier = (alike or cases)[-1] if cases else None
-            case = Case(scenario, self.network, None, self._watch.check_in, earlier)
-            self._kept[key] = _Kept(case)
-        self._kept[key] = self._kept.pop(key)
-        if len(self._kept) > _KEPT_CASES:
-            del self._kept[next(iter(self._kept))]
-        return self._kept[key]
+        case = partial(Case, scenario, self.network, None, self._watch.check_in, self._cache)
+        return self._cache.get(Case, fingerprint(scenario, None), lambda: _Kept(case()))
 
 
 def streets_id(scenario: Scenario) -> str:

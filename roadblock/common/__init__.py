@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         MAX_TRIPS,
         MAX_TRIPS_MB,
     )
+    from roadblock.common._steps import StepCache
     from roadblock.common._types import (
         BoolArray,
         Cancelled,
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
         duration,
         first_few,
         percent,
+        probability,
         time_of_day,
         written_distance,
     )

@@ -9,6 +9,11 @@ COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "
 DAY_S = 86_400
 
 
+def probability(value: float) -> float:
+    """Keep rounding errors from showing as a probability below 0 or above 1."""
+    return min(max(0.0, float(value)), 1.0)
+
+
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun: "1 street" or "2,500 streets"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

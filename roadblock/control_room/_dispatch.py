@@ -1,21 +1,22 @@
 """The steps from a call to the orders."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
 import numpy as np
 
-from roadblock.analysis import Result, assemble
+from roadblock.analysis import Choice, Result
 from roadblock.common import Progress, counted, duration, first_few, percent, silent, time_of_day
 from roadblock.control_room._call import Call
 from roadblock.control_room._cars import listed_cars, usable_cars
 from roadblock.control_room._escape import usual_haven
 from roadblock.control_room._times import Times
-from roadblock.model import LabelledCandidates, Model, build_candidates, nearest_candidates
+from roadblock.model import Model, Problem, build_problem
 from roadblock.places import SavedPlan
 from roadblock.planning import Case
-from roadblock.scenario import Station, flattened
+from roadblock.scenario import Scenario, Station, flattened
 from roadblock.solve import solve_priced
 
 _USEFUL = 0.002  # a car that would add less to the capture is of more use where it is
@@ -54,18 +55,16 @@ def dispatched(
     kept = None if call.keep is None else _as_called_now(case.read_plan(call.keep), cars)
     if case.scenario.roadblocks.devices:
         notes.append("Each car is taken to carry whichever of the devices does best.")
-    loaded, model = perf_counter(), case.model
-    modelled = perf_counter()
-    result = _ordered(model, kept)
+    loaded = perf_counter()
+    result, choice = case.result(partial(_ordered, kept=kept))
     if times.change:
         result = _across_the_change(result, times.change, notes)
     if kept is not None:
-        result = _with_losses(result, kept, cars)
-        warnings = [*filter(None, [result.setback]), *warnings, *_not_moved(model, kept)]
-    seconds = {"load": loaded - began, "model": modelled - loaded}
+        result = _with_losses(replace(result, changed=_changed(result, choice, kept)), kept, cars)
+        warnings = [*filter(None, [result.setback]), *warnings, *_not_moved(case.scenario, kept)]
     return replace(
         result,
-        seconds=seconds | {"solve": perf_counter() - modelled},
+        seconds=result.seconds | {"load": loaded - began},
         assumptions=notes + result.assumptions,
         notes=notes,
         warnings=warnings + result.warnings,
@@ -112,58 +111,52 @@ def _as_called_now(kept: SavedPlan, cars: list[Station]) -> SavedPlan:
     return replace(kept, posts=posts)
 
 
-def _ordered(model: Model, kept: SavedPlan | None) -> Result:
-    labelled = build_candidates(model, None)
+def _ordered(model: Model, kept: SavedPlan | None) -> Choice:
+    """Choose a post for each car that is of use, and leave orders as they are but for a gain."""
+    problem, budget = build_problem(model, None), len(model.places.stations)
     # The budget is the cars, whatever the scenario says that a roadblock costs.
-    candidates = replace(labelled.candidates, cost=1.0 * labelled.candidates.free)
-    labelled, budget = replace(labelled, candidates=candidates), len(model.places.stations)
-    objective, prices = model.objective(candidates), np.full(len(candidates), _USEFUL)
-    alone = objective.gains([])
-    prices[alone < _LEAST_ON_TIME * (candidates.closes @ model.open_flow())] = 1
+    candidates = replace(problem.candidates, cost=1.0 * problem.candidates.free)
+    problem, prices = replace(problem, candidates=candidates), np.full(len(candidates), _USEFUL)
+    alone = problem.objective.gains([])
+    prices[alone < _LEAST_ON_TIME * (candidates.closes @ model.threat.flow)] = 1
     prices[np.isin(candidates.site, model.pinned)] = -1
-    under_way = _under_way(model, labelled, kept) if kept else []
+    under_way = _under_way(problem, kept) if kept else []
     start = [candidate for candidate in under_way if alone[candidate] > prices[candidate]]
     prices[start] = -min(_TRIFLE, _TRIFLING_SHARE * alone.max(initial=0))
-    solution = solve_priced(objective, budget, prices, start)
-    result = assemble(
-        model,
-        labelled,
-        objective,
-        solution,
-        method="dispatch",
-        budget=budget,
-        stoppable=objective.stoppable,
-        warnings=[],
-    )
-    if kept is None:
-        return result
-    stations, sent = model.places.stations, [c for c in solution.chosen if candidates.free[c]]
-    had = {post.station for post in kept.posts}
-    now = {stations[labelled.station[candidate]].name: candidate for candidate in sent}
-    changed = [name for name, candidate in now.items() if candidate not in under_way]
-    return replace(result, changed=changed + [name for name in result.idle or [] if name in had])
+    solution = solve_priced(problem.objective, budget, prices, start)
+    return Choice(problem, solution, "dispatch", budget, [])
 
 
-def _under_way(model: Model, labelled: LabelledCandidates, kept: SavedPlan) -> list[int]:
+def _changed(result: Result, choice: Choice, kept: SavedPlan) -> list[str]:
+    """Return the cars whose orders differ from those of a kept plan."""
+    under_way, had = _under_way(choice.problem, kept), {post.station for post in kept.posts}
+    posts = zip(result.roadblocks, choice.solution.chosen, strict=True)
+    sent = [
+        post.station for post, candidate in posts if post.station and candidate not in under_way
+    ]
+    return sent + [name for name in result.idle or [] if name in had]
+
+
+def _under_way(problem: Problem, kept: SavedPlan) -> list[int]:
     """Return the candidates that leave a car's order as it was."""
     return [
         candidate
         for post in kept.posts
         if not post.fixed
-        for candidate in nearest_candidates(model, labelled, [post])
-        if model.places.stations[labelled.station[candidate]].name == post.station
-        and labelled.candidates.free[candidate]
+        for candidate in problem.nearest([post])
+        if problem.model.places.stations[problem.station[candidate]].name == post.station
+        and problem.candidates.free[candidate]
     ]
 
 
-def _not_moved(model: Model, kept: SavedPlan) -> list[str]:
+def _not_moved(scenario: Scenario, kept: SavedPlan) -> list[str]:
     """Return warnings about cars that were sent, and are still listed where they were."""
 
     def positions(keys: dict[str, str]) -> dict[str, str | None]:
         named = (key for key in keys if key.startswith("response.stations") and ".name" in key)
         return {keys[key]: keys.get(key.replace(".name", ".at")) for key in named}
 
-    before, keys = kept.record.keys, dict(flattened(model.scenario.to_dict()))
+    before, keys = kept.record.keys, dict(flattened(scenario.to_dict()))
     was, now, warnings = positions(before), positions(keys), []
     sent = [post.station for post in kept.posts if post.station]
     if not sent and kept.posts:

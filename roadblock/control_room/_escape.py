@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from roadblock.common import FloatArray, InputError, IntArray
-from roadblock.model.drivers import Trail, nodes_of
+from roadblock.evasion.drivers import Observations
 from roadblock.network import (
     AccessProfile,
     Network,
@@ -39,15 +39,17 @@ def usual_haven(network: Network, places: Places) -> tuple[str, str]:
     ahead = np.arange(network.node_count)
     if places.sightings:
         graph = routing_graph(network, AccessProfile(), (source.point for source in sources))
-        start = nodes_of(sources[nearest], graph)
-        gate = Trail.of(places.sightings[-1:], graph, start, np.inf).gates[0].edges
+        start = sources[nearest].nodes_in(graph)
+        passed = Observations.of(places.sightings[-1:], graph, start, np.inf).in_order[0].edges
         direct = graph.time_from(start)
-        if last.role == "sighting" and (end := _end(network, graph, gate, direct)) is not None:
+        if last.role == "sighting" and (end := _end(network, graph, passed, direct)) is not None:
             return f"node:{network.node_id(end)}", (
                 "No haven was given, and the streets end just ahead of where he was seen: he is "
                 "taken to leave the map or the road there. If he may turn back, give --haven."
             )
-        past = graph.time_from(graph.head[gate]) + (direct[graph.tail] + graph.seconds)[gate].min()
+        past = (
+            graph.time_from(graph.head[passed]) + (direct[graph.tail] + graph.seconds)[passed].min()
+        )
         is_ahead = np.isfinite(past) & (past <= _SLOWER * direct + _SPARE_S)
         ahead = np.flatnonzero(is_ahead[: network.node_count])
     choices = (own[own > seen_m + _LEAST_ROOM_M] for own in (away[ahead], away))
@@ -61,12 +63,12 @@ def usual_haven(network: Network, places: Places) -> tuple[str, str]:
     return f"beyond:{metres / 1000:g} km", f"{told}{why}."
 
 
-def _end(network: Network, graph: RoutingGraph, gate: IntArray, direct: FloatArray) -> int | None:
+def _end(network: Network, graph: RoutingGraph, passed: IntArray, direct: FloatArray) -> int | None:
     """Return the junction where the streets end, if he was seen just short of it.
 
     They end if none lies far ahead of him, and if he must come back this way to get far at all.
     """
-    edge = gate[direct[graph.tail[gate]].argmin()]
+    edge = passed[direct[graph.tail[passed]].argmin()]
     points = graph.positions(network)[graph.node]
     flat = projected(points, points[graph.tail[edge]])
     way, metres = flat[graph.head[edge]], np.hypot(*flat.T)

@@ -17,8 +17,8 @@ from roadblock.common import (
     square_numbers,
     squares_around,
 )
+from roadblock.evasion.drivers import turn_traits
 from roadblock.markov import LEAST_WEIGHT, RouteChoice
-from roadblock.model.drivers import turn_traits
 from roadblock.network import Network, routing_graph
 from roadblock.trips import MatchedTrips, Path
 

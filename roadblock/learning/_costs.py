@@ -12,8 +12,8 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from roadblock.common import BoolArray, FloatArray, Progress
+from roadblock.evasion.drivers import TURN_TRAITS
 from roadblock.learning._choices import Choices, Rivals
-from roadblock.model.drivers import TURN_TRAITS
 
 _ROUNDS = (300, 300, 3000)  # the most routes in each
 _DRAWS = 40

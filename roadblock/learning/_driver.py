@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadblock.common import FloatArray
+from roadblock.evasion.drivers import TURN_TRAITS, USUAL_COSTS
 from roadblock.learning._costs import FittedCosts
-from roadblock.model.drivers import TURN_TRAITS, USUAL_COSTS
 from roadblock.network import NO_CLASS, Network
 
 

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
         escape_probabilities,
         expected_visits,
     )
-    from roadblock.markov._sample import ROUNDING_S, RouteSample, SampleScore
-    from roadblock.markov._sample_objective import SampleObjective
     from roadblock.markov._trim import NEGLIGIBLE, nearly_all_visits, trimmed
     from roadblock.markov._walks import walks
 else:

@@ -6,8 +6,7 @@ of arc `b` after a pass of `a`, `phi` the passes with no roadblocks and `s` the 
 The passes with the plan in place are then `F = phi - G' (s F)`: a system with one row a closed arc.
 """
 
-from collections import OrderedDict
-from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -45,7 +44,7 @@ class CyclicBatch(ChainBatch):
         self._open_visits = self._factors.solve(self._entering.T, trans="T").T
         self._open = self._observed(self._open_visits.T).T.copy()
         self._rank = min(_RANK_A_PART * len(chain.starts), _MOST_RANK)
-        self._after = _Kept(self._seen_after, self._rank + 2)
+        self._after = lru_cache(self._rank + 2)(self._seen_after)
 
         self._arcs, self._parts = len(arcs), len(chain.starts)
         self.entry_arc = np.tile(arcs, self._parts)
@@ -141,19 +140,3 @@ def _solve_each(between: FloatArray, share: FloatArray, open_value: FloatArray) 
     """Solve `(I + between * s) x = open_value` for each part's row `s` of shares."""
     systems = np.eye(len(between)) + between * share[:, None, :]
     return np.linalg.solve(systems, np.broadcast_to(open_value, share.shape)[..., None])[..., 0]
-
-
-class _Kept:
-    """The most recently used vectors of one kind, by arc."""
-
-    def __init__(self, compute: Callable[[int], FloatArray], most: int) -> None:
-        self._compute, self._most = compute, most
-        self._vectors: OrderedDict[int, FloatArray] = OrderedDict()
-
-    def __call__(self, arc: int) -> FloatArray:
-        if arc not in self._vectors:
-            self._vectors[arc] = self._compute(arc)
-            if len(self._vectors) > self._most:
-                self._vectors.popitem(last=False)
-        self._vectors.move_to_end(arc)
-        return self._vectors[arc]

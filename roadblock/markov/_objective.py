@@ -70,7 +70,6 @@ class ChainObjective:
 
     @cached_property
     def stoppable(self) -> float:
-        """The share of evaders who pass some candidate in time."""
         closable = ((coverage.batch, coverage.ceiling[0]) for coverage in self._coverages)
         return sum(batch.capture(Closures(at, np.ones(len(at)))) for batch, at in closable)
 

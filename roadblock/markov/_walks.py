@@ -12,14 +12,14 @@ _MOST_MOVES = 200_000
 def walks(
     chain: Chain, state: IntArray, rng: np.random.Generator
 ) -> tuple[IntArray, IntArray, IntArray]:
-    """Walk from each state to a target. Return each walk's first arc, the arcs, and its target.
+    """Walk from each state to a target. Return `indptr`, the arcs, and each walk's target.
 
-    The arcs of walk `r` are `arcs[first[r] : first[r + 1]]`. In a trimmed chain, the rare walk that
-    would take a missing move ends there.
+    The arcs of walk `r` are `arcs[indptr[r] : indptr[r + 1]]`. In a trimmed chain, the rare walk
+    that would take a missing move ends there.
     """
-    first, total = row_starts(chain.tail, chain.size), np.append(0, np.cumsum(chain.probability))
+    indptr, total = row_starts(chain.tail, chain.size), np.append(0, np.cumsum(chain.probability))
     # The moves of state `s` share out the numbers from `s` to `s + 1`, so one search picks a move.
-    upper = chain.tail + np.minimum(total[1:] - total[first[chain.tail]], 1)
+    upper = chain.tail + np.minimum(total[1:] - total[indptr[chain.tail]], 1)
     tail, head = np.append(chain.tail, -1), chain.head.astype(np.intp)
     ends, walking = state.copy(), np.arange(len(state))
     walkers, moves = [walking[:0]], [walking[:0]]

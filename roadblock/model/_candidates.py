@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from roadblock.common import MAX_ROADBLOCKS, FloatArray, InputError, IntArray
-from roadblock.markov import NO_ARC
-from roadblock.model._clock import NO_STATION, Clock
+from roadblock.common import MAX_ROADBLOCKS, FloatArray, InputError, IntArray, probability
+from roadblock.evasion import Threat
 from roadblock.model._constraints import constraints_on
 from roadblock.model._model import Model
-from roadblock.model._safety import arc_speeds_kph
-from roadblock.problem import Candidates, with_slack
+from roadblock.problem import Candidates, Chosen, Objective, with_slack
+from roadblock.response import NO_STATION, arc_speeds_kph
 from roadblock.scenario import origin_of
 
 if TYPE_CHECKING:
@@ -24,58 +24,77 @@ _LEAST_COST = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
-class LabelledCandidates:
-    """Adds the device and the station of each candidate, for reports."""
+class Problem:
+    """What a search chooses from, with the device and the station of each candidate."""
 
+    model: Model
     candidates: Candidates
-    device: IntArray  # into the scenario's devices, or NO_DEVICE
-    station: IntArray  # into the located stations, or NO_STATION
+    device: IntArray  # (candidates,) into the scenario's devices, or NO_DEVICE
+    station: IntArray  # (candidates,) into the located stations, or NO_STATION
+
+    @cached_property
+    def objective(self) -> Objective:
+        """The capture of the model's threat."""
+        return self.model.threat.objective(self.candidates)
+
+    def capture(self, chosen: Chosen, threat: Threat | None = None) -> float:
+        """Return the figure to report for a plan, against the model's threat or another."""
+        score = (threat or self.model.threat).score(self.candidates, chosen)
+        return probability(score.capture(chosen))
+
+    def nearest(self, posts: Sequence["Post"]) -> list[int]:
+        """Return a candidate for each post whose site has one: the most like it, then soonest."""
+        model, candidates, chosen = self.model, self.candidates, []
+        stations = np.array([*(station.name for station in model.places.stations), ""])
+        devices = np.array([*(device.name for device in model.scenario.roadblocks.devices), ""])
+        for post in posts:
+            sites = model.sites.matcher.one_each(post.arcs, post.position)
+            if len(there := np.flatnonzero(np.isin(candidates.site, sites))):
+                other_station = stations[self.station[there]] != (post.station or "")
+                other_device = devices[self.device[there]] != (post.device or "")
+                order = np.lexsort((candidates.ready[there], other_station, other_device))
+                chosen.append(int(there[order[0]]))
+        return chosen
 
 
-def build_candidates(
-    model: Model, budget: float | None, *, idle_sites: bool = False
-) -> LabelledCandidates:
+def build_problem(model: Model, budget: float | None, *, idle_sites: bool = False) -> Problem:
     """Return every candidate that some best plan within the budget may need.
 
     `idle_sites` adds those that no evader can pass, which the paper's basic greedy evaluates too.
     """
-    driven = np.full(len(model.sites), idle_sites)
-    for chain in model.chains:
-        driven[model.sites.of_arc[chain.arc[chain.arc != NO_ARC]]] = True
-    if model.getaways is not None:
-        driven[model.sites.of_arc[model.getaways.searched.arc]] = True
+    sites, response = model.sites, model.response
+    driven = np.full(len(sites), idle_sites)
+    driven[sites.of_arc[model.threat.passable]] = True
     driven[model.pinned] = False
-    site, pinned = (
-        np.flatnonzero(model.sites.allowed & driven),
-        np.setdiff1d(model.pinned, model.sites.fixed),
-    )
+    site, pinned = np.flatnonzero(sites.allowed & driven), np.setdiff1d(model.pinned, sites.fixed)
     station = np.full(len(site), NO_STATION)
     ready: FloatArray = np.zeros(len(site))
-    if model.clock is not None:
-        site, station, ready = _dispatches(model.clock, site, _most(model, budget))
+    if response is not None:
+        latest = -sites.least(-model.threat.arrival_window[1])
+        site, station, ready = response.options(site, latest[site], _most(model, budget))
     # A pinned post may be manned from anywhere, in time or not.
     stations = [i for i, place in enumerate(model.places.stations) if place.cars != 0]
     for index in (stations or [NO_STATION]) if len(pinned) else ():
-        at = model.clock.ready(index)[pinned] if model.clock else np.zeros(len(pinned))
-        own = pinned[np.isfinite(at)]
-        site, station = np.append(site, own), np.append(station, np.full(len(own), index))
+        at = response.ready_s(index, pinned) if response else np.zeros(len(pinned))
+        reached = pinned[np.isfinite(at)]
+        site, station = np.append(site, reached), np.append(station, np.full(len(reached), index))
         ready = np.append(ready, at[np.isfinite(at)])
 
     devices = len(model.scenario.roadblocks.devices)
     device = np.tile(np.arange(devices), len(site)) if devices else np.full(len(site), NO_DEVICE)
     if devices:
         site, station, ready = (np.repeat(column, devices) for column in (site, station, ready))
-    return labelled_candidates(model, site, device, station, ready)
+    return problem_with(model, site, device, station, ready)
 
 
-def labelled_candidates(
+def problem_with(
     model: Model,
     site: IntArray,
     device: IntArray,
     station: IntArray,
     ready: FloatArray,
     efficiency: FloatArray | None = None,
-) -> LabelledCandidates:
+) -> Problem:
     """Return these candidates, after the fixed ones. An `efficiency` that is not NaN overrides."""
     sites, settings = model.sites, model.scenario.roadblocks
     fixed = len(sites.fixed)
@@ -107,15 +126,12 @@ def labelled_candidates(
         np.copyto(closes.data, given, where=~np.isnan(given))
 
     margin = np.zeros(len(site))
-    if model.clock is not None:
-        margin = np.nan_to_num(model.clock.arrivals[0][site], posinf=0) - ready
-    if model.getaways is not None:  # of equal posts, that on the slower road is the safer
+    if model.response is not None:
+        earliest = sites.least(model.threat.arrival_window[0])
+        margin = np.nan_to_num(earliest[site], posinf=0) - ready
+    if model.policy.slower_road_first and len(site):
         kph = arc_speeds_kph(model.network, model.arcs.legal[closes.indices])
-        margin -= (
-            _SECONDS_A_KPH * np.maximum.reduceat(kph, closes.indptr[:-1]).round()
-            if len(site)
-            else 0
-        )
+        margin -= _SECONDS_A_KPH * np.maximum.reduceat(kph, closes.indptr[:-1]).round()
     candidates = Candidates(
         closes=closes,
         site=site,
@@ -125,7 +141,7 @@ def labelled_candidates(
         fixed=np.arange(fixed),
         constraints=constraints_on(model, site, station),
     )
-    return LabelledCandidates(candidates, device, station)
+    return Problem(model, candidates, device, station)
 
 
 def cheapest(model: Model) -> float:
@@ -138,43 +154,3 @@ def _most(model: Model, budget: float | None) -> int:
     if budget is None:
         return MAX_ROADBLOCKS
     return max(int(min(with_slack(budget) / cheapest(model), MAX_ROADBLOCKS)), 1)
-
-
-def _dispatches(clock: Clock, site: IntArray, most: int) -> tuple[IntArray, IntArray, FloatArray]:
-    """Return the site, station and ready time of each way to man a site in time for some source."""
-    latest = clock.arrivals[1][site]
-    unlimited, who = (column[site] for column in clock.soonest())
-    in_time = np.flatnonzero(unlimited <= latest)
-    rows = [(in_time, who[in_time], unlimited[in_time], np.full(len(in_time), most))]
-    for index, station in enumerate(clock.stations):
-        if station.cars:
-            ready = clock.ready(index)[site]
-            at = np.flatnonzero((ready <= latest) & (ready < unlimited))
-            rows.append((at, np.full(len(at), index), ready[at], np.full(len(at), station.cars)))
-    at, who, ready, cars = (np.concatenate(column) for column in zip(*rows, strict=True))
-
-    order = np.lexsort((who, ready, at))
-    at, who, ready, cars = at[order], who[order], ready[order], cars[order]
-    # Once faster stations have a car for every roadblock, one of them always has a car to spare.
-    before = np.cumsum(cars) - cars
-    needed = before - before[np.searchsorted(at, at)] < most
-    return site[at[needed]], who[needed], ready[needed]
-
-
-def nearest_candidates(
-    model: Model, labelled: LabelledCandidates, posts: Sequence["Post"]
-) -> list[int]:
-    """Return a candidate for each post whose site has one: the most like it, then the soonest."""
-    candidates, chosen = labelled.candidates, []
-    stations = np.array([*(station.name for station in model.places.stations), ""])
-    devices = np.array([*(device.name for device in model.scenario.roadblocks.devices), ""])
-    for post in posts:
-        there = np.flatnonzero(
-            np.isin(candidates.site, model.sites.matcher.one_each(post.arcs, post.position))
-        )
-        if len(there):
-            other_station = stations[labelled.station[there]] != (post.station or "")
-            other_device = devices[labelled.device[there]] != (post.device or "")
-            order = np.lexsort((candidates.ready[there], other_station, other_device))
-            chosen.append(int(there[order[0]]))
-    return chosen

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from roadblock.common import IntArray
-from roadblock.model._clock import NO_STATION
 from roadblock.model._model import Model
 from roadblock.problem import Constraints
+from roadblock.response import NO_STATION
 
 
 def constraints_on(model: Model, site: IntArray, station: IntArray) -> Constraints:

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadblock.common import MAX_ROADBLOCKS, FloatArray, InputError, IntArray
-from roadblock.model._candidates import NO_DEVICE, LabelledCandidates, labelled_candidates
-from roadblock.model._clock import NO_STATION
+from roadblock.common import MAX_ROADBLOCKS, InputError, IntArray
+from roadblock.model._candidates import NO_DEVICE, Problem, problem_with
 from roadblock.model._constraints import car_limits
 from roadblock.model._model import Model
-from roadblock.model._sites import IN_MEDIAN
 from roadblock.places import Post
 from roadblock.problem import Candidates, Chosen
+from roadblock.response import IN_MEDIAN, NO_STATION
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,42 +19,38 @@ class ImportedPlan:
     """The roadblocks of a plan, less the scenario's fixed ones, and every way to man each."""
 
     posts: list[Post]  # one a roadblock
-    labelled: LabelledCandidates
+    problem: Problem
     candidate_by_station: IntArray  # a row a roadblock; the last column is for no station at all
 
 
-def import_plan(
-    model: Model, posts: list[Post], flow: FloatArray, warnings: list[str]
-) -> ImportedPlan:
-    """Return a plan's candidates. `flow`, per arc, settles which way a bare point faces."""
-    at_site = _by_site(model, posts, flow, warnings)
+def import_plan(model: Model, posts: list[Post], warnings: list[str]) -> ImportedPlan:
+    """Return a plan's candidates."""
+    at_site = _by_site(model, posts, warnings)
     if len(at_site) > MAX_ROADBLOCKS:
         raise InputError(
             f"{posts[0].where}: the plan closes {len(at_site):,} sites, and the limit is "
             f"{MAX_ROADBLOCKS}. Draw a point, or a short line across the road, for each roadblock."
         )
-    site, own = np.array(list(at_site), dtype=np.int64), list(at_site.values())
+    site, kept = np.array(list(at_site), dtype=np.int64), list(at_site.values())
     warnings += [
         f"{post.where} is on a site that the scenario does not allow. It was scored all the same."
         for at, post in at_site.items()
         if not model.sites.allowed[at]
     ]
-    device = np.array([_device(model, post, warnings) for post in own], dtype=np.int64)
-    efficiency = np.array([post.efficiency for post in own], dtype=float)
+    device = np.array([_device(model, post, warnings) for post in kept], dtype=np.int64)
+    efficiency = np.array([post.efficiency for post in kept], dtype=float)
 
     stations = np.array([*range(len(model.places.stations)), NO_STATION])
     ready = np.zeros((len(site), len(stations)))
-    if model.clock is not None:
-        ready = np.column_stack([model.clock.ready(station)[site] for station in stations])
-        if model.places.stations:
-            ready[:, -1] = np.inf
+    if model.response is not None:
+        ready = np.column_stack([model.response.ready_s(station, site) for station in stations])
     site, device, efficiency = (np.repeat(c, len(stations)) for c in (site, device, efficiency))
-    labelled = labelled_candidates(
-        model, site, device, np.tile(stations, len(own)), ready.ravel(), efficiency
+    problem = problem_with(
+        model, site, device, np.tile(stations, len(kept)), ready.ravel(), efficiency
     )
     candidate_by_station = len(model.sites.fixed) + np.arange(ready.size).reshape(ready.shape)
-    _note_other_efficiency(own, labelled, candidate_by_station, warnings)
-    return ImportedPlan(own, labelled, candidate_by_station)
+    _note_other_efficiency(kept, problem, candidate_by_station, warnings)
+    return ImportedPlan(kept, problem, candidate_by_station)
 
 
 def assign_stations(
@@ -73,7 +68,7 @@ def assign_stations(
 
     stations, ready = (
         model.places.stations,
-        imported.labelled.candidates.ready[imported.candidate_by_station],
+        imported.problem.candidates.ready[imported.candidate_by_station],
     )
     who = np.full(len(imported.posts), NO_STATION)
     cars = np.array(
@@ -116,10 +111,10 @@ def assign_stations(
 
 def _still_open(model: Model, imported: ImportedPlan, who: IntArray, cars: IntArray) -> Candidates:
     """Return the candidates with the manned posts as fixed ones, at a cost of 1 for any other."""
-    candidates, has_car = imported.labelled.candidates, np.flatnonzero(who != NO_STATION)
+    candidates, has_car = imported.problem.candidates, np.flatnonzero(who != NO_STATION)
     fixed = np.concatenate([candidates.fixed, imported.candidate_by_station[has_car, who[has_car]]])
     ready, cost = candidates.ready.copy(), np.ones(len(candidates))
-    station = imported.labelled.station.copy()
+    station = imported.problem.station.copy()
     ready[imported.candidate_by_station[has_car]] = np.inf
     ready[fixed], cost[fixed], station[fixed] = candidates.ready[fixed], 0, NO_STATION
     places = zip(model.places.stations, cars.tolist(), strict=True)
@@ -127,9 +122,7 @@ def _still_open(model: Model, imported: ImportedPlan, who: IntArray, cars: IntAr
     return replace(candidates, ready=ready, cost=cost, fixed=fixed, constraints=limits)
 
 
-def _by_site(
-    model: Model, posts: list[Post], flow: FloatArray, warnings: list[str]
-) -> dict[int, Post]:
+def _by_site(model: Model, posts: list[Post], warnings: list[str]) -> dict[int, Post]:
     at_site: dict[int, Post] = {}
     for post in posts:
         sites = model.sites.matcher.one_each(post.arcs, post.position).tolist()
@@ -145,7 +138,7 @@ def _by_site(
             warnings.append(f"{post.where} is on a ferry's crossing, and was left out.")
             continue
         if len(sites) > 1 and post.is_one:
-            sites = [max(sites, key=lambda site: flow[model.sites.arcs_of(site)].sum())]
+            sites = [model.busiest(sites)]
             warnings.append(
                 f"{post.where} {IN_MEDIAN}"
                 if post.position.in_median
@@ -184,12 +177,12 @@ def _device(model: Model, post: Post, warnings: list[str]) -> int:
 
 def _note_other_efficiency(
     posts: list[Post],
-    labelled: LabelledCandidates,
+    problem: Problem,
     candidate_by_station: IntArray,
     warnings: list[str],
 ) -> None:
     for post, candidate in zip(posts, candidate_by_station[:, 0], strict=True):
-        now = labelled.candidates.closes[[candidate]].data
+        now = problem.candidates.closes[[candidate]].data
         if post.saved_efficiency is not None and not np.isclose(now, post.saved_efficiency).any():
             warnings.append(
                 f"{post.where} was saved with an efficiency of {post.saved_efficiency:g}. The "

@@ -16,6 +16,7 @@ class AccessProfile:
     obeys_turns: bool = False
     is_police: bool = False
     ferry_wait: float = 0.0  # seconds before each crossing
+    closed: frozenset[int] = frozenset()  # streets that are shut, in both directions
 
     def banned_turns(self, network: Network) -> list[list[int]]:
         """Return the runs of arcs that it may not drive."""
@@ -34,6 +35,8 @@ class AccessProfile:
         if self.ferry_wait and (on_water := network.is_class("ferry")[network.street]).any():
             ashore = np.union1d(network.tail[~on_water], network.head[~on_water])
             seconds = seconds + self.ferry_wait * (on_water & np.isin(network.tail, ashore))
+        if self.closed:
+            seconds = np.where(np.isin(network.street, list(self.closed)), np.nan, seconds)
         if penalty is None:
             return seconds
         return np.concatenate([seconds, seconds[reversible_arcs(network)] + penalty])

@@ -15,25 +15,31 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from roadblock.common import BoolArray, FloatArray, IntArray, grouped, members, row_starts
+from roadblock.common import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    StepCache,
+    grouped,
+    members,
+    row_starts,
+)
 from roadblock.network._access import PUBLIC, AccessProfile, reversible_arcs
 from roadblock.network._edges import Edges, split_at, without_turns
 from roadblock.network._network import Network, StreetPoint
 from roadblock.network._spatial import geometry_of, lines_along, points_along
 
 _KEPT_GRAPHS = 6  # for each network
-_graphs: WeakKeyDictionary[Network, dict[object, "RoutingGraph"]] = WeakKeyDictionary()
+_graphs: WeakKeyDictionary[Network, StepCache] = WeakKeyDictionary()
 
 
 def routing_graph(
     network: Network, profile: AccessProfile = PUBLIC, points: Iterable[StreetPoint | None] = ()
 ) -> "RoutingGraph":
     """Return the graph of what a profile may drive, with a node at each point."""
-    graphs, key = _graphs.setdefault(network, {}), (profile, tuple(sorted({*filter(None, points)})))
-    graphs[key] = graphs.pop(key) if key in graphs else _built(network, *key)
-    if len(graphs) > _KEPT_GRAPHS:
-        del graphs[next(iter(graphs))]
-    return graphs[key]
+    inputs = profile, tuple(sorted({*filter(None, points)}))
+    cache = _graphs.setdefault(network, StepCache())
+    return cache.get(_built, inputs, lambda: _built(network, *inputs), _KEPT_GRAPHS)
 
 
 @dataclass(frozen=True, eq=False)

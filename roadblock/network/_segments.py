@@ -62,8 +62,10 @@ class Segments:
         own = self.altered.get(point.street, [point.street])
         return next((segment for segment in own if point.share < self.end[segment]), own[-1])
 
-    def same_as(self, other: "Segments") -> bool:
+    def __eq__(self, other: object) -> bool:
         """Say whether the streets of one network are cut and posted alike."""
+        if not isinstance(other, Segments):
+            return NotImplemented
         return self.altered == other.altered and all(
             np.array_equal(getattr(self, name), getattr(other, name)) for name in ("end", "post")
         )

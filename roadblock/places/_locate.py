@@ -7,8 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from roadblock.common import InputError, IntArray, Progress, first_few, silent, written_distance
+from roadblock.common import (
+    InputError,
+    IntArray,
+    Progress,
+    StepCache,
+    first_few,
+    silent,
+    written_distance,
+)
 from roadblock.network import SITE_KINDS, Network
+from roadblock.places._corners import StreetNames
 from roadblock.places._forms import Forms, Match, around
 from roadblock.places._junctions import WARN_M, OffMap
 from roadblock.places._landing import Reachability
@@ -48,7 +57,6 @@ class _Entry:
 class _Found:
     """The places of one table of a scenario, and what there is to say of them."""
 
-    written: str
     places: Any
     warnings: dict[tuple[str, str], str]
     matched: list[str]
@@ -62,8 +70,8 @@ def locate(scenario: Scenario, network: Network, *, progress: Progress = silent)
 class Locator:
     """Finds the places of one scenario.
 
-    `earlier`, for another scenario on the same network, lends its indexes and each list of places
-    that is written alike. The files that such a list names are not read again.
+    A `cache` lends the indexes of the network, and each list of places that was written alike. The
+    files that such a list names are not read again.
     """
 
     def __init__(
@@ -71,17 +79,14 @@ class Locator:
         scenario: Scenario,
         network: Network,
         progress: Progress,
-        earlier: "Locator | None" = None,
+        cache: StepCache | None = None,
     ) -> None:
-        self.scenario, self.network = scenario, network
+        self.scenario, self.network, self._cache = scenario, network, cache or StepCache()
         self.forms, kind = Forms(scenario, network, progress), SITE_KINDS[scenario.roadblocks.on]
+        self.forms.names = self._cache.run(StreetNames, network)
+        self.finder = self._cache.run(SiteFinder, network, kind)
+        self.snapper = self._cache.run(PlaceSnapper, self.finder)
         self._found: dict[str, _Found] = {}
-        self.snapper: PlaceSnapper = PlaceSnapper(SiteFinder(network, kind))
-        if earlier is not None:
-            self.forms.names, self._found = earlier.forms.names, dict(earlier._found)
-            if earlier.finder.kind == kind:
-                self.snapper = earlier.snapper
-        self.finder: SiteFinder = self.snapper.sites
         # Evaders often share a place, and one warning about it is enough.
         self.warnings: dict[tuple[str, str], str] = {}
 
@@ -167,14 +172,15 @@ class Locator:
     def _once(self, table: str, find: Callable[[], Any], also: str = "network") -> Any:
         """Return the places of one table of the scenario, and keep them with their warnings."""
         keys = {key: PLACE_KEYS[key] for key in ("network", table, also)}
-        written = fingerprint(self.scenario, keys)
-        if table not in self._found or self._found[table].written != written:
+
+        def found() -> _Found:
             self.warnings, self.forms.warnings, self.forms.matched = {}, [], []
             places = find()
             read = {(text, "read"): text for text in self.forms.warnings}
-            self._found[table] = _Found(
-                written, places, read | self.warnings, self.forms.matched.copy()
-            )
+            return _Found(places, read | self.warnings, self.forms.matched.copy())
+
+        inputs = self.network, fingerprint(self.scenario, keys)
+        self._found[table] = self._cache.get((Locator, table), inputs, found)
         return self._found[table].places
 
     def _sources_and_havens(self) -> tuple[list[list[Located]], list[list[Located]]]:

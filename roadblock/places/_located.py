@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+import numpy as np
+
 from roadblock.common import IntArray
-from roadblock.network import StreetPoint
+from roadblock.network import RoutingGraph, StreetPoint
 
 if TYPE_CHECKING:
     from shapely import Geometry
@@ -32,6 +34,15 @@ class Located:
     is_guess: bool = False  # a point, which `uncertainty.havens` spreads out
     within_m: float | None = None  # the place's own spread
     is_named: bool = False  # `name` is a name, and not just the place as it was written
+
+    @property
+    def position(self) -> StreetPoint | int:
+        """Where a source or a station landed: along a street, or on a node."""
+        return self.point or int(self.nodes[0])
+
+    def nodes_in(self, graph: RoutingGraph) -> IntArray:
+        """Return the nodes at which it landed, of a whole graph that was built with its point."""
+        return self.nodes if self.point is None else np.array([graph.node_at(self.point)])
 
 
 class Way(NamedTuple):

@@ -2,36 +2,49 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from roadblock.analysis import Result, assemble, shortfalls
-from roadblock.common import MAX_SIMULATED, NOISE, Cancelled, InputError, Progress, never, silent
-from roadblock.model import Model, build_candidates, build_model, nearest_candidates
+from roadblock.analysis import Choice, Result, assemble, changes_since_saved
+from roadblock.common import (
+    MAX_SIMULATED,
+    Cancelled,
+    InputError,
+    Progress,
+    StepCache,
+    never,
+    silent,
+)
+from roadblock.evasion import require_chains
+from roadblock.model import Model, build_model
 from roadblock.network import Network
 from roadblock.places import Locator, Places
-from roadblock.planning._pins import round_the_pins
-from roadblock.problem import Objective
+from roadblock.planning._scorer import Scorer
+from roadblock.planning._search import searched
 from roadblock.readers import load_network
-from roadblock.scenario import Scenario, Station, fingerprint, is_sampled, origin_of
-from roadblock.solve import Search, Solution, reach, solve
+from roadblock.scenario import Scenario, Station, origin_of
+from roadblock.solve import Search
 
 if TYPE_CHECKING:
-    from roadblock.analysis import Scorer, SiteGains
+    from roadblock.analysis import SiteGains
     from roadblock.places import Post, SavedPlan
     from roadblock.trips import Recording
 
-_TARGET_RETRIES = 3
-
 
 class Case:
-    """A scenario with its network, places and factorised chains, each worked out when needed.
+    """A scenario with its network and places. Every command and the app plan through one.
 
-    `revised` gives the case of a changed scenario, and keeps all that the change leaves as it was.
-    A case is for one thread at a time, and so are those revised from it.
+    A case is for one thread at a time, and so are those that share its cache.
+
+    Args:
+        scenario: What to plan.
+        network: Its streets.
+        places: Its places, if they have been found already.
+        progress: Told what long work is doing.
+        cache: That of other cases. Only the steps whose inputs differ from theirs are run.
     """
 
     def __init__(
@@ -40,19 +53,12 @@ class Case:
         network: Network,
         places: Places | None = None,
         progress: Progress = silent,
-        earlier: "Case | None" = None,
+        cache: StepCache | None = None,
     ) -> None:
         self.scenario, self.network, self._progress = scenario, network, progress
-        self._locator: Locator = Locator(
-            scenario, network, progress, earlier._locator if earlier else None
-        )
+        self._cache, self._load_seconds = cache or StepCache(), 0.0
+        self._locator = Locator(scenario, network, progress, self._cache)
         self.places = places or self._locator.places()
-        self._load_seconds = 0.0
-        self._graph: object | None = earlier._graph if earlier else None
-        self._earlier_model: Model | None = (
-            (earlier._model or earlier._earlier_model) if earlier else None
-        )
-        self._model: Model | None = None
 
     @classmethod
     def load(
@@ -61,27 +67,39 @@ class Case:
         """Read a scenario's network, or take an OSMnx `graph` in its place, and find its places."""
         start = perf_counter()
         case = cls(scenario, load_network(scenario, graph=graph, progress=progress), None, progress)
-        case._load_seconds, case._graph = perf_counter() - start, graph
+        case._load_seconds = perf_counter() - start
         return case
 
     def revised(self, scenario: Scenario) -> "Case":
-        """Return the case of another scenario. Files that both name are not read again.
+        """Return the case of another scenario on the same network, sharing this one's cache."""
+        return Case(scenario, self.network, None, self._progress, self._cache)
 
-        A new budget, delay or car keeps the chains and their factorisations. So does a new rule
-        for sites, unless it moves a post along its street.
-        """
-        if fingerprint(scenario, {"network"}) != fingerprint(self.scenario, {"network"}):
-            return Case.load(scenario, graph=self._graph, progress=self._progress)
-        return Case(scenario, self.network, None, self._progress, self)
-
-    @property
+    @cached_property
     def model(self) -> Model:
-        """The evaders' chains, the sites and the clock."""
-        if self._model is None:
-            parts = self.scenario, self.network, self.places
-            self._model = build_model(*parts, self._progress, self._earlier_model)
-            self._earlier_model = None
-        return self._model
+        """The threat, the sites and the response."""
+        return build_model(self.scenario, self.network, self.places, self._progress, self._cache)
+
+    def result(
+        self,
+        choose: Callable[[Model], Choice],
+        numbered: Callable[[Result], list[int]] | None = None,
+    ) -> tuple[Result, Choice]:
+        """Run the steps: the model, a choice of posts, and its figures.
+
+        Args:
+            choose: Picks the posts. It is all that differs between the commands.
+            numbered: Gives each roadblock of a plan the number that it is to have, for its rank.
+        """
+        began, model = perf_counter(), self.model
+        modelled, choice = perf_counter(), choose(model)
+        seconds = {"model": modelled - began, "solve": perf_counter() - modelled}
+        self._progress("Working out each roadblock's part")
+        result = assemble(choice)
+        if numbered and (ranks := numbered(result)) != [post.rank for post in result.roadblocks]:
+            chosen = [each for _, each in sorted(zip(ranks, choice.solution.chosen, strict=True))]
+            choice = replace(choice, solution=replace(choice.solution, chosen=chosen))
+            result = assemble(choice, sorted(ranks))
+        return replace(result, seconds={"load": self._load_seconds} | seconds), choice
 
     def leaves_out(self, station: Station, where: str) -> str | None:
         """Return why a car cannot set out from a place, or None if it can."""
@@ -101,66 +119,19 @@ class Case:
             search: The method, and when it may stop.
             start: The posts of a plan to start from; see `solve`.
             cancelled: Once it is true, the search ends with its best plan so far.
-            numbered: Gives each roadblock of a plan the number that it is to have, for its rank.
+            numbered: As for `result`.
         """
         require_goal(self.scenario)
-        if search.method == "paper-mip" and is_sampled(self.scenario):
-            raise InputError(
-                f"{origin_of(self.scenario)}: the method paper-mip needs exact chains, and this "
-                "scenario is planned on drawn getaways. Use the method exact, or the basic preset."
-            )
-        began, model, budget = perf_counter(), self.model, self.scenario.budget
-        labelled = build_candidates(model, budget, idle_sites=search.method == "paper-basic")
-        objective = model.objective(labelled.candidates)
-        modelled = perf_counter()
-        warnings: list[str] = []
-
-        def find(among: Objective, spent: float) -> Solution:
-            if budget is None:
-                return self._reach(among, search, first, cancelled)
-            left = max(budget - spent, 0)
-            return solve(among, left, search, self._progress, start=first, cancelled=cancelled)
-
-        if len(model.pinned):
-            first: list[int] = []
-            solution = round_the_pins(model, labelled, objective, find, warnings)
-        else:
-            first = nearest_candidates(model, labelled, start)
-            solution = find(objective, 0)
-            if budget is not None and search.method == "best" and not (first or solution.stopped):
-                self._scorer.take_bound(budget, len(labelled.candidates), solution.upper_bound)
-        seconds = self._seconds(began, modelled)
-        self._progress("Working out each roadblock's part")
-        assembled = partial(
-            assemble,
-            model,
-            labelled,
-            objective,
-            method=search.method,
-            budget=labelled.candidates.spent(solution.chosen) if budget is None else budget,
-            stoppable=objective.stoppable,
-            warnings=warnings + shortfalls(model, objective, solution),
+        if search.method == "paper-mip":
+            require_chains(self.scenario)
+        result, choice = self.result(
+            lambda model: searched(model, search, start, cancelled, self._progress), numbered
         )
-        result = assembled(solution)
-        if numbered and (ranks := numbered(result)) != [post.rank for post in result.roadblocks]:
-            chosen = [own for _, own in sorted(zip(ranks, solution.chosen, strict=True))]
-            result = assembled(replace(solution, chosen=chosen), ranks=sorted(ranks))
+        is_plain = not (start or self.places.pinned or choice.solution.stopped)
+        if is_plain and search.method == "best" and self.scenario.budget is not None:
+            self._scorer.take_bound(choice)
         settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}
-        return replace(result, seconds=seconds, settings=settings)
-
-    def _reach(
-        self, objective: Objective, search: Search, start: list[int], cancelled: Cancelled
-    ) -> Solution:
-        aim = goal = self.scenario.target or 0
-        solution = reach(objective, aim, search, self._progress, start=start, cancelled=cancelled)
-        for _ in range(_TARGET_RETRIES if self.model.getaways else 0):
-            # A plan does a little better on the routes that it was chosen on than on fresh ones.
-            short = goal - self.model.capture(objective.candidates, solution.chosen)
-            if short <= NOISE or solution.value < aim - 1e-9:
-                break
-            aim = min(solution.value + short, 1.0)
-            solution = reach(objective, aim, search, self._progress, cancelled=cancelled)
-        return solution
+        return replace(result, settings=settings)
 
     def read_plan(
         self, plan: Mapping[str, Any] | str | PathLike[str], layer: str | None = None
@@ -197,36 +168,35 @@ class Case:
         """
         from roadblock.analysis import simulated, stressed
 
-        began, model = perf_counter(), self.model
-        modelled = perf_counter()
         if trips is not None:  # first, so that a mistake in them is told before the long work
             from roadblock.analysis import recorded, recorded_getaways
 
-            driven = recorded_getaways(model, trips, self._progress)
-        result, model, candidates, chosen = self._scorer.score(plan)
+            driven = recorded_getaways(self.model, trips, self._progress)
+        result, choice = self.result(lambda _: self._scorer.choice(plan))
+        began, problem, chosen = perf_counter(), choice.problem, choice.solution.chosen
+        result.warnings.extend(changes_since_saved(result, choice.posts, plan.record))
+        result = replace(result, saved_probability=plan.record.capture_probability)
         if trips is not None:
-            on_record = recorded(model, candidates, chosen, *driven, result.warnings)
-            result = replace(result, recorded=on_record)
+            result = replace(result, recorded=recorded(problem, chosen, *driven, result.warnings))
             result.assumptions.extend(trips.notes)
-        if stress and model.places.sightings:
+        if stress and self.places.sightings:
             result.assumptions.append(
                 "Stress tests start at the source, so none is run after a sighting or a heading."
             )
         elif stress:
-            on_score(replace(result, seconds=self._seconds(began, modelled)))
+            on_score(result)
             try:
-                result = replace(result, stress=stressed(model, candidates, chosen, self._progress))
+                result = replace(result, stress=stressed(problem, chosen, self._progress))
             except MemoryError:
                 result.warnings.append(
                     "The stress tests ran out of memory, and the score stands without them. "
                     "To skip them, add --no-stress."
                 )
         if simulate:
-            found = simulated(
-                model, candidates, chosen, runs=simulate, seed=seed, progress=self._progress
-            )
+            found = simulated(problem, chosen, runs=simulate, seed=seed, progress=self._progress)
             result = replace(result, simulation=found)
-        return replace(result, seconds=self._seconds(began, modelled))
+        result.seconds["solve"] += perf_counter() - began
+        return result
 
     def capture(self, plan: "SavedPlan") -> float:
         """Return the capture probability that `evaluate` gives, and spend no time on the rest."""
@@ -237,17 +207,8 @@ class Case:
         return self._scorer.gains(plan)
 
     @cached_property
-    def _scorer(self) -> "Scorer":
-        from roadblock.analysis import Scorer
-
+    def _scorer(self) -> Scorer:
         return Scorer(self.model, self._progress)
-
-    def _seconds(self, began: float, modelled: float) -> dict[str, float]:
-        return {
-            "load": self._load_seconds,
-            "model": modelled - began,
-            "solve": perf_counter() - modelled,
-        }
 
 
 def require_goal(scenario: Scenario) -> None:

@@ -59,6 +59,10 @@ class Objective(SetFunction, Protocol):
     def ceiling(self) -> float:
         """The capture with the best candidate at every site."""
 
+    @property
+    def stoppable(self) -> float:
+        """The share of evaders who pass some candidate in time."""
+
     def ceiling_cuts(self) -> Cuts:
         """Return one cut with no slope for each group of evaders, in the order of the groups."""
 

@@ -33,8 +33,8 @@ def check_document(survey: Survey, model: Model | None) -> dict[str, Any]:
         document |= {
             "places": list(map(_landing, survey.landed)),
             "sites": {"allowed": model.sites.allowed.sum(), "fixed": len(model.sites.fixed)},
-            "chains": len(model.chains),
-            "stranded_probability": model.stranded,
+            "chains": model.getaways.chain_count,
+            "stranded_probability": model.getaways.stranded,
             "assumptions": assumptions(model),
             "warnings": model.warnings,
         }

@@ -19,11 +19,11 @@ if TYPE_CHECKING:
         scenario_from_flags,
         with_setting,
     )
+    from roadblock.scenario._policy import Policy, policy_of
     from roadblock.scenario._scenario import (
         Scenario,
         file_places,
         fingerprint,
-        is_sampled,
         keys_for,
         keys_from_text,
         origin_of,
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
         written_keys,
     )
     from roadblock.scenario._schema import (
+        DRIVER_MODELS,
         PLAN_FORMAT,
         At,
         Evader,

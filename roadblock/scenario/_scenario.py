@@ -15,7 +15,7 @@ from roadblock.scenario._grammar import File, parse_place
 from roadblock.scenario._keys import key_path, normalised
 from roadblock.scenario._presets import without_preset
 from roadblock.scenario._rules import mistakes
-from roadblock.scenario._schema import FORMAT, TopLevel, Uncertainty
+from roadblock.scenario._schema import FORMAT, TopLevel
 from roadblock.scenario._toml import parse_toml
 
 
@@ -208,23 +208,3 @@ def with_paths_for(keys: dict[str, Any], home: Path, folder: Path | None) -> dic
         return moved(value) if key == "file" else value
 
     return dict(copy(keys))
-
-
-def is_sampled(scenario: Scenario) -> bool:
-    """Say whether a scenario is planned on drawn getaways, as anything beyond `basic` is."""
-    sites, response = scenario.roadblocks, scenario.response
-    spreads = (scenario.uncertainty or Uncertainty()).model_dump(exclude={"seed", "draws"})
-    return bool(
-        scenario.preset == "realistic"
-        or any(spreads.values())
-        or sites.spacing
-        or sites.every
-        or (response and response.speed_factor not in (None, 1))
-        or any(
-            evader.model == "typical"
-            or evader.speed_factor not in (None, 1)
-            or any(haven.within for haven in evader.havens)
-            for evader in scenario.evaders
-            if evader.weight
-        )
-    )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticKnownError
 
 from roadblock.common import MAX_ROADBLOCKS, time_of_day
 from roadblock.scenario import _quantities as quantities
@@ -29,6 +30,13 @@ def _edges(value: object) -> object:
     if not isinstance(edges, list | tuple) or len(edges) != 4:
         raise ValueError(f"{value} is not a box. Write [west, south, east, north] in degrees.")
     return [quantities.number(edge) for edge in edges]
+
+
+def _driver_model(value: object) -> object:
+    if not isinstance(value, str) or value not in DRIVER_MODELS:
+        *others, last = map(repr, DRIVER_MODELS)
+        raise PydanticKnownError("literal_error", {"expected": f"{', '.join(others)} or {last}"})
+    return value
 
 
 def _time_of_day(value: object) -> str:
@@ -143,6 +151,9 @@ class NetworkSettings(Section):
     timeout: Seconds = Field(180, gt=0, le=86_400)
 
 
+DRIVER_MODELS = {"direct": True, "wandering": True, "typical": False}
+"""Each `model` of driver, and whether he has chains that can be solved exactly."""
+
 DRIVER_KEYS = {
     "detour": "wandering",
     "u_turns": "wandering",
@@ -169,7 +180,7 @@ class Evader(Section):
     sources: Annotated[list[Place], OneOrMore] = Field(min_length=1)
     havens: Annotated[list[Place], OneOrMore] = Field(min_length=1)
     haven_choice: Annotated[Literal["weighted", "nearest"], Word] = "weighted"
-    model: Annotated[Literal["direct", "wandering", "typical"], Word] = "direct"
+    model: Annotated[str, BeforeValidator(_driver_model), Word] = "direct"
     lambda_: Amount | None = Field(None, alias="lambda")
     detour: Detour | None = None
     u_turns: bool = False

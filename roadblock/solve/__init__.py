@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
+    from roadblock.solve._cutting_planes import PROVEN
     from roadblock.solve._greedy import greedy
     from roadblock.solve._methods import DEFAULT_TIME_LIMIT, METHODS, Greedy, Search
     from roadblock.solve._priced import solve_priced

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks._cases import street_case
-from roadblock.analysis._simulate import simulate
-from roadblock.model import build_candidates
+from benchmarks._navigator import simulate
+from roadblock.model._candidates import build_problem
 from roadblock.solve._greedy import greedy
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, modelled
@@ -25,10 +25,10 @@ DRIVERS = {
 def capture_by_a_true_clock(model, efficiency, ready):
     """Solve each chain exactly over states and whole seconds. Arcs must take even seconds."""
     captured, last = 0.0, int(ready.max())  # from then on, every roadblock is ready
-    for each in model.evaders:
+    for each, chains in zip(model.evaders, model.getaways.chains, strict=True):
         seconds = np.zeros(len(model.arcs))
-        seconds[each.graph.arc] = each.graph.seconds
-        for chain in model.posting.chains(each, timed=False):
+        seconds[each.trips.graph.arc] = each.trips.graph.seconds
+        for chain in (model.incidence.over_arcs(one.chain, one.group.graph) for one in chains):
             on_arc, now = chain.arc >= 0, np.arange(last + 1)
             takes = np.where(on_arc, seconds[chain.arc], 0)[:, None]
             in_time = (
@@ -47,10 +47,10 @@ def capture_by_a_true_clock(model, efficiency, ready):
 
 def assert_agreement(model):
     """The figure never overstates a plan, and no plan beats itself with every post in time."""
-    objective = model.objective(build_candidates(model, 3).candidates)
+    objective = build_problem(model, 3).objective
     plan, candidates = greedy(objective, 3), objective.candidates
     tally = simulate(model, *candidates.on_arcs(plan.chosen), runs=50_000, seed=1)
-    at_once = model.objective(replace(candidates, ready=np.zeros(len(candidates))))
+    at_once = model.threat.objective(replace(candidates, ready=np.zeros(len(candidates))))
     slack = 3 * tally.standard_error
     assert plan.value > 0.05
     assert plan.value - slack <= tally.capture_probability <= at_once.capture(plan.chosen) + slack
@@ -80,7 +80,7 @@ def test_the_simulated_detour_is_within_a_point_of_the_one_asked_for(detour):
 def test_the_true_clock_catches_a_slow_driver_whom_the_computed_figure_leaves_out():
     network = network_from_arcs([("s", "a", 10), ("s", "a", 100), ("a", "t", 10)])
     model = modelled(network, {"evaders": [evader("s", "t", lambda_=0)], "response": {"delay": 60}})
-    candidates = build_candidates(model, 1).candidates
+    candidates = build_problem(model, 1).candidates
     assert len(candidates) == 0
 
     tally = simulate(model, np.array([0, 0, 1.0]), np.full(3, 60.0), runs=10_000, seed=0)
@@ -108,7 +108,7 @@ def test_a_simulation_with_a_clock_equals_an_exact_solve_over_time(driver, on):
     model = modelled(town, data)
     # A weak post on every arc, ready at about the time when the first driver could pass it.
     efficiency, ready = np.full(len(model.arcs), 0.1), np.zeros(len(model.arcs))
-    graph, rng = model.evaders[0].graph, np.random.default_rng(0)
+    graph, rng = model.evaders[0].trips.graph, np.random.default_rng(0)
     ready[graph.arc] = (graph.time_from(9)[graph.tail] + graph.seconds / 2).clip(
         max=300
     ) + rng.integers(-15, 15, len(graph.arc))

@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks._drawn_trips import drawn_routes, logged
 from roadblock import InputError
+from roadblock.evasion.drivers import turn_traits
 from roadblock.learning import learn
 from roadblock.learning._choices import Choices
-from roadblock.model.drivers import turn_traits
 from roadblock.trips import Hours, Recording, matched
 from tests.builders import grid_network
 

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock import Scenario
+from roadblock.evasion.drivers import _detour, _wandering
 from roadblock.markov import Chain, Start, nearly_all_visits, trimmed, walks
 from roadblock.markov._passes import Sweeps
-from roadblock.model.drivers import _detour, _wandering
 from roadblock.planning import Case
 from roadblock.solve import Search
 from tests.builders import grid_network
@@ -82,6 +82,6 @@ def test_trimming_a_wandering_driver_overstates_no_plan_and_keeps_the_bound(vast
     monkeypatch.setattr(_detour, "_SMALL", np.inf)
     whole = Case(scenario, town)
     best = whole.plan(Search("exact")).capture_probability
-    assert cut.model.chains[0].size < whole.model.chains[0].size
+    assert cut.model.threat.chains[0].size < whole.model.threat.chains[0].size
     assert best - (1e-4 if vast else 1e-9) < found.capture_probability <= best + 1e-12
     assert found.upper_bound >= best - 1e-9

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from roadblock.model import build_candidates
+from roadblock.model._candidates import build_problem
 from roadblock.problem import FeasibleSet
 from tests.builders import grid_network
 from tests.planning import evader, modelled, planned
@@ -23,10 +23,10 @@ def test_the_rest_is_the_best_that_goes_with_the_pin(arc, has_clock):
         cars = [{"at": "node:10", "name": "A", "cars": 2}, {"at": "node:3", "name": "B", "cars": 1}]
         data["response"] = {"delay": 5, "stations": cars}
     result, model = planned(TOWN, data, "exact"), modelled(TOWN, data)
-    labelled = build_candidates(model, 3)
-    objective, feasible = model.objective(labelled.candidates), FeasibleSet(labelled.candidates, 3)
-    is_pin = (labelled.candidates.site == TOWN.street[arc]) & (labelled.station != 0)
-    others = [c for c in range(len(is_pin)) if labelled.candidates.site[c] != TOWN.street[arc]]
+    problem = build_problem(model, 3)
+    objective, feasible = problem.objective, FeasibleSet(problem.candidates, 3)
+    is_pin = (problem.candidates.site == TOWN.street[arc]) & (problem.station != 0)
+    others = [c for c in range(len(is_pin)) if problem.candidates.site[c] != TOWN.street[arc]]
     plans = ([is_pin.argmax(), *rest] for k in range(3) for rest in combinations(others, k))
     best = max(objective.capture(plan) for plan in plans if feasible.permits(plan))
     assert result.capture_probability == pytest.approx(best) and result.cost <= 3

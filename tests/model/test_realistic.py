@@ -108,13 +108,13 @@ def test_the_true_clock_agrees_with_cars_that_are_driven_without_chains(driver, 
 
 def shares_that_meet_again(case, plan):
     """For each two near posts, the share of one's fresh routes that soon pass the other."""
-    fresh, shares = case.model.getaways.fresh, []
+    fresh, shares = case.model.threat.holdout, []
     spots = [np.array([r.lat * 111_195, r.lon * 74_400]) for r in plan.roadblocks]
     sites = [
         case.model.sites.matcher.one_each(p.arcs, p.position)
         for p in case.read_plan(plan_document(plan)).posts
     ]
-    passes = [np.flatnonzero(np.isin(case.model.sites.of_arc[fresh.arc], own)) for own in sites]
+    passes = [np.flatnonzero(np.isin(case.model.sites.of_arc[fresh.link], own)) for own in sites]
     for a, b in combinations(range(len(sites)), 2):
         if abs(spots[a] - spots[b]).sum() < 420:
             near = [np.intersect1d(passes[a] + lag, passes[b]) for lag in (-2, -1, 1, 2)]

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import roadblock
+from benchmarks._navigator import simulate
 from roadblock import Scenario
-from roadblock.analysis._simulate import simulate
-from roadblock.model import build_candidates
+from roadblock.model._candidates import build_problem
 from roadblock.network import points_along
 from roadblock.planning import Case
 from roadblock.report.content import plan_document
@@ -96,10 +96,10 @@ def test_posts_along_streets_change_no_route_and_agree_with_a_simulation(seed, d
     scored = case.evaluate(case.read_plan(plan_document(plan)), stress=False)
     assert scored.capture_probability == pytest.approx(plan.capture_probability)
 
-    candidates = build_candidates(case.model, 4).candidates
+    candidates = build_problem(case.model, 4).candidates
     chosen = np.unique(candidates.site, return_index=True)[1][::3].tolist()
     tally = simulate(case.model, *candidates.on_arcs(chosen), runs=20_000, seed=seed)
-    computed = case.model.objective(candidates).capture(chosen)
+    computed = case.model.threat.objective(candidates).capture(chosen)
     assert tally.capture_probability == pytest.approx(computed, abs=4.5 * tally.standard_error)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import roadblock
-from roadblock.analysis._simulate import simulate
-from roadblock.model import build_candidates
+from benchmarks._navigator import simulate
+from roadblock.model._candidates import build_problem
 from roadblock.network import AccessProfile, routing_graph
 from roadblock.planning import Case
 from roadblock.readers import load_network
@@ -86,11 +86,11 @@ def test_an_evader_who_obeys_turns_is_computed_as_he_is_simulated(tmp_path, driv
             tmp_path, elements, "node:9", haven, evader=evader, roadblocks={"efficiency": 0.3}
         )
     ).model
-    assert model.evaders[0].graph.size > model.network.node_count
-    candidates = build_candidates(model, 9).candidates
+    assert model.evaders[0].trips.graph.size > model.network.node_count
+    candidates = build_problem(model, 9).candidates
     everywhere = list(range(len(candidates)))
     tally = simulate(model, *candidates.on_arcs(everywhere), runs=40_000, seed=1)
-    computed = model.objective(candidates).capture(everywhere)
+    computed = model.threat.objective(candidates).capture(everywhere)
     assert tally.capture_probability == pytest.approx(computed, abs=4 * tally.standard_error)
 
 

@@ -5,6 +5,8 @@ roadblocks are a bound that always holds, and a tighter one. Each variable here 
 divided by its value with no roadblocks.
 """
 
+from typing import cast
+
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
@@ -26,8 +28,7 @@ def paper_mip(
     objective: Objective, feasible: FeasibleSet, *, gap: float, seconds: float, cancelled: Cancelled
 ) -> tuple[list[int], MipResult]:
     """Return the best plan found, and a result whose bound is on the capture probability."""
-    if not isinstance(objective, ChainObjective):
-        raise InputError("paper-mip is written for Markov chains. Use --method exact.")
+    objective = cast(ChainObjective, objective)  # the caller has refused any other
     candidates = objective.candidates
     moves = sum(len(batch.entry_arc) for batch in objective.chains.batches)
     if moves > MAX_PAPER_MIP_MOVES:

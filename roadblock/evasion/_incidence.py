@@ -1,0 +1,120 @@
+"""From the edges that drivers choose among to the posts that they pass."""
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from roadblock.common import FloatArray, IntArray, members, runs
+from roadblock.evasion.drivers import RouteEnd, Routes, Trips
+from roadblock.markov import NO_ARC, Chain
+from roadblock.network import (
+    DrivableArcs,
+    Network,
+    Passes,
+    RoutingGraph,
+    Segments,
+    SiteKind,
+    great_circle_m,
+    points_along,
+)
+
+_ROUNDING = 1e-9  # seconds; a roadblock that is ready at the very moment counts
+
+
+class SiteIncidence:
+    """Where and when the routes of any graph pass the posts of a network.
+
+    Args:
+        network: The streets.
+        segments: Their parts, each with one post.
+        kind: What a roadblock closes.
+        against_one_way: Whether any evader would drive a one-way street backwards.
+        ends_at_ring: The rule of `Policy`, for `crossings`.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        segments: Segments,
+        kind: SiteKind,
+        against_one_way: bool,
+        ends_at_ring: bool,
+    ) -> None:
+        self.arcs = DrivableArcs.of(network, segments, against_one_way=against_one_way)
+        self.kind, self._ends_at_ring = kind, ends_at_ring
+        self._passes: WeakKeyDictionary[RoutingGraph, Passes] = WeakKeyDictionary()
+
+    def passes(self, graph: RoutingGraph) -> Passes:
+        """Return the posts along each edge of an evader's graph."""
+        if graph not in self._passes:
+            self._passes[graph] = self.arcs.passes(graph, at_junction=self.kind.at_junction)
+        return self._passes[graph]
+
+    def earliest_s(self, graph: RoutingGraph, source: int) -> FloatArray:
+        """Return the least seconds from a node of a whole graph to each post; (arcs,)."""
+        passes, earliest = self.passes(graph), np.full(len(self.arcs), np.inf)
+        entering = graph.time_from(source)[graph.tail]
+        np.minimum.at(earliest, passes.arc, entering[passes.edge] + passes.seconds + _ROUNDING)
+        return earliest
+
+    def over_arcs(self, chain: Chain, graph: RoutingGraph) -> Chain:
+        """Return a chain over a graph's edges as one with a move for each post."""
+        return _over_arcs(chain, self.passes(graph))
+
+    def crossings(self, routes: Routes, trips: Trips, ends: list[RouteEnd]) -> Routes:
+        """Return one evader's routes over edges as routes with a step at each post."""
+        passes = self.passes(trips.graph)
+        step, post = members(passes.indptr, routes.link)
+        seconds = routes.seconds.take(step) + (passes.seconds / trips.pace).take(post)
+        indptr, arc = np.searchsorted(step, routes.indptr), passes.arc.take(post)
+        crossings = replace(routes, indptr=indptr, link=arc, seconds=seconds)
+        is_kept = seconds >= 0  # a post before the sighting is behind him
+        if self._ends_at_ring and not self.kind.at_junction:
+            ring_m = np.array([end.ring_m or np.inf for end in ends])[routes.haven]
+            out = np.flatnonzero(np.isfinite(ring_m) & (np.diff(routes.indptr) > 0))
+            # Of the road by which he crosses a ring, the first post counts, and others inside it.
+            further = np.diff(passes.indptr)[routes.link[routes.indptr[out + 1] - 1]] - 1
+            later, route = runs(indptr[out + 1] - further, further), np.repeat(out, further)
+            if len(later):
+                away_m = self._away_m(arc[later], trips, routes.source[route])
+                is_kept[later] &= away_m <= ring_m[route]
+        return crossings if is_kept.all() else crossings.only_steps(is_kept)
+
+    def _away_m(self, arcs: IntArray, trips: Trips, sources: IntArray) -> FloatArray:
+        """Return the straight-line metres to the post of each arc, from the source beside it."""
+        segments, network = self.arcs.segments, trips.network
+        distinct, same = np.unique(self.arcs.segment[arcs], return_inverse=True)
+        posts = points_along(network, segments.street[distinct], segments.post[distinct])
+        nodes = [trips.source_nodes.get(source, 0) for source in range(len(trips.sources))]
+        return great_circle_m(posts[same], trips.graph.positions(network)[nodes][sources])
+
+
+def _over_arcs(chain: Chain, passes: Passes) -> Chain:
+    """Split the moves that pass several posts. New states follow the one that they lead from."""
+    is_driven = chain.arc != NO_ARC
+    if not is_driven.any():
+        return chain
+    first = np.where(is_driven, passes.indptr[chain.arc], 0)
+    count = np.where(is_driven, passes.indptr[chain.arc + 1] - first, 1)
+    if count.max() == 1:
+        return replace(chain, arc=np.where(is_driven, passes.arc[first], NO_ARC))
+    added = np.append(0, np.cumsum(count - 1))
+    states = np.arange(chain.size)
+    number = states + added[np.searchsorted(chain.tail, states)]
+    move, at = np.repeat(np.arange(len(count)), count), runs(first, count)
+    step = at - first[move]
+    inner = chain.tail[move] + added[move] + step
+    tail = np.where(step == 0, number[chain.tail[move]], inner)
+    head = np.where(step == count[move] - 1, number[chain.head[move]], inner + 1)
+    order = np.argsort(tail, kind="stable")
+    return Chain(
+        size=chain.size + int(added[-1]),
+        tail=tail[order],
+        head=head[order],
+        probability=np.where(step == 0, chain.probability[move], 1.0)[order],
+        arc=np.where(is_driven[move], passes.arc[at], NO_ARC)[order],
+        targets=number[chain.targets],
+        starts=[replace(start, states=number[start.states]) for start in chain.starts],
+        lost=chain.lost,
+    )

@@ -1,0 +1,106 @@
+"""Drivers who are a Markov chain for each group of their trips, as in the paper."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from roadblock.common import Progress
+from roadblock.evasion.drivers._driver import Driving, RouteEnd, UnroutedPairs
+from roadblock.evasion.drivers._routes import Routes, allotted
+from roadblock.evasion.drivers._stand_ins import with_stand_ins
+from roadblock.evasion.drivers._trip_groups import (
+    Demand,
+    GroupChain,
+    TripGroup,
+    chain_count,
+    demands,
+    refuse_too_many,
+    trip_groups,
+)
+from roadblock.evasion.drivers._trips import Trips
+from roadblock.markov import walks
+
+_DEFAULT_LAMBDA = 0.03
+_ABSURD_DETOUR = 6
+
+
+class ChainDriver(ABC):
+    """A `Driver` whose figures can also be solved exactly. His routes are walks on his chains."""
+
+    habit: ClassVar[str]
+
+    def __init__(self, trips: Trips) -> None:
+        self.trips, self._demands = trips, list[Demand]()
+        self.size = np.zeros(2, dtype=np.int64)  # the most chains that he needs, and their arcs
+        self._built: tuple[list[GroupChain], Driving] | None = None
+        for demand in demands(trips):
+            count = chain_count(trips, demand, by_source=trips.settings.invert)
+            self.size += count, count * len(demand.graph.arc)
+            refuse_too_many(trips.origin, *self.size)
+            self._demands.append(demand)
+
+    @abstractmethod
+    def drive(
+        self, groups: Iterable[TripGroup], progress: Progress
+    ) -> tuple[list[GroupChain], float, float]:
+        """Return a chain for each group, his lambda per second, and his detour."""
+
+    @abstractmethod
+    def chain(self, group: TripGroup, lambda_: float) -> GroupChain:
+        """Return one more chain, at a lambda that `drive` found."""
+
+    @property
+    def stated_lambda(self) -> float:
+        """The scenario's lambda per second, or the default."""
+        stated = self.trips.settings.lambda_
+        return _DEFAULT_LAMBDA if stated is None else min(stated, 1e100)
+
+    def warnings(self, lambda_: float, detour: float) -> list[str]:
+        """Return what a planner must know of how he turned out to drive."""
+        if detour <= _ABSURD_DETOUR:
+            return []
+        return [
+            f"With lambda = {lambda_:g}, the trips of {self.trips.name} take {detour + 1:,.0f} "
+            "times as long as the fastest. For a driver, set detour in its place."
+        ]
+
+    def chains(self, progress: Progress) -> tuple[list[GroupChain], Driving]:
+        """Return his chains, with the havens taken as exact. They are built once."""
+        if self._built is None:
+            unrouted = UnroutedPairs()
+            chains, lambda_, detour = self.drive(self._groups(unrouted, progress), progress)
+            ends = list(dict.fromkeys(end for each in chains for end in each.ends))
+            warnings = self.warnings(lambda_, detour) if chains else []
+            self._built = chains, Driving(ends, lambda_, detour, unrouted, warnings)
+        return self._built
+
+    def draw(
+        self, draws: int, rng: np.random.Generator, progress: Progress
+    ) -> tuple[Routes, Driving]:
+        """Walk each chain in turn, so that those to a haven's stand-ins need not be kept."""
+        (exact, driving), parts, ends = self.chains(progress), [], dict[RouteEnd, int]()
+        progress(f"Drawing the getaways of {self.trips.name}")
+        to_stand_ins = partial(self.chain, lambda_=driving.lambda_)
+        for each in with_stand_ins(exact, self.trips.spread, to_stand_ins):
+            chain, (start,), graph = each.chain, each.chain.starts, each.group.graph
+            counts, weights = allotted(start.weights, round(draws * start.weights.sum()), rng)
+            origin = np.repeat(np.arange(len(counts)), counts)
+            indptr, edge, last = walks(chain, start.states[origin], rng)
+            haven = np.zeros(chain.size, dtype=np.int64)
+            haven[chain.targets] = [ends.setdefault(end, len(ends)) for end in each.ends]
+            edge = edge if graph.in_whole is None else graph.in_whole[edge]
+            labels = each.group.source_numbers[origin], haven[last]
+            parts.append(self.trips.timed(indptr, edge, weights[origin], *labels))
+        return Routes.joined(parts), replace(driving, ends=list(ends))
+
+    def _groups(self, unrouted: UnroutedPairs, progress: Progress) -> Iterator[TripGroup]:
+        found = trip_groups(
+            self.trips, self._demands, unrouted, by_source=self.trips.settings.invert
+        )
+        for number, group in enumerate(found, 1):
+            progress(f"Finding the routes of {self.trips.name}: chain {number:,}")
+            yield group
