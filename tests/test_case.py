@@ -81,17 +81,6 @@ def test_scoring_a_plan_factorises_nothing_again(case, monkeypatch):
     assert len(factorised) == 3  # the drivers who err more are other chains
 
 
-@pytest.mark.parametrize("method", ["priority", "best", "paper-mip"])
-def test_a_cancelled_search_keeps_the_plan_that_it_started_from(case, method):
-    planned = case.plan(Search())
-    start = case.read_plan(plan_document(planned)).posts
-    kept = case.plan(Search(method), start=start, cancelled=lambda: True)
-    assert [(r.arcs, r.station) for r in kept.roadblocks] == [
-        (r.arcs, r.station) for r in planned.roadblocks
-    ]
-    assert "interrupted" in kept.warnings[0]
-
-
 def test_a_new_constraint_is_stated_once_for_planning_and_scoring(case, monkeypatch):
     def two_at_most(model, site, station):
         return Constraints.partition(np.zeros(len(site), dtype=int), np.array([2]))

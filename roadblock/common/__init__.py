@@ -39,15 +39,7 @@ if TYPE_CHECKING:
         MAX_TRIPS_MB,
     )
     from roadblock.common._steps import StepCache
-    from roadblock.common._types import (
-        BoolArray,
-        Cancelled,
-        FloatArray,
-        IntArray,
-        Progress,
-        never,
-        silent,
-    )
+    from roadblock.common._types import BoolArray, FloatArray, IntArray, Progress, silent
     from roadblock.common._words import (
         DAY_S,
         NOISE,

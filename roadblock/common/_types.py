@@ -16,12 +16,3 @@ Progress = Callable[[str], None]
 
 def silent(message: str) -> None:
     """Report progress to nobody."""
-
-
-Cancelled = Callable[[], bool]
-"""Asked now and then, perhaps from another thread's flag, whether long work should end."""
-
-
-def never() -> bool:
-    """Let work run to its end."""
-    return False

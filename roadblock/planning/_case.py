@@ -1,6 +1,6 @@
 """A scenario, prepared once for any number of searches, scores and small changes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -9,15 +9,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from roadblock.analysis import Choice, Result, assemble, changes_since_saved
-from roadblock.common import (
-    MAX_SIMULATED,
-    Cancelled,
-    InputError,
-    Progress,
-    StepCache,
-    never,
-    silent,
-)
+from roadblock.common import MAX_SIMULATED, InputError, Progress, StepCache, silent
 from roadblock.evasion import require_chains
 from roadblock.model import Model, build_model
 from roadblock.network import Network
@@ -30,7 +22,7 @@ from roadblock.solve import Search
 
 if TYPE_CHECKING:
     from roadblock.analysis import SiteGains
-    from roadblock.places import Post, SavedPlan
+    from roadblock.places import SavedPlan
     from roadblock.trips import Recording
 
 
@@ -105,29 +97,15 @@ class Case:
         """Return why a car cannot set out from a place, or None if it can."""
         return self._locator.objection(station, where)
 
-    def plan(
-        self,
-        search: Search,
-        *,
-        start: Sequence["Post"] = (),
-        cancelled: Cancelled = never,
-        numbered: Callable[[Result], list[int]] | None = None,
-    ) -> Result:
-        """Place the roadblocks.
-
-        Args:
-            search: The method, and when it may stop.
-            start: The posts of a plan to start from; see `solve`.
-            cancelled: Once it is true, the search ends with its best plan so far.
-            numbered: As for `result`.
-        """
+    def plan(self, search: Search, numbered: Callable[[Result], list[int]] | None = None) -> Result:
+        """Place the roadblocks by a method. `numbered` is as for `result`."""
         require_goal(self.scenario)
         if search.method == "paper-mip":
             require_chains(self.scenario)
         result, choice = self.result(
-            lambda model: searched(model, search, start, cancelled, self._progress), numbered
+            lambda model: searched(model, search, self._progress), numbered
         )
-        is_plain = not (start or self.places.pinned or choice.solution.stopped)
+        is_plain = not (self.places.pinned or choice.solution.stopped)
         if is_plain and search.method == "best" and self.scenario.budget is not None:
             self._scorer.take_bound(choice)
         settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}

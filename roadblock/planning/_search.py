@@ -1,40 +1,30 @@
 """The search that `plan` makes: within a budget or up to a target, and round any pinned posts."""
 
-from collections.abc import Sequence
-from functools import partial
-
 from roadblock.analysis import Choice, shortfalls
-from roadblock.common import Cancelled, Progress
+from roadblock.common import Progress
 from roadblock.model import Model, Problem, build_problem
-from roadblock.places import Post
 from roadblock.planning._pins import round_the_pins
 from roadblock.solve import PROVEN, Search, Solution, reach, solve
 
 _TARGET_RETRIES = 3
 
 
-def searched(
-    model: Model, search: Search, start: Sequence["Post"], cancelled: Cancelled, progress: Progress
-) -> Choice:
-    """Return the best plan that a method finds. The arguments are those of `Case.plan`."""
+def searched(model: Model, search: Search, progress: Progress) -> Choice:
+    """Return the best plan that a method finds."""
     budget, target, warnings = model.scenario.budget, model.scenario.target or 0, list[str]()
     problem = build_problem(model, budget, idle_sites=search.method == "paper-basic")
-    first = [] if len(model.pinned) else problem.nearest(start)
 
     def find(among: Problem, spent: float) -> Solution:
         if budget is not None:
-            left = max(budget - spent, 0)
-            return solve(among.objective, left, search, progress, start=first, cancelled=cancelled)
-        reaching = partial(
-            reach, among.objective, search=search, progress=progress, cancelled=cancelled
-        )
-        solution = reaching(aim := target, start=first)
+            return solve(among.objective, max(budget - spent, 0), search, progress)
+        solution = reach(among.objective, aim := target, search, progress)
         for _ in range(_TARGET_RETRIES):
             # A plan can do a little better in the search than in the figure that is reported.
             short = target - among.capture(solution.chosen)
             if short <= PROVEN or solution.value < aim - PROVEN:
                 break
-            solution = reaching(aim := min(solution.value + short, 1.0))
+            aim = min(solution.value + short, 1.0)
+            solution = reach(among.objective, aim, search, progress)
         return solution
 
     solution = round_the_pins(problem, find, warnings) if len(model.pinned) else find(problem, 0)

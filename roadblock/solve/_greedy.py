@@ -9,15 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadblock.common import (
-    MAX_ROADBLOCKS,
-    BoolArray,
-    Cancelled,
-    FloatArray,
-    Progress,
-    never,
-    silent,
-)
+from roadblock.common import MAX_ROADBLOCKS, BoolArray, FloatArray, Progress, silent
 from roadblock.problem import TIE, Chosen, FeasibleSet, SetFunction
 from roadblock.solve._methods import Greedy
 
@@ -38,7 +30,6 @@ def greedy(
     method: Greedy = "priority",
     enough: float = np.inf,
     progress: Progress = silent,
-    cancelled: Cancelled = never,
 ) -> ScoredPlan:
     """Return the greedy plan within a budget, built on as much of `start` as is feasible.
 
@@ -59,7 +50,6 @@ def greedy(
             method=method,
             enough=enough,
             progress=progress,
-            cancelled=cancelled,
         )
         for per_cost in ([False] if objective.candidates.equal_costs else [False, True])
     ]
@@ -85,7 +75,6 @@ def extend(
     enough: float = np.inf,
     among: BoolArray | None = None,
     progress: Progress = silent,
-    cancelled: Cancelled = never,
 ) -> ScoredPlan:
     """Add the best roadblock until none fits, none adds anything, or the capture is `enough`."""
     candidates = objective.candidates
@@ -96,7 +85,7 @@ def extend(
         allowed = feasible.addable(plan.chosen)
         if among is not None:
             allowed &= among
-        if not allowed.any() or cancelled():
+        if not allowed.any():
             break
         progress(message := f"Placing roadblock {len(plan.chosen) + 1}")
         if method == "priority" or (method == "paper-priority" and first):
@@ -105,10 +94,8 @@ def extend(
         step = _Step(objective, plan, keys, allowed, per_cost)
         if method == "paper-basic":
             for candidate in np.flatnonzero(allowed).tolist():
-                if cancelled():
-                    return plan
                 step.evaluate(candidate)
-        larger = step.best(progress, message, cancelled)
+        larger = step.best(progress, message)
         if larger is None:
             break
         plan = larger
@@ -146,11 +133,11 @@ class _Step:
         price = 1 if self._prices is None else self._prices[candidate]
         self._scores[candidate] = gain / price if gain > TIE else -np.inf
 
-    def best(self, progress: Progress, doing: str, cancelled: Cancelled) -> ScoredPlan | None:
+    def best(self, progress: Progress, doing: str) -> ScoredPlan | None:
         """Evaluate the top of the queue until an exact gain stays there."""
         while True:
             candidate = self._objective.candidates.best_of(self._scores)
-            if self._scores[candidate] == -np.inf or cancelled():
+            if self._scores[candidate] == -np.inf:
                 return None
             if candidate in self._exact:
                 return self._exact[candidate]

@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from time import monotonic
 
-from roadblock.common import Cancelled, Progress, never, silent
-from roadblock.problem import TIE, Chosen, FeasibleSet, Objective
+from roadblock.common import Progress, silent
+from roadblock.problem import FeasibleSet, Objective
 from roadblock.solve._bounds import first_bound
 from roadblock.solve._cutting_planes import PROVEN, CuttingPlaneSearch
-from roadblock.solve._greedy import ScoredPlan, better_of, greedy
+from roadblock.solve._greedy import ScoredPlan, greedy
 from roadblock.solve._methods import Search
 from roadblock.solve._swaps import ranked
 from roadblock.solve.exact import SolverFailure
@@ -32,7 +31,7 @@ _FAILED = (
     'The solver HiGHS failed ("{}"). The figures hold, but the plan may not be the best and its '
     "bound may be loose. Try another version of highspy, and report it."
 )
-INTERRUPTED = "The search was interrupted. This is the best plan found until then."
+_INTERRUPTED = "The search was interrupted. This is the best plan found until then."
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,6 @@ def solve(
     search: Search,
     progress: Progress = silent,
     *,
-    start: Chosen = (),
-    cancelled: Cancelled = never,
     aim: float | None = None,
 ) -> Solution:
     """Return the plan that a method finds within the budget, and its bound.
@@ -70,26 +67,15 @@ def solve(
         budget: The most that the plan may cost.
         search: The method, and when it may stop.
         progress: Told what the search is doing.
-        start: A plan to start from. What is not feasible is dropped, from its end. The result is
-            no worse than the rest, and leaves it only for a better plan.
-        cancelled: Once it is true, the search returns its best plan so far, with a valid bound.
         aim: A capture at which to stop, as also once the bound rules it out.
     """
     end, before = monotonic() + search.time_limit, objective.evaluations
     feasible = FeasibleSet(objective.candidates, budget)
-    fill = partial(
-        greedy, objective, feasible, method=search.greedy, progress=progress, cancelled=cancelled
-    )
-    plan = first = fill()
-    if len(start):
-        plan = better_of(objective, fill(start=start), first)
+    plan = first = greedy(objective, feasible, method=search.greedy, progress=progress)
     evaluations = objective.evaluations - before
     bound = first_bound(objective, feasible, plan)
-    if search.is_greedy or cancelled():
-        stopped = INTERRUPTED if cancelled() else None
-        return Solution(
-            plan.chosen, plan.value, bound, evaluations, stopped=stopped, lost=objective.lost
-        )
+    if search.is_greedy:
+        return Solution(plan.chosen, plan.value, bound, evaluations, lost=objective.lost)
 
     gap = search.gap if search.proves else max(_BEST_GAP, objective.noise)
     planes = CuttingPlaneSearch(
@@ -98,27 +84,25 @@ def solve(
     stopped = None
     try:
         if search.method == "best":
-            _best(planes, objective, cancelled)
+            _best(planes, objective)
         elif search.method == "exact":
-            _exact(planes, objective, end, cancelled)
+            _exact(planes, objective, end)
         else:
-            _paper_mip(planes, objective, feasible, gap, end, cancelled)
+            _paper_mip(planes, objective, feasible, gap, end)
     except SolverFailure as failure:
         planes.failure = failure
     except KeyboardInterrupt:
         if not search.proves:
             raise
         objective.forget()
-        stopped = INTERRUPTED
+        stopped = _INTERRUPTED
     if not planes.done and not stopped:
-        if cancelled():
-            stopped = INTERRUPTED
-        elif planes.failure:
+        if planes.failure:
             stopped = _FAILED.format(planes.failure)
         elif search.proves and monotonic() >= end:
             stopped = _OUT_OF_TIME
     noise = 0 if search.proves else objective.noise
-    kept = (plan is not first or noise) and planes.plan.value <= plan.value + max(TIE, noise)
+    kept = noise and planes.plan.value <= plan.value + noise
     plan = ranked(objective, feasible, plan if kept else planes.plan)
     bound, evaluations = max(planes.bound, plan.value), objective.evaluations - before
     return Solution(
@@ -133,13 +117,13 @@ def solve(
     )
 
 
-def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled) -> None:
+def _best(planes: CuttingPlaneSearch, objective: Objective) -> None:
     size = objective.size
     solves = max(_BEST_WORK // (size + len(objective.candidates) + 50_000), _BEST_LEAST_SOLVES)
     if objective.lost > PROVEN:  # only a vast problem is trimmed so boldly, and it is slow still
         solves = _BEST_LEAST_SOLVES
     most = objective.evaluations + solves * objective.evaluations_per_solve
-    planes.may_go_on = lambda: objective.evaluations < most and not cancelled()
+    planes.may_go_on = lambda: objective.evaluations < most
     planes.swap(planes.plan)
     # However long the swaps took, the bound gets its turn.
     most = max(most, objective.evaluations + solves // 2 * objective.evaluations_per_solve)
@@ -151,20 +135,18 @@ def _best(planes: CuttingPlaneSearch, objective: Objective, cancelled: Cancelled
     planes.prove(
         rounds=_BEST_TRIALS,
         most_candidates=_BEST_CANDIDATES,
-        limits=lambda: {"nodes": _BEST_NODES, "cancelled": cancelled},
+        limits=lambda: {"nodes": _BEST_NODES},
     )
 
 
-def _exact(
-    planes: CuttingPlaneSearch, objective: Objective, end: float, cancelled: Cancelled
-) -> None:
-    planes.may_go_on = lambda: monotonic() < end and not cancelled()
+def _exact(planes: CuttingPlaneSearch, objective: Objective, end: float) -> None:
+    planes.may_go_on = lambda: monotonic() < end
     planes.swap(planes.plan)
     planes.tighten(4 * _BEST_ROUNDS)
     planes.prove(
         rounds=math.inf,
         most_candidates=len(objective.candidates),
-        limits=lambda: {"seconds": end - monotonic(), "cancelled": cancelled},
+        limits=lambda: {"seconds": end - monotonic()},
     )
 
 
@@ -174,14 +156,11 @@ def _paper_mip(
     feasible: FeasibleSet,
     gap: float,
     end: float,
-    cancelled: Cancelled,
 ) -> None:
     """The program gets no help from the plan in hand, which only stands in if it stops early."""
     from roadblock.solve.exact import paper_mip
 
-    chosen, result = paper_mip(
-        objective, feasible, gap=gap, seconds=end - monotonic(), cancelled=cancelled
-    )
+    chosen, result = paper_mip(objective, feasible, gap=gap, seconds=end - monotonic())
     found = ScoredPlan(chosen, objective.capture(chosen))
     proven = (
         found.value

@@ -4,18 +4,17 @@ This is Wolsey's greedy for submodular cover, and then a search over smaller bud
 """
 
 from dataclasses import replace
-from functools import partial
 from time import monotonic
 
 import numpy as np
 
-from roadblock.common import MAX_ROADBLOCKS, Cancelled, Progress, never, silent
-from roadblock.problem import Chosen, FeasibleSet, Objective, spendable
+from roadblock.common import MAX_ROADBLOCKS, Progress, silent
+from roadblock.problem import FeasibleSet, Objective, spendable
 from roadblock.solve._bounds import first_bound
 from roadblock.solve._cutting_planes import PROVEN
-from roadblock.solve._greedy import better_of, greedy
+from roadblock.solve._greedy import greedy
 from roadblock.solve._methods import Search
-from roadblock.solve._search import INTERRUPTED, Solution, solve
+from roadblock.solve._search import Solution, solve
 
 # The last thousandth of what can be reached may take hundreds of roadblocks.
 _NEAR_ENOUGH = 1e-3
@@ -27,9 +26,6 @@ def reach(
     target: float,
     search: Search,
     progress: Progress = silent,
-    *,
-    start: Chosen = (),
-    cancelled: Cancelled = never,
 ) -> Solution:
     """Return the cheapest plan found that reaches the target, or that comes as near as any can.
 
@@ -39,23 +35,14 @@ def reach(
     aim = target - PROVEN
     if objective.ceiling < aim:
         aim = objective.ceiling * (1 - _NEAR_ENOUGH)
-    fill = partial(
-        greedy,
-        objective,
-        FeasibleSet(candidates, np.inf),
-        method=search.greedy,
-        enough=aim,
-        progress=progress,
-        cancelled=cancelled,
-    )
-    plan = better_of(objective, fill(start=start), fill(), enough=aim) if len(start) else fill()
+    plan = greedy(objective, np.inf, method=search.greedy, enough=aim, progress=progress)
     evaluations = objective.evaluations - before
     bound = first_bound(objective, FeasibleSet(candidates, candidates.spent(plan.chosen)), plan)
     found = Solution(plan.chosen, plan.value, bound, evaluations, lost=objective.lost)
-    if search.is_greedy or cancelled():
-        return replace(found, stopped=INTERRUPTED if cancelled() else None)
+    if search.is_greedy:
+        return found
 
-    descent = _Descent(objective, found, aim, search, progress, cancelled)
+    descent = _Descent(objective, found, aim, search, progress)
     # `best` goes first, so that a proof which runs out of time leaves no worse a plan.
     for each in dict.fromkeys(["best", search.method]):
         descent.run(each)
@@ -75,10 +62,9 @@ class _Descent:
         aim: float,
         search: Search,
         progress: Progress,
-        cancelled: Cancelled,
     ) -> None:
         self._objective, self.best, self._aim = objective, start, aim
-        self._search, self._progress, self._cancelled = search, progress, cancelled
+        self._search, self._progress = search, progress
         self._end = monotonic() + search.time_limit
         self.stopped: str | None = None
 
@@ -134,6 +120,4 @@ class _Descent:
 
     def _solve(self, budget: float, method: str, aim: float | None) -> Solution:
         search = replace(self._search, method=method, time_limit=max(self._end - monotonic(), 0))
-        return solve(
-            self._objective, budget, search, self._progress, cancelled=self._cancelled, aim=aim
-        )
+        return solve(self._objective, budget, search, self._progress, aim=aim)

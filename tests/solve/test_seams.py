@@ -1,16 +1,15 @@
-"""The searches with no chains, under any constraints, from a plan, and cancelled."""
+"""The searches with no chains, under any constraints, and from a plan."""
 
 from dataclasses import replace
-from itertools import combinations, count
+from itertools import combinations
 
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 from roadblock.problem import Candidates, Constraints, Cuts, FeasibleSet
-from roadblock.solve import Search, reach, solve
+from roadblock.solve import Search, solve, solve_priced
 
 seeds = st.integers(0, 10**6)
 BUDGET = 3
@@ -119,31 +118,8 @@ def test_any_objective_is_solved_under_any_packing_constraints(seed):
 
 @given(seeds)
 @settings(max_examples=60)
-def test_a_search_is_no_worse_than_its_start_or_the_greedy_and_drops_what_is_not_feasible(seed):
-    objective, search = random_routes(seed), Search("priority")
-    best = best_plan(objective)
-    assert solve(objective, BUDGET, search, start=best).value >= objective.capture(best) - 1e-12
-    found = solve(objective, BUDGET, search, start=range(9))
-    assert is_allowed(objective.candidates, found.chosen)
-    assert found.value >= solve(objective, BUDGET, search).value - 1e-12
-    cheapest = reach(objective, objective.capture(best), search, start=best)
-    assert objective.candidates.spent(cheapest.chosen) <= objective.candidates.spent(best)
-
-
-def test_of_equal_plans_the_start_is_kept():
-    objective = Routes(Candidates.plain(csr_array((3, 1)), np.ones(3)), np.full((1, 3), 0.5))
-    assert solve(objective, 1, Search()).chosen == [0]
-    assert solve(objective, 1, Search(), start=[2]).chosen == [2]
-
-
-@given(seeds, st.integers(0, 30), st.sampled_from(["priority", "paper-basic", "best", "exact"]))
-def test_a_search_that_is_cancelled_at_any_moment_gives_a_plan_and_a_true_bound(
-    seed, moment, method
-):
-    objective, polls = random_routes(seed), count()
-    found = solve(objective, BUDGET, Search(method), cancelled=lambda: next(polls) >= moment)
-    assert is_allowed(objective.candidates, found.chosen)
-    assert found.value == pytest.approx(objective.capture(found.chosen))
-    assert found.upper_bound >= objective.capture(best_plan(objective)) - 1e-8
-    if not moment:
-        assert not found.chosen and "interrupted" in found.stopped
+def test_a_priced_search_is_no_worse_than_its_start_and_drops_what_is_not_feasible(seed):
+    objective = random_routes(seed)
+    best, free = best_plan(objective), np.zeros(len(objective.candidates))
+    assert solve_priced(objective, BUDGET, free, best).value >= objective.capture(best) - 1e-12
+    assert is_allowed(objective.candidates, solve_priced(objective, BUDGET, free, range(9)).chosen)

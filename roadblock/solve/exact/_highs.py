@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from roadblock.common import Cancelled, FloatArray, never
+from roadblock.common import FloatArray
 
 SCALE = 1e3  # probabilities are multiplied by this, to stand clear of the solver's tolerances
 _LEAN = {
@@ -49,7 +49,7 @@ class SolverFailure(Exception):
 def solve_lp(program: Program) -> tuple[FloatArray, FloatArray]:
     """Return the best point and the rows' prices. Raises `SolverFailure`."""
     highs = _loaded(program, presolve="off")
-    if _run_until_interrupted(highs, never):
+    if _run_until_interrupted(highs):
         raise KeyboardInterrupt
     _require_status(highs, "kOptimal")
     solution = highs.getSolution()
@@ -65,7 +65,6 @@ def solve_mip(
     nodes: int | None = None,
     share: float = 0.0,
     lean: bool = False,
-    cancelled: Cancelled = never,
 ) -> MipResult:
     """Solve with the first `whole` variables 0 or 1, to within a `share` of the best.
 
@@ -87,7 +86,7 @@ def solve_mip(
     highs.changeColsIntegrality(whole, np.arange(whole, dtype=np.int32), kind)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    interrupted = _run_until_interrupted(highs, cancelled)
+    interrupted = _run_until_interrupted(highs)
 
     _require_status(highs, "kOptimal", "kTimeLimit", "kInterrupt", "kSolutionLimit", "kModelEmpty")
     finished = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
@@ -129,7 +128,7 @@ def _loaded(program: Program, **settings: Any) -> Any:
     return highs
 
 
-def _run_until_interrupted(highs: Any, cancelled: Cancelled) -> bool:
+def _run_until_interrupted(highs: Any) -> bool:
     """Solve in a new thread, and return whether Ctrl-C ended it.
 
     This thread could not hear Ctrl-C while it solved. And HiGHS keeps a scheduler for each
@@ -148,9 +147,8 @@ def _run_until_interrupted(highs: Any, cancelled: Cancelled) -> bool:
     highs.HandleUserInterrupt = True
     threading.Thread(target=run, daemon=True).start()
     try:
-        while not is_done.wait(0.1):
-            if cancelled():
-                highs.cancelSolve()
+        while not is_done.wait(0.1):  # Windows hears Ctrl-C only between waits
+            pass
     except KeyboardInterrupt:
         highs.cancelSolve()
         is_done.wait()

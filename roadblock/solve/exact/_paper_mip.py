@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
-from roadblock.common import MAX_PAPER_MIP_MOVES, Cancelled, FloatArray, InputError, row_entries
+from roadblock.common import MAX_PAPER_MIP_MOVES, FloatArray, InputError, row_entries
 from roadblock.markov import (
     NEGLIGIBLE,
     Chain,
@@ -25,7 +25,7 @@ from roadblock.solve.exact._highs import SCALE, MipResult, Program, solve_mip
 
 
 def paper_mip(
-    objective: Objective, feasible: FeasibleSet, *, gap: float, seconds: float, cancelled: Cancelled
+    objective: Objective, feasible: FeasibleSet, *, gap: float, seconds: float
 ) -> tuple[list[int], MipResult]:
     """Return the best plan found, and a result whose bound is on the capture probability."""
     objective = cast(ChainObjective, objective)  # the caller has refused any other
@@ -58,7 +58,7 @@ def paper_mip(
         upper=np.concatenate([np.ones(len(columns)), np.full(len(escape), np.inf)]),
         constant=SCALE * escape.sum(),
     )
-    result = solve_mip(program, len(columns), seconds=seconds, share=gap, cancelled=cancelled)
+    result = solve_mip(program, len(columns), seconds=seconds, share=gap)
     found = columns[result.points[-1][: len(columns)] > 0.5].tolist() if result.points else []
     return candidates.fixed.tolist() + found, result
 
