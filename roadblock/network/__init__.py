@@ -12,7 +12,6 @@ if TYPE_CHECKING:
         degrees_spanning,
         great_circle_m,
         projected,
-        segment_distances,
         unprojected,
         wrapped_longitude,
     )

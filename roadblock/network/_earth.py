@@ -41,11 +41,3 @@ def degrees_spanning(metres: float, lat: float) -> tuple[float, float]:
 def wrapped_longitude(degrees: FloatArray) -> FloatArray:
     """Return longitudes, or differences of them, between -180 and 180."""
     return degrees - 360 * np.round(degrees / 360)
-
-
-def segment_distances(start: FloatArray, end: FloatArray) -> FloatArray:
-    """Return the distance from the origin to each straight piece, given in metres."""
-    step = end - start
-    share = -(start * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-12)
-    distances: FloatArray = np.hypot(*(start + np.clip(share, 0, 1)[:, None] * step).T)
-    return distances

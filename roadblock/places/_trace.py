@@ -4,13 +4,7 @@ import numpy as np
 import shapely
 
 from roadblock.common import BoolArray, FloatArray, IntArray
-from roadblock.network import (
-    SpatialIndex,
-    projected,
-    segment_distances,
-    street_segments,
-    unprojected,
-)
+from roadblock.network import SpatialIndex, projected, street_segments, unprojected
 from roadblock.places._forms import centre_of
 
 # A line runs along a street if it keeps this close to it, and this nearly parallel, for most of
@@ -45,13 +39,12 @@ class Trace:
         middles, steps = self._steps()
         lengths = np.hypot(*steps.T)
         reach = np.clip(self.line.length / 10, _ALONG_SHORT_M, ALONG_M)
-        step, piece = self.tree.query(shapely.points(middles), "dwithin", distance=reach)
+        points = shapely.points(middles)
+        step, piece = self.tree.query(points, "dwithin", distance=reach)
         heading = self.end[piece] - self.start[piece]
         cosine = (heading * steps[step]).sum(axis=1)
         cosine /= np.maximum(np.hypot(*heading.T) * lengths[step], 1e-12)
-        offset = segment_distances(
-            self.start[piece] - middles[step], self.end[piece] - middles[step]
-        )
+        offset = shapely.distance(points[step], self.tree.geometries[piece])
         # Each step follows the nearest parallel piece; of two as near, the one drawn its way.
         ranked = np.lexsort((piece, cosine < 0, offset.round(2), step))
         ranked = ranked[np.abs(cosine[ranked]) >= _ALONG_COSINE]
