@@ -10,14 +10,13 @@ if TYPE_CHECKING:
     from roadblock.analysis._remarks import assumptions, shortfalls
     from roadblock.analysis._result import (
         Drive,
-        HavenResult,
         OpenRoute,
         PartFlow,
+        PlaceResult,
         Reach,
         Result,
         Roadblock,
         SiteGains,
-        SourceResult,
     )
     from roadblock.analysis._since_saved import changes_since_saved
     from roadblock.analysis._stress import simulated, stressed

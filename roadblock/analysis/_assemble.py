@@ -56,8 +56,8 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
         legal = arcs[~model.arcs.is_wrong_way[arcs]]
         closed.append(np.sort(model.arcs.legal[legal]))
         if not model.sites.kind.at_junction:
-            segments, own = model.arcs.segments, model.arcs.segment[arcs[0]]
-            spans[rank] = float(segments.start[own]), float(segments.end[own])
+            segments, part = model.arcs.segments, model.arcs.segment[arcs[0]]
+            spans[rank] = float(segments.start[part]), float(segments.end[part])
         without = score.capture([other for other in chosen if other != candidate])
         roadblocks.append(
             Roadblock(
@@ -117,12 +117,8 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
 
 
 def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> dict:
-    network, geometry, drivable, kind = (
-        model.network,
-        model.network.geometry,
-        model.arcs,
-        model.sites.kind,
-    )
+    network, geometry, drivable = model.network, model.network.geometry, model.arcs
+    kind = model.sites.kind
     legal = arcs[~drivable.is_wrong_way[arcs]]
     first, node = int(drivable.legal[legal].min()), int(drivable.head[legal[0]])
     share = float(drivable.segments.post[drivable.segment[legal[0]]])
@@ -133,19 +129,17 @@ def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> di
     )
     if geometry is None:
         return {"label": label, "lat": None, "lon": None, "facing_deg": None}
-    own = legal if kind.at_junction else arcs
-    busiest = own[flow[own].argmax()]
-    street, backward = (
-        int(network.street[drivable.legal[busiest]]),
-        bool(drivable.backward[busiest]),
-    )
+    facing = legal if kind.at_junction else arcs
+    busiest = facing[flow[facing].argmax()]
+    street = int(network.street[drivable.legal[busiest]])
+    backward = bool(drivable.backward[busiest])
     if kind.at_junction:
         lon, lat, share = geometry.lon[node], geometry.lat[node], float(not backward)
     else:
         ((lon, lat),) = points_along(network, [street], share)
-    facing = round(bearing(network, street, share, backward=not backward)) % 360
+    degrees = round(bearing(network, street, share, backward=not backward)) % 360
     position = {"lat": float(lat), "lon": float(lon)}
-    return {"label": label, "facing_deg": facing, "heading": compass_point(facing)} | position
+    return {"label": label, "facing_deg": degrees, "heading": compass_point(degrees)} | position
 
 
 def _what(problem: Problem, candidate: int, flow: FloatArray) -> dict:
@@ -184,7 +178,7 @@ def _places(model: Model) -> list[Located]:
     places = model.places
     lists = (*places.sources, *places.havens, places.stations, [s.place for s in places.sightings])
     once: dict[object, Located] = {}
-    for place in (place for own in lists for place in own):
+    for place in (place for listed in lists for place in listed):
         once.setdefault(
             (place.role, place.name, place.nodes.tobytes(), place.point, place.beyond_m), place
         )
@@ -205,7 +199,7 @@ def _part_flows(model: Model, *flows: FloatArray) -> list[PartFlow]:
     before, after = (np.bincount(model.arcs.segment, flow, len(segments)) for flow in flows)
     return [
         PartFlow(street, segments.start[part], segments.end[part], before[part], after[part])
-        for street, own in segments.altered.items()
-        for part in own
-        if len(own) > 1
+        for street, parts in segments.altered.items()
+        for part in parts
+        if len(parts) > 1
     ]

@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any, cast
 
 from roadblock.common import InputError, Progress, StepCache
@@ -30,15 +29,24 @@ def against_erring(
         batches = _batches([_erring(evader) for evader in model.evaders])
         for number, trips in enumerate(batches, 1):
             doing = f"Stress test {number}/{len(batches)}" if batches[1:] else "Stress test"
-            told, cache = partial(_prefixed, progress, doing), StepCache()
             with suppress(NoTrip):
-                getaways = build_getaways(model.scenario, model.places, trips, cache, told)
-                threat = getaways.threat(model.incidence, model.timing, cache, told)
-                capture += problem.capture(chosen, threat)
-                detour += sum(each.weight * each.driving.detour for each in getaways.evaders)
+                found = _against(problem, chosen, trips, doing, progress)
+                capture, detour = capture + found[0], detour + found[1]
     except InputError:  # without `invert`, these havens need more chains than the limit
         return None, sum(each.weight * each.driving.detour for each in model.evaders) + _MORE_DETOUR
     return min(capture, 1.0), detour
+
+
+def _against(
+    problem: Problem, chosen: Chosen, trips: list[Trips], doing: str, progress: Progress
+) -> tuple[float, float]:
+    """Return the capture and the detour of some trips, each as a part of that of all."""
+    model, cache = problem.model, StepCache()
+    getaways = build_getaways(
+        model.scenario, model.places, trips, cache, lambda step: progress(f"{doing}. {step}")
+    )
+    capture = problem.capture(chosen, getaways.threat(model.incidence, model.timing, cache))
+    return capture, sum(each.weight * each.driving.detour for each in getaways.evaders)
 
 
 def _erring(evader: ModelledEvader) -> Trips:
@@ -65,7 +73,3 @@ def _batches(all_trips: list[Trips]) -> list[list[Trips]]:
             scaled: Any = [replace(place, weight=place.weight / share) for place in part]
             batches.append([replace(trips, weight=trips.weight * share, **{key: scaled})])
     return batches
-
-
-def _prefixed(progress: Progress, doing: str, step: str) -> None:
-    progress(f"{doing}. {step}")

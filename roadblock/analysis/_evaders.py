@@ -6,7 +6,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from roadblock.analysis._result import EvaderResult, HavenResult, SourceResult
+from roadblock.analysis._result import EvaderResult, PlaceResult
 from roadblock.common import FloatArray, probability
 from roadblock.evasion import ModelledEvader, Tally
 
@@ -33,12 +33,12 @@ def evader_results(evaders: list[ModelledEvader], tally: Tally) -> Iterator[Evad
             capture_probability=_stopped(evader.weight, sum(each[1] for each in havens.values())),
             stranded_probability=probability(evader.stranded / evader.weight),
             havens=[
-                HavenResult(name, probability(share), _stopped(share, caught))
+                PlaceResult(name, probability(share), _stopped(share, caught))
                 for name, (share, caught) in havens.items()
                 if share > 0
             ],
             sources=[
-                SourceResult(each.name, evader.weight * each.weight, _stopped(*nodes[node_of[i]]))
+                PlaceResult(each.name, evader.weight * each.weight, _stopped(*nodes[node_of[i]]))
                 for i, each in enumerate(evader.sources)
                 if each.weight
             ],

@@ -134,10 +134,8 @@ def recorded_routes(model: Model, trips: MatchedTrips, getaways: list[Getaway]) 
     graph, routes = trips.streets.graph, []
     both_ways = DrivableArcs.of(model.network, model.arcs.segments, against_one_way=True)
     passes = both_ways.passes(graph, at_junction=model.sites.kind.at_junction)
-    arc, share = (
-        _as_modelled(model, both_ways)[passes.arc],
-        passes.seconds / graph.seconds[passes.edge],
-    )
+    arc = _as_modelled(model, both_ways)[passes.arc]
+    share = passes.seconds / graph.seconds[passes.edge]
     for getaway in getaways:
         path = getaway.path
         place, post = members(passes.indptr, path.edges)
@@ -161,10 +159,8 @@ def _as_modelled(model: Model, both_ways: DrivableArcs) -> IntArray:
     wrong_way = legal if sites.kind.both_ways else NO_ARC
     if sites.kind.at_junction:  # he is stopped as on the road in where the post does best
         usual = 1 if settings.devices else settings.efficiency
-        order, best = (
-            np.argsort(np.nan_to_num(sites.efficiency, nan=usual)),
-            np.full(len(sites), NO_ARC),
-        )
+        order = np.argsort(np.nan_to_num(sites.efficiency, nan=usual))
+        best = np.full(len(sites), NO_ARC)
         best[sites.of_arc[order]] = order
         wrong_way = best[both_ways.head]
     return np.where(both_ways.is_wrong_way, wrong_way, legal)

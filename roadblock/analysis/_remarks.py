@@ -188,10 +188,8 @@ def _missed(model: Model, objective: Objective, solution: Solution, target: floa
 
 def _unspent(model: Model, objective: Objective, solution: Solution, budget: float) -> str | None:
     candidates, least = objective.candidates, cheapest(model)
-    placed, left = (
-        len(solution.chosen) - len(candidates.fixed),
-        budget - candidates.spent(solution.chosen),
-    )
+    placed = len(solution.chosen) - len(candidates.fixed)
+    left = budget - candidates.spent(solution.chosen)
     if 0 < with_slack(budget) < least < float("inf"):
         return f"The budget of {budget:g} buys nothing: the cheapest roadblock costs {least:g}."
     if with_slack(budget) - candidates.spent(solution.chosen) < least:

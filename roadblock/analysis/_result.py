@@ -76,17 +76,8 @@ class Situation:
 
 
 @dataclass(frozen=True)
-class HavenResult:
-    """The share of all evaders who make for one haven, and the share of those who are stopped."""
-
-    name: str
-    share: float
-    capture_probability: float
-
-
-@dataclass(frozen=True)
-class SourceResult:
-    """The share of all evaders who start at one source, and the share of those who are stopped."""
+class PlaceResult:
+    """The share of all evaders who have one source or haven, and the share of those stopped."""
 
     name: str
     share: float
@@ -104,8 +95,8 @@ class EvaderResult:
     detour: float  # the expected trip over the fastest, less 1
     capture_probability: float  # given that the evader is this one
     stranded_probability: float
-    havens: list[HavenResult]
-    sources: list[SourceResult] = field(default_factory=list)
+    havens: list[PlaceResult]
+    sources: list[PlaceResult] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)

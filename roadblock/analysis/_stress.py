@@ -48,7 +48,7 @@ def simulated(
         progress(f"Simulating getaways: {done:,} of {runs:,}")
         # The holdout is three quarters of the draws.
         drawn = DrawnGetaways(drivers, math.ceil(count * 4 / 3), int(rng.integers(2**32)), silent)
-        threat = drawn.threat(model.incidence, model.timing, StepCache(), silent)
+        threat = drawn.threat(model.incidence, model.timing, StepCache())
         stopped = np.append(threat.score(problem.candidates, chosen).by_route, 0)
         picked = evenly(np.append(threat.holdout.weight, drawn.stranded), count, rng.random())
         captured, done = captured + int((rng.random(count) < stopped[picked]).sum()), done + count

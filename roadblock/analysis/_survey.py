@@ -129,8 +129,6 @@ def _landed(network: Network, places: Places) -> Iterator[LandedPlace]:
             yield LandedPlace(place, evader, labels.junction(node), network.node_id(node), at)
         else:
             street, share = place.point
-            label, (at,) = (
-                labels.street(network.street_arc[street], share),
-                points_along(network, [street], share),
-            )
+            label = labels.street(network.street_arc[street], share)
+            (at,) = points_along(network, [street], share)
             yield LandedPlace(place, evader, label, network.node_id(place.nodes[0]), at)

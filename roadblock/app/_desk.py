@@ -109,12 +109,12 @@ class Desk:
     def capture(self, scenario: Scenario, posts: Sequence[requests.Post], *, snap: bool) -> float:
         """Return the figure of `scored` alone."""
         case = self._case(scenario).case
-        return case.capture(_read(case, posts, snap=snap))
+        return case.scorer.capture(_read(case, posts, snap=snap))
 
     def gains(self, scenario: Scenario, posts: Sequence[requests.Post]) -> dict[str, Any]:
         """Return what one more post would add at each site."""
         case = self._case(scenario).case
-        found = case.gains(_read(case, posts, snap=True))
+        found = case.scorer.gains(_read(case, posts, snap=True))
         rows = np.column_stack([found.points[:, ::-1].round(7), found.gains.round(5)])
         return {"sites": rows[:_MOST_GAINS].tolist(), "has_car": found.has_car}
 

@@ -36,17 +36,12 @@ class ChainGetaways(Getaways):
         return flow
 
     def threat(
-        self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache, progress: Progress
+        self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache
     ) -> ChainThreat:
-        has_clock = timing is not None
-        return cache.run(ChainGetaways._past_posts, self, incidence, has_clock, progress=progress)
+        return cache.run(ChainGetaways._past_posts, self, incidence, timing is not None)
 
-    def _past_posts(
-        self, incidence: SiteIncidence, has_clock: bool, *, progress: Progress
-    ) -> ChainThreat:
+    def _past_posts(self, incidence: SiteIncidence, has_clock: bool) -> ChainThreat:
         """With a clock, each source is a start of its own, with its fastest driver's deadlines."""
-        if has_clock:
-            progress("Timing the drivers")
         earliest, found, sources, havens = lru_cache(None)(incidence.earliest_s), [], 0, 0
         for evader, chains in zip(self.evaders, self.chains, strict=True):
             number = {end: index for index, end in enumerate(evader.driving.ends, havens)}

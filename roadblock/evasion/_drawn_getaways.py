@@ -40,7 +40,7 @@ class DrawnGetaways(Getaways):
         return flow
 
     def threat(
-        self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache, progress: Progress
+        self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache
     ) -> SampledThreat:
         passing = cache.run(DrawnGetaways._past_posts, self, incidence)
         return cache.run(DrawnGetaways._timed, self, passing, timing)
@@ -78,10 +78,8 @@ class DrawnGetaways(Getaways):
         known = []
         for index, evader in enumerate(evaders):
             training, holdout = (replace(r, weight=r.weight / chance) for r in self.routes[index])
-            self.routes[index], weight = (
-                (training, holdout),
-                max(float(holdout.weight.sum()), 1e-100),
-            )
+            self.routes[index] = (training, holdout)
+            weight = max(float(holdout.weight.sum()), 1e-100)
             shares = np.bincount(holdout.source, holdout.weight, len(evader.sources)) / weight
             sources = [
                 replace(source, weight=source.weight and max(share, 1e-100))

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from roadblock.common import FloatArray, InputError, Progress, StepCache, first_few, percent
+from roadblock.common import FloatArray, InputError, StepCache, first_few, percent
 from roadblock.evasion._incidence import SiteIncidence
 from roadblock.evasion._threat import Threat
 from roadblock.evasion._timing import Timing
@@ -63,9 +63,7 @@ class Getaways(ABC):
         """Return the expected passes of the edges of each street; (streets,)."""
 
     @abstractmethod
-    def threat(
-        self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache, progress: Progress
-    ) -> Threat:
+    def threat(self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache) -> Threat:
         """Return them as they pass some posts, with a clock or with none."""
 
     @property

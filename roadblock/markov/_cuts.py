@@ -70,10 +70,8 @@ class CutGenerator:
             at_stake[terms.fixed_entries] = 0
             slopes[:, places] += terms.summing @ at_stake
 
-            captured, stake = (
-                batch.captures(closures, flow[closures.entries]),
-                at_stake[closures.entries],
-            )
+            captured = batch.captures(closures, flow[closures.entries])
+            stake = at_stake[closures.entries]
             closed, at = members(by_entry.indptr, closures.entries)
             efficiency, share = by_entry.data[at], closures.efficiency[closed]
             for intercept, slope, chord in zip(intercepts, slopes, self._kinds, strict=True):
@@ -99,11 +97,8 @@ class _Terms:
     def __init__(self, coverage: Coverage, group: IntArray, candidates: Candidates) -> None:
         self.coverage, self.group = coverage, group
         self.fixed_entries = coverage.closures(coverage.rows_of(candidates.fixed)).entries
-        by_entry, rows, low = (
-            coverage.by_entry,
-            max(len(coverage.candidates), 1),
-            group.min(initial=_MOST_GROUPS),
-        )
+        by_entry, rows = coverage.by_entry, max(len(coverage.candidates), 1)
+        low = group.min(initial=_MOST_GROUPS)
         local = np.repeat((group - low) * rows, np.diff(by_entry.indptr)) + by_entry.indices
         present = np.bincount(local) > 0
         self.pair = (np.cumsum(present, dtype=np.int32) - 1)[local]  # for each value of `by_entry`

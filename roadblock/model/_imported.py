@@ -66,10 +66,8 @@ def assign_stations(
     """
     from scipy.optimize import linear_sum_assignment
 
-    stations, ready = (
-        model.places.stations,
-        imported.problem.candidates.ready[imported.candidate_by_station],
-    )
+    stations = model.places.stations
+    ready = imported.problem.candidates.ready[imported.candidate_by_station]
     who = np.full(len(imported.posts), NO_STATION)
     cars = np.array(
         [len(who) if s.cars is None else min(s.cars, len(who)) for s in stations], dtype=int
@@ -176,10 +174,7 @@ def _device(model: Model, post: Post, warnings: list[str]) -> int:
 
 
 def _note_other_efficiency(
-    posts: list[Post],
-    problem: Problem,
-    candidate_by_station: IntArray,
-    warnings: list[str],
+    posts: list[Post], problem: Problem, candidate_by_station: IntArray, warnings: list[str]
 ) -> None:
     for post, candidate in zip(posts, candidate_by_station[:, 0], strict=True):
         now = problem.candidates.closes[[candidate]].data

@@ -123,7 +123,8 @@ def build_model(
         scenario, network, incidence.arcs, places, lambda: driven().street_flow()
     )
     getaways = driven()
-    threat = getaways.threat(incidence, timing, cache, progress)
+    progress("Following the getaways past the posts")
+    threat = getaways.threat(incidence, timing, cache)
     response = _response(scenario, network, places, sites, policy, cache)
     warnings = list(getaways.warnings)
     if response and response.is_cut_off(np.isfinite(sites.least(threat.arrival_window[0]))):

@@ -50,11 +50,8 @@ class Labels:
         `share` is how far along the street's shape the point is.
         """
         network = self.network
-        street, tail, head = (
-            int(network.street[arc]),
-            int(network.tail[arc]),
-            int(network.head[arc]),
-        )
+        street, tail = int(network.street[arc]), int(network.tail[arc])
+        head = int(network.head[arc])
         name = street_name(network, street)
         if network.geometry is None:
             ends = f"{network.node_id(tail)} to {network.node_id(head)}"

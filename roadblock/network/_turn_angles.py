@@ -28,9 +28,7 @@ def _headings(network: Network, graph: RoutingGraph, *, at_end: bool) -> FloatAr
         geometry.offsets[graph.street + 1] - 2,
         geometry.offsets[graph.street],
     )
-    (east, north), lat = (
-        (geometry.points[first + 1] - geometry.points[first]).T,
-        geometry.points[first, 1],
-    )
+    (east, north) = (geometry.points[first + 1] - geometry.points[first]).T
+    lat = geometry.points[first, 1]
     step = wrapped_longitude(east) * np.cos(np.radians(lat)) + 1j * north
     return np.asarray(np.where(graph.backward, -step, step))

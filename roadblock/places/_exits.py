@@ -68,10 +68,8 @@ def _main_roads_out(
     arcs = through[network.street]
     ends, on_through = dead_ends(network, arcs), np.unique(network.head[arcs])
     at_box = np.flatnonzero(ends & (inside_m <= _AT_THE_BOX_M))
-    hanging, trimmed = (
-        edge.among(np.flatnonzero(ends & stops)),
-        edge.among(np.flatnonzero(ends & ~stops)),
-    )
+    hanging = edge.among(np.flatnonzero(ends & stops))
+    trimmed = edge.among(np.flatnonzero(ends & ~stops))
     if len(at_box) >= max(_FEWEST_AT_THE_BOX, len(hanging) / 2):  # it was cut to its box
         found: IntArray = at_box
         near = on_through[inside_m[on_through] <= _AT_THE_BOX_M]

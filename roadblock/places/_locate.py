@@ -153,10 +153,8 @@ class Locator:
         """Find one list of `[roadblocks]`."""
         found = []
         for number, place in enumerate(getattr(self.scenario.roadblocks, key), 1):
-            form, at = (
-                grammar.parse_place(place.at),
-                self._where(f"roadblocks.{key}", number, place),
-            )
+            form = grammar.parse_place(place.at)
+            at = self._where(f"roadblocks.{key}", number, place)
             terms = getattr(place, "efficiency", None), getattr(place, "cost", None)
             streets = self._streets(form, at)
             if streets is None or getattr(place, "within", None):

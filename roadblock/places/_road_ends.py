@@ -72,10 +72,8 @@ def run_behind_m(network: Network, node: int, most_m: float) -> float:
         seen.add(street)
         metres += network.length_m[street]
         begins, ends = _from(network, street, node)
-        heading, node = (
-            bearing(network, street, ends, backward=begins > ends),
-            far_end(network, street, node),
-        )
+        heading = bearing(network, street, ends, backward=begins > ends)
+        node = far_end(network, street, node)
         choices = []
         for other in set(streets_at(network, node).tolist()) - {street}:
             begins, ends = _from(network, other, node)

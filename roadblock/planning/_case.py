@@ -13,7 +13,7 @@ from roadblock.common import MAX_SIMULATED, InputError, Progress, StepCache, sil
 from roadblock.evasion import require_chains
 from roadblock.model import Model, build_model
 from roadblock.network import Network
-from roadblock.places import Locator, Places
+from roadblock.places import Locator, Places, PostReader, SavedPlan
 from roadblock.planning._scorer import Scorer
 from roadblock.planning._search import searched
 from roadblock.readers import load_network
@@ -21,8 +21,6 @@ from roadblock.scenario import Scenario, Station, origin_of
 from roadblock.solve import Search
 
 if TYPE_CHECKING:
-    from roadblock.analysis import SiteGains
-    from roadblock.places import SavedPlan
     from roadblock.trips import Recording
 
 
@@ -71,6 +69,11 @@ class Case:
         """The threat, the sites and the response."""
         return build_model(self.scenario, self.network, self.places, self._progress, self._cache)
 
+    @cached_property
+    def scorer(self) -> Scorer:
+        """Gives a saved plan's figure alone, or what one more post would add to it."""
+        return Scorer(self.model, self._progress)
+
     def result(
         self,
         choose: Callable[[Model], Choice],
@@ -107,16 +110,14 @@ class Case:
         )
         is_plain = not (self.places.pinned or choice.solution.stopped)
         if is_plain and search.method == "best" and self.scenario.budget is not None:
-            self._scorer.take_bound(choice)
+            self.scorer.take_bound(choice)
         settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}
         return replace(result, settings=settings)
 
     def read_plan(
         self, plan: Mapping[str, Any] | str | PathLike[str], layer: str | None = None
-    ) -> "SavedPlan":
+    ) -> SavedPlan:
         """Find the posts of a plan: the content of plan.json, or a file, with the layer to read."""
-        from roadblock.places import PostReader, SavedPlan
-
         reader = PostReader(self._locator)
         if isinstance(plan, Mapping):
             posts = reader.from_document(plan, "plan")
@@ -126,7 +127,7 @@ class Case:
 
     def evaluate(
         self,
-        plan: "SavedPlan",
+        plan: SavedPlan,
         *,
         simulate: int = 0,
         seed: int = 0,
@@ -150,7 +151,7 @@ class Case:
             from roadblock.analysis import recorded, recorded_getaways
 
             driven = recorded_getaways(self.model, trips, self._progress)
-        result, choice = self.result(lambda _: self._scorer.choice(plan))
+        result, choice = self.result(lambda _: self.scorer.choice(plan))
         began, problem, chosen = perf_counter(), choice.problem, choice.solution.chosen
         result.warnings.extend(changes_since_saved(result, choice.posts, plan.record))
         result = replace(result, saved_probability=plan.record.capture_probability)
@@ -175,18 +176,6 @@ class Case:
             result = replace(result, simulation=found)
         result.seconds["solve"] += perf_counter() - began
         return result
-
-    def capture(self, plan: "SavedPlan") -> float:
-        """Return the capture probability that `evaluate` gives, and spend no time on the rest."""
-        return self._scorer.capture(plan)
-
-    def gains(self, plan: "SavedPlan") -> "SiteGains":
-        """Return what one more post would add to a plan, at each site where that is anything."""
-        return self._scorer.gains(plan)
-
-    @cached_property
-    def _scorer(self) -> Scorer:
-        return Scorer(self.model, self._progress)
 
 
 def require_goal(scenario: Scenario) -> None:

@@ -47,17 +47,13 @@ class Scorer:
         model, candidates = self._model, self._allowed.candidates
         posts = [post for post in plan.posts if not post.fixed]
         chosen = candidates.fixed.tolist() + self._allowed.nearest(posts)
-        gains = self._allowed.objective.gains(chosen) * ~np.isin(
-            candidates.site, candidates.site[chosen]
-        )
+        pairs, taken = model.close_pairs, candidates.site[chosen]
+        barred = np.append(taken, pairs[np.isin(pairs, taken).any(axis=1)])
+        gains = self._allowed.objective.gains(chosen) * ~np.isin(candidates.site, barred)
         sent = Counter(post.station for post in posts)
         is_free = [s.cars is None or sent[s.name] < s.cars for s in model.places.stations]
         if has_car := any(is_free) or not is_free:
             gains *= np.array([*is_free, True])[self._allowed.station]
-        pairs = model.close_pairs
-        gains[
-            np.isin(candidates.site, pairs[np.isin(pairs, candidates.site[chosen]).any(axis=1)])
-        ] = 0
         best = np.zeros(len(model.sites))
         np.maximum.at(best, candidates.site, gains)
         sites = np.argsort(-best, kind="stable")[: np.count_nonzero(best > _NOTICEABLE)]

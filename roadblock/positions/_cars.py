@@ -53,11 +53,8 @@ def cars_from_features(
     warnings: list[str],
 ) -> tuple[Columns, list[Car]]:
     """Return a list's columns, and its cars. `warnings` takes each that is left out, and why."""
-    rows, points, left_out = (
-        Rows.of_features(origin, features),
-        points_of(features),
-        LeftOut(origin),
-    )
+    rows, points = Rows.of_features(origin, features), points_of(features)
+    left_out = LeftOut(origin)
     columns, unread = Columns.timed(rows, options, starts=False), list[int]()
     ages = _ages(*columns.times(faults=unread), now)
     if unread:

@@ -133,9 +133,7 @@ def _best(planes: CuttingPlaneSearch, objective: Objective) -> None:
         planes.kick()
         return
     planes.prove(
-        rounds=_BEST_TRIALS,
-        most_candidates=_BEST_CANDIDATES,
-        limits=lambda: {"nodes": _BEST_NODES},
+        rounds=_BEST_TRIALS, most_candidates=_BEST_CANDIDATES, limits=lambda: {"nodes": _BEST_NODES}
     )
 
 
@@ -151,11 +149,7 @@ def _exact(planes: CuttingPlaneSearch, objective: Objective, end: float) -> None
 
 
 def _paper_mip(
-    planes: CuttingPlaneSearch,
-    objective: Objective,
-    feasible: FeasibleSet,
-    gap: float,
-    end: float,
+    planes: CuttingPlaneSearch, objective: Objective, feasible: FeasibleSet, gap: float, end: float
 ) -> None:
     """The program gets no help from the plan in hand, which only stands in if it stops early."""
     from roadblock.solve.exact import paper_mip

@@ -22,10 +22,7 @@ _MOST_TRIALS = 24
 
 
 def reach(
-    objective: Objective,
-    target: float,
-    search: Search,
-    progress: Progress = silent,
+    objective: Objective, target: float, search: Search, progress: Progress = silent
 ) -> Solution:
     """Return the cheapest plan found that reaches the target, or that comes as near as any can.
 
@@ -56,12 +53,7 @@ class _Descent:
     """Closes in on the least budget that reaches the aim, keeping the best plan so far."""
 
     def __init__(
-        self,
-        objective: Objective,
-        start: Solution,
-        aim: float,
-        search: Search,
-        progress: Progress,
+        self, objective: Objective, start: Solution, aim: float, search: Search, progress: Progress
     ) -> None:
         self._objective, self.best, self._aim = objective, start, aim
         self._search, self._progress = search, progress

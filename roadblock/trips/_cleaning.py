@@ -40,10 +40,8 @@ def drives_of(log: Log, part_ends: IntArray | None = None) -> Iterator[Trip]:
 def split_where_parked(log: Trip) -> Iterator[Trip]:
     """Yield the trips of a car's log: a new one starts after each long stop."""
     settled = with_stops_settled(log)
-    moved, waited = (
-        great_circle_m(settled.points[:-1], settled.points[1:]),
-        np.diff(settled.seconds),
-    )
+    moved = great_circle_m(settled.points[:-1], settled.points[1:])
+    waited = np.diff(settled.seconds)
     starts = 1 + np.flatnonzero(((waited >= _PARKED_S) & (moved < _UNSEEN_M)) | (waited >= _OFF_S))
     parts = [settled.at(slice(*ends)) for ends in pairwise([0, *starts, len(settled.points)])]
     yield from _numbered(log, [part for part in parts if not stands_still(part)] or [log])

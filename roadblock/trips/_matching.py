@@ -119,11 +119,8 @@ def _paths(streets: Streets, trips: Numbered, found: Candidates) -> Iterator[Pat
     links = Links(streets, fixes[came], fixes[came + 1])
     state, turns, is_broken = _viterbi(streets, found, links, first, came)
     fix = np.arange(len(fixes))
-    edge, share, leaves_by = (
-        found.edge[fix, state],
-        found.share[fix, state],
-        found.edge[fix, state ^ turns],
-    )
+    edge, share = found.edge[fix, state], found.share[fix, state]
+    leaves_by = found.edge[fix, state ^ turns]
     driven, step = links.routes(np.where(is_broken[came], -1, leaves_by[came]), edge[came + 1])
     added = np.zeros(len(fixes), dtype=np.int64)
     added[came + 1] = np.bincount(step, minlength=len(came))

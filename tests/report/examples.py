@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from roadblock.analysis import HavenResult, OpenRoute, Result, Roadblock
+from roadblock.analysis import OpenRoute, PlaceResult, Result, Roadblock
 from roadblock.analysis._result import EvaderResult, Simulation, Stress
 from roadblock.places import Located
 from roadblock.scenario import Scenario
@@ -67,7 +67,7 @@ def example(*, posts=3, clock=True, name=None, **changes):
         roadblocks.append(_roadblock(network, arcs, index + 1, clock, name, **figures))
 
     havens = [
-        HavenResult(name or haven, share, 1 - free / share)
+        PlaceResult(name or haven, share, 1 - free / share)
         for haven, share, free in zip(("Harbour", "Lock-up"), shares, left, strict=True)
     ]
     captured = 1 - sum(left)

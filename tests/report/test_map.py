@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roadblock.analysis import HavenResult
+from roadblock.analysis import PlaceResult
 from roadblock.common import InputError
 from roadblock.report import save
 from roadblock.report.html import _basemap, folium_map
@@ -159,7 +159,7 @@ def test_posts_on_one_spot_do_not_hide_each_other(show):
 
 def test_a_phone_needs_no_sideways_scrolling_even_for_a_crowded_plan(show):
     result = example(posts=100, name="Llanfairpwllgwyngyll" * 10)
-    havens = [HavenResult(f"Haven {n}", 1 / 300, n % 2) for n in range(300)]
+    havens = [PlaceResult(f"Haven {n}", 1 / 300, n % 2) for n in range(300)]
     evaders = [replace(result.evaders[0], havens=havens)]
     page = show(replace(result, evaders=evaders), width=360, height=740)
     assert page.evaluate("document.documentElement.scrollWidth") == 360

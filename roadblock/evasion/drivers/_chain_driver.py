@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from roadblock.common import Progress
+from roadblock.evasion.drivers._detour import detour_of
 from roadblock.evasion.drivers._driver import Driving, RouteEnd, UnroutedPairs
 from roadblock.evasion.drivers._routes import Routes, allotted
 from roadblock.evasion.drivers._stand_ins import with_stand_ins
@@ -44,14 +45,15 @@ class ChainDriver(ABC):
             self._demands.append(demand)
 
     @abstractmethod
+    def chain(self, group: TripGroup, lambda_: float) -> GroupChain:
+        """Return the chain of one group, at a lambda per second."""
+
     def drive(
         self, groups: Iterable[TripGroup], progress: Progress
     ) -> tuple[list[GroupChain], float, float]:
         """Return a chain for each group, his lambda per second, and his detour."""
-
-    @abstractmethod
-    def chain(self, group: TripGroup, lambda_: float) -> GroupChain:
-        """Return one more chain, at a lambda that `drive` found."""
+        chains = [self.chain(group, self.stated_lambda) for group in groups]
+        return chains, self.stated_lambda, detour_of(chains)
 
     @property
     def stated_lambda(self) -> float:

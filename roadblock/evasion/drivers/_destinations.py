@@ -201,10 +201,8 @@ class Region:
     @cached_property
     def _centrality(self) -> FloatArray:
         """For each node, the junctions round it on one-way streets, which mark a town's centre."""
-        graph, flat = (
-            self.graph,
-            projected(self._positions, self._positions[next(iter(self.starts.values()))]),
-        )
+        graph = self.graph
+        flat = projected(self._positions, self._positions[next(iter(self.starts.values()))])
         squares, square = np.unique(square_numbers(flat, _SQUARE_M), return_inverse=True)
         busy = np.unique(graph.head[self._network.is_one_way[graph.street]])
         counts = np.bincount(square[busy], minlength=len(squares))

@@ -1,12 +1,9 @@
 """`direct`: the paper's non-retreating evader (section 4.4), whose chain has no cycles."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from roadblock.common import Progress, grouped
+from roadblock.common import grouped
 from roadblock.evasion.drivers._chain_driver import ChainDriver
-from roadblock.evasion.drivers._detour import detour_of
 from roadblock.evasion.drivers._moves import SAME_TIME, MoveSet, move_set_from, normalised_by_state
 from roadblock.evasion.drivers._trip_groups import GroupChain, TripGroup
 from roadblock.markov import NO_ARC, Chain, Start, TriangularSolver
@@ -16,12 +13,6 @@ class DirectDriver(ChainDriver):
     """Every move brings him nearer to his haven or, with `invert`, further from his source."""
 
     habit = "always heads for the haven"
-
-    def drive(
-        self, groups: Iterable[TripGroup], progress: Progress
-    ) -> tuple[list[GroupChain], float, float]:
-        chains = [self.chain(group, self.stated_lambda) for group in groups]
-        return chains, self.stated_lambda, detour_of(chains)
 
     def chain(self, group: TripGroup, lambda_: float) -> GroupChain:
         if group.inverted:

@@ -172,10 +172,8 @@ class TypicalDriver:
             name = f"{haven.name}, by {road}" if road else haven.name
             return known.setdefault(RouteEnd(name, haven.beyond_m), len(known))
 
-        label, names = (
-            np.array(list(map(number, ends.havens)))[ends.haven],
-            self.trips.network.names,
-        )
+        label = np.array(list(map(number, ends.havens)))[ends.haven]
+        names = self.trips.network.names
         is_ring = np.array([haven.beyond_m is not None for haven in ends.havens])
         if len(self._region.starts) == 1 and len(out := np.flatnonzero(is_ring[ends.haven])):
             road = self.trips.network.name[self._region.graph.street[last_edge[out]]]

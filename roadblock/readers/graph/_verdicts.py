@@ -90,10 +90,8 @@ def _verdict(
     """Judge an edge that may be several ways end to end: a car must get along all of them."""
     limit = kph_from_maxspeed(";".join(tags.pop("speed_kph", ())))
     limits = _with_units(tags.pop("maxspeed", ()))
-    posted, each = (
-        kph_from_maxspeed(";".join(limits)),
-        list(filter(None, map(kph_from_maxspeed, limits))),
-    )
+    posted = kph_from_maxspeed(";".join(limits))
+    each = list(filter(None, map(kph_from_maxspeed, limits)))
     against_way = tags.pop("reversed", ()) == ("True",)
     one_way = direction({"oneway": ";".join(tags.pop("oneway", ()))})
     ways = [dict(zip(tags, values, strict=True)) for values in product(*tags.values())]

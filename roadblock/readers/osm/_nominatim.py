@@ -115,11 +115,8 @@ class _Match:
     """One of Nominatim's results."""
 
     def __init__(self, result: dict[str, Any]) -> None:
-        self.name, self.lat, self.lon = (
-            str(result["display_name"]),
-            float(result["lat"]),
-            float(result["lon"]),
-        )
+        self.name, self.lat = str(result["display_name"]), float(result["lat"])
+        self.lon = float(result["lon"])
         self.importance = float(result.get("importance") or 0)
         self.address = {key: str(value) for key, value in (result.get("address") or {}).items()}
         names = [self.name.split(",")[0], *(result.get("namedetails") or {}).values()]

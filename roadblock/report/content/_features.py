@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from roadblock.analysis import HavenResult, PartFlow, Reach, Result, SourceResult
+from roadblock.analysis import PartFlow, PlaceResult, Reach, Result
 from roadblock.common import FloatArray, InputError, IntArray
 from roadblock.network import Network, Shapes, line_along, lines_along, projected, unprojected
 from roadblock.places import Located
@@ -130,19 +130,19 @@ def reach_outline(reach: Reach) -> "Polygon":
     )
 
 
-def haven_totals(result: Result) -> list[HavenResult]:
+def haven_totals(result: Result) -> list[PlaceResult]:
     """Return each haven's figures over all evaders, the likeliest haven first."""
     havens = _totals(haven for evader in result.evaders for haven in evader.havens)
-    return sorted((HavenResult(*row) for row in havens), key=lambda haven: -haven.share)
+    return sorted((PlaceResult(*row) for row in havens), key=lambda haven: -haven.share)
 
 
-def source_totals(result: Result) -> list[SourceResult]:
+def source_totals(result: Result) -> list[PlaceResult]:
     """Return each source's figures over all evaders, the worst covered first."""
     sources = _totals(source for evader in result.evaders for source in evader.sources)
-    return sorted((SourceResult(*row) for row in sources), key=lambda own: own.capture_probability)
+    return sorted((PlaceResult(*row) for row in sources), key=lambda own: own.capture_probability)
 
 
-def _totals(parts: Iterable[HavenResult | SourceResult]) -> list[tuple[str, float, float]]:
+def _totals(parts: Iterable[PlaceResult | PlaceResult]) -> list[tuple[str, float, float]]:
     sums: dict[str, FloatArray] = {}
     for part in parts:
         sums[part.name] = sums.get(part.name, 0) + part.share * np.array(

@@ -3,7 +3,7 @@
 import folium
 import numpy as np
 
-from roadblock.analysis import HavenResult, Result
+from roadblock.analysis import PlaceResult, Result
 from roadblock.report.content import (
     against_saved,
     closeness,
@@ -65,7 +65,7 @@ def _ceiling(result: Result) -> float | None:
     return stoppable if result.capture_probability - 1e-9 <= stoppable < 0.995 else None
 
 
-def _listed_havens(result: Result) -> list[HavenResult]:
+def _listed_havens(result: Result) -> list[PlaceResult]:
     """Return the likeliest havens, and all the others as one."""
     havens = haven_totals(result)
     if len(havens) <= _LISTED_HAVENS:
@@ -73,4 +73,4 @@ def _listed_havens(result: Result) -> list[HavenResult]:
     listed, rest = havens[: _LISTED_HAVENS - 1], havens[_LISTED_HAVENS - 1 :]
     share = sum(haven.share for haven in rest)
     stopped = sum(haven.share * haven.capture_probability for haven in rest)
-    return [*listed, HavenResult(f"{len(rest):,} other havens", share, stopped / share)]
+    return [*listed, PlaceResult(f"{len(rest):,} other havens", share, stopped / share)]

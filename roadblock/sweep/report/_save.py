@@ -32,10 +32,8 @@ def save_sweep(
 
 def _publish_table(stage: Stage) -> Path:
     """People add notes to sweep.csv. Its checksum, kept with the finished runs, shows that."""
-    record, checksum = (
-        stage.folder / FINISHED / "sweep.csv.sha256",
-        digest_of(None, [stage.path("sweep.csv")]),
-    )
+    record = stage.folder / FINISHED / "sweep.csv.sha256"
+    checksum = digest_of(None, [stage.path("sweep.csv")])
     written = record.read_bytes() if record.is_file() else b""
     path = stage.publish("sweep.csv", lambda old: digest_of(None, [old]).encode() == written)
     if path.name == "sweep.csv":
