@@ -8,6 +8,7 @@ from benchmarks._figures import show
 
 NAMES = (
     "release",
+    "last_release",
     "simulation",
     "travel_times",
     "police_routes",

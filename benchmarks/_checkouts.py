@@ -34,10 +34,10 @@ class Checkout:
         return done.returncode or json.loads(done.stdout)
 
 
-def then_and_now(scratch: Path) -> tuple[Checkout, Checkout]:
-    """Check the release out into a folder, and return it and this tree."""
+def then_and_now(scratch: Path, release: str = RELEASE) -> tuple[Checkout, Checkout]:
+    """Check a release out into a folder, and return it and this tree."""
     subprocess.run(["git", "clone", "-q", ROOT, scratch / "source"], check=True)
-    subprocess.run(["git", "checkout", "-q", RELEASE], cwd=scratch / "source", check=True)
+    subprocess.run(["git", "checkout", "-q", release], cwd=scratch / "source", check=True)
     return Checkout(scratch / "source", scratch / "then"), Checkout(ROOT, scratch / "now")
 
 

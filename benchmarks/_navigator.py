@@ -9,11 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from roadblock.analysis import Result
 from roadblock.common import FloatArray, IntArray, members
 from roadblock.evasion import ModelledEvader
 from roadblock.evasion.drivers._trip_groups import TripGroup
 from roadblock.model import Model
 from roadblock.network import Passes
+from roadblock.planning import Case
+from roadblock.report.content import plan_document
 
 _BATCH = 100_000
 
@@ -57,6 +60,13 @@ def simulate(
                 cars, (efficiency, ready), model.incidence.passes(group.graph), rng, tally
             )
     return tally
+
+
+def simulate_plan(case: Case, plan: Result, runs: int) -> Tally:
+    """Drive getaways against any plan, in a case that has exact chains."""
+    choice = case.scorer.choice(case.read_plan(plan_document(plan)))
+    posts = choice.problem.candidates.on_arcs(choice.solution.chosen)
+    return simulate(choice.problem.model, *posts, runs=runs, seed=0)
 
 
 class _Navigator:

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 from benchmarks._cases import CITIES, city_file, city_network
 from benchmarks._figures import Figure, show
 from benchmarks._forward import driven_forwards
+from benchmarks._navigator import simulate_plan
 from roadblock import Scenario
 from roadblock.analysis import Result
 from roadblock.model._candidates import build_problem
@@ -66,8 +67,8 @@ def case_of(city: str, data: dict[str, Any], **keys: Any) -> Case:
     return Case(Scenario.from_dict(data | keys), city_network(city)[0])
 
 
-def scored(case: Case, plan: Result, simulate: int = 0) -> Result:
-    return case.evaluate(case.read_plan(plan_document(plan)), stress=False, simulate=simulate)
+def scored(case: Case, plan: Result) -> Result:
+    return case.evaluate(case.read_plan(plan_document(plan)), stress=False)
 
 
 def integer_program(case: Case) -> float:
@@ -188,8 +189,7 @@ def clock() -> Iterator[Figure]:
             if model == "typical":
                 driven = driven_forwards(case, plan, 100_000)
             else:
-                simulation = scored(case_of(city, data), plan, 100_000).simulation
-                driven = simulation.capture_probability if simulation else np.nan
+                driven = simulate_plan(case_of(city, data), plan, 100_000).capture_probability
             gaps.append(100 * (plan.capture_probability - driven))
         yield Figure(
             f"Headline less an independent simulation with a clock, `{model}`",

@@ -70,7 +70,11 @@ def _getaway(path: Path) -> list[str]:
 
 def _differences(then: Any, now: Any, key: str = "", *, wanders: bool = False) -> Iterator[str]:
     """Yield each figure of the release that is missing today, or has another value."""
-    if isinstance(then, dict) and isinstance(now, dict):
+    if key == ".simulation":  # other getaways are drawn, so only the distribution is the same
+        apart = abs(then["capture_probability"] - now["capture_probability"])
+        if apart > 3 * math.hypot(then["standard_error"], now["standard_error"]):
+            yield f"{key} was {then} and is {now}"
+    elif isinstance(then, dict) and isinstance(now, dict):
         wanders |= any(each["model"] == "wandering" for each in then.get("evaders", ()))
         for name in (
             then.keys() - _NOT_FIGURES - _CORRECTED - ({"arcs"} if key == ".network" else set())

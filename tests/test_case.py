@@ -93,3 +93,13 @@ def test_a_new_constraint_is_stated_once_for_planning_and_scoring(case, monkeypa
         "breaks a constraint"
         in limited.evaluate(limited.read_plan(three), stress=False).warnings[0]
     )
+
+
+def test_going_back_to_earlier_inputs_finds_their_steps_until_too_many_have_come_between(case):
+    def threat(haven):
+        changed = {"evaders": [evader([9], [haven])]}
+        return case.revised(Scenario.from_dict(BASE | changed)).model.threat
+
+    first = threat(63)
+    assert threat(62) is not first and threat(63) is first
+    assert len({threat(haven) for haven in (60, 61, 62)}) == 3 and threat(63) is not first

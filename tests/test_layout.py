@@ -127,3 +127,21 @@ def test_the_plugin_needs_only_qgis_and_an_old_python():
         "qgis",
         "processing",
     }
+
+
+def test_one_place_chooses_the_engine_and_no_other_code_asks_which():
+    def naming(pattern):
+        found = (m for m, path in PATHS.items() if re.search(pattern, path.read_text("utf-8")))
+        return {module.removeprefix("roadblock.") for module in found if module not in PACKAGES}
+
+    assert not naming(r"isinstance\(.*(Getaways|Threat|Objective|Score)\b")
+    assert naming(r"ChainGetaways") == {"evasion._engine", "evasion._chain_getaways"}
+    assert naming(r"ChainThreat") == {"evasion._chain_getaways", "evasion._chain_threat"}
+    # The remarks put each rule of the policy into words.
+    assert naming(r"\.true_clock") == {"evasion._engine", "analysis._remarks"}
+
+
+def test_no_scenario_is_forged_to_get_another_threat():
+    forging = re.compile(r"scenario\.model_copy|build_model\(")
+    analysis = (path for module, path in PATHS.items() if module.startswith("roadblock.analysis"))
+    assert not [path.name for path in analysis if forging.search(path.read_text("utf-8"))]

@@ -2,10 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from benchmarks._cases import street_case
 from benchmarks._navigator import simulate
+from roadblock.analysis import simulated
+from roadblock.common import silent
+from roadblock.model import Problem
 from roadblock.model._candidates import build_problem
+from roadblock.problem import Candidates
 from roadblock.solve._greedy import greedy
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import evader, modelled
@@ -105,7 +110,7 @@ def test_a_simulation_with_a_clock_equals_an_exact_solve_over_time(driver, on):
     town = replace(TOWN, seconds=2 * np.round(TOWN.seconds / 2))
     settings = DRIVERS[driver] | ({"against_one_way": 6} if driver == "wrong way" else {})
     data = {"evaders": [evader([9, 18], [63, 39]) | settings], "roadblocks": {"on": on}}
-    model = modelled(town, data)
+    model = modelled(town, data | {"response": {"delay": 0}})
     # A weak post on every arc, ready at about the time when the first driver could pass it.
     efficiency, ready = np.full(len(model.arcs), 0.1), np.zeros(len(model.arcs))
     graph, rng = model.evaders[0].trips.graph, np.random.default_rng(0)
@@ -115,4 +120,10 @@ def test_a_simulation_with_a_clock_equals_an_exact_solve_over_time(driver, on):
     exact = capture_by_a_true_clock(model, efficiency, ready)
     tally = simulate(model, efficiency, ready, runs=40_000, seed=1)
     assert tally.capture_probability == pytest.approx(exact, abs=3.5 * tally.standard_error)
+    # What `--simulate` does, for the same posts as one candidate an arc.
+    count = len(ready)
+    posts = replace(Candidates.plain(csr_array(np.diag(efficiency)), np.ones(count)), ready=ready)
+    problem = Problem(model, posts, *np.full((2, count), -1))
+    drawn = simulated(problem, range(count), runs=20_000, seed=1, progress=silent)
+    assert drawn.capture_probability == pytest.approx(exact, abs=3.5 * drawn.standard_error)
     assert 0.05 < exact < capture_by_a_true_clock(model, efficiency, 0 * ready) - 0.05

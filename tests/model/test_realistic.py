@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import lognorm
 
 import roadblock
+from benchmarks._navigator import simulate_plan
 from roadblock import InputError, Scenario
 from roadblock.planning import Case
 from roadblock.report.content import closeness, plan_document
@@ -99,11 +100,8 @@ def test_the_true_clock_agrees_with_cars_that_are_driven_without_chains(driver, 
     }
     result = planned(TOWN, data | {"roadblocks": {"on": on, "spacing": 1}})
     case = Case(Scenario.from_dict(data), TOWN)
-    driven = case.evaluate(case.read_plan(plan_document(result)), simulate=40_000, stress=False)
-    assert result.sampling and not driven.sampling
-    assert result.capture_probability == pytest.approx(
-        driven.simulation.capture_probability, abs=0.01
-    )
+    driven = simulate_plan(case, result, 40_000).capture_probability
+    assert result.sampling and result.capture_probability == pytest.approx(driven, abs=0.01)
 
 
 def shares_that_meet_again(case, plan):

@@ -7,7 +7,7 @@ from roadblock.common import lazy_exports
 if TYPE_CHECKING:
     from roadblock.evasion.drivers._chain_driver import ChainDriver
     from roadblock.evasion.drivers._driver import Driver, Driving, RouteEnd, UnroutedPairs
-    from roadblock.evasion.drivers._kinds import drivers_for, register_driver
+    from roadblock.evasion.drivers._kinds import DRIVERS, drivers_for, register_driver
     from roadblock.evasion.drivers._move_costs import (
         TURN_TRAITS,
         USUAL_COSTS,
