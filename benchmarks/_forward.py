@@ -38,7 +38,7 @@ def driven_forwards(case: Case, plan: Result, runs: int) -> float:
         sigma = np.sqrt(np.log1p(deviation**2))
         return rng.lognormal(-(sigma**2) / 2, sigma, size)
 
-    stopped, source = 0(case.places.sources[0][0], graph)[0]
+    stopped, source = 0, case.places.sources[0][0].nodes_in(graph)[0]
     for haven in case.places.havens[0]:
         cars, is_there = round(runs * haven.weight), graph.head == haven.nodes_in(graph)[0]
         y = factors.solve(is_there.astype(float)).clip(min=1e-300)
