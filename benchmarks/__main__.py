@@ -14,6 +14,7 @@ NAMES = (
     "police_routes",
     "realistic",
     "realistic_speed",
+    "fleeing",
     "dispatch",
     "app",
     "taxis",

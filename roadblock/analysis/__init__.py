@@ -17,7 +17,10 @@ if TYPE_CHECKING:
         Result,
         Roadblock,
         SiteGains,
+        Stress,
+        TurnOff,
     )
+    from roadblock.analysis._safety_cost import cost_of_safety
     from roadblock.analysis._since_saved import changes_since_saved
     from roadblock.analysis._stress import simulated, stressed
     from roadblock.analysis._survey import LandedPlace, Survey, survey

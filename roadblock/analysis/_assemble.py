@@ -1,12 +1,13 @@
 """From a model and the candidates that were chosen to the figures of a plan."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from roadblock.analysis._drives import drives
+from roadblock.analysis._drives import drives, with_optional
 from roadblock.analysis._evaders import evader_results
 from roadblock.analysis._neighbours import doubled_up, told_apart
 from roadblock.analysis._reliance import reliances
@@ -14,16 +15,19 @@ from roadblock.analysis._remarks import assumptions, overworked_stations, thin_m
 from roadblock.analysis._result import PartFlow, Result, Roadblock
 from roadblock.analysis._situation import situation, start_s
 from roadblock.analysis._survey import labels_for
+from roadblock.analysis._turn_offs import turn_offs
 from roadblock.common import FloatArray, IntArray, compass_point, probability, time_of_day
-from roadblock.evasion import Score
+from roadblock.evasion import Avoidance, Score
 from roadblock.model import NO_DEVICE, Model, Problem
 from roadblock.network import Labels, bearing, points_along
 from roadblock.places import Located
-from roadblock.response import FAST_KPH, NO_STATION, arc_speeds_kph
+from roadblock.response import FAST_KPH, NO_STATION, arc_speeds_kph, hazards_at
 from roadblock.solve import Solution
 
 if TYPE_CHECKING:
     from roadblock.places import Post
+
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +53,11 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
     score = model.threat.score(problem.candidates, chosen)
     tally, standing = score.tally(), score.standing(solution)
     cumulative = [score.capture(chosen[:count]) for count in range(len(chosen) + 1)]
+    ranks, reacts = ranks or range(1, len(chosen) + 1), model.scenario.reaction is not None
+    avoidance = tally.avoidance or Avoidance(probability(cumulative[-1]), [])
     roadblocks, closed, spans, labels = [], [], {}, labels_for(model.network, model.places)
     for count, candidate in enumerate(chosen, start=1):
-        rank = ranks[count - 1] if ranks else count
+        rank = ranks[count - 1]
         arcs = model.sites.arcs_of(problem.candidates.site[candidate])
         legal = arcs[~model.arcs.is_wrong_way[arcs]]
         closed.append(np.sort(model.arcs.legal[legal]))
@@ -59,20 +65,26 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
             segments, part = model.arcs.segments, model.arcs.segment[arcs[0]]
             spans[rank] = float(segments.start[part]), float(segments.end[part])
         without = score.capture([other for other in chosen if other != candidate])
+        avoided = sum(each.share for each in avoidance.turnings if each.candidate == candidate)
         roadblocks.append(
             Roadblock(
                 rank=rank,
                 arcs=[model.network.arc_id(arc) for arc in closed[-1]],
                 capture_probability=probability(tally.captured[arcs].sum()),
-                marginal_gain=probability(cumulative[count] - cumulative[count - 1]),
+                marginal_gain=_change(cumulative[count] - cumulative[count - 1]),
                 cumulative_probability=probability(cumulative[count]),
-                loss_if_removed=probability(cumulative[-1] - without),
+                loss_if_removed=_change(cumulative[-1] - without),
+                avoided_probability=probability(avoided) if reacts else None,
                 **_where(model, labels, arcs, tally.flow_after),
+                **_roadside(model, legal),
                 **_what(problem, candidate, tally.flow_after),
                 **_when(problem, score, candidate),
             )
         )
     capture, routes = probability(cumulative[-1]), drives(problem, chosen, roadblocks)
+    roadblocks = with_optional(
+        roadblocks, routes, np.isin(problem.candidates.site[chosen], model.pinned)
+    )
     counted = [station.name for station in model.places.stations if station.cars]
     sending = {roadblock.station for roadblock in roadblocks}
     return Result(
@@ -102,6 +114,10 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
             for roadblock, site in zip(roadblocks, problem.candidates.site[chosen], strict=True)
             for pin in np.flatnonzero(model.pinned == site)[:1].tolist()
         },
+        unwary_probability=probability(avoidance.unwary_probability) if reacts else None,
+        turn_offs=turn_offs(
+            model.network, avoidance.turnings, dict(zip(chosen, ranks, strict=True))
+        ),
         drives=routes,
         idle=[name for name in counted if name not in sending] if counted else None,
         situation=situation(model),
@@ -114,6 +130,11 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
             *model.warnings,
         ],
     )
+
+
+def _change(difference: float) -> float:
+    """Return what a post adds. It is below 0 only if it turns drivers away from a better one."""
+    return difference if difference < -_ROUNDING else probability(difference)
 
 
 def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> dict:
@@ -142,6 +163,20 @@ def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> di
     return {"label": label, "facing_deg": degrees, "heading": compass_point(degrees)} | position
 
 
+def _roadside(model: Model, legal: IntArray) -> dict:
+    if (roadside := model.sites.roadside) is None:
+        return {}
+    ((lon, lat),) = points_along(
+        model.network, roadside.street[legal[:1]], roadside.share[legal[0]]
+    )
+    return {
+        "town": roadside.surroundings.town_at(lon, lat),
+        "lanes": int(roadside.lanes(legal).max()) or None,
+        "speed_limit_kph": int(roadside.limit_kph(legal).max()) or None,
+        "hazards": hazards_at(roadside, legal),
+    }
+
+
 def _what(problem: Problem, candidate: int, flow: FloatArray) -> dict:
     model = problem.model
     closes, device = problem.candidates.closes[[candidate]], problem.device[candidate]
@@ -161,14 +196,16 @@ def _what(problem: Problem, candidate: int, flow: FloatArray) -> dict:
 def _when(problem: Problem, score: Score, candidate: int) -> dict:
     if (model := problem.model).response is None:
         return {"ready_s": None, "margin_s": None, "station": None}
-    ready, (on_time, deadline) = float(problem.candidates.ready[candidate]), score.timing(candidate)
-    margin = deadline - ready
+    ready, timing = float(problem.candidates.ready[candidate]), score.timing(candidate)
+    margin, last_s = timing.deadline - ready, max(timing.last_s or 0, ready + 60)
+    is_held = timing.last_s is not None and np.isfinite(last_s)
     station, start = problem.station[candidate], start_s(model)
     return {
         "ready_at": None if start is None or ready == np.inf else time_of_day(start + ready),
         "ready_s": ready if np.isfinite(ready) else None,
         "margin_s": round(margin, 6) if np.isfinite(margin) else None,
-        "on_time_probability": on_time,
+        "on_time_probability": timing.on_time,
+        "hold_until_s": 60.0 * math.ceil(last_s / 60) if is_held else None,
         "station": None if station == NO_STATION else model.places.stations[station].name,
     }
 

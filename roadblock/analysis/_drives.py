@@ -1,9 +1,11 @@
 """Each car's route to its post."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from roadblock.analysis._result import Drive, Roadblock
-from roadblock.common import FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.model import Model, Problem
 from roadblock.network import Network, StreetPoint, line_along, street_name
 from roadblock.problem import Chosen
@@ -11,6 +13,8 @@ from roadblock.response import NO_STATION
 
 _ROADS_NAMED = 3
 _WORTH_NAMING = 0.08  # of the drive
+_LONG_DRIVE_S = 300.0
+_WORTH_A_SECOND = 0.001 / 60  # of a long drive: a point of capture for every ten minutes
 
 
 def drives(problem: Problem, chosen: Chosen, roadblocks: list[Roadblock]) -> list[Drive]:
@@ -19,6 +23,21 @@ def drives(problem: Problem, chosen: Chosen, roadblocks: list[Roadblock]) -> lis
         _drive(problem.model, int(problem.station[each]), int(problem.candidates.site[each]), post)
         for each, post in zip(chosen, roadblocks, strict=True)
         if problem.station[each] != NO_STATION and post.ready_s is not None
+    ]
+
+
+def with_optional(
+    roadblocks: list[Roadblock], routes: list[Drive], is_pinned: BoolArray
+) -> list[Roadblock]:
+    """Mark the posts that add too little for their drive, wherever they stand in the order."""
+    long = {drive.rank: drive.seconds for drive in routes if drive.seconds > _LONG_DRIVE_S}
+    return [
+        replace(post, optional=True)
+        if post.rank in long
+        and not pinned
+        and max(post.marginal_gain, post.loss_if_removed) < _WORTH_A_SECOND * long[post.rank]
+        else post
+        for post, pinned in zip(roadblocks, is_pinned, strict=True)
     ]
 
 

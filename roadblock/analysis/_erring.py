@@ -45,7 +45,7 @@ def _against(
     getaways = build_getaways(
         model.scenario, model.places, trips, cache, lambda step: progress(f"{doing}. {step}")
     )
-    capture = problem.capture(chosen, getaways.threat(model.incidence, model.timing, cache))
+    capture = problem.capture(chosen, model.threat_of(getaways, cache))
     return capture, sum(each.weight * each.driving.detour for each in getaways.evaders)
 
 

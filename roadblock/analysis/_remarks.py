@@ -41,8 +41,37 @@ def assumptions(model: Model) -> list[str]:
         alike.setdefault(_habits(evader), []).append(evader.trips.name)
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
     matched = dict.fromkeys([*model.network.matched, *model.places.matched])
-    unaware = "Drivers do not know the plan, and do not turn back at the sight of a roadblock."
-    return [_timing(model), stops, *_sightings(model), *habits, *_guesses(model), unaware, *matched]
+    told = [*_sightings(model), *habits, *_guesses(model), *_safety(model), _reaction(model)]
+    return [_timing(model), stops, *told, *matched]
+
+
+def _reaction(model: Model) -> str:
+    if (reaction := model.reaction) is None:
+        return "Drivers do not know the plan, and do not turn back at the sight of a roadblock."
+    who = "A driver sees" if reaction.share == 1 else f"{100 * reaction.share:g}% of drivers see"
+    sight = written_distance(reaction.sight)
+    where = "any street" if reaction.against_traffic else "a two-way street"
+    return (
+        f"Drivers do not know the plan. {who} a manned post from {sight}. He turns off if he can, "
+        f"or else turns round on {where} {100 * reaction.turn_back:g}% of the time. This reaction "
+        "is assumed, not fitted."
+    )
+
+
+def _safety(model: Model) -> list[str]:
+    settings, roadside, told = model.scenario.roadblocks, model.sites.roadside, []
+    if roadside and settings.max_speed:
+        told.append(
+            f"No officer is placed on a motorway, or on a road over {settings.max_speed:.0f} km/h."
+        )
+    if roadside and settings.clearance:
+        told.append(
+            f"No officer is placed within {written_distance(settings.clearance)} of a tunnel's "
+            "mouth, a level crossing or a school."
+        )
+        if lacking := [kind for kind, shapes in roadside.to_keep_clear.items() if not len(shapes)]:
+            told[-1] += f" But the street data marks no {' or '.join(lacking)}: check each post."
+    return told
 
 
 def _sightings(model: Model) -> list[str]:
@@ -168,10 +197,11 @@ def shortfalls(model: Model, objective: Objective, solution: Solution) -> list[s
 def _missed(model: Model, objective: Objective, solution: Solution, target: float) -> str | None:
     if solution.value >= target - _NOTHING:
         return None
+    slip = "avoid or slip through" if model.reaction else "slip through"
     parts = (
         (model.getaways.stranded, "have no route"),
         (1 - model.getaways.stranded - objective.stoppable, f"never pass {_a_site(model)}"),
-        (objective.stoppable - objective.ceiling, "would slip through a roadblock at every site"),
+        (objective.stoppable - objective.ceiling, f"would {slip} a roadblock at every site"),
     )
     why = [f"{percent(share)} of evaders {reason}" for share, reason in parts if share > _NOTHING]
     if len(solution.chosen) - len(objective.candidates.fixed) >= MAX_ROADBLOCKS:

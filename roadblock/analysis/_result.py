@@ -1,6 +1,7 @@
 """What a run found, as plain data. Every writer reads this and nothing else."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from roadblock.common import FloatArray, IntArray
@@ -35,6 +36,26 @@ class Roadblock:
     advance_warning: bool | None = None  # the road is fast; None under `basic`
     heading: str | None = None  # `facing_deg` as a word
     ready_at: str | None = None  # `ready_s` as a time of day
+    town: str | None = None
+    lanes: int | None = None  # in both directions together
+    speed_limit_kph: int | None = None
+    hazards: list[str] = field(default_factory=list)
+    avoided_probability: float | None = None  # he sees it and turns away; None with no reaction
+    hold_until_s: float | None = None  # with a true clock only
+    optional: bool = False  # it adds little for a long drive
+
+
+@dataclass(frozen=True, eq=False)
+class TurnOff:
+    """A spot at which drivers who have seen a post turn away from it."""
+
+    rank: int
+    share: float  # of all evaders
+    turns_round: bool  # and not off
+    onto: str | None  # the street that he takes, "" if it has no name; None if no way is left
+    lat: float | None
+    lon: float | None
+    line: FloatArray | None  # (lon, lat) rows, a little way on from there; not in plan.json
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +89,7 @@ class Situation:
     sightings: tuple[Seen, ...]
     reach: list[Reach]  # now, and soon; none with no clock or no map
     clock_change: tuple[float, float] | None = None  # when, and by how many seconds
+    day: date | None = None  # on which it started
 
     def on_the_clock(self, seconds: float) -> float:
         """Return a time as the seconds since midnight that clocks then show. Needs `start_s`."""
@@ -142,6 +164,12 @@ class Stress:
     informed: float  # against a driver who knows the roadblocks
     informed_extra_s: float  # the mean time that avoiding them costs him
     routes: list[OpenRoute]  # the likeliest trips first
+    # If every driver turns away from the posts that he sees; None if his routes cannot be drawn.
+    wary: float | None = None
+    wary_half_sight: float | None = None
+    wary_double_sight: float | None = None
+    wary_against_traffic: float | None = None  # he would turn round on a one-way street too
+    wary_sight_m: float | None = None
 
 
 @dataclass(frozen=True)
@@ -225,3 +253,5 @@ class Result:
     setback: str | None = None  # what has been lost since a kept plan, which is said first
     notes: list[str] = field(default_factory=list)  # those assumptions that go with the orders
     saved_probability: float | None = None  # what the file of a scored plan claims
+    unwary_probability: float | None = None  # if nobody reacts; None with no `[reaction]`
+    turn_offs: list[TurnOff] = field(default_factory=list)  # by rank, the likeliest first

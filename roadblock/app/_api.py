@@ -30,7 +30,7 @@ class Api:
         if not document.keys.get("evaders"):
             evader = {"sources": [], "havens": [{"at": self._editor.desk.usual_haven}]}
             goal = {} if "target" in keys else {"budget": 4}
-            usual = {"preset": "realistic", "response": {"delay": 120}} | goal
+            usual = {"preset": "fleeing", "response": {"delay": 120}} | goal
             keys = usual | keys | {"evaders": [evader]}
         return {"scenario": keys, "version": _version(document) if is_on_disk else None}
 

@@ -59,7 +59,11 @@ class Change:
             if not value and "budget" in self.memory.own:  # the number that is shown stays
                 self.put(("budget",), self._step.document.keys.get("budget"))
         elif setting == "realistic":
-            self.put(("preset",), "realistic" if value else "basic")
+            if bool(value) == (self._step.document.scenario.preset in (None, "basic")):
+                self.put(("preset",), "realistic" if value else "basic")
+        elif setting == "fleeing":
+            if bool(value) != (self._step.document.scenario.preset == "fleeing"):
+                self.put(("preset",), "fleeing" if value else "realistic")
         elif setting == "delay" and value is None:
             if self.keys.get("response", {}).keys() - {"delay"}:
                 raise InputError("The cars need a delay. Write 0 if they set out at once.")

@@ -132,7 +132,9 @@ class Edit(Trial):
         Literal["set", "add", "change", "remove", "undo", "redo", "save", "save_copy", "load"]
         | ByHand
     )
-    setting: Literal["budget", "delay", "efficiency", "realistic", "follows_cars"] | None = None
+    setting: (
+        Literal["budget", "delay", "efficiency", "realistic", "fleeing", "follows_cars"] | None
+    ) = None
     value: bool | float | None = None
     role: Literal["source", "haven", "station", "sighting", "zone"] | None = None
     place: str | None = None  # the id of an entry

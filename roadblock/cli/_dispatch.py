@@ -43,6 +43,9 @@ def dispatch(
     keep: Annotated[
         Path | None, _text("PLAN", "The plan that the cars are following: change little.")
     ] = None,
+    preset: Annotated[
+        str | None, _text("NAME", "fleeing, if he turns away from a post.  [default: realistic]")
+    ] = None,
     settings: flags.Settings = None,
     out: Annotated[
         Path | None, _text("DIR", "Where to write.  [default: maps/<scenario's name>/dispatch]")
@@ -72,6 +75,7 @@ def dispatch(
         place=place,
         settings=settings or [],
         options=LogOptions.read(columns, timezone, available),
+        preset=preset,
     )
     with console.working() as progress:
         result, inputs = dispatched(call, progress=progress)

@@ -38,7 +38,11 @@ Target = Annotated[
 ]
 Preset = Annotated[
     str | None,
-    Option("--preset", metavar="NAME", help="realistic allows for rough guesses; basic does not."),
+    Option(
+        "--preset",
+        metavar="NAME",
+        help="fleeing: he turns away from posts. realistic: he does not. basic: exact guesses.",
+    ),
 ]
 Method = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
 Gap = Annotated[

@@ -74,7 +74,7 @@ def _document(
     draft = Draft.of(demo_file() if is_demo else None)
     if not is_demo:
         named = {"name": file.stem} if file else {}
-        draft.data = named | {"preset": "realistic", "budget": 4, "response": {"delay": "2 min"}}
+        draft.data = named | {"preset": "fleeing", "budget": 4, "response": {"delay": "2 min"}}
     draft.put_streets(network, place)
     draft.put_settings(settings)
     return Document.new(file, draft, demo_file().read_text("utf-8") if is_demo else "")

@@ -36,6 +36,8 @@ def percent(share: float, decimals: int = 1) -> str:
     >>> percent(0.8734), percent(0.99999), percent(1.0), percent(0.004, 0)
     ('87.3%', '>99.9%', '100%', '<1%')
     """
+    if share < -NOISE:
+        return f"{share:.{decimals}%}"
     if share <= NOISE:
         return "0%"
     if abs(share - 1) <= NOISE:

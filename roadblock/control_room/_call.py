@@ -34,6 +34,7 @@ class Call:
     place: str | None = None
     settings: Sequence[str] = ()
     options: LogOptions = field(default_factory=LogOptions)
+    preset: str | None = None
 
     def draft(self, times: Times, warnings: list[str]) -> Draft:
         """Return the scenario but for its cars, and for the havens that nobody gave."""
@@ -46,7 +47,9 @@ class Call:
         draft = Draft.of(self.scenario)
         draft.put_streets(self.network, self.place)
         draft.put_ends([self.source] if self.source is not None else [], self.havens)
-        draft.put("dispatch", "preset", "realistic")
+        if str(draft.data.get("preset")).strip().lower() != "fleeing":
+            draft.put("dispatch", "preset", "realistic")
+        draft.put("--preset", "preset", self.preset)
         draft.put("--cars", "budget", 0)
         draft.put("--cars", "response.stations", [])
         draft.put("--now", "response.delay", times.now_s)
@@ -67,6 +70,9 @@ class Call:
 
 def _make_typical(draft: Draft, warnings: list[str]) -> None:
     evaders = [evader for evader in draft.data.get("evaders", []) if isinstance(evader, dict)]
-    if any(str(e.get("model", "typical")).lower() != "typical" or e.get("invert") for e in evaders):
+    models = {
+        "direct" if e.get("invert") else str(e.get("model", "typical")).lower() for e in evaders
+    }
+    if models - {"typical", "mixed"}:
         draft.put("dispatch", "evaders.model", "typical")
         warnings.append("After a sighting or a heading, every evader drives as `typical`.")

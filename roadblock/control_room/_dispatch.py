@@ -57,6 +57,8 @@ def dispatched(
         notes.append("Each car is taken to carry whichever of the devices does best.")
     loaded = perf_counter()
     result, choice = case.result(partial(_ordered, kept=kept))
+    assert result.situation is not None
+    result = replace(result, situation=replace(result.situation, day=times.day))
     if times.change:
         result = _across_the_change(result, times.change, notes)
     if kept is not None:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 from roadblock.common import InputError, duration, time_of_day
@@ -26,6 +26,7 @@ class Times:
     zone: str | None  # that `start` is in, if it is not the machine's
     now: Now
     change: tuple[float, float] | None  # of the clocks, soon after: when, and by how many seconds
+    day: date  # of the start
 
     @classmethod
     def read(
@@ -78,6 +79,7 @@ class Times:
             None if _is_shown_by(start, None) else start.tzname(),
             Now(end, zone, has_date),
             _change(start, end + _AHEAD, zone) if _is_shown_by(start, zone) else None,
+            start.date(),
         )
 
 

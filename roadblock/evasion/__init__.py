@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from roadblock.evasion._incidence import SiteIncidence
     from roadblock.evasion._sample_objective import SampleObjective
     from roadblock.evasion._sampled_threat import SampledThreat
-    from roadblock.evasion._threat import Sampling, Score, Tally, Threat
+    from roadblock.evasion._threat import Avoidance, Sampling, Score, Tally, Threat, Turning
     from roadblock.evasion._timing import Timing
 else:
     __getattr__ = lazy_exports(__name__)

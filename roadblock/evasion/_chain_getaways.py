@@ -6,13 +6,18 @@ from typing import cast
 
 import numpy as np
 
-from roadblock.common import FloatArray, Progress, StepCache
+from roadblock.common import FloatArray, InputError, Progress, StepCache, silent
 from roadblock.evasion._chain_threat import ChainThreat
+from roadblock.evasion._drawn_getaways import USUAL_DRAWS, DrawnGetaways
 from roadblock.evasion._getaways import Getaways, ModelledEvader
 from roadblock.evasion._incidence import SiteIncidence
+from roadblock.evasion._threat import Threat
 from roadblock.evasion._timing import Timing
 from roadblock.evasion.drivers import ChainDriver, Trips, drivers_for
 from roadblock.markov import NO_ARC, ChainSet, Start, expected_visits
+from roadblock.scenario import Reaction
+
+_MOST_STEPS = 5_000_000
 
 
 class ChainGetaways(Getaways):
@@ -36,9 +41,21 @@ class ChainGetaways(Getaways):
         return flow
 
     def threat(
-        self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache
-    ) -> ChainThreat:
+        self,
+        incidence: SiteIncidence,
+        timing: Timing | None,
+        cache: StepCache,
+        reaction: Reaction | None = None,
+    ) -> Threat:
+        if reaction:  # a chain has no memory of the posts that he has seen
+            return cache.run(ChainGetaways._walked, self).threat(incidence, timing, cache, reaction)
         return cache.run(ChainGetaways._past_posts, self, incidence, timing is not None)
+
+    def _walked(self) -> DrawnGetaways:
+        """Return walks on the chains: fewer than usual, if they are very long."""
+        if (draws := min(USUAL_DRAWS, int(_MOST_STEPS / (self.street_flow().sum() + 1)))) < 1000:
+            raise InputError("These getaways are too long to be drawn.")
+        return DrawnGetaways([evader.driver for evader in self.evaders], draws, 0, silent)
 
     def _past_posts(self, incidence: SiteIncidence, has_clock: bool) -> ChainThreat:
         """With a clock, each source is a start of its own, with its fastest driver's deadlines."""

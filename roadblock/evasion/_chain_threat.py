@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from roadblock.common import BoolArray, FloatArray, IntArray, probability
-from roadblock.evasion._threat import Standing, Tally
+from roadblock.evasion._threat import PostTiming, Standing, Tally
 from roadblock.markov import NO_ARC, ChainObjective, ChainSet, escape_probabilities, expected_visits
-from roadblock.problem import Candidates, Chosen
+from roadblock.problem import Candidates, Chosen, FeasibleSet, Objective
 from roadblock.solve import Solution
 
 
@@ -34,6 +34,11 @@ class ChainThreat:
 
     def score(self, candidates: Candidates, chosen: Chosen) -> "ChainScore":
         return ChainScore(self, self.objective(candidates), chosen)
+
+    def improved(
+        self, objective: Objective, feasible: FeasibleSet, chosen: Chosen, kept: Chosen
+    ) -> list[int]:
+        return list(chosen)
 
     @cached_property
     def flow(self) -> FloatArray:
@@ -76,12 +81,12 @@ class ChainScore:
     def capture(self, part: Chosen) -> float:
         return self._objective.capture(part)
 
-    def timing(self, candidate: int) -> tuple[None, float]:
+    def timing(self, candidate: int) -> PostTiming:
         """Give the first deadline that it meets; or else the first of all, which it misses."""
         if (deadline := self._objective.first_arrival(candidate)) == np.inf:
             arcs = self._objective.candidates.closes[[candidate]].indices
             deadline = np.nan_to_num(self._threat.arrival_window[0][arcs].min(), posinf=0)
-        return None, float(deadline)
+        return PostTiming(None, float(deadline))
 
     def tally(self) -> Tally:
         threat, objective = self._threat, self._objective

@@ -1,16 +1,23 @@
 """Getaways as drawn routes, each with its own haven, delay and speeds."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from roadblock.common import FloatArray, InputError, Progress, StepCache
+from roadblock.common import FloatArray, InputError, IntArray, Progress, StepCache
+from roadblock.evasion._detours import Detours
 from roadblock.evasion._getaways import Getaways, ModelledEvader
 from roadblock.evasion._incidence import SiteIncidence
+from roadblock.evasion._reacting import WaryEvader
 from roadblock.evasion._sampled_threat import SampledThreat
-from roadblock.evasion._timing import Timing
+from roadblock.evasion._sight import SightLines, WaysOut
+from roadblock.evasion._timing import Clocks, Timing
+from roadblock.evasion._wary_threat import WaryThreat
 from roadblock.evasion.drivers import Driver, Routes
+from roadblock.scenario import Reaction
 
+USUAL_DRAWS = 40_000
 _STILL_LIKELY = 0.05
 _ELSEWHERE = 'He may be making for somewhere else: try the haven "beyond:5 km".'
 
@@ -40,17 +47,24 @@ class DrawnGetaways(Getaways):
         return flow
 
     def threat(
-        self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache
+        self,
+        incidence: SiteIncidence,
+        timing: Timing | None,
+        cache: StepCache,
+        reaction: Reaction | None = None,
     ) -> SampledThreat:
         passing = cache.run(DrawnGetaways._past_posts, self, incidence)
-        return cache.run(DrawnGetaways._timed, self, passing, timing)
+        timed = cache.run(DrawnGetaways._timed, self, passing, timing)
+        if reaction is None:
+            return timed
+        return cache.run(DrawnGetaways._wary, self, timed, incidence, timing, reaction, cache=cache)
 
     def _past_posts(self, incidence: SiteIncidence) -> SampledThreat:
         """Return the threat whose deadlines are the times of passing, at the mean speeds."""
         halves, sources, havens = (list[Routes](), list[Routes]()), 0, 0
         for evader, split in zip(self.evaders, self.routes, strict=True):
             for half, routes in zip(halves, split, strict=True):
-                crossings = incidence.crossings(routes, evader.trips, evader.driving.ends)
+                crossings = incidence.passings(routes, evader.trips, evader.driving.ends).routes
                 half.append(
                     replace(crossings, source=routes.source + sources, haven=routes.haven + havens)
                 )
@@ -58,13 +72,53 @@ class DrawnGetaways(Getaways):
         return SampledThreat(len(incidence.arcs), *map(Routes.joined, halves))
 
     def _timed(self, passing: SampledThreat, timing: Timing | None) -> SampledThreat:
-        halves, begin_s = [], self.begin_s(timing)
-        for number, routes in enumerate((passing.training, passing.holdout)):
-            rng = np.random.default_rng([self._seed, number, 1])
-            no_clock = np.broadcast_to(np.inf, routes.link.shape)
-            deadlines = timing.deadlines(routes, begin_s, rng) if timing else no_clock
-            halves.append(replace(routes, seconds=deadlines))
+        halves = (
+            replace(routes, seconds=self._clocks(half, timing).deadlines(routes))
+            for half, routes in enumerate((passing.training, passing.holdout))
+        )
         return SampledThreat(passing.arcs, *halves)
+
+    def _clocks(self, half: int, timing: Timing | None) -> Clocks:
+        """Draw those of all the training routes (half 0), or of the holdout (1)."""
+        count = sum(len(split[half]) for split in self.routes)
+        if timing is None:
+            return Clocks(np.ones(count), np.full(count, np.inf))
+        return timing.clocks(
+            count, self.begin_s(timing), np.random.default_rng([self._seed, half, 1])
+        )
+
+    def _wary(
+        self,
+        unwary: SampledThreat,
+        incidence: SiteIncidence,
+        timing: Timing | None,
+        reaction: Reaction,
+        *,
+        cache: StepCache,
+    ) -> WaryThreat:
+        searches, halves = (
+            cache.get(Detours, incidence, StepCache),
+            (list[WaryEvader](), list[WaryEvader]()),
+        )
+        clocks = [self._clocks(half, timing) for half in (0, 1)]
+        for evader, split in zip(self.evaders, self.routes, strict=True):
+            trips, ends = evader.trips, evader.driving.ends
+            sight = cache.run(SightLines, trips.network, trips.graph)
+            for number, (half, routes) in enumerate(zip(halves, split, strict=True)):
+                first, seed = sum(len(each.routes) for each in half), 2 * self._seed + number
+                own = Clocks(*(column[first:][: len(routes)] for column in clocks[number]))
+                detours = Detours(
+                    trips, routes, ends, incidence.passes(trips.graph), searches, seed
+                )
+                half.append(WaryEvader(trips, ends, routes, own, incidence, sight, detours))
+
+        def ways_out() -> IntArray:
+            return np.hstack(
+                [each.kinds_of_way_out(each.routes, reaction)[1] for each in halves[0]]
+            )
+
+        kept = partial(cache.get, WaysOut, (self, incidence, reaction), ways_out)
+        return WaryThreat(unwary, *halves, kept, reaction)
 
     def _given_the_sightings(self, evaders: list[ModelledEvader]) -> list[ModelledEvader]:
         """Weigh the routes, the evaders and their sources by Bayes's rule."""

@@ -9,6 +9,7 @@ from roadblock.evasion._threat import Threat
 from roadblock.evasion._timing import Timing
 from roadblock.evasion.drivers import Driver, Driving, Trips, UnroutedPairs, refuse_too_fast
 from roadblock.places import Located
+from roadblock.scenario import Reaction
 
 _PAIRS_NAMED = 3
 
@@ -63,8 +64,14 @@ class Getaways(ABC):
         """Return the expected passes of the edges of each street; (streets,)."""
 
     @abstractmethod
-    def threat(self, incidence: SiteIncidence, timing: Timing | None, cache: StepCache) -> Threat:
-        """Return them as they pass some posts, with a clock or with none."""
+    def threat(
+        self,
+        incidence: SiteIncidence,
+        timing: Timing | None,
+        cache: StepCache,
+        reaction: Reaction | None = None,
+    ) -> Threat:
+        """Return them as they pass some posts, with a clock or none, and a reaction or none."""
 
     @property
     def stranded(self) -> float:

@@ -1,11 +1,12 @@
 """From the edges that drivers choose among to the posts that they pass."""
 
 from dataclasses import replace
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from roadblock.common import FloatArray, IntArray, members, runs
+from roadblock.common import BoolArray, FloatArray, IntArray, members, runs
 from roadblock.evasion.drivers import RouteEnd, Routes, Trips
 from roadblock.markov import NO_ARC, Chain
 from roadblock.network import (
@@ -22,6 +23,13 @@ from roadblock.network import (
 _ROUNDING = 1e-9  # seconds; a roadblock that is ready at the very moment counts
 
 
+class Passings(NamedTuple):
+    """Routes with a step at each post, beside the routes over edges that they were made from."""
+
+    routes: Routes
+    edge_step: IntArray  # (steps,) the step of those that has each post
+
+
 class SiteIncidence:
     """Where and when the routes of any graph pass the posts of a network.
 
@@ -30,7 +38,7 @@ class SiteIncidence:
         segments: Their parts, each with one post.
         kind: What a roadblock closes.
         against_one_way: Whether any evader would drive a one-way street backwards.
-        ends_at_ring: The rule of `Policy`, for `crossings`.
+        ends_at_ring: The rule of `Policy`, for `passings`.
     """
 
     def __init__(
@@ -62,24 +70,36 @@ class SiteIncidence:
         """Return a chain over a graph's edges as one with a move for each post."""
         return _over_arcs(chain, self.passes(graph))
 
-    def crossings(self, routes: Routes, trips: Trips, ends: list[RouteEnd]) -> Routes:
-        """Return one evader's routes over edges as routes with a step at each post."""
+    def passings(
+        self, routes: Routes, trips: Trips, ends: list[RouteEnd], among: BoolArray | None = None
+    ) -> Passings:
+        """Return where one evader's routes over edges pass all posts, or those `among` (arcs,)."""
         passes = self.passes(trips.graph)
-        step, post = members(passes.indptr, routes.link)
-        seconds = routes.seconds.take(step) + (passes.seconds / trips.pace).take(post)
-        indptr, arc = np.searchsorted(step, routes.indptr), passes.arc.take(post)
-        crossings = replace(routes, indptr=indptr, link=arc, seconds=seconds)
+        if among is None:
+            step, post = members(passes.indptr, routes.link)
+        else:
+            has_post = np.zeros(len(trips.graph.arc), dtype=bool)
+            has_post[passes.edge[among.take(passes.arc)]] = True
+            some = np.flatnonzero(has_post.take(routes.link))
+            row, post = members(passes.indptr, routes.link[some])
+            step, post = (each[among[passes.arc[post]]] for each in (some[row], post))
+        seconds = routes.seconds.take(step) + passes.seconds.take(post) / trips.pace
         is_kept = seconds >= 0  # a post before the sighting is behind him
         if self._ends_at_ring and not self.kind.at_junction:
             ring_m = np.array([end.ring_m or np.inf for end in ends])[routes.haven]
             out = np.flatnonzero(np.isfinite(ring_m) & (np.diff(routes.indptr) > 0))
             # Of the road by which he crosses a ring, the first post counts, and others inside it.
-            further = np.diff(passes.indptr)[routes.link[routes.indptr[out + 1] - 1]] - 1
-            later, route = runs(indptr[out + 1] - further, further), np.repeat(out, further)
-            if len(later):
-                away_m = self._away_m(arc[later], trips, routes.source[route])
+            low, high = (np.searchsorted(step, routes.indptr[out + 1] - back) for back in (1, 0))
+            last, route = runs(low, high - low), np.repeat(out, high - low)
+            is_later = post[last] > passes.indptr[routes.link[step[last]]]
+            if len(later := last[is_later]):
+                route = route[is_later]
+                away_m = self._away_m(passes.arc[post[later]], trips, routes.source[route])
                 is_kept[later] &= away_m <= ring_m[route]
-        return crossings if is_kept.all() else crossings.only_steps(is_kept)
+        if not is_kept.all():
+            step, post, seconds = step[is_kept], post[is_kept], seconds[is_kept]
+        indptr, arc = np.searchsorted(step, routes.indptr), passes.arc.take(post)
+        return Passings(replace(routes, indptr=indptr, link=arc, seconds=seconds), step)
 
     def _away_m(self, arcs: IntArray, trips: Trips, sources: IntArray) -> FloatArray:
         """Return the straight-line metres to the post of each arc, from the source beside it."""

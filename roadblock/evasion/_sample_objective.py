@@ -40,7 +40,7 @@ def _sort_key(bucket: IntArray, seconds: FloatArray) -> IntArray:
     return bucket * (2 * _MOST_MS + 1) - milliseconds
 
 
-def _passes_in_time(routes: Routes, by_arc: csr_array, ready: FloatArray) -> IntArray:
+def passes_in_time(routes: Routes, by_arc: csr_array, ready: FloatArray) -> IntArray:
     """Return the steps for which some candidate is ready. `by_arc` is (arcs, candidates)."""
     soonest = np.full(by_arc.shape[0], np.nan)  # where there is none, no comparison holds
     np.fmin.at(soonest, by_arc.tocoo().row, ready[by_arc.indices])
@@ -59,7 +59,7 @@ class SampleObjective:
         by_arc, ready = candidates_by_arc(candidates), ready_times(candidates)
 
         # The passes, by bucket and then by falling deadline.
-        steps = _passes_in_time(routes, by_arc, ready)
+        steps = passes_in_time(routes, by_arc, ready)
         route, arc = routes.route[steps], routes.link[steps]
         bucket = self._group[route] * by_arc.shape[0] + arc
         key = _sort_key(bucket, routes.seconds[steps] + ROUNDING_S)

@@ -7,10 +7,12 @@ from scipy.sparse import csr_array
 
 from roadblock.common import BoolArray, FloatArray, probability
 from roadblock.evasion._sample_objective import ROUNDING_S, SampleObjective, ready_times
-from roadblock.evasion._threat import Sampling, Standing, Tally
+from roadblock.evasion._threat import PostTiming, Sampling, Standing, Tally
 from roadblock.evasion.drivers import Routes
-from roadblock.problem import Candidates, Chosen
+from roadblock.problem import Candidates, Chosen, FeasibleSet, Objective
 from roadblock.solve import Solution
+
+_NEARLY_ALL = 0.99
 
 
 class SampledThreat:
@@ -32,6 +34,11 @@ class SampledThreat:
 
     def score(self, candidates: Candidates, chosen: Chosen) -> "SampleScore":
         return SampleScore(self, candidates, chosen)
+
+    def improved(
+        self, objective: Objective, feasible: FeasibleSet, chosen: Chosen, kept: Chosen
+    ) -> list[int]:
+        return list(chosen)
 
     @cached_property
     def flow(self) -> FloatArray:
@@ -85,13 +92,14 @@ class SampleScore:
         """Whether each route passes a post before that is ready; (routes,)."""
         return np.bincount(self._route[~self._in_time], minlength=len(self._routes)) > 0
 
-    def timing(self, candidate: int) -> tuple[float | None, float]:
+    def timing(self, candidate: int) -> PostTiming:
         """Give the share of its passes that it is ready for, and their median deadline."""
-        if not len(passes := np.flatnonzero(self._post == candidate)):
-            return None, np.inf
-        weight = self._routes.weight[self._route[passes]]
-        median = np.quantile(self._deadline[passes], 0.5, weights=weight, method="inverted_cdf")
-        return probability(weight @ self._in_time[passes] / weight.sum()), float(median)
+        weight, deadline = self._arrivals(candidate)
+        if not weight.any():
+            return PostTiming(None, np.inf)
+        in_time = ready_times(self._candidates)[candidate] <= deadline + ROUNDING_S
+        times = np.quantile(deadline, [0.5, _NEARLY_ALL], weights=weight, method="inverted_cdf")
+        return PostTiming(probability(weight @ in_time / weight.sum()), *times.tolist())
 
     def tally(self) -> Tally:
         routes, arcs, reaching = self._routes, self._threat.arcs, self._routes.weight[self._route]
@@ -125,6 +133,11 @@ class SampleScore:
         return Standing(
             False, greedy, Sampling(error, *sizes, solution.value, solution.upper_bound)
         )
+
+    def _arrivals(self, candidate: int) -> tuple[FloatArray, FloatArray]:
+        """Return the weight and the deadline of each pass of a post."""
+        passes = np.flatnonzero(self._post == candidate)
+        return self._routes.weight[self._route[passes]], self._deadline[passes]
 
     def _stopped(self, is_counted: BoolArray) -> FloatArray:
         missed = np.ones(len(self._routes))

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from scipy.sparse import csr_array
 
 from roadblock.common import BoolArray, FloatArray
-from roadblock.problem import Candidates, Chosen, Objective
+from roadblock.problem import Candidates, Chosen, FeasibleSet, Objective
 from roadblock.solve import Solution
 
 
@@ -29,6 +29,32 @@ class Standing(NamedTuple):
     sampling: Sampling | None
 
 
+class PostTiming(NamedTuple):
+    """One post against the clock. Times are seconds since the getaway started."""
+
+    on_time: float | None  # its chance of that; None if it is all or nothing, or if nobody passes
+    deadline: float  # by which it must be ready
+    last_s: float | None = None  # by which nearly all who come this way have come, if it is known
+
+
+class Turning(NamedTuple):
+    """A spot at which drivers turn away from a post."""
+
+    candidate: int
+    share: float  # of all evaders
+    turns_round: bool  # and not off
+    street: int  # that most of them take from there; -1 if they have no way left to their haven
+    line: FloatArray | None  # (lon, lat) rows from the spot a little way on; None with no map
+
+
+@dataclass(frozen=True, eq=False)
+class Avoidance:
+    """What the reaction does to a plan."""
+
+    unwary_probability: float  # its capture if nobody reacts
+    turnings: list[Turning]
+
+
 @dataclass(frozen=True, eq=False)
 class Tally:
     """Where the evaders go. Havens and sources are those of all evaders in turn."""
@@ -39,6 +65,7 @@ class Tally:
     bound_for: FloatArray  # (havens,) the share of all evaders that makes for each
     stopped_by_haven: FloatArray  # (havens,) the share of all evaders that is stopped
     stopped_by_source: FloatArray  # (sources,) the same; one may stand for others at its node
+    avoidance: Avoidance | None = None  # if drivers react
 
 
 class Score(Protocol):
@@ -47,11 +74,8 @@ class Score(Protocol):
     def capture(self, part: Chosen) -> float:
         """Return the probability that some of the plan's roadblocks stop an evader."""
 
-    def timing(self, candidate: int) -> tuple[float | None, float]:
-        """Return a post's chance of being in time, and the seconds by which it must be ready.
-
-        The chance is None if it is all or nothing, or if nobody passes.
-        """
+    def timing(self, candidate: int) -> PostTiming:
+        """Return when drivers come to one of the plan's posts."""
 
     def tally(self) -> Tally:
         """Return the flows and the captures of the whole plan."""
@@ -68,6 +92,14 @@ class Threat(Protocol):
 
     def score(self, candidates: Candidates, chosen: Chosen) -> Score:
         """Return the figures to report for a plan."""
+
+    def improved(
+        self, objective: Objective, feasible: FeasibleSet, chosen: Chosen, kept: Chosen
+    ) -> list[int]:
+        """Return a plan that scores better, where the objective leaves something out; or this one.
+
+        The candidates `kept` stay in it.
+        """
 
     @property
     def flow(self) -> FloatArray:

@@ -57,10 +57,13 @@ class Problem:
         return chosen
 
 
-def build_problem(model: Model, budget: float | None, *, idle_sites: bool = False) -> Problem:
+def build_problem(
+    model: Model, budget: float | None, *, idle_sites: bool = False, unsafe_sites: bool = False
+) -> Problem:
     """Return every candidate that some best plan within the budget may need.
 
     `idle_sites` adds those that no evader can pass, which the paper's basic greedy evaluates too.
+    `unsafe_sites` adds those where no officer may stand.
     """
     sites, response = model.sites, model.response
     driven = np.full(len(sites), idle_sites)
@@ -84,7 +87,8 @@ def build_problem(model: Model, budget: float | None, *, idle_sites: bool = Fals
     device = np.tile(np.arange(devices), len(site)) if devices else np.full(len(site), NO_DEVICE)
     if devices:
         site, station, ready = (np.repeat(column, devices) for column in (site, station, ready))
-    return problem_with(model, site, device, station, ready)
+    kept = model.permits(site, device) | np.isin(site, pinned) | unsafe_sites
+    return problem_with(model, site[kept], device[kept], station[kept], ready[kept])
 
 
 def problem_with(
@@ -140,6 +144,8 @@ def problem_with(
         margin=margin.round(6),
         fixed=np.arange(fixed),
         constraints=constraints_on(model, site, station),
+        hidden=np.array([*(d.is_hidden for d in settings.devices), False])[device]
+        | sites.hidden[site],
     )
     return Problem(model, candidates, device, station)
 

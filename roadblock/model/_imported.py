@@ -32,12 +32,12 @@ def import_plan(model: Model, posts: list[Post], warnings: list[str]) -> Importe
             f"{MAX_ROADBLOCKS}. Draw a point, or a short line across the road, for each roadblock."
         )
     site, kept = np.array(list(at_site), dtype=np.int64), list(at_site.values())
+    device = np.array([_device(model, post, warnings) for post in kept], dtype=np.int64)
     warnings += [
         f"{post.where} is on a site that the scenario does not allow. It was scored all the same."
-        for at, post in at_site.items()
-        if not model.sites.allowed[at]
+        for post, is_allowed in zip(kept, model.permits(site, device), strict=True)
+        if not is_allowed
     ]
-    device = np.array([_device(model, post, warnings) for post in kept], dtype=np.int64)
     efficiency = np.array([post.efficiency for post in kept], dtype=float)
 
     stations = np.array([*range(len(model.places.stations)), NO_STATION])

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from roadblock.common import InputError, IntArray, Progress, StepCache, silent
+from roadblock.common import BoolArray, InputError, IntArray, Progress, StepCache, silent
 from roadblock.evasion import (
     Getaways,
     ModelledEvader,
@@ -26,7 +26,15 @@ from roadblock.response import (
     close_pairs,
     segments_for,
 )
-from roadblock.scenario import Policy, Scenario, origin_of, policy_of, warnings_of
+from roadblock.scenario import (
+    Policy,
+    Reaction,
+    Scenario,
+    origin_of,
+    policy_of,
+    reaction_of,
+    warnings_of,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +63,20 @@ class Model:
     def evaders(self) -> list[ModelledEvader]:
         """Those that have any weight."""
         return self.getaways.evaders
+
+    @property
+    def reaction(self) -> Reaction | None:
+        """That of the drivers, if they have one."""
+        return reaction_of(self.scenario)
+
+    def threat_of(self, getaways: Getaways, cache: StepCache | None = None) -> Threat:
+        """Return other getaways with this model's posts, clock and reaction."""
+        return getaways.threat(self.incidence, self.timing, cache or StepCache(), self.reaction)
+
+    def permits(self, site: IntArray, device: IntArray) -> BoolArray:
+        """Say whether each device may be chosen for its site. The last stands for none."""
+        is_camera = np.array([*(d.only_sees for d in self.scenario.roadblocks.devices), False])
+        return np.asarray(self.sites.allowed[site] & (is_camera[device] | ~self.sites.unsafe[site]))
 
     @cached_property
     def pinned(self) -> IntArray:
@@ -120,11 +142,11 @@ def build_model(
         policy.ends_at_ring,
     )
     sites, site_warnings = build_sites(
-        scenario, network, incidence.arcs, places, lambda: driven().street_flow()
+        scenario, network, incidence.arcs, places, lambda: driven().street_flow(), cache
     )
     getaways = driven()
     progress("Following the getaways past the posts")
-    threat = getaways.threat(incidence, timing, cache)
+    threat = getaways.threat(incidence, timing, cache, reaction_of(scenario))
     response = _response(scenario, network, places, sites, policy, cache)
     warnings = list(getaways.warnings)
     if response and response.is_cut_off(np.isfinite(sites.least(threat.arrival_window[0]))):

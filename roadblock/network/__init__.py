@@ -34,10 +34,10 @@ if TYPE_CHECKING:
     from roadblock.network._site_kinds import SITE_KINDS, SiteKind
     from roadblock.network._spatial import (
         bearing,
-        flags_along,
         geometry_of,
         line_along,
         lines_along,
+        marks_along,
         metres_from,
         piece_spans,
         points_along,

@@ -38,6 +38,8 @@ class Geometry:
     points: FloatArray  # (lon, lat) rows: the shapes of all streets, end to end
     offsets: IntArray  # street s is points[offsets[s]:offsets[s + 1]], two points or more
     flags: NDArray[np.uint8] | None = None  # of the straight piece that starts at each point
+    lanes: NDArray[np.uint8] | None = None  # of the same, both ways together; 0 if unknown
+    limit_kph: NDArray[np.uint8] | None = None  # as signed, the higher of its two; 0 if unknown
 
     def node_points(self, nodes: IntArray | slice = slice(None)) -> FloatArray:
         """Return the (lon, lat) of some nodes, or of all."""

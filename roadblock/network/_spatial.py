@@ -1,7 +1,7 @@
 """Positions and headings on a network that is a map."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from roadblock.common import FloatArray, IntArray, runs
 from roadblock.network._earth import great_circle_m, projected, wrapped_longitude
@@ -98,13 +98,14 @@ def bearing(network: Network, street: int, share: float, *, backward: bool) -> f
     return round(float(np.degrees(heading[0])) + 180 * backward, 6) % 360
 
 
-def flags_along(network: Network, streets: IntArray, shares: FloatArray) -> IntArray:
-    """Return the `Flag`s at a share of the way along each street's shape."""
-    flags = geometry_of(network).flags
-    if flags is None:
+def marks_along(
+    network: Network, marks: NDArray[np.uint8] | None, streets: IntArray, shares: FloatArray
+) -> IntArray:
+    """Return the `flags`, `lanes` or `limit_kph` of a geometry at a share of each street."""
+    if marks is None:
         return np.zeros(len(streets), dtype=np.int64)
     first, owner, spans = piece_spans(network, streets)
-    return flags[first[_piece_at(owner, spans, shares)]].astype(np.int64)
+    return marks[first[_piece_at(owner, spans, shares)]].astype(np.int64)
 
 
 def _piece_at(owner: IntArray, spans: FloatArray, shares: FloatArray) -> IntArray:

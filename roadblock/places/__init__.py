@@ -13,5 +13,6 @@ if TYPE_CHECKING:
     from roadblock.places._made_with import Record
     from roadblock.places._posts import Post, PostReader, SavedPlan
     from roadblock.places._sites import is_inside
+    from roadblock.places._surroundings import Surroundings
 else:
     __getattr__ = lazy_exports(__name__)

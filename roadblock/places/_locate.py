@@ -25,13 +25,14 @@ from roadblock.places._located import Located, Places, Role, Seen, SiteMatch
 from roadblock.places._sightings import SightingFinder
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
+from roadblock.places._surroundings import Surroundings, find_surroundings
 from roadblock.scenario import At, Scenario, Station, fingerprint, grammar, where
 
 PLACE_KEYS: dict[str, Any] = {
     "network": True,
     "evaders": {"__all__": {"sources", "havens"}},
     "response": {"stations"},
-    "roadblocks": {"on", "fixed", "pinned", "exclude", "candidates", "by_site"},
+    "roadblocks": {"on", "fixed", "pinned", "exclude", "candidates", "by_site", "clearance"},
     "incident": {"heading", "sightings"},
 }
 """The keys of a scenario that decide where its places land, for `fingerprint`."""
@@ -99,6 +100,7 @@ class Locator:
             "roadblocks", lambda: {key: self.sites(key) for key in lists} | {"pinned": self._pins()}
         )
         sightings = self._once("incident", lambda: self._sightings(sources), also="evaders")
+        sites = sites | {"surroundings": self._surroundings()}
         warnings: dict[tuple[str, str], str] = {}
         for found in self._found.values():
             warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
@@ -151,12 +153,12 @@ class Locator:
 
     def sites(self, key: str) -> list[SiteMatch]:
         """Find one list of `[roadblocks]`."""
-        found = []
+        found: list[SiteMatch] = []
         for number, place in enumerate(getattr(self.scenario.roadblocks, key), 1):
             form = grammar.parse_place(place.at)
             at = self._where(f"roadblocks.{key}", number, place)
             terms = getattr(place, "efficiency", None), getattr(place, "cost", None)
-            streets = self._streets(form, at)
+            streets, first = self._streets(form, at), len(found)
             if streets is None or getattr(place, "within", None):
                 matches = self.forms.matches(form, at)
                 if metres := getattr(place, "within", None):
@@ -165,6 +167,8 @@ class Locator:
                 found += self._sites(_Entry(place, form, at, matches), *terms)
             else:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
+            if getattr(place, "is_hidden", False):
+                found[first:] = [replace(match, is_hidden=True) for match in found[first:]]
         return found
 
     def _once(self, table: str, find: Callable[[], Any], also: str = "network") -> Any:
@@ -180,6 +184,17 @@ class Locator:
         inputs = self.network, fingerprint(self.scenario, keys)
         self._found[table] = self._cache.get((Locator, table), inputs, found)
         return self._found[table].places
+
+    def _surroundings(self) -> Surroundings:
+        def found() -> _Found:
+            failures: list[str] = []
+            places = find_surroundings(self.scenario, self.network, self.forms.progress, failures)
+            return _Found(places, {(text, "read"): text for text in failures}, [])
+
+        inputs = self.network, bool(self.scenario.roadblocks.clearance)
+        self._found["surroundings"] = self._cache.get(Surroundings, inputs, found)
+        surroundings: Surroundings = self._found["surroundings"].places
+        return surroundings
 
     def _sources_and_havens(self) -> tuple[list[list[Located]], list[list[Located]]]:
         sources, havens = [], []

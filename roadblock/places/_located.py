@@ -7,6 +7,7 @@ import numpy as np
 
 from roadblock.common import IntArray
 from roadblock.network import RoutingGraph, StreetPoint
+from roadblock.places._surroundings import NO_SURROUNDINGS, Surroundings
 
 if TYPE_CHECKING:
     from shapely import Geometry
@@ -85,6 +86,7 @@ class SiteMatch:
     efficiency: float | None = None  # from the scenario, or from the layer's own columns
     cost: float | None = None
     position: Position = ANYWHERE
+    is_hidden: bool = False  # of a fixed roadblock: drivers do not notice it
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,3 +105,4 @@ class Places:
     posts: tuple[StreetPoint, ...] = ()  # where those of a plan that is being scored stand
     pinned: tuple[SiteMatch, ...] = ()  # one for each of `roadblocks.pinned`
     sightings: tuple[Seen, ...] = ()  # in the order in which he passed
+    surroundings: Surroundings = NO_SURROUNDINGS

@@ -106,6 +106,7 @@ def dispatch(
     columns: Mapping[str, str] | None = None,
     available: Sequence[str] = (),
     timezone: str | None = None,
+    preset: str | None = None,
 ) -> Plan:
     """Send each car to a post, for a getaway that is under way. See docs/dispatch.md.
 
@@ -127,6 +128,7 @@ def dispatch(
         columns: The headings in the file of cars, by role, such as {"id": "License Plate"}.
         available: The statuses there that mean that a car is free.
         timezone: That of times that state none, such as "Europe/Lisbon". By default, the machine's.
+        preset: "fleeing" or "realistic". By default the second, unless the scenario has the first.
 
     Raises:
         InputError: For a mistake in the input. The message names an argument by its flag.
@@ -149,5 +151,6 @@ def dispatch(
         keep=keep.to_dict() if isinstance(keep, Plan) else keep,
         network=None if network is None else Path(network),
         options=LogOptions.read(columns, timezone, available),
+        preset=preset,
     )
     return Plan(dispatched(call, graph=graph, progress=progress)[0])

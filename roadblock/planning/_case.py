@@ -158,6 +158,10 @@ class Case:
         if trips is not None:
             result = replace(result, recorded=recorded(problem, chosen, *driven, result.warnings))
             result.assumptions.extend(trips.notes)
+            if self.model.reaction:
+                result.assumptions.append(
+                    "The recorded trips are scored as driven, with no reaction."
+                )
         if stress and self.places.sightings:
             result.assumptions.append(
                 "Stress tests start at the source, so none is run after a sighting or a heading."

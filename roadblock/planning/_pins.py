@@ -25,10 +25,11 @@ def round_the_pins(
     prices[np.concatenate(choices)] = -_MUST
     quick = solve_priced(problem.objective, np.inf if budget is None else budget, prices).chosen
     manned = [candidate for candidate in quick if prices[candidate] < 0]
-    for match, site, options in zip(model.places.pinned, model.pinned, choices, strict=True):
-        if not model.sites.allowed[site] and np.isin(options, manned).any():
+    for match, options in zip(model.places.pinned, choices, strict=True):
+        own = options[np.isin(options, manned)]
+        if not model.permits(candidates.site[own], problem.device[own]).all():
             warnings.append(f"{match.where} is where no post may stand. It stays, as it is pinned.")
-        if not np.isin(options, manned).any():
+        if not len(own):
             warnings.append(
                 f"{match.where} was left out: no car or budget is left for it, no car can drive "
                 "there, or a fixed roadblock is too near."

@@ -85,8 +85,9 @@ class Scorer:
         budget = max(budget or 0, cost)
         bound = max(self._bound(budget), value)
         solution = Solution(chosen, value, bound, objective.evaluations, lost=objective.lost)
+        placed = chosen[len(candidates.fixed) :]
         keeps_the_rules = (
-            bool(model.sites.allowed[candidates.site[chosen[len(candidates.fixed) :]]].all())
+            bool(model.permits(candidates.site[placed], problem.device[placed]).all())
             and is_feasible
             and model is self._model
             and all(post.efficiency is None for post in imported.posts)

@@ -1,9 +1,14 @@
 """The search that `plan` makes: within a budget or up to a target, and round any pinned posts."""
 
-from roadblock.analysis import Choice, shortfalls
+from dataclasses import replace
+
+import numpy as np
+
+from roadblock.analysis import Choice, cost_of_safety, shortfalls
 from roadblock.common import Progress
 from roadblock.model import Model, Problem, build_problem
 from roadblock.planning._pins import round_the_pins
+from roadblock.problem import FeasibleSet
 from roadblock.solve import PROVEN, Search, Solution, reach, solve
 
 _TARGET_RETRIES = 3
@@ -28,6 +33,22 @@ def searched(model: Model, search: Search, progress: Progress) -> Choice:
         return solution
 
     solution = round_the_pins(problem, find, warnings) if len(model.pinned) else find(problem, 0)
+    if budget is not None and not (search.is_greedy or solution.stopped):
+        progress("Trying the plan against the whole getaway")
+        solution = _improved(problem, solution, budget)
     warnings += shortfalls(model, problem.objective, solution)
-    cost = problem.candidates.spent(solution.chosen)
-    return Choice(problem, solution, search.method, cost if budget is None else budget, warnings)
+    budget = problem.candidates.spent(solution.chosen) if budget is None else budget
+    warnings += cost_of_safety(problem, solution.chosen, budget)
+    return Choice(problem, solution, search.method, budget, warnings)
+
+
+def _improved(problem: Problem, solution: Solution, budget: float) -> Solution:
+    """Let the threat mend what its objective leaves out. Pinned posts stay."""
+    model, candidates, objective = problem.model, problem.candidates, problem.objective
+    pins = [each for each in solution.chosen if np.isin(candidates.site[each], model.pinned)]
+    chosen = model.threat.improved(
+        objective, FeasibleSet(candidates, budget), solution.chosen, pins
+    )
+    if chosen == solution.chosen:
+        return solution
+    return replace(solution, chosen=chosen, value=objective.capture(chosen))

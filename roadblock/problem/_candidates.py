@@ -31,6 +31,7 @@ class Candidates:
     margin: FloatArray  # of equal gains, the larger margin wins
     fixed: IntArray  # those that every plan has; they cost nothing and are alone at their site
     constraints: Constraints  # beyond the budget and one candidate a site
+    hidden: BoolArray  # drivers do not notice it
 
     def __len__(self) -> int:
         return len(self.site)
@@ -39,9 +40,8 @@ class Candidates:
     def plain(cls, closes: csr_array, cost: FloatArray) -> "Candidates":
         """Return one candidate a site, with no clock and no constraint but the budget."""
         count, zeros, none = len(cost), np.zeros(len(cost)), np.zeros(0, dtype=np.int64)
-        return cls(
-            closes, np.arange(count), cost, zeros, zeros, none, Constraints.together([], count)
-        )
+        free = Constraints.together([], count)
+        return cls(closes, np.arange(count), cost, zeros, zeros, none, free, zeros > 0)
 
     @cached_property
     def free(self) -> BoolArray:
@@ -77,7 +77,7 @@ class Candidates:
         """Return some of the candidates, which include the fixed ones. `kept` is rising."""
         own = {
             name: getattr(self, name)[kept]
-            for name in ("closes", "site", "cost", "ready", "margin")
+            for name in ("closes", "site", "cost", "ready", "margin", "hidden")
         }
         constraints = replace(self.constraints, usage=self.constraints.usage[kept])
         return Candidates(**own, fixed=np.searchsorted(kept, self.fixed), constraints=constraints)

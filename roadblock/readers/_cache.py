@@ -9,7 +9,7 @@ import numpy as np
 from roadblock.files import Arrays, array_from_json, cached, digest_of, json_from_array
 from roadblock.network import Geometry, Network
 
-FORMAT = 4
+FORMAT = 5
 """Raise this whenever a reader or a rule changes what is read from the same input."""
 
 # Left out while they are unset, so that a graph keeps the digest that saved plans record.
@@ -35,7 +35,8 @@ def cached_network(digest: str, read: Callable[[], Network]) -> Network:
 
 def digest_of_network(network: Network) -> str:
     """Return the SHA-256 of a network that came from no file."""
-    arrays = _arrays(network)
+    # Saved plans record digests that were made before lanes and limits were read.
+    arrays = {k: v for k, v in _arrays(network).items() if k not in ("lanes", "limit_kph")}
     return digest_of({k: hashlib.sha256(v.tobytes()).hexdigest() for k, v in arrays.items()})
 
 
@@ -54,6 +55,6 @@ def _arrays(network: Network) -> Arrays:
 
 def _network(arrays: Arrays) -> Network:
     names = [field.name for field in dataclasses.fields(Geometry) if field.name in arrays]
-    geometry = Geometry(*(arrays.pop(name) for name in names)) if names else None
+    geometry = Geometry(**{name: arrays.pop(name) for name in names}) if names else None
     text = json_from_array(arrays.pop("text"))
     return Network(**arrays, **text, geometry=geometry)

@@ -10,8 +10,18 @@ from rich.text import Text
 from roadblock.analysis import Result, Roadblock
 from roadblock.common import counted, duration, percent
 from roadblock.files import printable
-from roadblock.report.content import against_saved, closeness, verbs
+from roadblock.report.content import (
+    against_saved,
+    closeness,
+    optional,
+    turning,
+    verbs,
+    wary_trials,
+    without_reaction,
+)
 from roadblock.trips import dropped_text
+
+_AVOIDED = 0.005
 
 
 def line(text: str, style: str = "") -> Text:
@@ -41,13 +51,13 @@ def plan_text(result: Result) -> RenderableType:
     parts: list[RenderableType] = [line(headline, "bold"), *map(line, _standing(result))]
     if result.roadblocks:
         parts.append(_ranked(result))
-    parts += map(line, _trials(result))
+    parts += map(line, [*_remarks(result), *_trials(result)])
     parts += (line(assumption, "dim") for assumption in result.assumptions)
     return Group(*parts)
 
 
 def _standing(result: Result) -> Iterator[str]:
-    yield from filter(None, [against_saved(result)])
+    yield from filter(None, [without_reaction(result), against_saved(result)])
     proof = f"This is {closeness(result)}"
     if result.sampling:
         yield (
@@ -73,6 +83,7 @@ def _ranked(result: Result) -> Table:
         "#": lambda r: str(r.rank),
         "Roadblock": lambda r: (
             r.label
+            + (f", {r.town}" if r.town else "")
             + " (already in place)" * r.fixed
             + " (fast road: needs advance warning)" * bool(r.advance_warning)
         ),
@@ -99,6 +110,20 @@ def _ranked(result: Result) -> Table:
     return table(list(columns), rows, words={"Roadblock", "Device", "From"})
 
 
+def _remarks(result: Result) -> list[str]:
+    """Return a line for each post that has hazards, is optional or is avoided; then a blank."""
+    lines, drives = [], {drive.rank: drive for drive in result.drives}
+    for post in result.roadblocks:
+        spots = [s for s in result.turn_offs if s.rank == post.rank and s.share >= _AVOIDED]
+        told = [
+            *([f"Optional: {optional(post, drives[post.rank])}."] if post.optional else []),
+            *([f"Hazards: {'; '.join(post.hazards)}."] if post.hazards else []),
+            *(f"{percent(spot.share)} of getaways {turning(spot)}." for spot in spots[:2]),
+        ]
+        lines += [f"Post {post.rank}. {' '.join(told)}"] if told else []
+    return [*lines, ""] if lines else []
+
+
 def _time(seconds: float | None) -> str:
     if seconds is None:
         return "-"
@@ -119,6 +144,8 @@ def _trials(result: Result) -> Iterator[str]:
         )
         if stress.alarm_later is not None:
             yield f"With the alarm a minute later: {percent(stress.alarm_later)}"
+        for number, (text, figure) in enumerate(wary_trials(stress)):
+            yield f"{'  If he' if number else 'Against a driver who'} {text}: {percent(figure)}"
         yield (
             f"Against a driver who knows the plan: {percent(stress.informed)}; "
             f"the least risky route costs him {duration(stress.informed_extra_s)} on average"

@@ -4,34 +4,47 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from roadblock.common import BoolArray, FloatArray, IntArray
-from roadblock.network import SITE_KINDS, DrivableArcs, Flag, Network, flags_along
-from roadblock.scenario import Scenario
+from roadblock.common import BoolArray, IntArray
+from roadblock.network import Flag, Network, geometry_of
+from roadblock.response._roadside import Roadside, arc_speeds_kph
+from roadblock.scenario import RoadblockSettings
 
-FAST_KPH = 80.0  # from this speed, drivers need warning of a roadblock ahead
 _LONGEST_OF_A_RING_M = 50.0
+_NONE = np.empty(0, dtype=np.int64)
 
 
-def arc_speeds_kph(network: Network, arcs: IntArray) -> FloatArray:
-    """Return the km/h on some of the network's arcs; 0 where it is not a map."""
-    return np.round(3.6 * network.length_m[network.street[arcs]] / network.seconds[arcs], 1)
-
-
-def unsafe_arcs(scenario: Scenario, network: Network, arcs: DrivableArcs) -> IntArray:
+def enclosed_arcs(settings: RoadblockSettings, roadside: Roadside) -> IntArray:
     """Under `safe_sites`, bar a post in a tunnel or on a roundabout."""
-    if not scenario.roadblocks.safe_sites or network.geometry is None:
-        return np.empty(0, dtype=np.int64)
-    segments, circling = arcs.segments, network.has_flag(Flag.ROUNDABOUT)
+    if not settings.safe_sites:
+        return _NONE
+    network, street = roadside.network, roadside.street
+    circling = network.has_flag(Flag.ROUNDABOUT)
     rings = np.zeros_like(circling) if circling.any() else _small_rings(network)
-    street = segments.street[arcs.segment]
     suspect = np.flatnonzero((network.has_flag(Flag.TUNNEL) | circling | rings)[street])
-    share = (
-        (~arcs.backward[suspect]).astype(float)
-        if SITE_KINDS[scenario.roadblocks.on].at_junction
-        else segments.post[arcs.segment[suspect]]
-    )
-    flagged = flags_along(network, street[suspect], share) & (Flag.TUNNEL | Flag.ROUNDABOUT) > 0
-    return suspect[flagged | rings[street[suspect]]]
+    return suspect[
+        roadside.has_flag(Flag.TUNNEL | Flag.ROUNDABOUT, suspect) | rings[street[suspect]]
+    ]
+
+
+def fast_arcs(settings: RoadblockSettings, roadside: Roadside) -> IntArray:
+    """Under `max_speed`, bar a post on a faster road or on a motorway."""
+    if not (most := settings.max_speed):
+        return _NONE
+    network, geometry = roadside.network, geometry_of(roadside.network)
+    is_barred = arc_speeds_kph(network, roadside.arcs.legal) > most + 0.5
+    if geometry.limit_kph is not None:
+        highest = np.maximum.reduceat(geometry.limit_kph, geometry.offsets[:-1])
+        suspect = np.flatnonzero(highest[roadside.street] > most + 0.5)
+        is_barred[suspect] |= roadside.limit_kph(suspect) > most + 0.5
+    return np.flatnonzero(is_barred | roadside.is_motorway(np.arange(len(is_barred))))
+
+
+def crowded_arcs(settings: RoadblockSettings, roadside: Roadside) -> IntArray:
+    """Under `clearance`, bar a post near a tunnel's mouth, a level crossing or a school."""
+    if not settings.clearance:
+        return _NONE
+    shapes, arcs = np.hstack(list(roadside.to_keep_clear.values())), np.arange(len(roadside.arcs))
+    return np.flatnonzero(np.isfinite(roadside.metres_to(shapes, arcs, settings.clearance)))
 
 
 def _small_rings(network: Network) -> BoolArray:
@@ -45,5 +58,8 @@ def _small_rings(network: Network) -> BoolArray:
     return is_short
 
 
-SITE_RULES = [unsafe_arcs]
-"""Each gives the numbers, among `arcs`, of those whose site it bars."""
+SITE_RULES = [enclosed_arcs]
+"""Each gives the numbers, among the roadside's `arcs`, of those whose site it bars."""
+
+OFFICER_RULES = [fast_arcs, crowded_arcs]
+"""The same, for rules that bar a manned post and not a camera."""

@@ -7,11 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock.common import MAX_ROADBLOCKS, BoolArray, FloatArray, InputError, IntArray, grouped
+from roadblock.common import (
+    MAX_ROADBLOCKS,
+    BoolArray,
+    FloatArray,
+    InputError,
+    IntArray,
+    StepCache,
+    grouped,
+)
 from roadblock.network import SITE_KINDS, DrivableArcs, Network, SiteKind
 from roadblock.places import Places, SiteMatch
 from roadblock.response._matching import SiteMatcher
-from roadblock.response._safety import SITE_RULES
+from roadblock.response._roadside import Roadside
+from roadblock.response._safety import OFFICER_RULES, SITE_RULES
 from roadblock.scenario import Scenario, origin_of
 
 IN_MEDIAN = (
@@ -33,6 +42,9 @@ class Sites:
     cost: FloatArray  # (sites,)
     allowed: BoolArray  # (sites,) may be chosen: a candidate, not excluded and not fixed
     fixed: IntArray  # those with a roadblock in place
+    unsafe: BoolArray  # (sites,) allowed, but for a camera alone
+    hidden: BoolArray  # (sites,) has a fixed roadblock that drivers do not notice
+    roadside: Roadside | None  # None where the network is not a map
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -54,6 +66,7 @@ def build_sites(
     arcs: DrivableArcs,
     places: Places,
     street_flow: Callable[[], FloatArray],
+    cache: StepCache,
 ) -> tuple[Sites, list[str]]:
     """Return the sites of a scenario, and warnings about settings that match nothing.
 
@@ -63,6 +76,7 @@ def build_sites(
         arcs: The directions of their segments.
         places: The scenario's.
         street_flow: Gives the passes of each street, to choose a side for a fixed post in a median.
+        cache: Keeps what the rules have found.
     """
     settings, kind = scenario.roadblocks, SITE_KINDS[scenario.roadblocks.on]
     matcher = SiteMatcher(network, arcs, kind)
@@ -119,10 +133,18 @@ def build_sites(
     candidates = exists & matched(places.candidates) if settings.candidates else exists
     _refuse_conflicts(scenario, places, at, fixed, excluded, candidates)
     allowed = candidates & ~excluded & ~fixed
-    for rule in SITE_RULES:  # but where the user has put a post, it may stand
-        allowed[np.setdiff1d(of_arc[rule(scenario, network, arcs)], given)] = False
-    terms = efficiency, site_cost, allowed, np.flatnonzero(fixed)
-    return Sites(kind, matcher, arcs, of_arc, members, *terms), warnings
+    unsafe, roadside = np.zeros(count, dtype=bool), None
+    if network.geometry is not None:
+        roadside = cache.run(Roadside, network, arcs, kind, places.surroundings)
+        for rule in SITE_RULES:  # but where the user has put a post, it may stand
+            allowed[np.setdiff1d(of_arc[rule(settings, roadside)], given)] = False
+        keys = settings.model_copy(update={"pinned": []})  # the app changes these often
+        for rule in OFFICER_RULES:
+            unsafe[of_arc[cache.run(rule, keys, roadside)]] = True
+        unsafe[given] = False
+    hidden = matched([match for match in places.fixed if match.is_hidden])
+    terms = efficiency, site_cost, allowed, np.flatnonzero(fixed), unsafe & allowed, hidden
+    return Sites(kind, matcher, arcs, of_arc, members, *terms, roadside), warnings
 
 
 def _by_class_and_row(

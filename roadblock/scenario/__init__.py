@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         scenario_from_flags,
         with_setting,
     )
-    from roadblock.scenario._policy import Policy, policy_of
+    from roadblock.scenario._policy import Policy, policy_of, reaction_of
     from roadblock.scenario._scenario import (
         Scenario,
         file_places,
@@ -43,6 +43,8 @@ if TYPE_CHECKING:
         MapSettings,
         NetworkSettings,
         Place,
+        Reaction,
+        RoadblockSettings,
         Sighting,
         Station,
         Uncertainty,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from roadblock.scenario._schema import DRIVER_MODELS, Evader, TopLevel, Uncertainty
+from roadblock.scenario._schema import DRIVER_MODELS, Evader, Reaction, TopLevel, Uncertainty
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,12 @@ _ROAD_RULES = Policy(
 )
 
 
+def reaction_of(scenario: TopLevel) -> Reaction | None:
+    """Return a scenario's reaction, unless nobody has it or nobody can see."""
+    reaction = scenario.reaction
+    return reaction if reaction and reaction.share and reaction.sight else None
+
+
 def policy_of(scenario: TopLevel, evaders: Sequence[Evader] = ()) -> Policy:
     """Return the paper's rules, or the road's if any key goes beyond the paper's problem.
 
@@ -39,7 +45,8 @@ def policy_of(scenario: TopLevel, evaders: Sequence[Evader] = ()) -> Policy:
     spreads = (scenario.uncertainty or Uncertainty()).model_dump(exclude={"seed", "draws"})
     driving = [evader for evader in evaders or scenario.evaders if evader.weight]
     is_beyond = {
-        "preset": scenario.preset == "realistic",
+        "preset": scenario.preset not in (None, "basic"),
+        "reaction": reaction_of(scenario),
         **{f"uncertainty.{key}": spread for key, spread in spreads.items()},
         "roadblocks.spacing": sites.spacing,
         "roadblocks.every": sites.every,

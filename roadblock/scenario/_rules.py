@@ -66,7 +66,7 @@ def _incident(scenario: TopLevel, incident: Incident) -> Mistakes:
         )
     key = "sightings" if incident.sightings else "heading"
     if getattr(incident, key) is not None and any(
-        e.weight and e.model != "typical" for e in evaders
+        e.weight and e.model not in ("typical", "mixed") for e in evaders
     ):
         yield (
             f"incident.{key}",

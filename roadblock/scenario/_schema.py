@@ -108,6 +108,18 @@ class SitePlace(At):
     cost: Cost | None = None
 
 
+class FixedPlace(SitePlace):
+    """Roadblocks or cameras that are in place already."""
+
+    hidden: bool | None = None  # drivers do not notice them; by default, if it names a camera
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether they cause no reaction."""
+        named = _CAMERA.search(f"{self.name} {self.at.rpartition('/')[2]}".replace("_", " "))
+        return bool(named) if self.hidden is None else self.hidden
+
+
 class Pin(At):
     """A post that the plan must have. Unlike a fixed one, it needs a car and its cost."""
 
@@ -151,7 +163,7 @@ class NetworkSettings(Section):
     timeout: Seconds = Field(180, gt=0, le=86_400)
 
 
-DRIVER_MODELS = {"direct": True, "wandering": True, "typical": False}
+DRIVER_MODELS = {"direct": True, "wandering": True, "typical": False, "mixed": False}
 """Each `model` of driver, and whether he has chains that can be solved exactly."""
 
 DRIVER_KEYS = {
@@ -205,11 +217,17 @@ class Device(Section):
     efficiency: Share
     cost: Cost = 1
     sees: bool | None = None  # it only sees; by default, its name says
+    hidden: bool | None = None  # drivers do not notice it; by default, if it only sees
 
     @property
     def only_sees(self) -> bool:
         """Whether it is worded as seeing, and not as stopping."""
         return bool(_CAMERA.search(self.name)) if self.sees is None else self.sees
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether it causes no reaction."""
+        return self.only_sees if self.hidden is None else self.hidden
 
 
 class RoadblockSettings(Section):
@@ -221,7 +239,9 @@ class RoadblockSettings(Section):
     spacing: Distance | None = None
     every: Distance | None = None  # a long street has a site this often
     safe_sites: bool | None = None  # none in a tunnel or on a roundabout
-    fixed: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
+    max_speed: Speed | None = None  # none manned on a faster road, or on a motorway
+    clearance: Distance | None = Field(None, le=2000)  # from tunnels, level crossings and schools
+    fixed: Annotated[list[FixedPlace], OneOrMore] = Field(default_factory=list)
     pinned: Annotated[list[Pin], OneOrMore] = Field(default_factory=list, max_length=MAX_ROADBLOCKS)
     exclude: Annotated[list[Zone], OneOrMore] = Field(default_factory=list)
     candidates: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
@@ -248,6 +268,15 @@ class Uncertainty(Section):
     police_speed: Spread = 0
     seed: Count = Field(0, le=2**32)
     draws: Count | None = Field(None, ge=1000, le=400_000)
+
+
+class Reaction(Section):
+    """What a driver does at the sight of a post. The defaults are assumptions."""
+
+    share: Share = 1  # of drivers who react
+    sight: Distance = Field(150, le=2000)
+    turn_back: Share = 0.5  # the chance that he turns round, with no junction before the post
+    against_traffic: bool = False  # he would turn round on a one-way street too
 
 
 class Sighting(At):
@@ -277,7 +306,7 @@ class TopLevel(Section):
 
     format: Count = Field(FORMAT, ge=1, le=FORMAT)
     name: Text = "plan"
-    preset: Annotated[Literal["basic", "realistic"], Word] | None = None
+    preset: Annotated[Literal["basic", "realistic", "fleeing"], Word] | None = None
     budget: Amount | None = None
     target: Share | None = None
     network: NetworkSettings = Field(default_factory=NetworkSettings)
@@ -285,6 +314,7 @@ class TopLevel(Section):
     roadblocks: RoadblockSettings = Field(default_factory=RoadblockSettings)
     response: Response | None = None
     uncertainty: Uncertainty | None = None
+    reaction: Reaction | None = None
     incident: Incident | None = None
     map: MapSettings | None = None
 

@@ -58,6 +58,7 @@ interface View {
     delay: number | null;
     efficiency: number;
     realistic: boolean;
+    fleeing: boolean;
     follows_cars: boolean;
   };
   cars: number;
@@ -82,12 +83,17 @@ interface Post extends Spot {
   ready_at?: string | null;
   on_time_probability?: number | null;
   advance_warning?: boolean | null;
+  hazards: string[];
+  optional: boolean;
+  avoided_probability: number | null;
   cumulative_probability: number;
 }
 
 interface Plan {
   capture_probability: number;
   standard_error?: number;
+  unwary_probability?: number;
+  turn_offs?: object[];
   roadblocks: Post[];
   drives?: { rank: number; via: string[] }[];
   idle?: string[];

@@ -41,6 +41,10 @@ export function showFigure(trial) {
     byId("closeness"),
     figure === undefined || best === undefined ? closeness : againstBest(figure, best),
   );
+  const unwary = plan?.unwary_probability;
+  byId("unwary").hidden = unwary === undefined;
+  const without = trial === undefined ? `${percent(unwary ?? 0)} if he does not react. ` : "";
+  setText(byId("unwary"), `${without}His reaction is assumed, not fitted.`);
 }
 
 /** @param {View} view */

@@ -184,6 +184,7 @@ export function showMarkers(view) {
   for (const place of view.places) if (place.role === "zone") addZone(place, drawing.layers);
   for (const [at, drawn] of drawing.posts.entries()) bindPost(drawn, posts[at]);
   byId("reach-key").hidden = !plan?.view.reach.length;
+  byId("turns-key").hidden = !plan?.turn_offs?.length;
   drawing.show();
 }
 

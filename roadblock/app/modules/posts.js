@@ -21,6 +21,10 @@ function orders(post) {
   if (!fixed && typeof on_time_probability === "number")
     parts.push(["in time for ", bold(percent(on_time_probability, 0))]);
   if (post.advance_warning) parts.push([element("span", { className: "late" }, "fast road")]);
+  for (const hazard of post.hazards) parts.push([element("span", { className: "late" }, hazard)]);
+  const avoided = post.avoided_probability ?? 0;
+  if (avoided >= 0.005) parts.push([bold(percent(avoided)), " turn away from it"]);
+  if (post.optional) parts.push([bold("Optional"), ": a long drive for little"]);
   return parts.map((own) => element("span", {}, ...own));
 }
 

@@ -21,7 +21,7 @@ function field(setting, label, title) {
   return made;
 }
 
-/** @param {"realistic" | "follows_cars"} setting */
+/** @param {"realistic" | "fleeing" | "follows_cars"} setting */
 function tick(setting) {
   const box = /** @type {HTMLInputElement} */ (byId(setting));
   box.onchange = () => act({ do: "set", setting, value: box.checked });
@@ -43,7 +43,8 @@ const efficiency = field(
   "A post stops, %",
   "The chance that a post stops him as he passes",
 );
-const [realistic, followsCars] = [tick("realistic"), tick("follows_cars")];
+const ticks = /** @type {const} */ (["realistic", "fleeing", "follows_cars"]);
+const boxes = Object.fromEntries(ticks.map((setting) => [setting, tick(setting)]));
 delay.input.placeholder = "none";
 
 /** @param {View} view */
@@ -53,9 +54,8 @@ export function showSettings(view) {
   budget.input.placeholder = settings.target === null ? "" : `for ${percent(settings.target, 0)}`;
   delay.show(settings.delay);
   efficiency.show(settings.efficiency);
-  if (!store.waiting)
-    [realistic.checked, followsCars.checked] = [settings.realistic, settings.follows_cars];
-  followsCars.disabled = settings.target !== null;
+  if (!store.waiting) for (const setting of ticks) boxes[setting].checked = settings[setting];
+  boxes.follows_cars.disabled = settings.target !== null;
   const given = flags.length ? `From the command line, and not saved: ${flags.join("; ")}` : "";
   setText(byId("rules"), `${rules(view)} ${given}`.trim());
 }

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.evasion.drivers._chain_driver import ChainDriver
+    from roadblock.evasion.drivers._chain_driver import DEFAULT_LAMBDA, ChainDriver
     from roadblock.evasion.drivers._driver import Driver, Driving, RouteEnd, UnroutedPairs
     from roadblock.evasion.drivers._kinds import DRIVERS, drivers_for, register_driver
     from roadblock.evasion.drivers._move_costs import (

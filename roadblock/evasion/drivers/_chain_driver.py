@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
 
@@ -25,14 +24,14 @@ from roadblock.evasion.drivers._trip_groups import (
 from roadblock.evasion.drivers._trips import Trips
 from roadblock.markov import walks
 
-_DEFAULT_LAMBDA = 0.03
+DEFAULT_LAMBDA = 0.03
 _ABSURD_DETOUR = 6
 
 
 class ChainDriver(ABC):
     """A `Driver` whose figures can also be solved exactly. His routes are walks on his chains."""
 
-    habit: ClassVar[str]
+    habit: str
 
     def __init__(self, trips: Trips) -> None:
         self.trips, self._demands = trips, list[Demand]()
@@ -59,7 +58,7 @@ class ChainDriver(ABC):
     def stated_lambda(self) -> float:
         """The scenario's lambda per second, or the default."""
         stated = self.trips.settings.lambda_
-        return _DEFAULT_LAMBDA if stated is None else min(stated, 1e100)
+        return DEFAULT_LAMBDA if stated is None else min(stated, 1e100)
 
     def warnings(self, lambda_: float, detour: float) -> list[str]:
         """Return what a planner must know of how he turned out to drive."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Driving:
 class Driver(Protocol):
     """The behaviour of one evader. He knows his streets, and nothing of posts."""
 
-    habit: ClassVar[str]  # for the plan's assumptions, after the evader's name
+    habit: str  # for the plan's assumptions, after the evader's name
     trips: Trips
 
     def __init__(self, trips: Trips) -> None: ...

@@ -7,6 +7,7 @@ import numpy as np
 from roadblock.evasion.drivers._chain_driver import ChainDriver
 from roadblock.evasion.drivers._direct import DirectDriver
 from roadblock.evasion.drivers._driver import Driver
+from roadblock.evasion.drivers._mixed import MixedDriver
 from roadblock.evasion.drivers._trip_groups import refuse_too_many
 from roadblock.evasion.drivers._trips import Trips
 from roadblock.evasion.drivers._typical import TypicalDriver
@@ -17,6 +18,7 @@ DRIVERS: dict[str, type[Driver]] = {
     "direct": DirectDriver,
     "wandering": WanderingDriver,
     "typical": TypicalDriver,
+    "mixed": MixedDriver,
 }
 
 

@@ -68,9 +68,10 @@ class Routes:
     def split(self) -> tuple["Routes", "Routes"]:
         """Return the training routes, and the holdout. Each set stands for all the evaders."""
         is_first = np.arange(len(self)) % BATCH == 0
-        return self._only(is_first, BATCH), self._only(~is_first, BATCH / (BATCH - 1))
+        return self.only(is_first, BATCH), self.only(~is_first, BATCH / (BATCH - 1))
 
-    def _only(self, is_kept: BoolArray, scale: float) -> "Routes":
+    def only(self, is_kept: BoolArray, scale: float = 1.0) -> "Routes":
+        """Return some of the routes, with their weights scaled. `is_kept` is (routes,)."""
         lengths = np.diff(self.indptr)
         indptr, steps = offsets_from_counts(lengths[is_kept]), np.repeat(is_kept, lengths)
         by_route = scale * self.weight[is_kept], self.source[is_kept], self.haven[is_kept]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import ClassVar
 
 import numpy as np
 
@@ -47,7 +46,7 @@ class _Drawn:
 class TypicalDriver:
     """A `Driver` by the recursive logit. One factorisation gives all his routes."""
 
-    habit: ClassVar[str] = "picks among whole routes and dislikes turns"
+    habit = "picks among whole routes and dislikes turns"
 
     def __init__(self, trips: Trips) -> None:
         self.trips, self._region = trips, Region(trips)

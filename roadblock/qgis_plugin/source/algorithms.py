@@ -40,7 +40,8 @@ class Algorithm(core.QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        defaults, advanced = {"LOAD": True, "EXACT": False, **self.DEFAULTS}, self.ADVANCED.split()
+        ticks = {"LOAD": True, "EXACT": False, "UNWARY": False, "FLEEING": False}
+        defaults, advanced = {**ticks, **self.DEFAULTS}, self.ADVANCED.split()
         for name in f"{self.MAIN} {self.ADVANCED} LOAD OUTPUT".split():
             is_required = name in ("OUTPUT", *self.REQUIRED.split())
             self.addParameter(
@@ -121,7 +122,8 @@ class Algorithm(core.QgsProcessingAlgorithm):
         own = self.scenario_flags(run, scenario, [run.place("SOURCES"), run.point("SOURCE_POINT")])
         if not scenario and not any(flag.startswith("--haven=") for flag in own):
             own.append("--haven=beyond:3 km")
-        preset = "basic" if run.is_ticked("EXACT") else "" if scenario else "realistic"
+        preset = "realistic" if run.is_ticked("UNWARY") else "" if scenario else "fleeing"
+        preset = "basic" if run.is_ticked("EXACT") else preset
         stations, cars, delay = (
             run.place("STATIONS"),
             run.number("STATION_CARS"),
@@ -142,7 +144,7 @@ class Plan(Algorithm):
         "where. Give the streets, where it may start, and how many roadblocks there are."
     )
     MAIN = f"STREETS STREETS_FILE {_PLACES} BUDGET STATIONS DELAY"
-    ADVANCED = f"STATION_CARS EXACT SCENARIO {_RARE}"
+    ADVANCED = f"STATION_CARS UNWARY EXACT SCENARIO {_RARE}"
     DEFAULTS: ClassVar[dict[str, Any]] = {"BUDGET": 6}
 
     def arguments(self, run: Run) -> tuple[list[str], list[str]]:
@@ -157,7 +159,7 @@ class Score(Algorithm):
         "guesses are wrong. For the posts of an earlier run, moved or not, give only that layer."
     )
     MAIN = f"POSTS SCENARIO STREETS STREETS_FILE {_PLACES} STATIONS DELAY"
-    ADVANCED, REQUIRED = f"STATION_CARS EXACT {_RARE}", "POSTS"
+    ADVANCED, REQUIRED = f"STATION_CARS UNWARY EXACT {_RARE}", "POSTS"
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         posts = parameters.get("POSTS")
@@ -181,13 +183,14 @@ class Dispatch(Algorithm):
         "For a getaway that is under way: sends each car to a post, and prints one line of "
         "orders for each in the log. Run it again after a sighting."
     )
-    MAIN = "STREETS STREETS_FILE SOURCES SOURCE_POINT AT CARS SEEN SEEN_AT HEADING KEEP"
+    MAIN = "STREETS STREETS_FILE SOURCES SOURCE_POINT AT CARS SEEN SEEN_AT HEADING KEEP FLEEING"
     ADVANCED = f"NOW CALL_SIGN AVAILABLE HAVENS HAVEN_POINT BEYOND SCENARIO {_RARE}"
     REQUIRED = "AT CARS"
 
     def arguments(self, run: Run) -> tuple[list[str], list[str]]:
         source = run.point("SOURCE_POINT") or run.place("SOURCES")
         own = self.scenario_flags(run, run.file("SCENARIO"), [source])
+        own += flags("--preset", "fleeing" if run.is_ticked("FLEEING") else "")
         again = [
             *flags("--at", run.time("AT")),
             # The saved scenario must be repeated at the same moment, so the clock is read here.

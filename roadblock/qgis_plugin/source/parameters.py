@@ -143,6 +143,18 @@ _PARAMETERS = {
         "The basic preset. Otherwise the plan allows for a haven a few streets off, a late "
         "alarm and a fast driver.",
     ),
+    "UNWARY": (
+        _TICK,
+        "The driver does not react to a roadblock",
+        "The realistic preset. Otherwise a new plan is for a driver who turns away from a post "
+        "that he sees, and keeps officers off motorways and away from tunnels and schools.",
+    ),
+    "FLEEING": (
+        _TICK,
+        "The driver turns away from a roadblock that he sees",
+        "The fleeing preset, which also keeps officers off motorways and away from tunnels and "
+        "schools. His reaction is assumed, not fitted.",
+    ),
     "NAME_FIELD": (_field("STREETS"), "Field of street names", "If it is not found unasked."),
     "HIGHWAY_FIELD": (_field("STREETS"), "Field of road classes", "If it is not found unasked."),
     "SPEED_FIELD": (_field("STREETS"), "Field of speeds", "If it is not found unasked."),

@@ -52,6 +52,7 @@ def streets_from_centre_lines(
     stated_s = (rows.seconds[row] * share)[:, None]
     _refuse_other_units(length_m, stated_s[:, 0])
     seconds = 3.6 * length_m[:, None] / rows.kph[row]
+    flags, lanes, limit = rows.marks[row].T
     streets = Streets(
         node_ids=np.arange(ends.max() + 1) + 1,
         ends=ends,
@@ -61,7 +62,7 @@ def streets_from_centre_lines(
         highway=rows.highway[row],
         speed_assumed=(rows.assumed & np.isnan(rows.seconds))[row],
         shapes=pieces,
-        marks=Marks.of(pieces, np.repeat(rows.flags[row], pieces.counts)),
+        marks=Marks.of(pieces, flags=flags, lanes=lanes, limit_kph=limit),
     ).take(np.flatnonzero(~is_sliver(ends, length_m)))
     if not len(streets):
         raise Unreadable("holds no line over a metre long. Check network.crs, or the layer.")

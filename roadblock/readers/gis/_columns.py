@@ -52,7 +52,7 @@ _STRAY_SHARE = 0.01
 _NO = {"", "0", "no", "n", "f", "false"}
 
 # Why a row is left out, its speeds, whether they are assumed, its flags, class and level.
-_Verdict = tuple[str | None, list[float], bool, int, str, str]
+_Verdict = tuple[str | None, list[float], bool, tuple[int, int, int], str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Rows:
     assumed: BoolArray
     seconds: FloatArray  # NaN unless the layer has travel times
     level: IntArray  # 0 on the ground; another number for each level of bridges or tunnels
-    flags: IntArray
+    marks: IntArray  # (flags, lanes, limit_kph), as in `Geometry`
     end_levels: FloatArray  # (start, end), for layers that are split even where they pass over
 
 
@@ -110,13 +110,14 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
             row["oneway"] = {1: "yes", -1: "-1"}.get(way or 0, "no")
         road = rules.road(row)
         kph = np.where(road.police_only, np.nan, (road.forward_kph, road.backward_kph)).tolist()
-        return why, kph, road.assumed, road.flags, road.highway, _level(row)
+        marks = road.flags, road.lanes, road.limit_kph
+        return why, kph, road.assumed, marks, road.highway, _level(row)
 
     verdicts = [
         judge(tuple(row.items()), limit, way)
         for row, limit, way in zip(tags, limits, ways, strict=True)
     ]
-    whys, kph, assumed, flags, highway, level = zip(*verdicts, strict=True)
+    whys, kph, assumed, marks, highway, level = zip(*verdicts, strict=True)
     rules.left_out.update(filter(None, whys))
     seconds = as_numbers(layer.texts(column["seconds"]))
     end_levels = [as_numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
@@ -133,7 +134,7 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
         assumed=np.array(assumed),
         seconds=np.where(seconds > 0, seconds, np.nan),
         level=interned(level)[1],
-        flags=np.array(flags),
+        marks=np.array(marks),
         end_levels=np.nan_to_num(np.column_stack(end_levels)),
     )
 

@@ -65,6 +65,10 @@ def streets_from_plan(layer: GisLayer, rules: Rules, crs: str | None, remarks: R
         flags_from_text(shapes, np.array(layer.texts(field))[row].tolist(), flag)
         for field, flag in FLAG_FIELDS.items()
     )
+    lanes, limit = (
+        np.nan_to_num(as_numbers(layer.texts(field))[row]).clip(0, 250).round()
+        for field in ("lanes", "speed_limit_kph")
+    )
     row = row[line]
     streets = Streets(
         node_ids=typed_ids(_node_ids(ends, piece_label, ids)),
@@ -77,7 +81,7 @@ def streets_from_plan(layer: GisLayer, rules: Rules, crs: str | None, remarks: R
         shapes=pieces,
         police_only=_police_only(layer)[row],
         turn_texts={field: layer.texts(field) for field in TURN_FIELDS},
-        marks=Marks.of(shapes, np.asarray(flags)),
+        marks=Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit),
     )
     if loose.any():
         remarks.notes.append(

@@ -107,6 +107,7 @@ def _arcs(
     length_m = np.where(np.isnan(length_m), drawn_m, length_m)
     highway, kph, assumed = zip(*(road[:3] for road in driven), strict=True)
     flags = [road.flags | structure_flags(edge) for road, edge in zip(driven, edges, strict=True)]
+    lanes, limit = [road.lanes for road in driven], [road.limit_kph for road in driven]
     seconds = np.where(timed, stated_s, 3.6 * length_m / np.array(kph))
     _note_times(int(timed.sum()), rules, remarks)
     agree = lengths_agree(length_m, drawn_m)
@@ -121,7 +122,9 @@ def _arcs(
         highway=np.array(highway, dtype=object),
         speed_assumed=np.array(assumed) & ~timed,
         shapes=shapes,
-        marks=None if shapes is None else Marks.of(shapes, np.repeat(flags, shapes.counts)),
+        marks=None
+        if shapes is None
+        else Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit),
         keys=np.column_stack([keys, keys]),
     )
 

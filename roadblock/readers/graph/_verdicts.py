@@ -19,6 +19,7 @@ from roadblock.readers.streets import (
     direction,
     flags_from_tags,
     kph_from_maxspeed,
+    lane_count,
     mean_speed,
     road_class,
 )
@@ -40,6 +41,8 @@ class Driven(NamedTuple):
     flags: int
     may_be_closed: bool
     has_mixed_limits: bool
+    lanes: int
+    limit_kph: int
 
 
 def drivable(
@@ -92,6 +95,7 @@ def _verdict(
     limits = _with_units(tags.pop("maxspeed", ()))
     posted = kph_from_maxspeed(";".join(limits))
     each = list(filter(None, map(kph_from_maxspeed, limits)))
+    lanes = lane_count(";".join(tags.pop("lanes", ())))
     against_way = tags.pop("reversed", ()) == ("True",)
     one_way = direction({"oneway": ";".join(tags.pop("oneway", ()))})
     ways = [dict(zip(tags, values, strict=True)) for values in product(*tags.values())]
@@ -115,9 +119,8 @@ def _verdict(
     flags = Flag.PART_TIME * (may_be_closed or any(map(changes_with_time, ways)))
     flags |= Flag.ROUNDABOUT * any(flags_from_tags(way) & Flag.ROUNDABOUT for way in ways)
     is_mixed = bool(each) and max(each) > _UNLIKE * min(each) and classes[0] not in rules.speeds
-    return Driven(
-        classes[0], mean_speed(speeds), any(assumed), one_way, flags, may_be_closed, is_mixed
-    )
+    doubts, signs = (may_be_closed, is_mixed), (lanes, round(max(each, default=0)))
+    return Driven(classes[0], mean_speed(speeds), any(assumed), one_way, flags, *doubts, *signs)
 
 
 def _doubt_directions(driven: Sequence[Driven], rules: Rules, remarks: Remarks) -> None:

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +42,7 @@ def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
         deleted = deleted_objects(path, kind)
         with osmium_file(path, kind) as source:
             extract = _Extract(source, deleted, tag)
-            found = extract.nodes() + extract.ways_and_relations()
+            found = [(name_from_tags(t), shape) for t, shape in extract.shapes(extract.tagged)]
     except (RuntimeError, OSError) as error:
         raise InputError(f"{path.name} cannot be read: {error}. Download it again.") from error
     if found:
@@ -52,6 +52,18 @@ def tagged_in_extract(path: Path, kind: str, tag: Tag) -> list[Named]:
     listed = ", ".join(f"{tag.key}={value}" for value in near)
     remedy = f"It has {listed}." if near else "Check the tag; some extracts hold only roads."
     raise ValueError(f"matches nothing in {path.name}. {remedy}")
+
+
+def features_in_extract(path: Path, kind: str, tags: Sequence[Tag]) -> list[list[Named]]:
+    """Return the name and shape of all that has each of some tags, exactly as they are written."""
+    wanted = osmium.filter.TagFilter(*((tag.key, tag.value) for tag in tags))
+    with osmium_file(path, kind) as source:
+        extract = _Extract(source, deleted_objects(path, kind), tags[0])
+        found = extract.shapes(lambda *how: extract.each(*how, wanted))
+    return [
+        [(name_from_tags(own), shape) for own, shape in found if own.get(tag.key) == tag.value]
+        for tag in tags
+    ]
 
 
 def houses_in_extract(path: Path, kind: str) -> list[Houses]:
@@ -78,42 +90,31 @@ class _Extract:
         self.values: Counter[str] = Counter()
         self.matched = 0
 
-    def nodes(self) -> list[Named]:
-        """Return the tagged nodes, and note where every node is."""
-        return [
-            (name_from_tags(node.tags), shapely.Point(node.lon, node.lat))
-            for node in self._tagged("node", self.remember)
+    def shapes(self, select: Callable[..., Any]) -> list[tuple[dict[str, str], shapely.Geometry]]:
+        """Return the tags and shapes of the nodes, ways and relations that `select` yields."""
+        found: list[tuple[dict[str, str], shapely.Geometry | None]] = [
+            (dict(node.tags), shapely.Point(node.lon, node.lat))
+            for node in select("node", self.remember)
             if node.location.valid()
         ]
-
-    def ways_and_relations(self) -> list[Named]:
-        found: list[tuple[str | None, shapely.Geometry | None]] = []
-        for way in self._tagged("way", self.remember):
-            found.append(
-                (
-                    name_from_tags(way.tags),
-                    shape_from_ways([self._points(way)], is_area=way_is_area(way.tags)),
-                )
-            )
-        relations = [
-            (
-                name_from_tags(relation.tags),
-                relation_is_area(relation.tags),
-                [member.ref for member in relation.members if member.type == "w"],
-            )
-            for relation in self._tagged("relation")
+        found += [
+            (dict(way.tags), shape_from_ways([self._points(way)], is_area=way_is_area(way.tags)))
+            for way in select("way", self.remember)
         ]
-        members = self._members({ref for _, _, refs in relations for ref in refs})
-        for name, is_area, refs in relations:
-            found.append(
-                (name, shape_from_ways([members.get(ref, []) for ref in refs], is_area=is_area))
-            )
-        return [(name, shape) for name, shape in found if shape is not None]
+        relations = [
+            (dict(relation.tags), [each.ref for each in relation.members if each.type == "w"])
+            for relation in select("relation")
+        ]
+        members = self._members({ref for _, refs in relations for ref in refs})
+        for tags, refs in relations:
+            ways = [members.get(ref, []) for ref in refs]
+            found.append((tags, shape_from_ways(ways, is_area=relation_is_area(tags))))
+        return [(tags, shape) for tags, shape in found if shape is not None]
 
     def houses(self) -> Iterator[Houses]:
         """Yield the addresses. One building may have several numbers, as "12;14" or "12-16"."""
         for kind in ("node", "way"):
-            for item in self._each(kind, self.remember, osmium.filter.KeyFilter(_NUMBER)):
+            for item in self.each(kind, self.remember, osmium.filter.KeyFilter(_NUMBER)):
                 tags = item.tags
                 is_node = kind == "node" and item.location.valid()
                 points = (
@@ -138,13 +139,13 @@ class _Extract:
     def landmarks(self) -> Iterator[Landmark]:
         """Yield each named node, way and area, at the middle of its points."""
         named, areas = osmium.filter.KeyFilter(*NAME_KEYS), []
-        for node in self._each("node", self.remember, named):
+        for node in self.each("node", self.remember, named):
             if node.location.valid():
                 yield from landmark_from_tags(node.tags, [(node.lon, node.lat)])
-        for way in self._each("way", self.remember, named):
+        for way in self.each("way", self.remember, named):
             if way_is_area(way.tags) and "waterway" not in way.tags:
                 yield from landmark_from_tags(way.tags, self._points(way))
-        for relation in self._each("relation", named):
+        for relation in self.each("relation", named):
             if relation.tags.get("type") == "multipolygon":
                 refs = [member.ref for member in relation.members if member.type == "w"]
                 areas.append((dict(relation.tags), refs))
@@ -152,8 +153,8 @@ class _Extract:
         for tags, refs in areas:
             yield from landmark_from_tags(tags, [p for ref in refs for p in members.get(ref, [])])
 
-    def _tagged(self, kind: str, *handlers: Any) -> Any:
-        for item in self._each(kind, *handlers, osmium.filter.KeyFilter(self.tag.key)):
+    def tagged(self, kind: str, *handlers: Any) -> Any:
+        for item in self.each(kind, *handlers, osmium.filter.KeyFilter(self.tag.key)):
             value = item.tags[self.tag.key].casefold()
             self.values[value] += 1
             if has_value(value, self.tag.value):
@@ -162,7 +163,7 @@ class _Extract:
                     raise ValueError(f"matches more than {MAX_FEATURES:,} things. Narrow it.")
                 yield item
 
-    def _each(self, kind: str, *handlers: Any) -> Any:
+    def each(self, kind: str, *handlers: Any) -> Any:
         deleted = self.deleted.get(kind, set())
         with osmium.io.Reader(self.source, getattr(osmium.osm, kind.upper())) as reader:
             for item in osmium.OsmFileIterator(reader, *handlers):
@@ -174,7 +175,7 @@ class _Extract:
             return {}
         # osmium's filter cannot hold the negative ids that editors give.
         only = [osmium.filter.IdFilter(refs)] if min(refs) > 0 else []
-        ways = self._each("way", *only, self.remember)
+        ways = self.each("way", *only, self.remember)
         return {way.id: self._points(way) for way in ways if way.id in refs}
 
     def _points(self, way: Any) -> Points:

@@ -3,7 +3,7 @@
 import datetime
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -57,24 +57,38 @@ def tagged_features(
     tag: Tag, area: Area, settings: NetworkSettings, progress: Progress
 ) -> list[Named]:
     """Return the name and shape of each thing with a tag in an area, as an extract gives them."""
-    if area.km2() > _BOX_ALLOWANCE * MAX_DOWNLOAD_KM2:
-        raise InputError(
-            f'"{tag.key}={tag.value}" cannot be downloaded for {area.km2():,.0f} km²; the limit is '
-            f"{_BOX_ALLOWANCE * MAX_DOWNLOAD_KM2:,} km². Use an extract or a table."
-        )
-    wanted = _quoted(tag.key)
-    if tag.value != "*":
-        literal = re.sub(r"[\\.^$*+?()\[\]{}|]", r"\\\g<0>", tag.value)
-        wanted += f"~{_quoted(f'(^|;) *{literal} *(;|$)')},i"
-    within = _poly(area.polygon())
-    query = "".join(f"{kind}[{wanted}]{within};" for kind in ("node", "way", "relation"))
+    query = _tags_query([tag], area)
 
     def read(elements: list[Element]) -> list[tuple[str | None, str]]:
         return [(name, shape.wkb_hex) for name, shape in tagged_in_elements(elements, tag)]
 
     question = ["tagged", tag.key, tag.value, area.bounds, settings.overpass_url]
-    found = cached_reply(question, lambda: _ask(f"({query});(._;>;);", settings, read, progress))
+    found = cached_reply(question, lambda: _ask(query, settings, read, progress))
     return [(name, shapely.from_wkb(shape)) for name, shape in found]
+
+
+def download_features(
+    tags: Sequence[Tag], area: Area, settings: NetworkSettings, progress: Progress
+) -> list[list[Named]]:
+    """Return the things with each of some tags in an area, from one request."""
+    elements = _ask(_tags_query(tags, area), settings, list, progress)
+    return [tagged_in_elements(elements, tag) for tag in tags]
+
+
+def _tags_query(tags: Sequence[Tag], area: Area) -> str:
+    if area.km2() > _BOX_ALLOWANCE * MAX_DOWNLOAD_KM2:
+        raise InputError(
+            f'"{tags[0].key}={tags[0].value}" cannot be downloaded for {area.km2():,.0f} km²; the '
+            f"limit is {_BOX_ALLOWANCE * MAX_DOWNLOAD_KM2:,} km². Use an extract or a table."
+        )
+    within, query = _poly(area.polygon()), ""
+    for tag in tags:
+        wanted = _quoted(tag.key)
+        if tag.value != "*":
+            literal = re.sub(r"[\\.^$*+?()\[\]{}|]", r"\\\g<0>", tag.value)
+            wanted += f"~{_quoted(f'(^|;) *{literal} *(;|$)')},i"
+        query += "".join(f"{kind}[{wanted}]{within};" for kind in ("node", "way", "relation"))
+    return f"({query});(._;>;);"
 
 
 def _roads(

@@ -63,7 +63,7 @@ def streets_from_ways(
     shapes = Shapes(points[runs(first, counts)], offsets_from_counts(counts))
     length_m = shapes.lengths_m()
     row = way[first]
-    flags = np.array([road.flags for road in ways.roads])[row]
+    flags, lanes, limit = np.array([(r.flags, r.lanes, r.limit_kph) for r in ways.roads])[row].T
     pieces = Streets(
         node_ids=node_ids,
         ends=np.column_stack([node[first], node[last]]),
@@ -75,7 +75,7 @@ def streets_from_ways(
         shapes=shapes,
         is_exit=is_exit,
         police_only=police_only[row] | np.isin(first, barred)[:, None],
-        marks=Marks.of(shapes, np.repeat(flags, counts)),
+        marks=Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit),
     )
     return merge_pieces(fold_duplicates(pieces))
 

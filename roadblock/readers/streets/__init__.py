@@ -36,6 +36,7 @@ if TYPE_CHECKING:
         Road,
         Rules,
         flags_from_tags,
+        lane_count,
     )
     from roadblock.readers.streets._size import check_size
     from roadblock.readers.streets._streets import (

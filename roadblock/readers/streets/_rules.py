@@ -43,7 +43,7 @@ _WITH_UNITS = re.compile(r"(?:pt)?(?:(\d+) ?h[a-z]*)? ?(?:(\d+) ?m[a-z]*)? ?(?:(
 RULE_KEYS: tuple[str, ...] = (
     *PERMISSION_KEYS,
     *("area", "smoothness", "impassable", "bridge", "tunnel", "route", "ferry", "duration"),
-    *("maxspeed", "maxspeed:forward", "maxspeed:backward"),
+    *("maxspeed", "maxspeed:forward", "maxspeed:backward", "lanes"),
 )
 """Every tag of a way that the rules read."""
 
@@ -59,6 +59,8 @@ class Road(NamedTuple):
     flags: int = 0
     crossing_s: float = math.nan  # a ferry's time from end to end
     is_spare: bool = False  # a service road, to be kept only if it leads to a ferry
+    lanes: int = 0  # this and the next are as in `Geometry`
+    limit_kph: int = 0
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,8 @@ class Rules:
             police_only=tuple(side in for_police for side in SIDES),
             flags=flags_from_tags(tags),
             crossing_s=_duration_s(tags.get("duration", "")) if is_timed else math.nan,
+            lanes=lane_count(tags.get("lanes", "")),
+            limit_kph=round(max(_limit(tags, side) or 0 for side in SIDES)),
         )
 
     def report(self, kept: int, noun: str, remarks: Remarks) -> None:
@@ -174,6 +178,12 @@ def flags_from_tags(tags: Tags) -> int:
     circles = tags.get("junction") in ("roundabout", "circular")
     structure = Flag.TUNNEL * tunnel | Flag.BRIDGE * bridge | Flag.ROUNDABOUT * circles
     return structure | Flag.PART_TIME * changes_with_time(tags)
+
+
+def lane_count(text: str) -> int:
+    """Return the most lanes that a tag such as "2", "2.0" or "2;3" gives, or 0 if it gives none."""
+    counts = (re.fullmatch(r"([0-9]{1,2})(\.0*)?", part.strip()) for part in text.split(";"))
+    return max((int(count[1]) for count in counts if count), default=0)
 
 
 def _sides(way: int) -> tuple[str, ...]:

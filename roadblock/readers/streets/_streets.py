@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from roadblock.common import BoolArray, FloatArray, IntArray, group_numbers, ranks
 from roadblock.network import MIN_SECONDS, Geometry, Network, Shapes
@@ -27,29 +27,33 @@ class Remarks:
 
 @dataclass(frozen=True, eq=False)
 class Marks:
-    """The `Flag`s of straight pieces, kept by position so that they outlast any joining or turning.
+    """What is known of straight pieces, kept by position so that it outlasts joining and turning.
 
     A street is not split at a tunnel's mouth: that would change the arcs that saved plans name.
     """
 
-    keys: IntArray  # sorted
-    flags: NDArray[np.uint8]
+    keys: dict[str, IntArray]  # by the field of `Geometry`: those of the marked pieces, sorted
+    values: dict[str, NDArray[np.uint8]]
 
     @classmethod
-    def of(cls, shapes: Shapes, flags: IntArray) -> "Marks | None":
-        """Take the flags of the piece that starts at each point of some lines."""
-        if not flags.any():
-            return None
-        keys = shapes.segment_keys()
-        marked = np.flatnonzero((flags > 0) & (keys != 0))
-        marked = marked[np.argsort(keys[marked], kind="stable")]
-        return cls(keys[marked], flags[marked].astype(np.uint8)) if len(marked) else None
+    def of(cls, shapes: Shapes, **fields: ArrayLike) -> "Marks":
+        """Take `flags`, `lanes` and `limit_kph`, each for every line or else for every point."""
+        marks, keys = cls({}, {}), shapes.segment_keys()
+        for name, given in fields.items():
+            values = np.asarray(given)
+            values = np.repeat(values, shapes.counts) if len(values) == len(shapes) else values
+            if len(marked := np.flatnonzero((values > 0) & (keys != 0))):
+                marked = marked[np.argsort(keys[marked], kind="stable")]
+                marks.keys[name], marks.values[name] = keys[marked], values[marked].astype(np.uint8)
+        return marks
 
-    def on(self, shapes: Shapes) -> NDArray[np.uint8]:
-        """Return the flags of the piece that starts at each point of other lines."""
-        keys = shapes.segment_keys()
-        at = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
-        return np.where(self.keys[at] == keys, self.flags[at], 0).astype(np.uint8)
+    def on(self, shapes: Shapes) -> dict[str, NDArray[np.uint8]]:
+        """Return each field for the piece that starts at each point of other lines."""
+        keys, found = shapes.segment_keys(), {}
+        for name, marked in self.keys.items():
+            at = np.searchsorted(marked, keys).clip(max=len(marked) - 1)
+            found[name] = np.where(marked[at] == keys, self.values[name][at], 0).astype(np.uint8)
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,5 +183,5 @@ def _geometry(streets: Streets, ends: IntArray, node_count: int) -> Geometry | N
     # Ends that missed one another by a little now meet exactly, on their own side of 180 degrees.
     points = shapes.points.copy()
     points[shapes.end_points] = np.where(abs(position[ends] - drawn) > 180, drawn, position[ends])
-    flags = None if streets.marks is None else streets.marks.on(shapes)
-    return Geometry(position[:, 0].copy(), position[:, 1].copy(), points, shapes.offsets, flags)
+    marks = {} if streets.marks is None else streets.marks.on(shapes)
+    return Geometry(position[:, 0].copy(), position[:, 1].copy(), points, shapes.offsets, **marks)

@@ -33,14 +33,24 @@ if TYPE_CHECKING:
     )
     from roadblock.report.content._orders import (
         briefing,
+        hold_until,
         idle_order,
         moment,
+        optional,
         order,
         orders,
         out_of_reach,
         story,
     )
     from roadblock.report.content._templates import COLOURS, Templates
-    from roadblock.report.content._wording import against_saved, closeness, verbs
+    from roadblock.report.content._wording import (
+        against_saved,
+        closeness,
+        only_sees,
+        turning,
+        verbs,
+        wary_trials,
+        without_reaction,
+    )
 else:
     __getattr__ = lazy_exports(__name__)

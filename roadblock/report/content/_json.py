@@ -18,7 +18,7 @@ from roadblock.report.content._orders import orders, out_of_reach
 from roadblock.scenario import PLAN_FORMAT
 
 SAMPLED_FIELDS = ("on_time_probability", "advance_warning")
-CLOCK_FIELDS = ("ready_s", "margin_s", "station")
+CLOCK_FIELDS = ("ready_s", "margin_s", "station", "hold_until_s")
 _TOTALS = (
     "method",
     "budget",
@@ -48,6 +48,8 @@ def plan_document(result: Result) -> dict[str, Any]:
         document["drives"] = [_record(drive, ("streets", "line")) for drive in result.drives]
     if result.drives or result.idle:
         document["orders"] = orders(result)
+    if result.unwary_probability is not None:
+        document["turn_offs"] = [_record(spot, without=("line",)) for spot in result.turn_offs]
     if result.situation is not None:
         document["out_of_reach"] = out_of_reach(result) is not None
     for name in ("idle", "changed", "saved_probability"):
@@ -80,7 +82,12 @@ def totals(result: Result) -> dict[str, Any]:
         "preset": result.scenario.preset or "basic",
     }
     error = {"standard_error": result.sampling.standard_error} if result.sampling else {}
-    return named | {name: getattr(result, name) for name in _TOTALS} | error
+    unwary = (
+        {}
+        if result.unwary_probability is None
+        else {"unwary_probability": result.unwary_probability}
+    )
+    return named | {name: getattr(result, name) for name in _TOTALS} | error | unwary
 
 
 def roadblock_records(result: Result) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from roadblock.analysis import Drive, Result, Roadblock
 from roadblock.common import compass_point, counted, duration, percent, time_of_day
-from roadblock.report.content._wording import verbs
+from roadblock.report.content._wording import verbs, without_reaction
 
 _PROBABLY = 0.5
 
@@ -31,8 +31,27 @@ def order(result: Result, post: Roadblock, drive: Drive) -> str:
         + ("." if chance is None else f"; {percent(chance, 0)} chance of being in time."),
         *([f"Take {', then '.join(drive.via)}."] if drive.via else []),
         *(["Fast road: warn traffic ahead."] if post.advance_warning else []),
+        *([f"Town: {post.town}."] if post.town else []),
+        *([f"Hazards: {'; '.join(post.hazards)}."] if post.hazards else []),
+        *([f"Hold until {until}."] if (until := hold_until(result, post)) else []),
+        *([f"OPTIONAL: {optional(post, drive)}."] if post.optional else []),
     ]
     return " ".join(parts)
+
+
+def hold_until(result: Result, post: Roadblock) -> str | None:
+    """Return when a car may leave its post: "14:51", or "19 min from the start"."""
+    if post.hold_until_s is None or post.fixed:
+        return None
+    if result.situation is None or result.situation.start_s is None:
+        return f"{duration(post.hold_until_s)} from the start"
+    return time_of_day(result.situation.on_the_clock(post.hold_until_s), short=True)
+
+
+def optional(post: Roadblock, drive: Drive) -> str:
+    """Return why a post may be left unmanned."""
+    points = 100 * max(post.marginal_gain, post.loss_if_removed, 0)
+    return f"it adds only {points:.1f} points, for a drive of {duration(drive.seconds)}"
 
 
 def idle_order(result: Result, name: str) -> str:
@@ -83,6 +102,7 @@ def briefing(result: Result) -> Iterator[str]:
         f"{percent(result.capture_probability, 0)} chance of {verbs(result).stopping} him, with "
         f"{sent} of {counted(cars, 'car')}. {'. '.join(story(result))}."
     )
+    yield from filter(None, [without_reaction(result)])
     if result.changed is not None:
         yield (
             f"Orders changed for: {', '.join(result.changed)}."

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from roadblock.analysis import Result, Roadblock
-from roadblock.common import NOISE, percent
+from roadblock.analysis import Result, Roadblock, Stress, TurnOff
+from roadblock.common import NOISE, percent, written_distance
 
 
 def closeness(result: Result) -> str:
@@ -19,6 +19,7 @@ def closeness(result: Result) -> str:
     bound = sampling.searched_bound if sampling else result.upper_bound
     tenths = min(math.floor(1000 * value / max(bound, NOISE) + 1e-9), 999)
     of = f"on {sampling.searched:,} drawn getaways" if sampling else "possible"
+    of += ", before any detour" if result.turn_offs else ""
     return f"at least {max(tenths, 0) / 10:g}% of the best {of}"
 
 
@@ -31,6 +32,35 @@ def against_saved(result: Result) -> str | None:
         f"{abs(points):.1f} points {'more' if points > 0 else 'less'}" if points else "the same"
     )
     return f"Saved as {percent(saved)}; now {percent(result.capture_probability)}, {change}."
+
+
+def without_reaction(result: Result) -> str | None:
+    """Return what a plan for drivers who react gives if they do not."""
+    if (unwary := result.unwary_probability) is None:
+        return None
+    return f"{percent(unwary)} if he does not react to a post. The reaction is assumed, not fitted."
+
+
+def wary_trials(stress: Stress) -> list[tuple[str, float]]:
+    """Return the stress tests of the reaction: what each assumes, and its figure."""
+    sight = stress.wary_sight_m or 0
+    usual = f"turns away from a post that he sees from {written_distance(sight)}"
+    trials = {
+        f"{usual} (assumed, not fitted)": stress.wary,
+        f"sees it only from {written_distance(sight / 2)}": stress.wary_half_sight,
+        f"sees it from {written_distance(2 * sight)}": stress.wary_double_sight,
+        "would turn round on a one-way street too": stress.wary_against_traffic,
+    }
+    return [(text, figure) for text, figure in trials.items() if figure is not None]
+
+
+def turning(spot: TurnOff) -> str:
+    """Return what drivers do at a spot, after their share: "turn off into Mill Lane"."""
+    if spot.turns_round:
+        return "turn round"
+    if spot.onto is None:
+        return "turn off, with no other way to the haven"
+    return f"turn off into {spot.onto or 'a road with no name'}"
 
 
 def only_sees(result: Result, post: Roadblock) -> bool:

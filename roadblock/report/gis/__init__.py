@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         ROADBLOCK_FIELDS,
         geodataframes,
         geopackage_layers,
+        roadblock_row,
         street_lines,
         streets_layer,
     )

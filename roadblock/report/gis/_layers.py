@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from roadblock.analysis import Result
 from roadblock.common import IntArray, offsets_from_counts
 from roadblock.files import CRS, KeptLayer, OutputLayer, digest_of, printable, typed_columns
-from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Network, spans_text, turns_text
+from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Network, geometry_of, spans_text, turns_text
 from roadblock.places import Located
 from roadblock.report.content import (
     FEW_CIRCLES,
@@ -65,7 +65,15 @@ ROADBLOCK_FIELDS: dict[str, type] = {
     "advance_warning": bool,
     "heading": str,
     "ready_at": str,
+    "town": str,
+    "lanes": int,
+    "speed_limit_kph": int,
+    "hazards": str,
+    "avoided_probability": float,
+    "hold_until_s": float,
+    "optional": bool,
 }
+_TURN_OFF_FIELDS = {"rank": int, "share": float, "turns_round": bool, "onto": str}
 _PLACE_FIELDS = {
     "role": str,
     "name": str,
@@ -128,7 +136,7 @@ def geopackage_layers(result: Result) -> list[OutputLayer | KeptLayer]:
 def _plan_layers(result: Result) -> list[OutputLayer]:
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
-    optional = (_drives, _open_routes, _recorded_trips, _reach, _areas)
+    optional = (_turn_offs, _drives, _open_routes, _recorded_trips, _reach, _areas)
     return [
         posts,
         _places(result),
@@ -171,8 +179,14 @@ def tables(result: Result) -> list[OutputLayer]:
 
 
 def roadblock_rows(result: Result) -> list[dict[str, Any]]:
-    """Return the roadblocks as flat rows, with `arcs` as JSON text."""
-    return [row | {"arcs": json.dumps(row["arcs"])} for row in roadblock_records(result)]
+    """Return the roadblocks as flat rows."""
+    return list(map(roadblock_row, roadblock_records(result)))
+
+
+def roadblock_row(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a roadblock of plan.json with `arcs` as JSON text, and `hazards` as one text."""
+    hazards = "; ".join(record["hazards"]) or None
+    return record | {"arcs": json.dumps(record["arcs"]), "hazards": hazards}
 
 
 def street_lines(network: Network, streets: IntArray) -> NDArray[Any]:
@@ -203,6 +217,11 @@ def streets_layer(network: Network) -> OutputLayer:
     if network.police_only is not None:
         sides = network.police_only[first] + 2 * network.police_only[last]
         columns["police_only"] = np.array([None, "forward", "backward", "yes"], dtype=object)[sides]
+    geometry = geometry_of(network)
+    for field, marks in (("lanes", geometry.lanes), ("speed_limit_kph", geometry.limit_kph)):
+        if marks is not None:
+            most = np.maximum.reduceat(marks, geometry.offsets[:-1]).astype(np.int64)
+            columns[field] = np.ma.masked_equal(most, 0)
     extra = {field: spans_text(network, flag) for field, flag in FLAG_FIELDS.items()}
     for field, texts in (extra | {name: turns_text(network, name) for name in TURN_FIELDS}).items():
         if texts:
@@ -292,6 +311,11 @@ def _reach(result: Result) -> OutputLayer:
 def _drives(result: Result) -> OutputLayer:
     rows = [vars(drive) | {"via": ", ".join(drive.via)} for drive in result.drives]
     return _lines_layer("drives", "Each car's route to its post", _DRIVE_FIELDS, rows)
+
+
+def _turn_offs(result: Result) -> OutputLayer:
+    about = "Where drivers who see a post turn away, and a little of the way on"
+    return _lines_layer("turn_offs", about, _TURN_OFF_FIELDS, list(map(vars, result.turn_offs)))
 
 
 def _open_routes(result: Result) -> OutputLayer:

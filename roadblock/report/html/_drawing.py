@@ -23,6 +23,7 @@ from roadblock.report.content import (
     reach_outline,
     source_totals,
     street_flows,
+    turning,
     verbs,
 )
 from roadblock.report.html._basemap import pack, path_of
@@ -31,6 +32,7 @@ _DRAWN_ROUTES = 5
 _DRAWN_TRIPS = 500
 _FLOW_STEPS = 1000  # a flow travels as thousandths of the widest
 _NAMED_STREETS, _NAMED_FLOW = 30, 0.03
+_MINOR_TURN = 0.01  # its share is shown only when it is pointed at
 _SIMPLE_DEGREES = 1e-5  # about a metre
 
 
@@ -134,6 +136,18 @@ def _posts(result: Result) -> list[dict[str, Any]]:
             "fixed": post.fixed,
             "cumulative": percent(post.cumulative_probability),
             "streets": [path_of(line) for line in lines if on_street],
+            "turns": [
+                {
+                    "path": path_of(spot.line),
+                    "share": percent(spot.share, 0 if spot.share >= 0.01 else 1),
+                    "isMinor": spot.share < _MINOR_TURN,
+                    "text": printable(
+                        f"{percent(spot.share)} see post {post.rank} and {turning(spot)}"
+                    ),
+                }
+                for spot in result.turn_offs
+                if spot.rank == post.rank and spot.line is not None
+            ],
         }
         for post, lines in zip(result.roadblocks, closed_lines(result), strict=True)
     ]

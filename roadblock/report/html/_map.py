@@ -1,5 +1,7 @@
 """map.html: a plan on its streets, with the briefing beside it."""
 
+from functools import partial
+
 import folium
 import numpy as np
 
@@ -8,15 +10,21 @@ from roadblock.report.content import (
     against_saved,
     closeness,
     haven_totals,
+    hold_until,
     idle_order,
+    optional,
     out_of_reach,
     require_map,
     source_totals,
     story,
+    turning,
     verbs,
+    wary_trials,
+    without_reaction,
 )
 from roadblock.report.html._basemap import shown_streets
 from roadblock.report.html._drawing import drawing, drawn_routes, on_streets
+from roadblock.report.html._order_sheet import order_sheet
 from roadblock.report.html._page import PAGE_TEMPLATES, Page
 
 _LISTED_HAVENS = 8
@@ -46,16 +54,21 @@ def folium_map(result: Result) -> folium.Map:
         too_late=out_of_reach(result),
         against_saved=against_saved(result),
         cut=len(streets) < network.street_count,
+        unwary=without_reaction(result),
+        wary_trials=wary_trials,
+        turning=turning,
+        optional=optional,
+        hold_until=partial(hold_until, result),
     )
     return Page(
         network,
         streets,
         title=result.scenario.name,
-        body=body,
+        body=body + order_sheet(result),
         data=data,
         tiles=result.scenario.map,
         scripts=("spacing.js", "drawing.js", "sheet.js", "plan.js"),
-        styles=("plan.css",),
+        styles=("plan.css", "order_sheet.css"),
     )
 
 

@@ -8,7 +8,7 @@ import shapely
 
 from roadblock.files import OutputLayer, typed_columns
 from roadblock.report.content import crowded_roles
-from roadblock.report.gis import ROADBLOCK_FIELDS, street_lines, streets_layer
+from roadblock.report.gis import ROADBLOCK_FIELDS, roadblock_row, street_lines, streets_layer
 from roadblock.sweep.report._basemap import SweepBasemap
 from roadblock.sweep.report._result import Sweep
 from roadblock.sweep.report._table import (
@@ -63,9 +63,7 @@ def _places(basemap: SweepBasemap) -> OutputLayer:
 
 def _roadblock_layers(sweep: Sweep, basemap: SweepBasemap) -> tuple[OutputLayer, OutputLayer]:
     rows = [
-        heading_row(run) | post | {"arcs": json.dumps(post["arcs"])}
-        for run in basemap.streets
-        for post in run.roadblocks
+        heading_row(run) | roadblock_row(post) for run in basemap.streets for post in run.roadblocks
     ]
     columns = typed_columns(heading_fields(sweep) | ROADBLOCK_FIELDS, rows)
     lines = [

@@ -3,7 +3,7 @@
 from typing import Any
 
 from roadblock.scenario import PLAN_FORMAT
-from roadblock.sweep.report._result import Failure, Run, Sweep
+from roadblock.sweep.report._result import Failure, Findings, Run, Sweep
 
 SITE_FIELDS: dict[str, type] = {
     "site": int,
@@ -15,6 +15,7 @@ SITE_FIELDS: dict[str, type] = {
     "lon": float,
     "run_numbers": str,
 }
+_UNWARY = "unwary_probability"  # only where drivers react
 _TOTALS: dict[str, type] = {
     "capture_probability": float,
     "upper_bound": float,
@@ -47,7 +48,9 @@ def run_fields(sweep: Sweep) -> dict[str, type]:
     figures = {name: kind for name, kind in _TOTALS.items() if name not in fields}
     position = dict.fromkeys(["source_lat", "source_lon"] if "source" in fields else [], float)
     texts = dict.fromkeys(("error", "warnings", "posts", "file"), str)
-    return fields | {"status": str, "roadblocks": int} | figures | position | texts
+    reacts = any(_UNWARY in found.totals for found in sweep.planned.values())
+    last = dict.fromkeys([_UNWARY] * reacts, float)
+    return fields | {"status": str, "roadblocks": int} | figures | position | texts | last
 
 
 def run_row(run: Run) -> dict[str, Any]:
@@ -61,8 +64,7 @@ def run_row(run: Run) -> dict[str, Any]:
         "warnings": " ".join(answer.warnings),
         "posts": " | ".join(post["label"] for post in answer.roadblocks),
     }
-    figures = {name: answer.totals[name] for name in _TOTALS}
-    return figures | {"roadblocks": len(answer.roadblocks)} | row | texts
+    return _figures(answer) | {"roadblocks": len(answer.roadblocks)} | row | texts
 
 
 def site_rows(sweep: Sweep) -> list[dict[str, Any]]:
@@ -96,9 +98,12 @@ def _record(run: Run) -> dict[str, Any]:
     record |= {"source": heading.source and heading.source.name, "values": heading.values}
     if isinstance(answer, Failure):
         return record | {"status": "failed", "error": answer.message}
-    figures = {name: answer.totals[name] for name in _TOTALS}
     lists = {"roadblocks": answer.roadblocks, "warnings": answer.warnings}
-    return record | {"status": "ok"} | figures | lists
+    return record | {"status": "ok"} | _figures(answer) | lists
+
+
+def _figures(answer: Findings) -> dict[str, Any]:
+    return {name: answer.totals[name] for name in (*_TOTALS, _UNWARY) if name in answer.totals}
 
 
 def _column(key: str) -> str:

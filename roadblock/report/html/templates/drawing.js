@@ -134,6 +134,12 @@ class Drawing {
         L.polyline(post.drive, { color: data.colours.station, weight: 2.2, interactive, className: "drive" }),
       );
     }
+    for (const { path, share, isMinor, text } of post.turns) {
+      L.polyline(path, { color: data.colours.reach, weight: 3, interactive, className: "turn-off" }).addTo(this.wholePlan);
+      markerOf(path[0], "turn", [textElement("i", ""), textElement("b", isMinor ? "" : share)])
+        .bindTooltip(() => textElement("bdi", text), { direction: "top", offset: [0, -6] })
+        .addTo(this.wholePlan);
+    }
     return { ...post, marker, badge, leader, layer: L.layerGroup([...lines, marker]).addTo(this.layers) };
   }
 

@@ -47,7 +47,7 @@ const views = Drawing.views(data);
 base.button("Whole area", "Show every source and haven", () => base.frame(views.all));
 if (data.posts.length) base.button("Roadblocks", "Show the roadblocks", () => base.frame(views.near.pad(0.15)));
 base.frame(views.opening);
-base.beforePrinting(() => asOnPaper(() => fitSheet(document.body, document.querySelector("main"))));
+base.beforePrinting(() => asOnPaper(() => fitSheet(document.body, document.querySelector("main"), 0.94)));
 const drawing = new Drawing(data), { posts } = drawing;
 posts.forEach(linkToList);
 if (posts.length) {

@@ -16,7 +16,7 @@ function asOnPaper(measure) {
 
 // The map gives way first, then the size of the text, then what `.brief` hides. What would be too
 // small to read gets more sheets. Call it `asOnPaper`.
-function fitSheet(sheet, text) {
+function fitSheet(sheet, text, leastScale = 0) {
   const fits = (mapMm, scale, isBrief) => {
     sheet.style.setProperty("--paper-map", `${mapMm}mm`);
     text.style.setProperty("--paper-scale", scale);
@@ -29,5 +29,5 @@ function fitSheet(sheet, text) {
     ...[0.94, 0.88, 0.82, 0.76].map((scale) => [100, scale, true]),
     ...[0.76, 0.7, 0.65, 0.6].map((scale) => [85, scale, true]),
   ];
-  if (!tries.some((sizes) => fits(...sizes))) fits(125, 1, false);
+  if (!tries.some((sizes) => sizes[1] >= leastScale && fits(...sizes))) fits(125, 1, false);
 }
