@@ -110,9 +110,12 @@ def outcomes(folder: Path) -> Iterator[tuple[str, float | None, list[float]]]:
             for h, at in zip(driver["havens"], spots, strict=True)
             if great_circle_m(at, rank) > RING_M
         ]
+        unsafe = {"roadblocks": data["roadblocks"] | {"max_speed": 0, "clearance": 0}}
         cases = {
             "basic": basic,
             "realistic": Case(Scenario.from_dict(data | {"preset": "realistic"}), network),
+            "fleeing": Case(Scenario.from_dict(data | {"preset": "fleeing"}), network),
+            "anywhere": Case(Scenario.from_dict(data | {"preset": "fleeing"} | unsafe), network),
             "learned": Case(
                 Scenario.from_dict(data | learned | {"evaders": driver | evader}), slow
             ),
@@ -129,7 +132,11 @@ def outcomes(folder: Path) -> Iterator[tuple[str, float | None, list[float]]]:
         for name, plan in plans.items():
             found = basic.evaluate(basic.read_plan(plan), stress=False, trips=unseen).recorded
             assert found is not None
-            claim = plan["capture_probability"] if name in cases else None
+            claim = (
+                plan.get("unwary_probability", plan["capture_probability"])
+                if name in cases
+                else None
+            )
             yield name, claim, [trip.capture_probability for trip in found.scored]
 
 
@@ -160,6 +167,13 @@ def run() -> list[Figure]:
             "10 points more; claim within 10",
             mean["realistic"] >= mean["basic"] + 10 and bool(is_true),
         ),
+        figure(
+            "fleeing",
+            "`fleeing`; its claim is for taxis that do not react",
+            "within 5 points of `realistic`",
+            mean["fleeing"] >= mean["realistic"] - 5,
+        ),
+        figure("anywhere", "The same without `max_speed` and `clearance`"),
         figure("learned", "`realistic`, with the driver and speeds learned from other trips"),
         figure("havens", "The same, with the learned havens in place of `beyond:`"),
         figure("own", "Greedy on the other half of the rank's own trips"),

@@ -11,7 +11,12 @@ from roadblock.analysis._drives import drives, with_optional
 from roadblock.analysis._evaders import evader_results
 from roadblock.analysis._neighbours import doubled_up, told_apart
 from roadblock.analysis._reliance import reliances
-from roadblock.analysis._remarks import assumptions, overworked_stations, thin_margins
+from roadblock.analysis._remarks import (
+    assumptions,
+    in_plain_sight,
+    overworked_stations,
+    thin_margins,
+)
 from roadblock.analysis._result import PartFlow, Result, Roadblock
 from roadblock.analysis._situation import situation, start_s
 from roadblock.analysis._survey import labels_for
@@ -121,7 +126,11 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
         drives=routes,
         idle=[name for name in counted if name not in sending] if counted else None,
         situation=situation(model),
-        assumptions=assumptions(model) + doubled_up(roadblocks, score.capture, chosen),
+        assumptions=[
+            *assumptions(model),
+            *in_plain_sight(roadblocks),
+            *doubled_up(roadblocks, score.capture, chosen),
+        ],
         warnings=[
             *choice.warnings,
             *overworked_stations(model, roadblocks),

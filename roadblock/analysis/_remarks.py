@@ -153,6 +153,20 @@ def _habits(evader: ModelledEvader) -> str:
     return f"{way}, on trips {longer} longer than the fastest"
 
 
+def in_plain_sight(roadblocks: list[Roadblock]) -> list[str]:
+    """Return a sentence on the posts that most drivers avoid, if there are any."""
+    ranks = [
+        str(r.rank)
+        for r in roadblocks
+        if (r.avoided_probability or 0) > 2 * r.capture_probability + 0.01
+    ]
+    told = (
+        f"Most drivers see {'posts' if ranks[1:] else 'post'} {first_few(ranks, 6)} in time to turn "
+        "away. Such a post helps only by sending him into another, or if he does not react."
+    )
+    return [told] if ranks else []
+
+
 def thin_margins(roadblocks: list[Roadblock]) -> list[str]:
     """Return a warning if much of a plan's capture rests on roadblocks that are only just ready."""
     # A post with a chance of being in time has the risk in its figure already.

@@ -27,6 +27,7 @@ DOUBT = 0.25  # the share of drivers who are assumed to react, and are judged as
 _WORTHWHILE = 0.004  # a smaller gain rests too much on which detour he takes
 _SLACK = 0.015  # the most of the figure that is given up for those who do not react
 _MUST = 2.0  # as a bonus, it outweighs any capture
+_FEW_POSTS = 8
 _ROUNDS = 3
 _WEAKEST = 2  # posts that are tried elsewhere
 
@@ -64,7 +65,7 @@ class WarySwaps:
             best = max(sound, key=self._worth, default=plan)
             return best if self._worth(best) > self._worth(plan) + _WORTHWHILE else plan
 
-        plan = better([self._with_doubt()])
+        plan = better([self._with_doubt(len(plan))])
         for _ in range(_ROUNDS):
             if plan == (plan := better(self._trials(plan))):
                 break
@@ -74,11 +75,13 @@ class WarySwaps:
         score = self._score(plan)
         return (1 - DOUBT) * score.capture(plan) + DOUBT * score.unwary_probability
 
-    def _with_doubt(self) -> tuple[int, ...]:
+    def _with_doubt(self, posts: int) -> tuple[int, ...]:
         """Return another plan to start from, for which a post in plain sight counts a little."""
         prices = np.full(len(self._doubting.candidates), DOUBT * _WORTHWHILE)
         prices[list(self._kept)] = -_MUST
-        found = solve_priced(self._doubting, self._feasible.budget, prices).chosen
+        found = solve_priced(
+            self._doubting, self._feasible.budget, prices, is_hasty=posts > _FEW_POSTS
+        ).chosen
         return tuple(self._feasible.part_of([*self._kept, *found]) if self._kept else found)
 
     def _trials(self, plan: tuple[int, ...]) -> Iterator[tuple[int, ...]]:

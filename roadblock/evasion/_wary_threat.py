@@ -51,7 +51,8 @@ class WaryThreat(SampledThreat):
         self, objective: Objective, feasible: FeasibleSet, chosen: Chosen, kept: Chosen
     ) -> list[int]:
         candidates, training = objective.candidates, SampledThreat(self.arcs, self.training)
-        if not candidates.free.any() or candidates.hidden.all():
+        may_change = {*chosen} - {*kept, *candidates.fixed} or feasible.addable(chosen).any()
+        if not may_change or candidates.hidden.all():
             return list(chosen)
         score = partial(WaryScore, training, self._training, self._reaction, candidates)
         fewer = self._reaction.model_copy(update={"share": (1 - DOUBT) * self._reaction.share})

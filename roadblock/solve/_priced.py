@@ -27,9 +27,17 @@ class _Priced:
 
 
 def solve_priced(
-    objective: Objective, budget: float, prices: FloatArray, start: Chosen = ()
+    objective: Objective,
+    budget: float,
+    prices: FloatArray,
+    start: Chosen = (),
+    *,
+    is_hasty: bool = False,
 ) -> Solution:
-    """Return a good plan by capture less prices. Its value and its bound are of capture alone."""
+    """Return a good plan by capture less prices. Its value and its bound are of capture alone.
+
+    `is_hasty` leaves out the kicks, whose cost grows fastest with the size of the plan.
+    """
     feasible, before = FeasibleSet(objective.candidates, budget), objective.evaluations
     priced = _Priced(objective, prices * objective.candidates.free)
     plan = swapped(priced, feasible, greedy(priced, feasible, start=start), lambda: True)
@@ -37,7 +45,7 @@ def solve_priced(
         plan = better_of(
             priced, plan, swapped(priced, feasible, greedy(priced, feasible), lambda: True)
         )
-    for other in kicks(priced, feasible, plan):
+    for other in () if is_hasty else kicks(priced, feasible, plan):
         other = swapped(priced, feasible, other, lambda: True)
         if other.value > plan.value + objective.noise:
             plan = other

@@ -356,6 +356,23 @@ def test_messages_are_in_the_words_of_the_screen(tab):
         tab.set("realistic", False)
 
 
+def test_the_reaction_is_a_tick_and_the_saved_file_gives_the_same_plan(tab):
+    def ticks():
+        return [tab.view["settings"][name] for name in ("realistic", "fleeing")]
+
+    unwary = tab.figure
+    for _ in range(2):
+        tab.set("fleeing", True)
+        tab.set("realistic", True)  # from a tab that has not yet heard
+    assert ticks() == [True, True] and tab.figure < tab.plan["unwary_probability"]
+    assert roadblock.plan(tab.saved()).capture_probability == tab.figure
+    tab.move(max(tab.posts()), 7, 5.5)
+    assert roadblock.plan(tab.saved()).capture_probability == tab.figure
+    tab.do("undo")
+    tab.set("fleeing", False)
+    assert ticks() == [True, False] and tab.figure == unwary
+
+
 def test_a_scenario_with_no_evader_and_one_with_no_file(file):
     file.write_text('network.file = "town.osm"  # standing\n')
     tab = Tab(file)

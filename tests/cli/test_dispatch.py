@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import roadblock
-from tests.report.tools import chromium, visit
+from tests.report.tools import chromium, printed_pages, visit
 from tests.sweep.sweeping import write_streets
 
 CARS = {"Alfa 1": 65, "Bravo 2": 76, "Ñu <b>3": 325, "Delta 4": 336}
@@ -147,7 +147,9 @@ def test_the_map_on_a_phone_and_on_paper(run):
         assert page.locator(".reach").count() == 2 and page.locator(".drive").count() >= 2
         assert "now, at 00:00:50" in page.inner_text(".legend")
         assert len(page.locator(".road-name").all_inner_texts()) >= 2
-        assert page.pdf(format="Letter").count(b"/Type /Page\n") == 1
+        briefing, first_cards, *_ = printed_pages(page, "Letter")
+        assert "Total" in briefing and "Hold until" not in briefing and "Hold until" in first_cards
+        assert "Total" not in first_cards
         assert (seen.requests, seen.errors) == ([], [])
     now, soon = geopandas.read_file("out/plan.gpkg", layer="reach").geometry
     here, near = (shapely.Point(spot(node)[::-1]) for node in (213, 215))

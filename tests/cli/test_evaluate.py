@@ -70,7 +70,7 @@ def test_an_unmoved_plan_gives_its_own_figures_from_every_file(run, on):
             plan["capture_probability"], abs=1e-12
         )
         for ours, theirs in zip(plan["roadblocks"], scored["roadblocks"], strict=True):
-            assert theirs.pop("arcs") == ours["arcs"]
+            assert (theirs.pop("arcs"), theirs.pop("hazards")) == (ours["arcs"], ours["hazards"])
             assert theirs == pytest.approx({key: ours[key] for key in theirs}, abs=1e-9)
         assert scored["warnings"] == plan["warnings"]
 

@@ -88,7 +88,7 @@ def by_hand(folder):
     """Return the scenario of the first plan, as one would type it."""
     cars = [{"at": f"{lat}, {lon}", "name": name, "cars": 1} for lat, lon, name, _ in CARS]
     keys = {
-        "preset": "realistic",
+        "preset": "fleeing",
         "budget": 2,
         "network": {"file": "rues d'ici.shp", "columns": {"speed": "vitesse"}},
         "evaders": {"sources": "{}, {}".format(*BANKS[0]), "havens": "beyond:1.2 km"},
@@ -168,7 +168,7 @@ def test_each_algorithm_runs_through_qgis_process(folder):
     lat, lon, _ = BANKS[0]
     shared = {"STREETS_FILE": folder / "rues d'ici.shp", "SOURCE_POINT": f"{lon},{lat} [EPSG:4326]"}
     shared |= {"BEYOND": 1, "SETTINGS": "uncertainty.draws=4000"}
-    keys = {"preset": "realistic", "budget": 3, "network": {"file": "rues d'ici.shp"}}
+    keys = {"preset": "fleeing", "budget": 3, "network": {"file": "rues d'ici.shp"}}
     keys |= {"evaders": {"sources": f"{lat:.7f}, {lon:.7f}", "havens": "beyond:1 km"}}
     scenario = roadblock.Scenario.from_dict(keys | {"uncertainty": {"draws": 4000}}, folder=folder)
     expected = roadblock.plan(scenario).capture_probability
@@ -179,8 +179,14 @@ def test_each_algorithm_runs_through_qgis_process(folder):
     cars = geopandas.GeoDataFrame({"unit": [7]}, geometry=[shapely.Point(CARS[0][1::-1])], crs=4326)
     cars.to_file(folder / "cars.gpkg")
     expected = roadblock.dispatch(scenario, at="14:32", now="14:32", cars=folder / "cars.gpkg")
-    found = figure("dispatch", **shared, AT="14:32", NOW="14:32", CARS=folder / "cars.gpkg")
+    call = {"AT": "14:32", "NOW": "14:32", "CARS": folder / "cars.gpkg"}
+    found = figure("dispatch", **shared, **call, FLEEING="true")
     assert found == pytest.approx(expected.capture_probability)
+    unwary = roadblock.Scenario.from_dict(
+        keys | {"preset": "realistic", "uncertainty": {"draws": 4000}}, folder=folder
+    )
+    found = figure("plan", **shared, BUDGET=3, UNWARY="true", OUTPUT=folder / "unwary")
+    assert found == pytest.approx(roadblock.plan(unwary).capture_probability)
 
 
 def test_fields_after_one_of_json_are_read_and_each_unit_is_one_car(found):

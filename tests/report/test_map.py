@@ -182,7 +182,7 @@ def test_a_small_plan_prints_on_one_sheet_with_every_post_on_the_map(show):
     )
     zoom = page.evaluate("map.getZoom()")
     pdf = page.pdf(format="A4")
-    assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == 1
+    assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == 2  # the second has the order sheet
     assert b"/Width 2109" in pdf  # the streets, as a picture three times as fine as the screen
     width, height, has_every_post = page.evaluate("paper")
     assert width == 703 and 400 < height <= 472 and has_every_post

@@ -66,6 +66,18 @@ def visit(browser, path, *, width=1440, height=900, **options):
     return seen
 
 
+def printed_pages(page, paper="A4"):
+    """Return the text on each sheet that a page prints."""
+    require(shutil.which("pdftotext"), "pdftotext (poppler-utils)")
+    done = subprocess.run(
+        ["pdftotext", "-layout", "-", "-"],
+        input=page.pdf(format=paper),
+        capture_output=True,
+        check=True,
+    )
+    return done.stdout.decode().split("\f")[:-1]
+
+
 def system_python(*arguments):
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
     environment["QT_QPA_PLATFORM"] = "offscreen"

@@ -136,9 +136,11 @@ class Drawing {
     }
     for (const { path, share, isMinor, text } of post.turns) {
       L.polyline(path, { color: data.colours.reach, weight: 3, interactive, className: "turn-off" }).addTo(this.wholePlan);
-      markerOf(path[0], "turn", [textElement("i", ""), textElement("b", isMinor ? "" : share)])
-        .bindTooltip(() => textElement("bdi", text), { direction: "top", offset: [0, -6] })
-        .addTo(this.wholePlan);
+      for (const [at, mark] of [[path[0], textElement("i", "")], [path.at(-1), textElement("b", isMinor ? "" : share)]]) {
+        markerOf(at, "turn", [mark], { zIndexOffset: 4000 })
+          .bindTooltip(() => textElement("bdi", text), { direction: "top", offset: [0, -6] })
+          .addTo(this.wholePlan);
+      }
     }
     return { ...post, marker, badge, leader, layer: L.layerGroup([...lines, marker]).addTo(this.layers) };
   }
