@@ -182,7 +182,7 @@ def _roadside(model: Model, legal: IntArray) -> dict:
         "town": roadside.surroundings.town_at(lon, lat),
         "lanes": int(roadside.lanes(legal).max()) or None,
         "speed_limit_kph": int(roadside.limit_kph(legal).max()) or None,
-        "hazards": hazards_at(roadside, legal),
+        "hazards": hazards_at(roadside, legal, model.scenario.roadblocks),
     }
 
 

@@ -1,6 +1,7 @@
 """The sentences that go with a plan's figures: what it assumes, and why it is no larger."""
 
 from collections import Counter
+from dataclasses import replace
 
 from roadblock.analysis._result import Roadblock
 from roadblock.common import (
@@ -12,7 +13,7 @@ from roadblock.common import (
     written_distance,
 )
 from roadblock.evasion import ModelledEvader
-from roadblock.model import Model, cheapest
+from roadblock.model import Model, Problem, cheapest
 from roadblock.problem import Objective, with_slack
 from roadblock.scenario import Uncertainty
 from roadblock.solve import Solution
@@ -59,19 +60,20 @@ def _reaction(model: Model) -> str:
 
 
 def _safety(model: Model) -> list[str]:
-    settings, roadside, told = model.scenario.roadblocks, model.sites.roadside, []
-    if roadside and settings.max_speed:
-        told.append(
-            f"No officer is placed on a motorway, or on a road over {settings.max_speed:.0f} km/h."
-        )
-    if roadside and settings.clearance:
-        told.append(
-            f"No officer is placed within {written_distance(settings.clearance)} of a tunnel's "
-            "mouth, a level crossing or a school."
-        )
-        if lacking := [kind for kind, shapes in roadside.to_keep_clear.items() if not len(shapes)]:
-            told[-1] += f" But the street data marks no {' or '.join(lacking)}: check each post."
-    return told
+    settings, roadside = model.scenario.roadblocks, model.sites.roadside
+    if roadside is None or not (settings.max_speed or settings.clearance):
+        return []
+    barred, lacking = [], []
+    if settings.max_speed:
+        barred.append(f"on a motorway or a road over {settings.max_speed:.0f} km/h")
+    if settings.clearance:
+        near = written_distance(settings.clearance)
+        barred.append(f"within {near} of a tunnel's mouth, a level crossing or a school")
+        lacking = [kind for kind, shapes in roadside.to_keep_clear.items() if not len(shapes)]
+    told = f"Unless you put it there, no manned post stands {', or '.join(barred)}."
+    if lacking:
+        told += f" But the street data marks no {' or '.join(lacking)}: check each post."
+    return [told]
 
 
 def _sightings(model: Model) -> list[str]:
@@ -161,8 +163,8 @@ def in_plain_sight(roadblocks: list[Roadblock]) -> list[str]:
         if (r.avoided_probability or 0) > 2 * r.capture_probability + 0.01
     ]
     told = (
-        f"Most drivers see {'posts' if ranks[1:] else 'post'} {first_few(ranks, 6)} in time to turn "
-        "away. Such a post helps only by sending him into another, or if he does not react."
+        f"Most drivers see {'posts' if ranks[1:] else 'post'} {first_few(ranks, 6)} in time to "
+        "turn away. Such a post helps only by sending him into another, or if he does not react."
     )
     return [told] if ranks else []
 
@@ -198,13 +200,14 @@ def overworked_stations(model: Model, roadblocks: list[Roadblock]) -> list[str]:
     ]
 
 
-def shortfalls(model: Model, objective: Objective, solution: Solution) -> list[str]:
+def shortfalls(problem: Problem, solution: Solution) -> list[str]:
     """Return why a search stopped, and why its plan misses the target or leaves budget unspent."""
-    budget, target = model.scenario.budget, model.scenario.target
-    if budget is not None:
+    model, objective = problem.model, problem.objective
+    if (budget := model.scenario.budget) is not None:
         shortfall = _unspent(model, objective, solution, budget)
-    else:
-        shortfall = _missed(model, objective, solution, target or 0)
+    else:  # by the figure that is reported, which the search's own may exceed
+        reported = replace(solution, value=problem.capture(solution.chosen))
+        shortfall = _missed(model, objective, reported, model.scenario.target or 0)
     return [note for note in (solution.stopped, shortfall) if note]
 
 

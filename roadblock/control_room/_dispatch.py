@@ -1,13 +1,12 @@
 """The steps from a call to the orders."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from time import perf_counter
 
 import numpy as np
 
-from roadblock.analysis import Choice, Result
+from roadblock.analysis import Choice, Result, cost_of_safety
 from roadblock.common import Progress, counted, duration, first_few, percent, silent, time_of_day
 from roadblock.control_room._call import Call
 from roadblock.control_room._cars import listed_cars, usable_cars
@@ -51,12 +50,21 @@ def dispatched(
     cars = usable_cars(rows, case, warnings)
     draft.put("--cars", "response.stations", [car.model_dump() for car in cars])
     draft.put("--cars", "budget", len(cars))
-    case = case.revised(draft.scenario())
     kept = None if call.keep is None else _as_called_now(case.read_plan(call.keep), cars)
+    if (
+        kept
+        and kept.record.keys.get("preset") == "fleeing"
+        and draft.flags.get("preset") == "dispatch"
+    ):
+        draft.put("--keep", "preset", "fleeing")
+        notes.append("The preset is fleeing, as in the plan that is kept.")
+    case = case.revised(draft.scenario())
     if case.scenario.roadblocks.devices:
         notes.append("Each car is taken to carry whichever of the devices does best.")
     loaded = perf_counter()
-    result, choice = case.result(partial(_ordered, kept=kept))
+    result, choice = case.result(
+        lambda model: _ordered(case.scorer.with_posts(kept) if kept else model, kept)
+    )
     assert result.situation is not None
     result = replace(result, situation=replace(result.situation, day=times.day))
     if times.change:
@@ -115,10 +123,8 @@ def _as_called_now(kept: SavedPlan, cars: list[Station]) -> SavedPlan:
 
 def _ordered(model: Model, kept: SavedPlan | None) -> Choice:
     """Choose a post for each car that is of use, and leave orders as they are but for a gain."""
-    problem, budget = build_problem(model, None), len(model.places.stations)
-    # The budget is the cars, whatever the scenario says that a roadblock costs.
-    candidates = replace(problem.candidates, cost=1.0 * problem.candidates.free)
-    problem, prices = replace(problem, candidates=candidates), np.full(len(candidates), _USEFUL)
+    problem, budget = build_problem(model, None).counting_cars(), len(model.places.stations)
+    candidates, prices = problem.candidates, np.full(len(problem.candidates), _USEFUL)
     alone = problem.objective.gains([])
     prices[alone < _LEAST_ON_TIME * (candidates.closes @ model.threat.flow)] = 1
     prices[np.isin(candidates.site, model.pinned)] = -1
@@ -126,7 +132,8 @@ def _ordered(model: Model, kept: SavedPlan | None) -> Choice:
     start = [candidate for candidate in under_way if alone[candidate] > prices[candidate]]
     prices[start] = -min(_TRIFLE, _TRIFLING_SHARE * alone.max(initial=0))
     solution = solve_priced(problem.objective, budget, prices, start)
-    return Choice(problem, solution, "dispatch", budget, [])
+    warnings = cost_of_safety(problem, solution.chosen, budget, counts_cars=True)
+    return Choice(problem, solution, "dispatch", budget, warnings)
 
 
 def _changed(result: Result, choice: Choice, kept: SavedPlan) -> list[str]:

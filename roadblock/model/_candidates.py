@@ -1,7 +1,7 @@
 """The candidates of a model: each site with each device, from each station that could matter."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -41,6 +41,10 @@ class Problem:
         """Return the figure to report for a plan, against the model's threat or another."""
         score = (threat or self.model.threat).score(self.candidates, chosen)
         return probability(score.capture(chosen))
+
+    def counting_cars(self) -> "Problem":
+        """Return the problem in which each roadblock costs 1, whatever the scenario says."""
+        return replace(self, candidates=replace(self.candidates, cost=1.0 * self.candidates.free))
 
     def nearest(self, posts: Sequence["Post"]) -> list[int]:
         """Return a candidate for each post whose site has one: the most like it, then soonest."""

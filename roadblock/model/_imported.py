@@ -150,6 +150,8 @@ def _by_site(model: Model, posts: list[Post], warnings: list[str]) -> dict[int, 
                 warnings.append(f"{post.where} is on the site of an earlier one, and was left out.")
             elif site not in model.sites.fixed:
                 at_site[site] = post
+            elif post.station:
+                warnings.append(f"{post.where} is on the site of a fixed one, and was left out.")
     return at_site
 
 

@@ -101,7 +101,7 @@ class Scorer:
 
     def _manned(self, plan: SavedPlan, warnings: list[str]) -> tuple[ImportedPlan, list[int]]:
         """Return a plan's candidates, and the one for each post after the fixed ones."""
-        model = self._with_posts(plan)
+        model = self.with_posts(plan)
         imported = import_plan(model, plan.posts, warnings)
 
         def best_among(some: Candidates) -> Chosen:
@@ -110,7 +110,7 @@ class Scorer:
         manned = assign_stations(model, imported, best_among, warnings)
         return imported, imported.problem.candidates.fixed.tolist() + manned
 
-    def _with_posts(self, plan: SavedPlan) -> Model:
+    def with_posts(self, plan: SavedPlan) -> Model:
         """Return the model in which each of a plan's posts stands where the plan has it."""
         model, segments = self._model, self._model.arcs.segments
         exact = [post.position for post in plan.posts if post.position.is_exact and not post.fixed]

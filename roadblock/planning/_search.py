@@ -6,7 +6,7 @@ import numpy as np
 
 from roadblock.analysis import Choice, cost_of_safety, shortfalls
 from roadblock.common import Progress
-from roadblock.model import Model, Problem, build_problem
+from roadblock.model import Model, Problem, build_problem, cheapest
 from roadblock.planning._pins import round_the_pins
 from roadblock.problem import FeasibleSet
 from roadblock.solve import PROVEN, Search, Solution, reach, solve
@@ -33,10 +33,11 @@ def searched(model: Model, search: Search, progress: Progress) -> Choice:
         return solution
 
     solution = round_the_pins(problem, find, warnings) if len(model.pinned) else find(problem, 0)
-    if budget is not None and not (search.is_greedy or solution.stopped):
-        progress("Trying the plan against the whole getaway")
-        solution = _improved(problem, solution, budget)
-    warnings += shortfalls(model, problem.objective, solution)
+    is_done = budget is None and problem.capture(solution.chosen) >= target - PROVEN
+    if not (is_done or search.is_greedy or solution.stopped):
+        one_more = problem.candidates.spent(solution.chosen) + cheapest(model)
+        solution = _improved(problem, solution, one_more if budget is None else budget)
+    warnings += shortfalls(problem, solution)
     budget = problem.candidates.spent(solution.chosen) if budget is None else budget
     warnings += cost_of_safety(problem, solution.chosen, budget)
     return Choice(problem, solution, search.method, budget, warnings)

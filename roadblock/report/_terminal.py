@@ -120,7 +120,7 @@ def _remarks(result: Result) -> list[str]:
             *([f"Hazards: {'; '.join(post.hazards)}."] if post.hazards else []),
             *(f"{percent(spot.share)} of getaways {turning(spot)}." for spot in spots[:2]),
         ]
-        lines += [f"Post {post.rank}. {' '.join(told)}"] if told else []
+        lines += [f"At post {post.rank}: {' '.join(told)}"] if told else []
     return [*lines, ""] if lines else []
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from roadblock.common import FloatArray, IntArray, written_distance
 from roadblock.network import Flag, Network, line_along, projected
 from roadblock.response._roadside import Roadside
+from roadblock.scenario import RoadblockSettings
 
 FAST_KPH = 80.0  # from this speed, drivers need warning of a roadblock ahead
 _NEAR_M, _ON_THE_RAILS_M = 200.0, 12.0
@@ -14,15 +15,16 @@ _REACTING_S, _BRAKING = 2.0, 4.0
 _BLIND_DEGREES, _HEADING_M, _MOST_STREETS = 45, 10.0, 6
 
 
-def hazards_at(roadside: Roadside, arcs: IntArray) -> list[str]:
+def hazards_at(roadside: Roadside, arcs: IntArray, settings: RoadblockSettings) -> list[str]:
     """Return those of the post that closes some legal arcs, as far as the data shows them."""
     found = ["motorway"] * bool(roadside.is_motorway(arcs).any())
     found += [name for name, flag in _STRUCTURES.items() if roadside.has_flag(flag, arcs).any()]
     rails = roadside.surroundings.shapes_of("tram")
     found += ["tram lines"] * bool(roadside.metres_to(rails, arcs[:1], _ON_THE_RAILS_M) < np.inf)
     found += ["blind bend or corner"] * any(_is_blind(roadside, arc) for arc in arcs.tolist())
+    near_m = max(_NEAR_M, settings.clearance or 0)
     for kind, shapes in roadside.to_keep_clear.items():
-        if (metres := roadside.metres_to(shapes, arcs[:1], _NEAR_M)[0]) < np.inf:
+        if (metres := roadside.metres_to(shapes, arcs[:1], near_m)[0]) < np.inf:
             found.append(f"{kind} {written_distance(max(round(metres, -1), 10))} away")
     return found
 

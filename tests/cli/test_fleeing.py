@@ -80,6 +80,39 @@ def test_dispatch_takes_the_preset_also_after_a_sighting(run):
     assert "--preset" in run(*CALL, "--preset=flee").err
 
 
+def test_a_kept_plan_keeps_its_preset_and_a_car_that_carries_on_keeps_its_spot(run):
+    first = run(*CALL, "--preset=fleeing", "--out=first", "--json").json
+    spots = {post["station"]: (post["lat"], post["lon"]) for post in first["roadblocks"]}
+    for flags, preset in (([], "fleeing"), (["--preset=realistic"], "realistic")):
+        again = run(*CALL, "--keep=first/plan.json", *flags, "--json").json
+        kept = [post for post in again["roadblocks"] if post["station"] not in again["changed"]]
+        assert again["preset"] == preset and len(kept) > 5
+        for post in kept:
+            assert (post["lat"], post["lon"]) == pytest.approx(spots[post["station"]], abs=1e-6)
+
+
+def test_a_target_that_only_the_search_meets_is_said_to_be_missed(run):
+    flags = [*PLAN[:3], "--preset=fleeing", "--set=uncertainty.draws=1000", "--json"]
+    flags += ["--set=response.delay=40", '--set=response.stations={at="node:90",cars=3}']
+    for seed in range(10):  # until the search is flattered by its own getaways
+        seeded = ["plan", *flags, "--method=priority", f"--set=uncertainty.seed={seed}"]
+        most = run(*seeded, "--target=100%").json
+        searched, fresh = most["sampling"]["searched_probability"], most["capture_probability"]
+        if searched > fresh:
+            break
+    plan = run(*seeded, f"--target={(searched + fresh) / 2}").json
+    assert plan["capture_probability"] < (searched + fresh) / 2
+    assert any("is not reached" in text for text in plan["warnings"])
+
+
+def test_a_manned_post_on_a_fixed_ones_site_is_not_dropped_in_silence(run):
+    flags = [*PLAN, '--set=response.stations="node:90"', "--json"]
+    post = run("plan", *flags, "--out=out").json["roadblocks"][0]
+    fixed = f'--set=roadblocks.fixed=["{post["lat"]}, {post["lon"]}"]'
+    scored = run("evaluate", "out/plan.json", *flags, fixed, "--no-stress").json
+    assert any("on the site of a fixed one" in text for text in scored["warnings"])
+
+
 def test_fifteen_cars_print_in_readable_type_with_all_that_each_needs(run):
     plan = run(*CALL, "--preset=fleeing", "--out=out", "--json").json
     assert len(plan["roadblocks"]) == 15

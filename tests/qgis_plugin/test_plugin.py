@@ -132,7 +132,8 @@ def test_scoring_finds_the_runs_scenario_and_sees_unsaved_edits(found):
 def test_dispatch_gives_the_commands_orders_and_says_how_to_repeat_them(folder, found):
     cars = {sign: f"{lat}, {lon}" for lat, lon, _, sign in CARS}
     standing = by_hand(folder)
-    expected = roadblock.dispatch(standing, at="14:32", now="14:32:15", heading="N", cars=cars)
+    call = {"at": "14:32", "now": "14:32:15", "heading": "N", "preset": "realistic"}
+    expected = roadblock.dispatch(standing, cars=cars, **call)
     result = found["dispatch"]
     assert saved(result)["orders"] == expected.orders and set(expected.orders) <= set(result["log"])
     (repeat,) = [line.partition(": ")[2] for line in result["log"] if line.startswith("To repeat")]

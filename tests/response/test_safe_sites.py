@@ -57,6 +57,14 @@ def test_no_officer_is_put_there_and_the_plan_says_what_that_costs(tmp_path, why
     assert [post["device"] for post in mixed["roadblocks"]] == ["Camera"]
 
 
+def test_dispatch_says_the_cost_too_and_does_not_blame_the_clock(tmp_path):
+    keys = {"preset": "fleeing", "roadblocks": {"candidates": "street:Middle", "cost": 5}}
+    scenario = scenario_on(tmp_path, road(highway="motorway"), WEST, EAST, **keys)
+    sent = roadblock.dispatch(scenario, at="14:32", now="14:32", cars={"Alfa": at(1300, 0)})
+    assert not sent.roadblocks and "costs about 80 points" in str(sent.to_dict()["warnings"])
+    assert "pass no safe spot" in sent.to_map().get_root().render()
+
+
 def test_the_limit_counts_though_traffic_is_slower_and_55_mph_is_allowed(tmp_path):
     keys = {"preset": "fleeing", "roadblocks": {"candidates": "street:Middle"}}
     for limit, posts in (("100", 0), ("55 mph", 1), ("90", 1)):

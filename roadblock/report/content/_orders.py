@@ -66,8 +66,10 @@ def out_of_reach(result: Result) -> str | None:
         return None
     if (share := result.unstoppable_probability) <= _PROBABLY:
         return None
+    sites = result.scenario.roadblocks
+    spot = "safe spot" if sites.max_speed or sites.clearance else "spot"
     return (
-        f"He is probably out of reach already: {percent(share, 0)} of getaways pass no spot that "
+        f"He is probably out of reach already: {percent(share, 0)} of getaways pass no {spot} that "
         "a car can get to in time."
     )
 

@@ -19,7 +19,7 @@ def closeness(result: Result) -> str:
     bound = sampling.searched_bound if sampling else result.upper_bound
     tenths = min(math.floor(1000 * value / max(bound, NOISE) + 1e-9), 999)
     of = f"on {sampling.searched:,} drawn getaways" if sampling else "possible"
-    of += ", before any detour" if result.turn_offs else ""
+    of += ", not counting drivers sent into another post" if result.turn_offs else ""
     return f"at least {max(tenths, 0) / 10:g}% of the best {of}"
 
 
@@ -60,7 +60,7 @@ def turning(spot: TurnOff) -> str:
         return "turn round"
     if spot.onto is None:
         return "turn off, with no other way to the haven"
-    return f"turn off into {spot.onto or 'a road with no name'}"
+    return f"turn off into {spot.onto}" if spot.onto else "turn off"
 
 
 def only_sees(result: Result, post: Roadblock) -> bool:
