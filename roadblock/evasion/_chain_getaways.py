@@ -8,7 +8,7 @@ import numpy as np
 
 from roadblock.common import FloatArray, InputError, Progress, StepCache, silent
 from roadblock.evasion._chain_threat import ChainThreat
-from roadblock.evasion._drawn_getaways import USUAL_DRAWS, DrawnGetaways
+from roadblock.evasion._drawn_getaways import DrawnGetaways
 from roadblock.evasion._getaways import Getaways, ModelledEvader
 from roadblock.evasion._incidence import SiteIncidence
 from roadblock.evasion._threat import Threat
@@ -17,6 +17,7 @@ from roadblock.evasion.drivers import ChainDriver, Trips, drivers_for
 from roadblock.markov import NO_ARC, ChainSet, Start, expected_visits
 from roadblock.scenario import Reaction
 
+_WALKS = 16_000  # for a standard error under half a point
 _MOST_STEPS = 5_000_000
 
 
@@ -52,8 +53,8 @@ class ChainGetaways(Getaways):
         return cache.run(ChainGetaways._past_posts, self, incidence, timing is not None)
 
     def _walked(self) -> DrawnGetaways:
-        """Return walks on the chains: fewer than usual, if they are very long."""
-        if (draws := min(USUAL_DRAWS, int(_MOST_STEPS / (self.street_flow().sum() + 1)))) < 1000:
+        """Return walks on the chains: fewer, if they are very long."""
+        if (draws := min(_WALKS, int(_MOST_STEPS / (self.street_flow().sum() + 1)))) < 1000:
             raise InputError("These getaways are too long to be drawn.")
         return DrawnGetaways([evader.driver for evader in self.evaders], draws, 0, silent)
 

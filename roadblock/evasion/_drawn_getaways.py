@@ -17,7 +17,6 @@ from roadblock.evasion._wary_threat import WaryThreat
 from roadblock.evasion.drivers import Driver, Routes
 from roadblock.scenario import Reaction
 
-USUAL_DRAWS = 40_000
 _STILL_LIKELY = 0.05
 _ELSEWHERE = 'He may be making for somewhere else: try the haven "beyond:5 km".'
 

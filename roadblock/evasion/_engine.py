@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from roadblock.common import MAX_CLOCK_ARCS, InputError, Progress, StepCache
 from roadblock.evasion._chain_getaways import ChainGetaways
-from roadblock.evasion._drawn_getaways import USUAL_DRAWS, DrawnGetaways
+from roadblock.evasion._drawn_getaways import DrawnGetaways
 from roadblock.evasion._getaways import Getaways
 from roadblock.evasion.drivers import Trips, drivers_for
 from roadblock.network import Network
 from roadblock.places import Places
 from roadblock.scenario import Scenario, Uncertainty, origin_of, policy_of
+
+_DRAWS = 40_000
 
 
 def build_getaways(
@@ -27,9 +29,7 @@ def build_getaways(
     # Chains know no time of passing, so only routes can have a true clock.
     if policy_of(scenario, [each.settings for each in trips]).true_clock:
         spreads = scenario.uncertainty or Uncertainty()
-        return cache.run(
-            _drawn, trips, spreads.draws or USUAL_DRAWS, spreads.seed, progress=progress
-        )
+        return cache.run(_drawn, trips, spreads.draws or _DRAWS, spreads.seed, progress=progress)
     if scenario.response is not None:
         _refuse_slow_clock(scenario, places, trips[0].network)
     return cache.run(ChainGetaways, trips, progress=progress)
