@@ -14,7 +14,7 @@ from benchmarks.dispatch import SOURCE, cars_in_porto
 from benchmarks.realistic import EXTRACTS, case_of, guess
 from roadblock.solve import Search
 
-CASES_EACH, CARS, FIRST_SEED = 4, 4000, 200
+CASES_EACH, CARS, FIRST_SEED = 4, 4000, 300
 PRESETS = ("realistic", "fleeing")
 
 

@@ -39,11 +39,11 @@ class _Search(NamedTuple):
 
 
 class Detours:
-    """One evader's detours. He still makes for the spot at which his route ended.
+    """One evader's detours. They lead to the spot at which his route ended.
 
     He has arrived once he is anywhere in that haven: an area, any of the `exits`, or past a ring.
-    So if the spot is cut off, he takes the nearest of those. With `haven_choice = "nearest"` he
-    always does, and any haven serves.
+    Nobody knows whether he still cares where, so every second detour takes the nearest of those,
+    and all do if the spot is cut off. With `haven_choice = "nearest"` all do, and any haven serves.
 
     Args:
         trips: His trips.
@@ -105,7 +105,7 @@ class Detours:
             if np.isfinite(time[aim]).all():
                 break
         aim = self._or_any_other(time, aim, goal, source, haven)
-        # The draws depend on no post that he has not seen, so such a post changes no detour.
+        # Seeded by the junction, so that a plan has one figure, whatever was scored before it.
         indptr, edge, _ = walks(backwards, aim[::-1], np.random.default_rng([self._seed, node]))
         indptr, edge = indptr[-1] - indptr[::-1], edge[::-1]
 
@@ -155,7 +155,8 @@ class Detours:
         """Return the nodes to make for, with the nearest that would serve where he takes any."""
         ring_m, zone = self._ring_m[haven], self._zone_of(goal, haven)
         has_others = np.isfinite(ring_m) | (zone != _NO_ZONE)
-        rows = np.flatnonzero(has_others & (self._takes_any | np.isinf(time[aim])))
+        takes_any = self._takes_any | np.isinf(time[aim]) | (np.arange(len(aim)) % 2 == 0)
+        rows = np.flatnonzero(has_others & takes_any)
         if not len(rows):
             return aim
         reached, aim = np.flatnonzero(np.isfinite(time)), aim.copy()

@@ -171,6 +171,16 @@ def test_he_takes_another_way_out_where_any_will_do(haven):
     assert [post.capture_probability for post in result.roadblocks] == pytest.approx([0, 0.8])
 
 
+def test_half_keep_to_the_spot_that_they_were_making_for():
+    spots = [(0, 0), (500, 0), (1400, 0), (1600, 0), (900, -1100), (500, 1550)]
+    network = town(spots, [(0, 1), (1, 2), (2, 3), (1, 4), (4, 2), (1, 5)])
+    trip = {"sources": "node:0", "havens": "beyond:1.5 km"}
+    result = scored(network, trip, [Post(1, 2, 0.05), Post(1, 4, 0.5), Post(1, 5, 0.5)], {})
+    # Half set out north. Of those who turn away, half loop round to the east, though it is further.
+    stopped = [post.capture_probability for post in result.roadblocks]
+    assert stopped == pytest.approx([0, 0.25 * 0.8, 0.75 * 0.8], abs=0.005)
+
+
 def test_if_nobody_reacts_the_figure_is_the_unreactive_one():
     network, trip = grid_network(6, seed=4, one_way=0.3), evader([0], [35, 30])
     keys = {"evaders": trip, "budget": 3, "response": {"delay": 30}}

@@ -142,7 +142,7 @@ def source_totals(result: Result) -> list[PlaceResult]:
     return sorted((PlaceResult(*row) for row in sources), key=lambda own: own.capture_probability)
 
 
-def _totals(parts: Iterable[PlaceResult | PlaceResult]) -> list[tuple[str, float, float]]:
+def _totals(parts: Iterable[PlaceResult]) -> list[tuple[str, float, float]]:
     sums: dict[str, FloatArray] = {}
     for part in parts:
         sums[part.name] = sums.get(part.name, 0) + part.share * np.array(
