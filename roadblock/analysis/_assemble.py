@@ -175,9 +175,7 @@ def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> di
 def _roadside(model: Model, legal: IntArray) -> dict:
     if (roadside := model.sites.roadside) is None:
         return {}
-    ((lon, lat),) = points_along(
-        model.network, roadside.street[legal[:1]], roadside.share[legal[0]]
-    )
+    ((lon, lat),) = roadside.points(legal[:1])
     return {
         "town": roadside.surroundings.town_at(lon, lat),
         "lanes": int(roadside.lanes(legal).max()) or None,

@@ -5,7 +5,6 @@ import numpy as np
 from roadblock.analysis._survey import labels_for
 from roadblock.common import first_few, percent
 from roadblock.model import Model, Problem, build_problem
-from roadblock.network import points_along
 from roadblock.problem import Chosen
 from roadblock.response import hazards_at
 from roadblock.solve import greedy
@@ -58,5 +57,5 @@ def _described(model: Model, site: int) -> str:
         int(model.arcs.legal[arcs[0]]), float(roadside.share[arcs[0]])
     )
     why = [f"{roadside.speed_kph(arcs).max():.0f} km/h", *hazards_at(roadside, arcs, settings)]
-    ((lon, lat),) = points_along(model.network, roadside.street[arcs[:1]], roadside.share[arcs[0]])
+    ((lon, lat),) = roadside.points(arcs[:1])
     return f"{label}, at {lat:.5f}, {lon:.5f} ({', '.join(why)})"

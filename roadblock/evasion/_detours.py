@@ -181,12 +181,11 @@ class Detours:
         """Say whether junctions or points lie in the zone, or past the ring, of their routes."""
         is_there = (self._zone[at] != _NO_ZONE) & (self._zone[at] == self._zone_of(goal, haven))
         if np.isfinite(self._ring_m[haven]).any():
-            points, sources = self._positions
+            points, sources = self._positions, self._trips.source_points
             is_there |= great_circle_m(points[at], sources[source]) >= self._ring_m[haven]
         return np.asarray(is_there)
 
     @cached_property
-    def _positions(self) -> tuple[FloatArray, FloatArray]:
-        """The (lon, lat) of each junction or point, and of each source."""
-        trips, points = self._trips, self._graph.positions(self._trips.network)
-        return points, points[[trips.source_nodes.get(i, 0) for i in range(len(trips.sources))]]
+    def _positions(self) -> FloatArray:
+        """The (lon, lat) of each junction or point."""
+        return self._graph.positions(self._trips.network)

@@ -95,10 +95,8 @@ class DrawnGetaways(Getaways):
         *,
         cache: StepCache,
     ) -> WaryThreat:
-        searches, halves = (
-            cache.get(Detours, incidence, StepCache),
-            (list[WaryEvader](), list[WaryEvader]()),
-        )
+        searches = cache.get(Detours, incidence, StepCache)
+        halves = list[WaryEvader](), list[WaryEvader]()
         clocks = [self._clocks(half, timing) for half in (0, 1)]
         for evader, split in zip(self.evaders, self.routes, strict=True):
             trips, ends = evader.trips, evader.driving.ends

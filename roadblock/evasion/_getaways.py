@@ -94,10 +94,7 @@ class Getaways(ABC):
 
 def _unrouted(evaders: list[ModelledEvader]) -> list[str]:
     """Return warnings about the pairs with no trip, or raise if they leave nothing to plan for."""
-    unrouted = UnroutedPairs(
-        [pair for evader in evaders for pair in evader.driving.unrouted.stranded],
-        [pair for evader in evaders for pair in evader.driving.unrouted.already_there],
-    )
+    unrouted = UnroutedPairs.joined([evader.driving.unrouted for evader in evaders])
     stranded = sum(share for *_, share in unrouted.stranded)
     there = sum(share for *_, share in unrouted.already_there)
     if not any(evader.driving.ends for evader in evaders):

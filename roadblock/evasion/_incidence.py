@@ -106,8 +106,7 @@ class SiteIncidence:
         segments, network = self.arcs.segments, trips.network
         distinct, same = np.unique(self.arcs.segment[arcs], return_inverse=True)
         posts = points_along(network, segments.street[distinct], segments.post[distinct])
-        nodes = [trips.source_nodes.get(source, 0) for source in range(len(trips.sources))]
-        return great_circle_m(posts[same], trips.graph.positions(network)[nodes][sources])
+        return great_circle_m(posts[same], trips.source_points[sources])
 
 
 def _over_arcs(chain: Chain, passes: Passes) -> Chain:

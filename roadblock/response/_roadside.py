@@ -38,6 +38,10 @@ class Roadside:
         self.street = arcs.segments.street[arcs.segment]
         self.share = 1.0 * ~arcs.backward if kind.at_junction else arcs.segments.post[arcs.segment]
 
+    def points(self, arcs: IntArray) -> FloatArray:
+        """Return the (lon, lat) of the post."""
+        return points_along(self.network, self.street[arcs], self.share[arcs])
+
     def has_flag(self, flag: int, arcs: IntArray) -> BoolArray:
         """Say whether the post itself has any of some `Flag`s."""
         return self._marks(geometry_of(self.network).flags, arcs) & flag > 0
@@ -63,7 +67,7 @@ class Roadside:
         if not (len(shapes) and len(arcs)):
             return np.full(len(arcs), np.inf)
         _, first, same = np.unique(2 * self.street[arcs] + self.share[arcs], True, True)
-        points = points_along(self.network, self.street[arcs[first]], self.share[arcs[first]])
+        points = self.points(arcs[first])
         flat = shapely.transform(shapes, lambda lines: projected(lines, points[0]))
         (x, y), metres = projected(points, points[0]).T, np.full(len(first), np.inf)
         # Only the posts in a box round each shape are measured. A tree takes longer to build.

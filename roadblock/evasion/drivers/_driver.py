@@ -26,6 +26,14 @@ class UnroutedPairs:
     stranded: list[tuple[Located, Located, float]] = field(default_factory=list)
     already_there: list[tuple[Located, Located, float]] = field(default_factory=list)
 
+    @classmethod
+    def joined(cls, parts: Sequence["UnroutedPairs"]) -> "UnroutedPairs":
+        """Return those of several drivers together."""
+        return cls(
+            [pair for part in parts for pair in part.stranded],
+            [pair for part in parts for pair in part.already_there],
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Driving:

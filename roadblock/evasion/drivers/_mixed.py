@@ -43,9 +43,6 @@ class MixedDriver:
             drivings.append(driving)
             ends += driving.ends
             detour += driving.detour * driver.trips.weight / self.trips.weight
-        unrouted = UnroutedPairs(
-            [pair for each in drivings for pair in each.unrouted.stranded],
-            [pair for each in drivings for pair in each.unrouted.already_there],
-        )
+        unrouted = UnroutedPairs.joined([each.unrouted for each in drivings])
         warnings = [text for each in drivings for text in each.warnings]
         return Routes.joined(parts), Driving(ends, drivings[0].lambda_, detour, unrouted, warnings)

@@ -44,6 +44,12 @@ class Trips:
         return {i: int(source.nodes_in(self.graph)[0]) for i, source in numbered if source.weight}
 
     @cached_property
+    def source_points(self) -> FloatArray:
+        """The (lon, lat) at which each source landed; of no meaning for one with no weight."""
+        nodes = [self.source_nodes.get(source, 0) for source in range(len(self.sources))]
+        return self.graph.positions(self.network)[nodes]
+
+    @cached_property
     def spread(self) -> HavenSpread:
         """Where his havens may really be."""
         return HavenSpread(self.network, self.graph, self.spread_m)

@@ -11,6 +11,7 @@ import shapely
 from roadblock.analysis import Result, Roadblock
 from roadblock.common import FloatArray, IntArray
 from roadblock.network import SITE_KINDS, Network, SpatialIndex, line_along, projected, street_name
+from roadblock.readers.streets import MPH
 from roadblock.report.content import hold_until, moment, only_sees, optional
 from roadblock.report.html._page import PAGE_TEMPLATES
 
@@ -18,7 +19,6 @@ _REACH_M = 200  # from the post to each edge of its close-up
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _NAMES, _SHORTEST_NAMED_M = 5, 60
 _LETTER_M, _NAME_M = 10.5, 24  # the width and the height that the text takes
-_KPH_A_MPH = 1.609344
 
 
 def order_sheet(result: Result) -> str:
@@ -52,10 +52,8 @@ def _speed_limit(post: Roadblock) -> str:
     """Return a limit as it is signed. One that is round only in mph was signed in mph."""
     if (kph := post.speed_limit_kph) is None:
         return "Not known"
-    mph = 5 * round(kph / _KPH_A_MPH / 5)
-    return (
-        f"{mph} mph ({kph} km/h)" if kph % 5 and round(mph * _KPH_A_MPH) == kph else f"{kph} km/h"
-    )
+    mph = 5 * round(kph / MPH / 5)
+    return f"{mph} mph ({kph} km/h)" if kph % 5 and round(mph * MPH) == kph else f"{kph} km/h"
 
 
 def _close_up(index: SpatialIndex, post: Roadblock, drive: FloatArray | None) -> dict[str, Any]:
