@@ -9,6 +9,7 @@ import numpy as np
 
 from roadblock.analysis._drives import drives, with_optional
 from roadblock.analysis._evaders import evader_results
+from roadblock.analysis._likely import with_ranges
 from roadblock.analysis._neighbours import doubled_up, told_apart
 from roadblock.analysis._reliance import reliances
 from roadblock.analysis._remarks import (
@@ -59,7 +60,7 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
     tally, standing = score.tally(), score.standing(solution)
     cumulative = [score.capture(chosen[:count]) for count in range(len(chosen) + 1)]
     ranks, reacts = ranks or range(1, len(chosen) + 1), model.scenario.reaction is not None
-    avoidance = tally.avoidance or Avoidance(probability(cumulative[-1]), [])
+    avoidance = tally.avoidance or Avoidance(probability(cumulative[-1]), [], np.empty(0))
     roadblocks, closed, spans, labels = [], [], {}, labels_for(model.network, model.places)
     for count, candidate in enumerate(chosen, start=1):
         rank = ranks[count - 1]
@@ -92,7 +93,7 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
     )
     counted = [station.name for station in model.places.stations if station.cars]
     sending = {roadblock.station for roadblock in roadblocks}
-    return Result(
+    result = Result(
         scenario=model.scenario,
         network=model.network,
         method=choice.method,
@@ -139,6 +140,7 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
             *model.warnings,
         ],
     )
+    return with_ranges(result, tally) if model.evaders[0].trips.habits.spread else result
 
 
 def _change(difference: float) -> float:

@@ -53,7 +53,8 @@ def _erring(evader: ModelledEvader) -> Trips:
     detour = evader.driving.detour + _MORE_DETOUR
     wandering = {"model": "wandering", "lambda_": None, "invert": False, "detour": detour}
     settings = evader.trips.settings.model_copy(update=wandering)
-    return replace(evader.trips, settings=settings, is_rough=True)
+    plain = replace(evader.trips.habits, spread=0.0)  # he errs on his own
+    return replace(evader.trips, settings=settings, habits=plain, is_rough=True)
 
 
 def _batches(all_trips: list[Trips]) -> list[list[Trips]]:

@@ -15,7 +15,7 @@ from roadblock.common import (
 from roadblock.evasion import ModelledEvader
 from roadblock.model import Model, Problem, cheapest
 from roadblock.problem import Objective, with_slack
-from roadblock.scenario import Uncertainty
+from roadblock.scenario import USUAL_HABITS, Uncertainty
 from roadblock.solve import Solution
 
 _NOTHING = 1e-9
@@ -39,10 +39,17 @@ def assumptions(model: Model) -> list[str]:
         stops = f"A roadblock stops {100 * settings.efficiency:g}% of the evaders who pass it."
     alike: dict[str, list[str]] = {}
     for evader in model.evaders:
-        alike.setdefault(_habits(evader), []).append(evader.trips.name)
+        alike.setdefault(_driving(evader), []).append(evader.trips.name)
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
     matched = dict.fromkeys([*model.network.matched, *model.places.matched])
-    told = [*_sightings(model), *habits, *_guesses(model), *_safety(model), _reaction(model)]
+    told = [
+        *_sightings(model),
+        *habits,
+        *_guesses(model),
+        *_habits(model),
+        *_safety(model),
+        _reaction(model),
+    ]
     return [_timing(model), stops, *told, *matched]
 
 
@@ -57,6 +64,25 @@ def _reaction(model: Model) -> str:
         f"or else turns round on {where} {100 * reaction.turn_back:g}% of the time. This reaction "
         "is assumed, not fitted."
     )
+
+
+def _habits(model: Model) -> list[str]:
+    known = (each.trips.habits.known for each in model.evaders)
+    told = [
+        f"The roads that drivers like, and where they go, are learned from {each.trips:,} trips."
+        for each in dict.fromkeys(filter(None, known))
+    ]
+    if model.evaders[0].trips.habits.spread:
+        return [
+            *told,
+            "The range allows for drivers who like other roads than ours do. It takes your havens, "
+            "the efficiency and any reaction as right.",
+        ]
+    unwarned = (
+        "Drivers are taken to like the roads that ours do. Real ones were stopped less often than "
+        f"that claims. For a truer figure with its range, set uncertainty.habits = {USUAL_HABITS}."
+    )
+    return told + [unwarned] * bool(model.policy.implied_by)
 
 
 def _safety(model: Model) -> list[str]:
@@ -145,7 +171,7 @@ def _pace(factor: float | None) -> str:
     return "" if factor in (None, 1) else f" at {factor:g} times the roads' speeds"
 
 
-def _habits(evader: ModelledEvader) -> str:
+def _driving(evader: ModelledEvader) -> str:
     way, penalty = evader.driver.habit, evader.trips.settings.against_one_way
     way += f", drives{pace}" if (pace := _pace(evader.trips.settings.speed_factor)) else ""
     if penalty is not None:

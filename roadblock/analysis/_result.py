@@ -43,6 +43,7 @@ class Roadblock:
     avoided_probability: float | None = None  # he sees it and turns away; None with no reaction
     hold_until_s: float | None = None  # with a true clock only
     optional: bool = False  # it adds little for a long drive
+    rests_on_guess: bool | None = None  # its captures hang on drivers' habits; None with none
 
 
 @dataclass(frozen=True, eq=False)
@@ -254,4 +255,6 @@ class Result:
     notes: list[str] = field(default_factory=list)  # those assumptions that go with the orders
     saved_probability: float | None = None  # what the file of a scored plan claims
     unwary_probability: float | None = None  # if nobody reacts; None with no `[reaction]`
+    likely_range: tuple[float, float] | None = None  # of its figure; None with no habits
+    unwary_range: tuple[float, float] | None = None  # the same, of `unwary_probability`
     turn_offs: list[TurnOff] = field(default_factory=list)  # by rank, the likeliest first

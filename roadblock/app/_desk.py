@@ -19,7 +19,7 @@ from roadblock.places import Forms, SavedPlan
 from roadblock.planning import Case
 from roadblock.readers import load_network
 from roadblock.report import save
-from roadblock.report.content import out_of_reach, plain, plan_document
+from roadblock.report.content import how_sure, out_of_reach, plain, plan_document
 from roadblock.report.html import drawing, on_streets, shown_streets
 from roadblock.scenario import Scenario, fingerprint
 from roadblock.solve import Search
@@ -123,7 +123,7 @@ class Desk:
         document = plan_document(result)
         if view:
             self._watch.check_in("Drawing")
-            own = {"too_late": out_of_reach(result)}
+            own = {"too_late": out_of_reach(result), "how_sure": how_sure(result)}
             document["view"] = on_streets(drawing(result), self.streets) | plain(own)
         return document
 

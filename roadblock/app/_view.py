@@ -16,7 +16,7 @@ _KEYS = {
     r"(scenario: )?incident\.(sightings|heading) needs the typical driver.*": (
         'A sighting or a heading needs "Allow for rough guesses", and no other kind of driver.'
     ),
-    r"(scenario: )?evaders\[\d+\]\.costs is for another kind.*": (
+    r"(scenario: )?evaders\[\d+\]\.(costs|learned) is for another kind.*": (
         'The driver\'s costs in the scenario file need "Allow for rough guesses". '
         "Take them out of the file first."
     ),

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
-from roadblock.common import InputError, RoadblockError, percent
+from roadblock.common import InputError, RoadblockError
 from roadblock.solve import Search
 
 if TYPE_CHECKING:
@@ -158,6 +158,7 @@ def evaluate(
     )
     extra = flags.formats_from_flags(formats)
     from roadblock.planning import Case, check_simulation
+    from roadblock.report.content import figure
 
     check_simulation(simulate, seed)
     if trips is None and (columns or timezone):
@@ -167,8 +168,9 @@ def evaluate(
 
     def keep(result: "Result") -> None:
         unstressed.append(result)
-        figure = percent(result.capture_probability)
-        console.note(f"The score is {figure}. Now the stress tests, which --no-stress skips.")
+        console.note(
+            f"The score is {figure(result)}. Now the stress tests, which --no-stress skips."
+        )
 
     try:
         with console.working() as progress:

@@ -33,11 +33,13 @@ def learn(
     ),
     as_json: flags.Json = False,
 ) -> None:
-    """Fit the driver, the speeds and the havens to recorded trips, and write a scenario."""
+    """Fit the driver, his habits and the speeds to recorded trips, and write a scenario."""
     from roadblock import learning, report
-    from roadblock.files import staged, write_text
+    from roadblock.files import digest_of, staged, write_text
     from roadblock.positions import LogOptions
     from roadblock.readers import load_network
+    from roadblock.report.gis import write_learned
+    from roadblock.scenario import scenario_files
     from roadblock.trips import Hours, read_trips, trips_path
 
     options = LogOptions.read(columns, timezone)
@@ -54,20 +56,28 @@ def learn(
         recording = read_trips(trips, progress, options)
         streets = load_network(scenario, progress=progress)
         learned = learning.learn(recording, streets, part, progress, reread)
-    text = report.learned_scenario(learned, recording.origin, _network_keys(scenario, out.parent))
-    with staged(out.parent, inputs=[trips_path(trips)]) as stage:
+    keys, files = _network_keys(scenario, out.parent), list[Path]()
+    document = report.learned_document(learned)
+    with staged(out.parent, inputs=[trips_path(trips), *scenario_files(scenario)]) as stage:
+        if known := learned.knowledge:
+            # Named by its content, so that a scenario from other trips keeps its own file.
+            mark = digest_of([known.likings.factor.round(3).tolist(), document["havens"]])
+            write_learned(stage.path(name := f"{out.stem}.habits-{mark[:6]}.gpkg"), known, streets)
+            files.append(stage.publish(name))
+        text = report.learned_scenario(learned, recording.origin, keys, *(f.name for f in files))
         write_text(new := stage.path(out.name), text)
         written = stage.publish(
             out.name, lambda old: old.read_bytes() == new.read_bytes(), "was another scenario"
         )
     learned.warnings.extend(stage.notices)
     if as_json:
-        console.show_json(report.learned_document(learned))
+        console.show_json(document | {"warnings": learned.warnings})
     else:
         console.show(report.learned_text(learned))
     console.warn(learned.warnings)
     tell = console.note if as_json else console.say
-    tell(f"Wrote {written}. Edit it, then run: roadblock plan {written}")
+    beside = "".join(f", and {file.name} beside it" for file in files)
+    tell(f"Wrote {written}{beside}. Edit it, then run: roadblock plan {written}")
 
 
 def _streets_alone(network: Path | None, place: str | None, settings: list[str]) -> "Scenario":

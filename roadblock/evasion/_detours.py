@@ -118,7 +118,9 @@ class Detours:
         turning_s = TURNING_S * np.isin(edge, back)
         running = np.append(0, np.cumsum(graph.seconds[edge] / trips.pace + turning_s))
         seconds = running[:-1] + turning_s - np.repeat(running[indptr[:-1]], counts)
-        return Routes(indptr, edge, seconds, np.zeros(len(which)), source, haven)
+        return Routes(
+            indptr, edge, seconds, np.zeros(len(which)), source, haven, routes.world[which]
+        )
 
     def _search(
         self, node: int, back: tuple[int, ...], shut: tuple[int, ...], limit: float

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from roadblock.common import BoolArray, FloatArray, probability
+from roadblock.common import BoolArray, FloatArray, IntArray, probability
 from roadblock.evasion._sample_objective import ROUNDING_S, SampleObjective, ready_times
 from roadblock.evasion._threat import PostTiming, Sampling, Standing, Tally
 from roadblock.evasion.drivers import Routes
@@ -74,7 +74,8 @@ class SampleScore:
         self._steps = np.flatnonzero((entry_of_arc >= 0).take(self._routes.link))
         entry = entry_of_arc[self._routes.link[self._steps]]
         self._route = np.searchsorted(self._routes.indptr, self._steps, "right") - 1
-        self._post = np.repeat(posts, np.diff(closes.indptr))[entry]
+        self._place = np.repeat(np.arange(len(posts)), np.diff(closes.indptr))[entry]  # in the plan
+        self._post, self._count = posts[self._place], len(posts)
         self._deadline = self._routes.seconds[self._steps]
         self._in_time = ready_times(candidates)[self._post] <= self._deadline + ROUNDING_S
         self._stops = closes.data[entry] * self._in_time
@@ -120,6 +121,7 @@ class SampleScore:
             bound_for=np.bincount(routes.haven, routes.weight).astype(float),
             stopped_by_haven=np.bincount(routes.haven, stopped).astype(float),
             stopped_by_source=np.bincount(routes.source, stopped).astype(float),
+            by_world=self._by_world(self._route, self._place, captured),
         )
 
     def standing(self, solution: Solution) -> Standing:
@@ -133,6 +135,22 @@ class SampleScore:
         return Standing(
             False, greedy, Sampling(error, *sizes, solution.value, solution.upper_bound)
         )
+
+    def _by_world(self, route: IntArray, place: IntArray, stopped: FloatArray) -> FloatArray:
+        """Return what each post stops in each world, from stops by route and place in the plan.
+
+        A world may have only some of the sources. So it is set against those sources' own means.
+        """
+        routes = self._routes
+        world = np.unique(routes.world, return_inverse=True)[1]
+        weight = csr_array((routes.weight, (world, routes.source))).toarray()
+        of_world, of_source = (
+            csr_array((stopped, (each[route], place)), (size, self._count)).toarray()
+            for each, size in zip((world, routes.source), weight.shape, strict=True)
+        )
+        usual = weight @ (of_source / weight.sum(axis=0).clip(min=1e-300)[:, None])
+        share = (weight.sum(axis=1) / weight.sum()).clip(min=1e-300)
+        return np.asarray(of_source.sum(axis=0) + (of_world - usual) / share[:, None])
 
     def _arrivals(self, candidate: int) -> tuple[FloatArray, FloatArray]:
         """Return the weight and the deadline of each pass of a post."""

@@ -53,6 +53,7 @@ class Avoidance:
 
     unwary_probability: float  # its capture if nobody reacts
     turnings: list[Turning]
+    unwary_by_world: FloatArray  # (worlds,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,7 @@ class Tally:
     bound_for: FloatArray  # (havens,) the share of all evaders that makes for each
     stopped_by_haven: FloatArray  # (havens,) the share of all evaders that is stopped
     stopped_by_source: FloatArray  # (sources,) the same; one may stand for others at its node
+    by_world: FloatArray | None = None  # (worlds, posts) the share stopped at each, of drawn routes
     avoidance: Avoidance | None = None  # if drivers react
 
 

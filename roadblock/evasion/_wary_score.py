@@ -79,17 +79,24 @@ class WaryScore(SampleScore):
     def tally(self) -> Tally:
         plain, arcs = super().tally(), self._threat.arcs  # by haven and source, from `by_route`
         flow, captured, turnings = plain.flow_before.copy(), np.zeros(arcs), list[Turning]()
+        stops, first = [], 0
         for evader, rounds in self.rounds:
             for each in rounds:
                 captured += np.bincount(each.events.arc[each.met.event], each.stopped, arcs)
                 flow += _flow_change(evader, each, arcs, is_detour=each is not rounds[0])
+                route = first + each.cars.route[each.met.car]
+                stops.append((route, each.events.post[each.met.event], each.stopped))
             for each, following in pairwise(rounds):
                 turnings += self._turnings(evader, each, following)
+            first += len(evader.routes)
+        assert plain.by_world is not None
+        by_world = self._by_world(*map(np.concatenate, zip(*stops, strict=True)))
         return replace(
             plain,
             flow_after=self._share * flow.clip(min=0) + (1 - self._share) * plain.flow_after,
             captured=self._share * captured + (1 - self._share) * plain.captured,
-            avoidance=Avoidance(self.unwary_probability, turnings),
+            by_world=self._share * by_world + (1 - self._share) * plain.by_world,
+            avoidance=Avoidance(self.unwary_probability, turnings, plain.by_world.sum(axis=1)),
         )
 
     def _arrivals(self, candidate: int) -> tuple[FloatArray, FloatArray]:

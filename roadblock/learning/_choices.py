@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from roadblock.common import (
     BoolArray,
@@ -17,9 +17,10 @@ from roadblock.common import (
     square_numbers,
     squares_around,
 )
-from roadblock.evasion.drivers import turn_traits
+from roadblock.evasion.drivers import TURN_TRAITS, turn_traits
 from roadblock.markov import LEAST_WEIGHT, RouteChoice
 from roadblock.network import Network, routing_graph
+from roadblock.places import Likings
 from roadblock.trips import MatchedTrips, Path
 
 _SQUARE_M = 700.0  # other routes keep to the squares that the trips touch, and those round them
@@ -37,6 +38,9 @@ class Rivals:
     costs: FloatArray  # that they were drawn with
     log_likelihood: FloatArray  # per route, under those costs
     overlap: FloatArray  # the share of its length that a drawn route drives too, on average
+    # Sides are streets in one direction: twice the street's number, plus 1 if backward.
+    time_costs: csr_array  # (routes x (1 + draws), sides): what the time on each costs the route
+    factors: FloatArray  # (sides,) on those, that they were drawn with
 
 
 class Choices:
@@ -53,6 +57,7 @@ class Choices:
         goes, self._metres = graph.turns[1], network.length_m[graph.street]
         ends = np.arange(len(goes)), network.highway[graph.street[goes]]
         seconds = csr_array((graph.seconds[goes], ends), (len(goes), len(network.highways)))
+        self._side, self._sides = 2 * graph.street + graph.backward, 2 * network.street_count
         self._traits = hstack([csr_array(1.0 * turn_traits(network, graph)), seconds], "csr")
         edge_of = np.full(streets.graph.arc.max() + 1, -1)
         edge_of[graph.arc] = np.arange(len(graph.arc))
@@ -71,7 +76,7 @@ class Choices:
         self, routes: IntArray, costs: FloatArray, rng: np.random.Generator
     ) -> Iterator[tuple[int, IntArray]]:
         """Yield some routes' numbers, each with the edges of one drawn between its ends."""
-        choice, row, last = self._choice(routes, costs)
+        choice, row, last = self._choice(routes, self._traits @ costs)
         for own, z, at in _solved(choice, row, last, silent):
             offsets, edges = choice.draw(z, at, last[own], rng)
             yield from zip(routes[own].tolist(), np.split(edges, offsets[1:-1]), strict=True)
@@ -83,40 +88,51 @@ class Choices:
         draws: int,
         rng: np.random.Generator,
         progress: Progress,
+        likings: Likings | None = None,
     ) -> Rivals | None:
         """Draw routes between the ends of some recorded ones; None if there is none to compare."""
         if not len(routes):
             return None
-        choice, row, last = self._choice(routes, costs)
-        parts, costs = [], choice.raised * costs
+        factors = np.ones(self._sides) if likings is None else likings.factor.ravel()
+        side = self._side[self.graph.turns[1]]
+        time = self._traits @ np.where(np.arange(len(costs)) < len(TURN_TRAITS), 0, costs)
+        move_costs = self._traits @ costs + time * (factors[side] - 1)
+        choice, row, last = self._choice(routes, move_costs)
+        parts, all_moves = [], []
         for own, z, at in _solved(choice, row, last, progress):
             offsets, edges = choice.draw(z, np.repeat(at, draws), np.repeat(last[own], draws), rng)
             recorded = [self.routes[route] for route in routes[own]]
             real = offsets_from_counts(np.array(list(map(len, recorded)))), np.concatenate(recorded)
-            (traits, sound, metres), other = self._described(*real), self._described(offsets, edges)
-            shared = metres[np.repeat(np.arange(len(own)), draws)].minimum(other[2]).sum(axis=1)
+            (moves, sound, metres), other = self._described(*real), self._described(offsets, edges)
+            rival_of = np.repeat(np.arange(len(own)), draws)
+            shared = metres[rival_of].minimum(other[2]).sum(axis=1)
+            in_turn = np.argsort(np.append(np.arange(len(own)), rival_of), kind="stable")
+            all_moves.append(csr_array(vstack([moves, other[0]], "csr"))[in_turn])
             parts.append(
                 (
-                    np.hstack([traits[:, None], other[0].reshape(len(own), draws, -1)]),
                     np.column_stack([sound, other[1].reshape(-1, draws)]),
-                    -traits @ costs - choice.log_totals(z, at, last[own]),
+                    -choice.raised * (moves @ move_costs) - choice.log_totals(z, at, last[own]),
                     shared.reshape(-1, draws).mean(axis=1) / metres.sum(axis=1).clip(min=1e-9),
                 )
             )
         if not parts:
             return None
-        traits, sound, likelihood, overlap = map(np.concatenate, zip(*parts, strict=True))
-        return Rivals(traits, sound, costs, likelihood, overlap)
+        sound, likelihood, overlap = map(np.concatenate, zip(*parts, strict=True))
+        moves, costs = csr_array(vstack(all_moves, "csr")), choice.raised * costs
+        traits = (moves @ self._traits).toarray().reshape(*sound.shape, -1)
+        by_side = (choice.raised * time, (np.arange(len(side)), side))
+        time_costs = moves @ csr_array(by_side, (len(side), self._sides))
+        return Rivals(traits, sound, costs, likelihood, overlap, time_costs, factors)
 
     def _choice(
-        self, routes: IntArray, costs: FloatArray
+        self, routes: IntArray, move_costs: FloatArray
     ) -> tuple[RouteChoice, IntArray, IntArray]:
         """Return the logit from some routes' starts; and each one's start in it, and last edge."""
         graph, size = self.graph, len(self.graph.arc)
         first, last = (np.array([self.routes[r][at] for r in routes]) for at in (0, -1))
         sources, row = np.unique(first, return_inverse=True)
         starts, (came, goes) = size + np.arange(len(sources)), graph.turns
-        cost = np.append(self._traits @ costs, np.zeros(len(starts)))
+        cost = np.append(move_costs, np.zeros(len(starts)))
         choice = RouteChoice(
             size + len(starts), np.append(came, starts), np.append(goes, sources), cost, starts
         )
@@ -124,19 +140,19 @@ class Choices:
 
     def _described(
         self, first: IntArray, edges: IntArray
-    ) -> tuple[FloatArray, BoolArray, csr_array]:
-        """Return the routes' traits, whether each is free of long loops, and its metres by edge."""
+    ) -> tuple[csr_array, BoolArray, csr_array]:
+        """Return the routes' moves, whether each is free of long loops, and its metres by edge."""
         graph, count = self.graph, len(first) - 1
         route = np.repeat(np.arange(count), np.diff(first))
         at = np.flatnonzero(np.diff(route) == 0)
         move = self._move_before[edges[at]] + edges[at + 1] - graph.indptr[graph.head[edges[at]]]
-        traits = csr_array((np.ones(len(at)), (route[at], move)), (count, self._traits.shape[0]))
+        moves = csr_array((np.ones(len(at)), (route[at], move)), (count, self._traits.shape[0]))
         node, along = route * graph.size + graph.head[edges], np.cumsum(self._metres[edges])
         order = np.argsort(node, kind="stable")
         again = (np.diff(node[order]) == 0) & (np.diff(along[order]) > _LOOP_M)
         metres = csr_array((self._metres[edges], (route, edges)), (count, len(graph.arc)))
         is_purposeful = ~np.isin(np.arange(count), route[order[1:][again]])
-        return (traits @ self._traits).toarray(), is_purposeful, metres
+        return moves, is_purposeful, metres
 
 
 def _solved(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,10 +10,13 @@ from roadblock.common import FloatArray, InputError, Progress, counted, silent
 from roadblock.learning._choices import Choices
 from roadblock.learning._costs import fitted_costs
 from roadblock.learning._driver import Cost, named_costs, rescaled, usual_costs
+from roadblock.learning._ends import trip_ends
+from roadblock.learning._likings import LikingFit
 from roadblock.learning._places import Cluster, busiest, clusters
 from roadblock.learning._sparse import corrected_costs
 from roadblock.learning._speeds import Speed, at_speeds, fitted_speeds, speed_factor, time_error
 from roadblock.network import Network, points_along
+from roadblock.places import Likings, LocalKnowledge
 from roadblock.trips import Hours, MatchedTrips, Path, Recording, dropped_text, matched
 
 _LEAST_TRIPS = 5
@@ -51,6 +55,9 @@ class Learned:
     left_out: int
     learned: Prediction
     usual: Prediction
+    with_likings: Prediction | None  # None if they predict no better
+    liking_spread: float  # of their prior, by cross-validation
+    knowledge: LocalKnowledge | None  # None if neither they nor the trips' ends do
     notes: list[str]
     warnings: list[str]
 
@@ -112,6 +119,14 @@ def learn(
     costs = fit.costs if fit else start
     driver, by_highway = named_costs(fit, start, network)
     driven = replace(timed, seconds=timed.seconds / (factor or 1))
+    predicted = partial(_predicted, trips, tested, hours, progress=progress)
+    own_costs, liking = rescaled(costs, timed, driven), LikingFit(network, costs, rng, progress)
+    spread, likings = liking.chosen(choices)
+    with_likings = predicted(driven, own_costs, likings) if spread else None
+    if spread:  # that test is over, so every trip may now count
+        likings = liking.improved(Choices(trips, paths, timed), spread, likings)
+    starts, ends = _ends(trips, 0), _ends(trips, -1)
+    going = trip_ends(starts, ends, network)
     return Learned(
         trips=trips.count,
         matched=len(paths),
@@ -123,11 +138,14 @@ def learn(
         speeds=speeds,
         speed_factor=factor,
         hours=hours.text if hours else None,
-        source=busiest(_ends(trips, 0)),
-        havens=clusters(_ends(trips, -1), _MOST_HAVENS),
+        source=busiest(starts),
+        havens=clusters(ends, _MOST_HAVENS),
         left_out=len(tested),
-        learned=_predicted(trips, tested, hours, driven, rescaled(costs, timed, driven), progress),
-        usual=_predicted(trips, tested, hours, network, usual, progress),
+        learned=predicted(driven, own_costs),
+        usual=predicted(network, usual),
+        with_likings=with_likings,
+        liking_spread=spread,
+        knowledge=LocalKnowledge(likings, going, len(paths)) if spread or going else None,
         notes=recording.notes,
         warnings=warnings,
     )
@@ -156,12 +174,15 @@ def _predicted(
     hours: Hours | None,
     network: Network,
     costs: FloatArray,
+    likings: Likings | None = None,
+    *,
     progress: Progress,
 ) -> Prediction:
     error = time_error(trips, [p for p in paths if not hours or hours.holds(p.trip)], network)
     choices = Choices(trips, paths[:: len(paths) // _MOST_TESTED + 1], network)
     rng = np.random.default_rng(0)
-    rivals = choices.rivals(np.arange(len(choices.routes)), costs, _TEST_DRAWS, rng, progress)
+    routes = np.arange(len(choices.routes))
+    rivals = choices.rivals(routes, costs, _TEST_DRAWS, rng, progress, likings)
     if rivals is None or not (kept := rivals.is_purposeful[:, 0]).any():
         return Prediction(None, None, error)
     return Prediction(

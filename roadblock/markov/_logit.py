@@ -7,6 +7,7 @@ end. Routes are drawn from their ends: the move into `b` came from `a` with the 
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
@@ -23,29 +24,46 @@ _MOST_LOOPING = 0.1  # as a share of the states
 _MOST_MOVES = 100_000
 
 
+class Layout(NamedTuple):
+    """The orders that one `RouteChoice` found."""
+
+    moves: IntArray  # those that can be made, by the state that they lead into
+    place: IntArray  # of each state, for a factorisation that stays sparse
+
+
 class RouteChoice:
     """Moves between states, factorised for routes from some `starts`, which no move leads into.
 
-    `raised` is the factor on the costs that made the sum over routes converge: 1 if it did.
+    `raised` is the factor on the costs that made the sum over routes converge: 1 if it did. The
+    `layout` of the same moves at other costs saves nearly half of the work.
     """
 
     def __init__(
-        self, size: int, tail: IntArray, head: IntArray, cost: FloatArray, starts: IntArray
+        self,
+        size: int,
+        tail: IntArray,
+        head: IntArray,
+        cost: FloatArray,
+        starts: IntArray,
+        layout: Layout | None = None,
     ) -> None:
         self.size, self.starts = size, starts
         moves = csr_array(
             (cost + 1e-12, (tail.astype(np.int32), head.astype(np.int32))), (size, size)
         )
         self._least = least = dijkstra(moves, indices=starts, min_only=True)
-        kept = np.flatnonzero(np.isfinite(least[tail]))
+        kept = layout.moves if layout else np.flatnonzero(np.isfinite(least[tail]))
         # Each weight is scaled by the least costs to its ends, or a long trip's would underflow.
         excess = (cost[kept] + least[tail[kept]] - least[head[kept]]).clip(min=0)
-        order = np.lexsort((excess, head[kept]))  # the likeliest move into each state comes first
-        self._tail, self._head = tail[kept][order], head[kept][order]
+        if not layout:
+            order = np.lexsort((excess, head[kept]))  # the likeliest move into a state comes first
+            kept, excess = kept[order], excess[order]
+        self._tail, self._head, self._place = tail[kept], head[kept], layout and layout.place
         self._indptr, self.raised = row_starts(self._head, size), 1.0
         for _ in range(_MOST_TRIES):
-            self._weight = np.exp(-self.raised * excess[order])
-            if self._factorise() and self._converges(cost[kept][order]):
+            self._weight = np.exp(-self.raised * excess)
+            if self._factorise() and self._converges(cost[kept]):
+                self.layout = layout or Layout(kept, self._factors.perm_c.copy())
                 return
             self.raised *= _RAISE
         raise InputError(
@@ -57,7 +75,7 @@ class RouteChoice:
         """Return the scaled `z` of each of some starts, in rows. It is 0 with no route."""
         entering = np.zeros((self.size, len(starts)), order="F")
         entering[starts, np.arange(len(starts))] = 1
-        return np.ascontiguousarray(self._factors.solve(entering).T)
+        return np.ascontiguousarray(self._solve(entering).T)
 
     def log_totals(self, z: FloatArray, row: IntArray, end: IntArray) -> FloatArray:
         """Return the log of the summed weights of all routes to each end, from that row's start."""
@@ -147,12 +165,13 @@ class RouteChoice:
         """Factorise the transpose of `I - W`, and say whether that could be done."""
         from scipy.sparse.linalg import splu
 
-        moves = csc_array((self._weight, (self._head, self._tail)), (self.size, self.size))
+        place = np.arange(self.size) if self._place is None else self._place
+        moves = csc_array((self._weight, (place[self._head], place[self._tail])), (self.size,) * 2)
         try:
             # While the sum converges this is an M-matrix, which needs no pivoting.
             self._factors = splu(
                 eye_array(self.size, format="csc") - moves,
-                permc_spec="MMD_AT_PLUS_A",
+                permc_spec="MMD_AT_PLUS_A" if self._place is None else "NATURAL",
                 diag_pivot_thresh=0,
                 relax=1,
                 panel_size=1,
@@ -162,6 +181,13 @@ class RouteChoice:
             return False
         return True
 
+    def _solve(self, entering: FloatArray) -> FloatArray:
+        if self._place is None:
+            return np.asarray(self._factors.solve(entering))
+        placed = np.empty_like(entering)
+        placed[self._place] = entering
+        return np.asarray(self._factors.solve(placed)[self._place])
+
     def _converges(self, cost: FloatArray) -> bool:
         """Say whether the weights are sound, and loops have taken over few states' routes.
 
@@ -169,9 +195,9 @@ class RouteChoice:
         """
         entering, reached = np.bincount(self.starts, minlength=self.size), np.isfinite(self._least)
         with np.errstate(all="ignore"):
-            z = self._factors.solve(entering.astype(float))
+            z = self._solve(entering.astype(float))
             into = np.bincount(self._head, z[self._tail] * self._weight * cost, self.size)
-            mean_cost = self._factors.solve(into)[reached] / z[reached]
+            mean_cost = self._solve(into.astype(float))[reached] / z[reached]
         is_looping = mean_cost > _MOST_COST * self._least[reached] + _SPARE_COST
         is_sound = (z[reached] > 0).all() and np.isfinite(mean_cost).all()
         return bool(is_sound and is_looping.mean() < _MOST_LOOPING)

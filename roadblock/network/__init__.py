@@ -43,6 +43,7 @@ if TYPE_CHECKING:
         points_along,
         street_segments,
     )
+    from roadblock.network._strokes import strokes
     from roadblock.network._turn_angles import TURN_DEGREES, U_TURN_DEGREES, turn_degrees
     from roadblock.network._turn_fields import TURN_FIELDS, turns_text, with_turns
 else:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadblock.common import FloatArray, IntArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.network._earth import wrapped_longitude
 from roadblock.network._network import Network
 from roadblock.network._routing import RoutingGraph
@@ -16,19 +16,21 @@ def turn_degrees(network: Network, graph: RoutingGraph) -> FloatArray:
     came, goes = graph.turns
     if network.geometry is None:
         return np.zeros(len(came))
-    leaving, arriving = (_headings(network, graph, at_end=own) for own in (False, True))
+    leaving, arriving = (
+        end_headings(network, graph.street, graph.backward, at_end=own) for own in (False, True)
+    )
     return np.abs(np.angle(leaving[goes] * np.conj(arriving[came]), deg=True))
 
 
-def _headings(network: Network, graph: RoutingGraph, *, at_end: bool) -> FloatArray:
-    """Return each edge's step, as east + north * 1j, where it leaves or meets a junction."""
+def end_headings(
+    network: Network, street: IntArray, backward: BoolArray, *, at_end: bool
+) -> FloatArray:
+    """Return the first or last step of a drive along each street, as east + north * 1j."""
     geometry = geometry_of(network)
     first: IntArray = np.where(
-        graph.backward != at_end,
-        geometry.offsets[graph.street + 1] - 2,
-        geometry.offsets[graph.street],
+        backward != at_end, geometry.offsets[street + 1] - 2, geometry.offsets[street]
     )
     (east, north) = (geometry.points[first + 1] - geometry.points[first]).T
     lat = geometry.points[first, 1]
     step = wrapped_longitude(east) * np.cos(np.radians(lat)) + 1j * north
-    return np.asarray(np.where(graph.backward, -step, step))
+    return np.asarray(np.where(backward, -step, step))

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from roadblock.places._exits import exit_nodes
     from roadblock.places._forms import Forms, spot_of
     from roadblock.places._gazetteer import Gazetteer
+    from roadblock.places._learned import LEARNED_FORMAT, Likings, LocalKnowledge, TripEnds
     from roadblock.places._locate import PLACE_KEYS, Locator, locate
     from roadblock.places._located import Located, Places, Position, Seen, SiteMatch
     from roadblock.places._made_with import Record

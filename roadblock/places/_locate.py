@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,16 +23,17 @@ from roadblock.places._corners import StreetNames
 from roadblock.places._forms import Forms, Match, around
 from roadblock.places._junctions import WARN_M, OffMap
 from roadblock.places._landing import Reachability
+from roadblock.places._learned import LocalKnowledge, read_learned
 from roadblock.places._located import Located, Places, Role, Seen, SiteMatch
 from roadblock.places._sightings import SightingFinder
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
 from roadblock.places._surroundings import Surroundings, find_surroundings
-from roadblock.scenario import At, Scenario, Station, fingerprint, grammar, where
+from roadblock.scenario import At, Scenario, Station, fingerprint, grammar, path_in, where
 
 PLACE_KEYS: dict[str, Any] = {
     "network": True,
-    "evaders": {"__all__": {"sources", "havens"}},
+    "evaders": {"__all__": {"sources", "havens", "learned"}},
     "response": {"stations"},
     "roadblocks": {"on", "fixed", "pinned", "exclude", "candidates", "by_site", "clearance"},
     "incident": {"heading", "sightings"},
@@ -100,7 +103,7 @@ class Locator:
             "roadblocks", lambda: {key: self.sites(key) for key in lists} | {"pinned": self._pins()}
         )
         sightings = self._once("incident", lambda: self._sightings(sources), also="evaders")
-        sites = sites | {"surroundings": self._surroundings()}
+        sites = sites | {"surroundings": self._surroundings(), "learned": self._learned()}
         warnings: dict[tuple[str, str], str] = {}
         for found in self._found.values():
             warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
@@ -195,6 +198,21 @@ class Locator:
         self._found["surroundings"] = self._cache.get(Surroundings, inputs, found)
         surroundings: Surroundings = self._found["surroundings"].places
         return surroundings
+
+    def _learned(self) -> dict[str, LocalKnowledge]:
+        def found(key: str, path: Path) -> _Found:
+            told: list[str] = []
+            known = read_learned(path, where(self.scenario, key), self.network, told)
+            return _Found(known, {(text, "read"): text for text in told}, [])
+
+        files = {}
+        for number, evader in enumerate(self.scenario.evaders, 1):
+            if evader.learned:
+                key, path = f"evaders[{number}].learned", path_in(self.scenario, evader.learned)
+                inputs = self.network, path
+                self._found[key] = self._cache.get(read_learned, inputs, partial(found, key, path))
+                files[evader.learned] = self._found[key].places
+        return files
 
     def _sources_and_havens(self) -> tuple[list[list[Located]], list[list[Located]]]:
         sources, havens = [], []

@@ -1,6 +1,6 @@
 """Places once they have been found on the network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from roadblock.places._surroundings import NO_SURROUNDINGS, Surroundings
 
 if TYPE_CHECKING:
     from shapely import Geometry
+
+    from roadblock.places._learned import LocalKnowledge
 
 Role = Literal["source", "haven", "station", "sighting"]
 
@@ -106,3 +108,4 @@ class Places:
     pinned: tuple[SiteMatch, ...] = ()  # one for each of `roadblocks.pinned`
     sightings: tuple[Seen, ...] = ()  # in the order in which he passed
     surroundings: Surroundings = NO_SURROUNDINGS
+    learned: dict[str, "LocalKnowledge"] = field(default_factory=dict)  # by `evaders.learned`

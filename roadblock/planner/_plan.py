@@ -33,6 +33,11 @@ class Plan:
         return self._result.capture_probability
 
     @property
+    def likely_range(self) -> tuple[float, float] | None:
+        """A low and a high figure, if drivers differ from ours; None with no habits."""
+        return self._result.likely_range
+
+    @property
     def upper_bound(self) -> float:
         """No allowed plan has a higher capture probability."""
         return self._result.upper_bound

@@ -1,6 +1,7 @@
 """What `learn` found: as JSON, in the terminal, and as a scenario to edit."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Group, RenderableType
@@ -9,7 +10,7 @@ from roadblock.common import counted, percent
 from roadblock.files import printable
 from roadblock.report._terminal import line, table
 from roadblock.report.content import plain
-from roadblock.scenario import toml_key, toml_value
+from roadblock.scenario import USUAL_HABITS, toml_key, toml_value
 from roadblock.trips import dropped_text
 
 if TYPE_CHECKING:
@@ -27,8 +28,8 @@ _LEAST_WITHIN_M = 150
 def learned_document(learned: "Learned") -> dict[str, Any]:
     """Return what `learn --json` prints. `driver` and `speeds` are as the scenario has them."""
     costs, speeds = learned.driver.items(), learned.speeds.items()
-    document, factors = plain(learned), learned.by_highway.items()
-    del document["by_highway"]
+    document, factors = plain(replace(learned, knowledge=None)), learned.by_highway.items()
+    del document["by_highway"], document["knowledge"]
     document |= {
         "driver": {name: own.cost for name, own in costs}
         | {"by_highway": {name: own.cost for name, own in factors}},
@@ -40,7 +41,9 @@ def learned_document(learned: "Learned") -> dict[str, Any]:
         },
     }
     held_out = {"trips": document.pop("left_out")}
-    return document | {"left_out": held_out | {k: document.pop(k) for k in ("learned", "usual")}}
+    held_out |= {name: document.pop(name) for name in ("learned", "usual", "with_likings")}
+    ends = learned.knowledge and learned.knowledge.ends
+    return document | {"left_out": held_out, "has_destinations": bool(ends)}
 
 
 def learned_text(learned: "Learned") -> RenderableType:
@@ -76,24 +79,38 @@ def learned_text(learned: "Learned") -> RenderableType:
         "log_likelihood": ("Log-likelihood of a route (nearer 0 is better)", "{:.2f}".format),
         "time_error": ("Median error in a trip's time", "{:.1%}".format),
     }
+    models = {"With likings": learned.with_likings} if learned.with_likings else {}
+    models |= {"Learned": learned.learned, "Usual": learned.usual}
     tests = (
         [words, *("-" if value is None else shown(value) for value in values)]
         for name, (words, shown) in measures.items()
-        for values in [(getattr(learned.learned, name), getattr(learned.usual, name))]
+        for values in [[getattr(model, name) for model in models.values()]]
     )
-    parts.append(table([heading, "Learned", "Usual"], tests, words={heading}))
+    parts.append(table([heading, *models], tests, words={heading}))
+    kept = {
+        "Each street's own liking": bool(learned.with_likings),
+        "Where the trips went": bool(learned.knowledge and learned.knowledge.ends),
+    }
+    for what, is_kept in kept.items():
+        verdict = "better than the usual, and is kept" if is_kept else "no better, and is left out"
+        parts.append(line(f"{what} predicts other trips {verdict}."))
     return Group(*parts)
 
 
-def learned_scenario(learned: "Learned", origin: str, network: Mapping[str, Any]) -> str:
-    """Return a scenario in TOML, given the keys of its `[network]`."""
-    return "\n".join(_scenario_lines(learned, origin, network)) + "\n"
+def learned_scenario(
+    learned: "Learned", origin: str, network: Mapping[str, Any], file: str | None = None
+) -> str:
+    """Return a scenario in TOML, given the keys of its `[network]` and the file of its likings."""
+    return "\n".join(_scenario_lines(learned, origin, network, file)) + "\n"
 
 
-def _scenario_lines(learned: "Learned", origin: str, network: Mapping[str, Any]) -> Iterator[str]:
+def _scenario_lines(
+    learned: "Learned", origin: str, network: Mapping[str, Any], file: str | None
+) -> Iterator[str]:
     yield f"# Learned from {counted(learned.matched, 'trip')} of {printable(origin)}."
     yield "# Put in your own source, budget and [response]. ± is a standard error."
-    yield '\npreset = "realistic"\nbudget = 6\n\n[network]'
+    yield '\npreset = "realistic"\nbudget = 6'
+    yield f"\n[uncertainty]\nhabits = {USUAL_HABITS}  # for the likely range\n\n[network]"
     yield from (f"{key} = {toml_value(value)}" for key, value in network.items() if key != "speeds")
     hours = f", hours {printable(learned.hours)}" if learned.hours else ""
     speeds = {} if learned.speed_factor else learned.speeds
@@ -107,6 +124,8 @@ def _scenario_lines(learned: "Learned", origin: str, network: Mapping[str, Any])
         yield f"{toml_key(name)} = {own.kph}  # {why}"
     source = learned.source
     yield '\n[[evaders]]\nname = "Recorded drivers"\nmodel = "typical"'
+    if file:
+        yield f"learned = {toml_value(file)}  # the streets that they like, and where they go"
     if learned.speed_factor:
         yield f"speed_factor = {learned.speed_factor}  # his speed over the network's{hours}"
     for name, cost in learned.driver.items():

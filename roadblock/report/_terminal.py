@@ -13,6 +13,8 @@ from roadblock.files import printable
 from roadblock.report.content import (
     against_saved,
     closeness,
+    figure,
+    how_sure,
     optional,
     turning,
     verbs,
@@ -45,7 +47,7 @@ def plan_text(result: Result) -> RenderableType:
     """Return the headline, the ranked roadblocks, the stress tests and the assumptions."""
     words = verbs(result)
     headline = (
-        f"{result.scenario.name}: {percent(result.capture_probability)} {words.capture} "
+        f"{result.scenario.name}: {figure(result)} {words.capture} "
         f"probability with {counted(len(result.roadblocks), words.post)}"
     )
     parts: list[RenderableType] = [line(headline, "bold"), *map(line, _standing(result))]
@@ -57,22 +59,22 @@ def plan_text(result: Result) -> RenderableType:
 
 
 def _standing(result: Result) -> Iterator[str]:
-    yield from filter(None, [without_reaction(result), against_saved(result)])
+    yield from filter(None, [how_sure(result), without_reaction(result), against_saved(result)])
     proof = f"This is {closeness(result)}"
-    if result.sampling:
+    if result.sampling and not result.likely_range:
         yield (
             f"Scored on {result.sampling.fresh:,} getaways that the search never saw, with a "
             f"standard error of {max(100 * result.sampling.standard_error, 0.1):.1f} points."
         )
-    elif not result.optimal and result.upper_bound < 0.9995:
+    if not (result.sampling or result.optimal) and result.upper_bound < 0.9995:
         proof += f" (no allowed plan exceeds {percent(result.upper_bound)})"
     if result.greedy_probability is not None:
-        proof += f". The greedy plan gives {percent(result.greedy_probability)}"
+        proof += f". The greedy plan gives {figure(result, result.greedy_probability)}"
     yield f"{proof}."
     if result.unstoppable_probability > 0:
         when = "" if result.scenario.response is None else " in time"
         yield (
-            f"{percent(result.unstoppable_probability)} of evaders cannot be "
+            f"{figure(result, result.unstoppable_probability)} of evaders cannot be "
             f"{verbs(result).stopped}{when}, whatever the budget."
         )
 
@@ -101,11 +103,11 @@ def _ranked(result: Result) -> Table:
             columns["In time"] = lambda r: (
                 "-" if r.on_time_probability is None else percent(r.on_time_probability, 0)
             )
-    columns["Sees" if verbs(result).stops == "sees" else "Stops"] = lambda r: percent(
-        r.capture_probability
+    columns["Sees" if verbs(result).stops == "sees" else "Stops"] = lambda r: figure(
+        result, r.capture_probability
     )
-    columns["Adds"] = lambda r: percent(r.marginal_gain)
-    columns["Total"] = lambda r: percent(r.cumulative_probability)
+    columns["Adds"] = lambda r: figure(result, r.marginal_gain)
+    columns["Total"] = lambda r: figure(result, r.cumulative_probability)
     rows = ([cell(r) for cell in columns.values()] for r in roadblocks)
     return table(list(columns), rows, words={"Roadblock", "Device", "From"})
 
@@ -118,7 +120,7 @@ def _remarks(result: Result) -> list[str]:
         told = [
             *([f"Optional: {optional(post, drives[post.rank])}."] if post.optional else []),
             *([f"Hazards: {'; '.join(post.hazards)}."] if post.hazards else []),
-            *(f"{percent(spot.share)} of getaways {turning(spot)}." for spot in spots[:2]),
+            *(f"{figure(result, spot.share)} of getaways {turning(spot)}." for spot in spots[:2]),
         ]
         lines += [f"At post {post.rank}: {' '.join(told)}"] if told else []
     return [*lines, ""] if lines else []
@@ -139,15 +141,16 @@ def _trials(result: Result) -> Iterator[str]:
             + (
                 "too many chains to work out"
                 if stress.errs_more is None
-                else percent(stress.errs_more)
+                else figure(result, stress.errs_more)
             )
         )
         if stress.alarm_later is not None:
-            yield f"With the alarm a minute later: {percent(stress.alarm_later)}"
-        for number, (text, figure) in enumerate(wary_trials(stress)):
-            yield f"{'  If he' if number else 'Against a driver who'} {text}: {percent(figure)}"
+            yield f"With the alarm a minute later: {figure(result, stress.alarm_later)}"
+        for number, (text, share) in enumerate(wary_trials(stress)):
+            who = "  If he" if number else "Against a driver who"
+            yield f"{who} {text}: {figure(result, share)}"
         yield (
-            f"Against a driver who knows the plan: {percent(stress.informed)}; "
+            f"Against a driver who knows the plan: {figure(result, stress.informed)}; "
             f"the least risky route costs him {duration(stress.informed_extra_s)} on average"
         )
     if simulation is not None:

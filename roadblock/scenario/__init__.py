@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         with_setting,
     )
     from roadblock.scenario._policy import Policy, policy_of, reaction_of
+    from roadblock.scenario._presets import USUAL_HABITS
     from roadblock.scenario._scenario import (
         Scenario,
         file_places,

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+USUAL_HABITS = 0.8
+
 _REALISTIC: dict[str, dict[str, object]] = {
     "uncertainty": {"havens": 300, "delay": 0.25, "evader_speed": 0.2, "police_speed": 0.15},
     "roadblocks": {"spacing": 500, "every": 300, "safe_sites": True},
 }
 _FLEEING = _REALISTIC | {
+    "uncertainty": _REALISTIC["uncertainty"] | {"habits": USUAL_HABITS},
     "roadblocks": _REALISTIC["roadblocks"] | {"max_speed": 90, "clearance": 150},
     "reaction": {},
 }
@@ -35,7 +38,7 @@ def _driver(preset: str, keys: Mapping[str, Any]) -> dict[str, object]:
     """Return the `model` of an evader who names none, unless his other keys imply one."""
     if keys.get("invert"):  # that is a way to drive `direct`
         return {}
-    is_described = "costs" in keys or "lambda" in keys
+    is_described = any(key in keys for key in ("costs", "lambda", "learned"))
     return {"model": "mixed" if preset == "fleeing" and not is_described else "typical"}
 
 

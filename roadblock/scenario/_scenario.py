@@ -179,8 +179,9 @@ def file_places(scenario: Scenario) -> list[File]:
 
 
 def scenario_files(scenario: Scenario) -> list[Path]:
-    """Return the files that a scenario reads: its network, its `file:` places and its own."""
+    """Return the files that a scenario reads: its network, those that it names, and its own."""
     names = [scenario.network.file, *(form.path for form in file_places(scenario))]
+    names += [evader.learned for evader in scenario.evaders]
     return [path_in(scenario, name) for name in (*names, scenario._origin) if name]
 
 
@@ -205,6 +206,6 @@ def with_paths_for(keys: dict[str, Any], home: Path, folder: Path | None) -> dic
             return [copy(item, "at") for item in value]
         if key == "at" and (found := re.match(r"(?is)\s*file\s*:([^|]+)(.*)", str(value))):
             return f"file:{moved(found[1])}{found[2]}"
-        return moved(value) if key == "file" else value
+        return moved(value) if key in ("file", "learned") else value
 
     return dict(copy(keys))

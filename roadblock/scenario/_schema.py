@@ -171,6 +171,7 @@ DRIVER_KEYS = {
     "u_turns": "wandering",
     "invert": "direct",
     "costs": "typical",
+    "learned": "typical",
 }
 """The keys of an evader that only one `model` has a use for."""
 
@@ -200,6 +201,7 @@ class Evader(Section):
     turn_restrictions: bool | None = None
     invert: bool = False
     costs: DriverCosts | None = None
+    learned: Text | None = None  # the file of likings and trips that `learn` wrote
     speed_factor: Factor | None = None
 
 
@@ -266,6 +268,7 @@ class Uncertainty(Section):
     delay: Spread = 0
     evader_speed: Spread = 0
     police_speed: Spread = 0
+    habits: Spread | None = None  # of the log of each road's cost
     seed: Count = Field(0, le=2**32)
     draws: Count | None = Field(None, ge=1000, le=400_000)
 

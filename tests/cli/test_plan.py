@@ -44,8 +44,9 @@ def test_the_demo_writes_three_files_and_a_ranked_table(run):
     plan = json.loads(files("maps/demo")["plan.json"])
     assert done.status == 0
     assert set(files("maps/demo")) == {"plan.json", "plan.gpkg", "map.html"}
-    assert 0.5 < plan["capture_probability"] <= plan["upper_bound"] < 1
-    assert f"{plan['capture_probability']:.1%} capture probability" in done.out
+    assert 0.3 < plan["capture_probability"] <= plan["upper_bound"] < 1
+    assert f"{plan['capture_probability']:.0%} capture probability" in done.out
+    assert "if drivers here differ from ours" in done.out
     assert len(plan["roadblocks"]) == 6
     for roadblock in plan["roadblocks"]:
         assert roadblock["station"] in done.out

@@ -23,7 +23,7 @@ def random_case(seed):
     deadline = rng.integers(-5, 60, len(route)) + (0.0 if seed % 3 else np.inf)
     weight, labels = rng.dirichlet(np.ones(40)), np.zeros((2, 40), dtype=int)
     indptr = np.searchsorted(route, np.arange(41))
-    sample = Routes(indptr, rng.integers(0, 10, len(route)), deadline, weight, *labels)
+    sample = Routes(indptr, rng.integers(0, 10, len(route)), deadline, weight, *labels, labels[0])
     site = np.array([0, 1, 1, 2, 2, 3, 3, 4, 4])
     efficiency = np.full(18, 0.8) if seed % 2 else rng.choice([0.3, 0.8, 1.0], 18)
     arcs = np.column_stack([2 * site, 2 * site + 1]).ravel()

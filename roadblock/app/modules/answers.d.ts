@@ -85,6 +85,7 @@ interface Post extends Spot {
   advance_warning?: boolean | null;
   hazards: string[];
   optional: boolean;
+  rests_on_guess?: boolean;
   avoided_probability: number | null;
   cumulative_probability: number;
 }
@@ -92,6 +93,7 @@ interface Post extends Spot {
 interface Plan {
   capture_probability: number;
   standard_error?: number;
+  likely_range?: [low: number, high: number];
   unwary_probability?: number;
   turn_offs?: object[];
   roadblocks: Post[];
@@ -99,7 +101,7 @@ interface Plan {
   idle?: string[];
   warnings: string[];
   assumptions: string[];
-  view: { posts: object[]; reach: object[]; too_late: string | null };
+  view: { posts: object[]; reach: object[]; too_late: string | null; how_sure: string | null };
 }
 
 interface Planned {

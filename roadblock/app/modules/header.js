@@ -4,7 +4,7 @@ import { button, byId, element, setText } from "./dom.js";
 import { commitAll, isTyping, resetRefused } from "./fields.js";
 import { act, say } from "./messages.js";
 import { store } from "./store.js";
-import { againstBest, counted, fileTrouble, percent, stoppedText } from "./words.js";
+import { againstBest, counted, digitsOf, fileTrouble, percent, stoppedText } from "./words.js";
 
 let shownTrouble = "";
 
@@ -32,18 +32,24 @@ export function showFigure(trial) {
   const plan = store.planned?.plan;
   const figure = trial ?? plan?.capture_probability;
   const best = store.best ?? (trial === undefined ? undefined : plan?.capture_probability);
-  const error = plan?.standard_error;
+  const digits = digitsOf(plan);
+  const error = digits ? plan?.standard_error : undefined;
   const closeness = error === undefined ? "" : `± ${(100 * error).toFixed(1)} points`;
   const posts = counted(plan?.roadblocks.length ?? 0, "roadblock");
-  setText(byId("figure"), figure === undefined ? "–" : percent(figure));
+  setText(byId("figure"), figure === undefined ? "–" : percent(figure, digits));
   setText(byId("meaning"), plan ? `chance of stopping the getaway with ${posts}` : "No plan yet");
   setText(
     byId("closeness"),
-    figure === undefined || best === undefined ? closeness : againstBest(figure, best),
+    figure === undefined || best === undefined ? closeness : againstBest(figure, best, digits),
   );
+  // While a post is held, the line keeps its place, or the list below it would jump.
+  byId("range").hidden = !plan?.view.how_sure;
+  byId("range").style.visibility = trial === undefined ? "" : "hidden";
+  setText(byId("range"), plan?.view.how_sure ?? "");
   const unwary = plan?.unwary_probability;
   byId("unwary").hidden = unwary === undefined;
-  const without = trial === undefined ? `${percent(unwary ?? 0)} if he does not react. ` : "";
+  const without =
+    trial === undefined ? `${percent(unwary ?? 0, digits)} if he does not react. ` : "";
   setText(byId("unwary"), `${without}His reaction is assumed, not fitted.`);
 }
 

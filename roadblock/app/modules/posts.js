@@ -5,7 +5,7 @@ import { commitAll } from "./fields.js";
 import { act, complain, say } from "./messages.js";
 import { query, store } from "./store.js";
 import { choose, hand, pickUp } from "./tools.js";
-import { clock, counted, firstFew, percent } from "./words.js";
+import { clock, counted, digitsOf, firstFew, percent } from "./words.js";
 
 /** @param {Post} post */
 function orders(post) {
@@ -23,7 +23,9 @@ function orders(post) {
   if (post.advance_warning) parts.push([element("span", { className: "late" }, "fast road")]);
   for (const hazard of post.hazards) parts.push([element("span", { className: "late" }, hazard)]);
   const avoided = post.avoided_probability ?? 0;
-  if (avoided >= 0.005) parts.push([bold(percent(avoided)), " turn away from it"]);
+  if (avoided >= 0.005)
+    parts.push([bold(percent(avoided, digitsOf(store.planned?.plan))), " turn away from it"]);
+  if (post.rests_on_guess) parts.push(["rests on a guess"]);
   if (post.optional) parts.push([bold("Optional"), ": a long drive for little"]);
   return parts.map((own) => element("span", {}, ...own));
 }
@@ -82,7 +84,7 @@ function row(first) {
     name.title = via.length ? `By ${via.join(", then ")}` : "";
     setText(label, now.name ? `${now.name}: ${now.label}` : now.label);
     notes.replaceChildren(...orders(now));
-    setText(total, percent(now.cumulative_probability));
+    setText(total, percent(now.cumulative_probability, digitsOf(store.planned?.plan)));
     Object.assign(pin, {
       textContent: now.pinned ? "Pinned" : "Pin",
       ariaPressed: `${now.pinned}`,

@@ -57,11 +57,18 @@ export function clock(seconds) {
  * @param {number} figure
  * @param {number} best
  */
-export function againstBest(figure, best) {
-  const points = Number((100 * figure).toFixed(1)) - Number((100 * best).toFixed(1));
-  const gap = `${Math.abs(points).toFixed(1)} points ${points > 0 ? "more" : "less"} than`;
-  return `${points ? gap : "As much as"} the best plan's ${percent(best)}`;
+export function againstBest(figure, best, digits = 1) {
+  const points = Number((100 * figure).toFixed(digits)) - Number((100 * best).toFixed(digits));
+  const size = Math.abs(points).toFixed(digits);
+  const gap = `${size} point${size === "1" ? "" : "s"} ${points > 0 ? "more" : "less"} than`;
+  return `${points ? gap : "As much as"} the best plan's ${percent(best, digits)}`;
 }
+
+/**
+ * A figure that has a range supports no decimals.
+ * @param {Plan} [plan]
+ */
+export const digitsOf = (plan) => (plan?.likely_range ? 0 : 1);
 
 /** @param {Place} place */
 export function placeName({ name, at, beyond }) {

@@ -6,6 +6,7 @@ from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.evasion.drivers._chain_driver import DEFAULT_LAMBDA, ChainDriver
+    from roadblock.evasion.drivers._destinations import FADING_M
     from roadblock.evasion.drivers._driver import Driver, Driving, RouteEnd, UnroutedPairs
     from roadblock.evasion.drivers._kinds import DRIVERS, drivers_for, register_driver
     from roadblock.evasion.drivers._move_costs import (
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     )
     from roadblock.evasion.drivers._observations import Observations, refuse_too_fast
     from roadblock.evasion.drivers._routes import Routes, allotted, evenly
+    from roadblock.evasion.drivers._spread import class_shares
     from roadblock.evasion.drivers._trip_groups import Destination, TripGroup, demands, trip_groups
     from roadblock.evasion.drivers._trips import Trips, trips_from_scenario
 else:

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from roadblock.evasion.drivers._trip_groups import (
     trip_groups,
 )
 from roadblock.evasion.drivers._trips import Trips
+from roadblock.evasion.habits import World
 from roadblock.markov import walks
 
 DEFAULT_LAMBDA = 0.03
@@ -82,21 +82,38 @@ class ChainDriver(ABC):
     def draw(
         self, draws: int, rng: np.random.Generator, progress: Progress
     ) -> tuple[Routes, Driving]:
-        """Walk each chain in turn, so that those to a haven's stand-ins need not be kept."""
+        """Walk each chain in turn, so that those to stand-ins and in other worlds are not kept."""
         (exact, driving), parts, ends = self.chains(progress), [], dict[RouteEnd, int]()
         progress(f"Drawing the getaways of {self.trips.name}")
-        to_stand_ins = partial(self.chain, lambda_=driving.lambda_)
-        for each in with_stand_ins(exact, self.trips.spread, to_stand_ins):
+        for world, share, each in self._in_worlds(exact, driving.lambda_):
             chain, (start,), graph = each.chain, each.chain.starts, each.group.graph
-            counts, weights = allotted(start.weights, round(draws * start.weights.sum()), rng)
+            shares = share * start.weights
+            counts, weights = allotted(shares, round(draws * shares.sum()), rng)
             origin = np.repeat(np.arange(len(counts)), counts)
             indptr, edge, last = walks(chain, start.states[origin], rng)
             haven = np.zeros(chain.size, dtype=np.int64)
             haven[chain.targets] = [ends.setdefault(end, len(ends)) for end in each.ends]
             edge = edge if graph.in_whole is None else graph.in_whole[edge]
-            labels = each.group.source_numbers[origin], haven[last]
+            labels = each.group.source_numbers[origin], haven[last], world
             parts.append(self.trips.timed(indptr, edge, weights[origin], *labels))
         return Routes.joined(parts), replace(driving, ends=list(ends))
+
+    def _in_worlds(
+        self, exact: list[GroupChain], lambda_: float
+    ) -> Iterator[tuple[World, float, GroupChain]]:
+        """Yield each chain to walk, after its world and that world's share of its getaways."""
+        habits, built = self.trips.habits, {each.group: each for each in exact}
+        count, groups = with_stand_ins(list(built), self.trips.spread)
+        dealt = [(world, set(some.tolist()), share) for world, some, share in habits.dealt(count)]
+        for number, group in enumerate(groups):
+            for world, some, share in dealt:
+                if number in some:
+                    own = (
+                        group
+                        if world is None
+                        else group.with_costs(habits.on_roads(world, group.graph))
+                    )
+                    yield world, share, built.get(own) or self.chain(own, lambda_)
 
     def _groups(self, unrouted: UnroutedPairs, progress: Progress) -> Iterator[TripGroup]:
         found = trip_groups(

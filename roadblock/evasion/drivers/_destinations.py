@@ -1,6 +1,6 @@
 """The region that a `typical` evader can use, and the states at which his routes end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from roadblock.common import (
     BoolArray,
     FloatArray,
     IntArray,
+    StepCache,
     reachable,
     square_numbers,
     squares_around,
@@ -17,15 +18,17 @@ from roadblock.common import (
 from roadblock.evasion.drivers._move_costs import USUAL_COSTS
 from roadblock.evasion.drivers._spread import class_shares, exits_by_class
 from roadblock.evasion.drivers._trips import Trips
+from roadblock.evasion.habits import Habits, World, learned_ends
 from roadblock.network import METRES_PER_DEGREE, great_circle_m, projected
 from roadblock.places import Located
 
 # A route outside the region would be this much slower than the fastest: rarer than 1 in 10,000.
 _SLOWER, _SPARE_S = 1.3, 240.0
 # `beyond:` is a drive to somewhere this much further out, and the less likely the further by road.
-_FURTHER_M, _FADING_M = 3000.0, 1100.0
+_FURTHER_M, FADING_M = 3000.0, 1100.0
 _SQUARE_M, _QUIET_JUNCTIONS = 600.0, 10  # nine squares say how central a street is
 _ARCS_OFF_THE_MAP = 10  # for each squared share of its class
+_KEPT_STATES = 3_000_000  # times sources, whose ends are kept from one world to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,15 @@ class DestinationDistribution:
     haven: Located
     states: IntArray
     weights: FloatArray
+    bearings: FloatArray | None = None  # of each from the source, in radians, if he is free to pick
+    doubt: float = 1.0  # as for `Likings`, of where drivers go
+
+    def in_world(self, habits: Habits, world: World) -> "DestinationDistribution":
+        """Return the same states, as the drivers of one world share themselves out."""
+        if self.bearings is None:
+            return self
+        weights = habits.on_bearings(world, self.bearings, self.weights, self.doubt)
+        return replace(self, weights=weights)
 
 
 class Region:
@@ -47,6 +59,7 @@ class Region:
         self.trips, network, whole = trips, trips.network, trips.graph
         self._network, self._whole, spread = network, whole, trips.spread
         havens = exits_by_class(network, [haven for haven in trips.havens if haven.weight])
+        self._kept = StepCache()
         starts = np.array(list(trips.source_nodes.values()))
         # A sighting may lie off every usual route.
         passed = [each.edges for each in trips.observations.in_order] if trips.observations else []
@@ -98,37 +111,53 @@ class Region:
             states.append(np.full(len(rows[-1]), state))
         return np.concatenate(rows), np.concatenate(states)
 
-    def ring_destinations(
-        self, start: int, time: FloatArray, *, nearest: bool
-    ) -> list[DestinationDistribution]:
-        """Return the edges that a driver may be making for, for each `beyond:`.
+    def ends_from(self, start: int) -> tuple[FloatArray, list[DestinationDistribution]]:
+        """Return the least seconds from a start to each node, and where each haven may be."""
 
-        `time` is the least seconds to each node from his in_whole, `start`.
-        """
+        def found() -> tuple[FloatArray, list[DestinationDistribution]]:
+            time = self.graph.time_from(start)
+            return time, self.destinations + self._ring_destinations(start, time)
+
+        return self._kept.get(Region.ends_from, start, found, _KEPT_STATES // self.size + 1)
+
+    def _ring_destinations(self, start: int, time: FloatArray) -> list[DestinationDistribution]:
+        """Return the edges that a driver may be making for, for each `beyond:`."""
         if not self._rings:
             return []
-        graph, found, (east, north) = self.graph, [], self._offsets(start).T
-        away = self.away_m(start)
+        graph, found, offsets, away = self.graph, [], self._offsets(start), self.away_m(start)
+        nearest, bearings = self.trips.settings.haven_choice == "nearest", np.arctan2(*offsets.T)
         # By length, so that slower speeds do not move his destinations; but the nearest is in time.
         driven = graph.seconds if nearest else self._metres
         reached = time if nearest else graph.routes_from(start, driven).cost
-        arriving = reached[graph.tail] + driven
+        arriving, known = reached[graph.tail] + driven, self.trips.habits.known
         for ring in self._rings:
             radius = ring.beyond_m or 0.0
             furthest = radius + (0 if nearest else _FURTHER_M)
             edges = np.flatnonzero(
                 (away[graph.head] >= radius) & (away[graph.tail] < furthest) & np.isfinite(arriving)
             )
-            edges = edges[np.argsort(np.arctan2(east, north)[graph.head[edges]], kind="stable")]
-            later, past = arriving[edges], away[graph.head[edges]] - radius
+            edges = edges[np.argsort(bearings[graph.head[edges]], kind="stable")]
+            later, head = arriving[edges], graph.head[edges]
             if nearest:
                 weights = np.exp(USUAL_COSTS["second"] * (later.min(initial=np.inf) - later))
-            else:
-                later -= np.minimum(past, driven[edges])  # a long edge counts from its near end
-                weights = np.exp((later.min(initial=np.inf) - later) / _FADING_M)
-                weights *= self._worth(edges, past >= _FURTHER_M)
-            found.append(DestinationDistribution(ring, edges, weights))
+                found.append(DestinationDistribution(ring, edges, weights))
+                continue
+            past = away[head] - radius
+            later -= np.minimum(past, driven[edges])  # a long edge counts from its near end
+            worth, share = self._worth(edges, past >= _FURTHER_M), 0.0
+            weights = np.exp((later.min(initial=np.inf) - later) / FADING_M)
+            weights *= worth * self._centrality[head]
+            if known and known.ends and len(edges):
+                source = self._positions[start]
+                own, share = learned_ends(known.ends, source, offsets[head], worth, radius)
+                weights = share * own + (1 - share) * weights / weights.sum()
+            found.append(DestinationDistribution(ring, edges, weights, bearings[head], 1 - share))
         return found
+
+    @cached_property
+    def time_since_seen(self) -> FloatArray:
+        """The least seconds from the last sighting to each node."""
+        return self.graph.time_from(self.graph.tail[self.observed[-1]])
 
     def reaches(self, source: int, edges: BoolArray) -> bool:
         """Say whether a driver from a source can get to any of some edges."""
@@ -183,7 +212,7 @@ class Region:
         return np.asarray(self._network.length_m[self.graph.street] * abs(ends - begins) + 0.01)
 
     def _worth(self, edges: IntArray, leads_further: BoolArray) -> FloatArray:
-        """Return how many trips end on each edge, but for its distance.
+        """Return how many trips end on each edge, but for its distance and its centrality.
 
         A main road that is followed no further stands for all the streets that it leads to.
         """
@@ -195,8 +224,7 @@ class Region:
         only = np.minimum(whole.indptr[head], len(whole.arc) - 1)
         stops = leads_further | (ways_on == 0) | ((ways_on == 1) & whole.is_u_turn(in_whole, only))
         shares = class_shares(self._network, graph.street[edges])
-        arcs = np.where(stops & (shares > 1), _ARCS_OFF_THE_MAP * shares**2, shares)
-        return np.asarray(arcs * self._centrality[graph.head[edges]])
+        return np.where(stops & (shares > 1), _ARCS_OFF_THE_MAP * shares**2, shares)
 
     @cached_property
     def _centrality(self) -> FloatArray:

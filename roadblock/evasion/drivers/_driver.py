@@ -60,7 +60,8 @@ class Driver(Protocol):
         """Return routes over the edges of `trips.graph`, timed by `trips.timed`.
 
         Their weights sum to `trips.weight`, less the pairs that are stranded. After a sighting,
-        they begin there, and weigh only as much as the routes that pass it.
+        they begin there, and weigh only as much as the routes that pass it. With habits, he
+        draws in each world that `trips.habits` has `dealt`, with its factors `on_roads`.
 
         Args:
             draws: How many routes all evaders get. `allotted` shares out his part of them.

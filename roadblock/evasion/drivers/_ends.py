@@ -7,7 +7,8 @@ import numpy as np
 from roadblock.common import FloatArray, IntArray
 from roadblock.evasion.drivers._destinations import DestinationDistribution, Region
 from roadblock.evasion.drivers._driver import UnroutedPairs
-from roadblock.evasion.drivers._routes import BATCH, allotted, evenly
+from roadblock.evasion.drivers._routes import allotted, evenly
+from roadblock.evasion.habits import BATCH, World
 from roadblock.places import Located
 
 
@@ -27,6 +28,7 @@ class DrawnEnds:
 def drawn_ends(
     region: Region,
     source: int,
+    world: World,
     z: FloatArray,
     past: FloatArray,
     count: int,
@@ -38,6 +40,7 @@ def drawn_ends(
     Args:
         region: What he can use.
         source: Into the sources of its trips.
+        world: Of his habits.
         z: The weight of all routes to each state; (states,).
         past: That of the routes that pass every sighting; (states,).
         count: About how many to draw.
@@ -46,8 +49,8 @@ def drawn_ends(
     """
     trips, start = region.trips, region.starts[source]
     place, nearest = trips.sources[source], trips.settings.haven_choice == "nearest"
-    fastest_s = direct_s = region.graph.time_from(start)
-    options = region.destinations + region.ring_destinations(start, direct_s, nearest=nearest)
+    direct_s, options = region.ends_from(start)
+    fastest_s, options = direct_s, [each.in_world(trips.habits, world) for each in options]
     havens = [option.haven for option in options]
     odds = np.array([haven.weight for haven in havens])
     if nearest:
@@ -65,7 +68,7 @@ def drawn_ends(
     if region.observed:
         options, likelihood = _given_observations(region, options, start, z, past)
         shares *= likelihood
-        fastest_s = region.graph.time_from(region.graph.tail[region.observed[-1]])
+        fastest_s = region.time_since_seen
     counts, weights = allotted(shares, count, rng)
     picked = [
         each.states[evenly(each.weights * (z[each.states] > 0), draws, _offsets(draws, rng))]

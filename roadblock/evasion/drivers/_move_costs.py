@@ -34,11 +34,11 @@ def time_costs(evader: Evader, network: Network) -> tuple[float, FloatArray]:
 def move_costs(
     evader: Evader, network: Network, graph: RoutingGraph
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the cost of driving each edge, and that of each of `turns` with the edge after it."""
+    """Return the cost of the time on each edge, and that of each of `turns`."""
     driving = time_costs(evader, network)[1][network.highway[graph.street]] * graph.seconds
     costs = USUAL_COSTS | (evader.costs.model_dump(exclude_none=True) if evader.costs else {})
     turning = turn_traits(network, graph) @ np.array([costs[name] for name in TURN_TRAITS])
-    return driving, driving[graph.turns[1]] + turning
+    return driving, turning
 
 
 def turn_traits(network: Network, graph: RoutingGraph) -> BoolArray:

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from roadblock.common import BoolArray, FloatArray, IntArray, offsets_from_counts
-
-BATCH = 4  # draws come in fours: one for training, and three for the holdout
+from roadblock.evasion.habits import BATCH
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +24,7 @@ class Routes:
     weight: FloatArray  # (routes,) a share of all evaders
     source: IntArray  # (routes,) into the evader's sources
     haven: IntArray  # (routes,) into the `ends` of his `Driving`
+    world: IntArray  # (routes,) of his `Habits`; with none, the route's place in its batch
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -33,13 +33,14 @@ class Routes:
     def single(cls, link: IntArray, seconds: FloatArray, weight: float) -> "Routes":
         """Return one route, whose source and haven are not told apart from others'."""
         return cls(
-            np.array([0, len(link)]), link, seconds, np.array([weight]), *np.zeros((2, 1), int)
+            np.array([0, len(link)]), link, seconds, np.array([weight]), *np.zeros((3, 1), int)
         )
 
     @classmethod
     def joined(cls, parts: Sequence["Routes"]) -> "Routes":
         """Return several sets of routes, one after another."""
-        kinds = {"link": np.int32, "seconds": float, "weight": float, "source": int, "haven": int}
+        kinds = {"link": np.int32, "seconds": float, "weight": float}
+        kinds |= dict.fromkeys(("source", "haven", "world"), int)
         columns = {
             name: np.concatenate(
                 [np.empty(0, kind), *(getattr(p, name) for p in parts)], dtype=kind
@@ -67,15 +68,16 @@ class Routes:
 
     def split(self) -> tuple["Routes", "Routes"]:
         """Return the training routes, and the holdout. Each set stands for all the evaders."""
-        is_first = np.arange(len(self)) % BATCH == 0
+        is_first = self.world % BATCH == 0
         return self.only(is_first, BATCH), self.only(~is_first, BATCH / (BATCH - 1))
 
     def only(self, is_kept: BoolArray, scale: float = 1.0) -> "Routes":
         """Return some of the routes, with their weights scaled. `is_kept` is (routes,)."""
         lengths = np.diff(self.indptr)
         indptr, steps = offsets_from_counts(lengths[is_kept]), np.repeat(is_kept, lengths)
-        by_route = scale * self.weight[is_kept], self.source[is_kept], self.haven[is_kept]
-        return Routes(indptr, self.link[steps], self.seconds[steps], *by_route)
+        labels = (each[is_kept] for each in (self.source, self.haven, self.world))
+        weight = scale * self.weight[is_kept]
+        return Routes(indptr, self.link[steps], self.seconds[steps], weight, *labels)
 
 
 def allotted(

@@ -1,32 +1,37 @@
 """A haven that is a guess, for a driver who needs a chain for each: a few junctions stand in."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from roadblock.common import BoolArray
 from roadblock.evasion.drivers._spread import HavenSpread
-from roadblock.evasion.drivers._trip_groups import Destination, GroupChain, TripGroup
+from roadblock.evasion.drivers._trip_groups import Destination, TripGroup
 from roadblock.network import RoutingGraph
 
 _STAND_INS = 48
 _MOST_STAND_INS = 400  # for all of one evader's havens
 
 
-def with_stand_ins(
-    exact: list[GroupChain], spread: HavenSpread, chain_of: Callable[[TripGroup], GroupChain]
-) -> Iterator[GroupChain]:
-    """Yield an evader's chains; in place of one to a guess, those to its stand-ins."""
-    havens = [{end.haven for end in each.group.destinations} for each in exact]
+def with_stand_ins(exact: list[TripGroup], spread: HavenSpread) -> tuple[int, Iterator[TripGroup]]:
+    """Return an evader's groups; in place of one to a guess, those to its stand-ins.
+
+    They are made as they are needed, so the first result is the most that there can be.
+    """
+    havens = [{end.haven for end in group.destinations} for group in exact]
     guesses = {haven for some in havens for haven in some if spread.deviation_m(haven)}
     count = min(max(_MOST_STAND_INS // max(len(guesses), 1), 1), _STAND_INS)
-    for each, some in zip(exact, havens, strict=True):
-        if guesses.isdisjoint(some):
-            yield each
+    most, parts = 0, list[Iterable[TripGroup]]()
+    for group, some in zip(exact, havens, strict=True):
+        if guesses.isdisjoint(some) or group.inverted:
+            most += 1
+            parts.append(_inverted(group, spread, count) if some & guesses else [group])
         else:
-            regrouped = _inverted if each.group.inverted else _to_stand_ins
-            yield from map(chain_of, regrouped(each.group, spread, count))
+            most += count * len(set(group.destinations))
+            parts.append(_to_stand_ins(group, spread, count))
+    return most, chain.from_iterable(parts)
 
 
 def _ends(

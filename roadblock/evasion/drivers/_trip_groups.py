@@ -1,7 +1,7 @@
 """An evader's sources and havens as groups of trips: one for each Markov chain."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +63,12 @@ class TripGroup:
         graph = self.graph
         gains = self.time[graph.head[goes]] < self.time[graph.tail[came]]
         return graph.is_u_turn(came, goes) & ~gains
+
+    def with_costs(self, factors: FloatArray) -> "TripGroup":
+        """Return the trips of a driver to whom each edge seems so many times as slow."""
+        graph = replace(self.graph, seconds=self.graph.seconds * factors)
+        time = graph.time_from(self.sources) if self.inverted else graph.time_to(self.targets)
+        return replace(self, graph=graph, time=time)
 
     @property
     def inverted(self) -> bool:

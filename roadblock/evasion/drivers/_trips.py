@@ -1,6 +1,6 @@
 """What a driver is given: one evader's sources, havens and streets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from roadblock.common import FloatArray, IntArray
 from roadblock.evasion.drivers._observations import Observations
 from roadblock.evasion.drivers._routes import Routes
 from roadblock.evasion.drivers._spread import HavenSpread
+from roadblock.evasion.habits import BATCH, Habits, World
 from roadblock.network import AccessProfile, Network, RoutingGraph, routing_graph
 from roadblock.places import Located, Places, Seen
 from roadblock.scenario import Evader, Scenario, Uncertainty, origin_of
@@ -28,6 +29,7 @@ class Trips:
     havens: list[Located]
     sightings: tuple[Seen, ...]
     spread_m: float  # the standard deviation of a haven that is a guess
+    habits: Habits
     origin: str  # the scenario, as messages name it
     is_rough: bool = False  # nothing will be proven on his chains, so they may lose 0.006 points
 
@@ -74,6 +76,7 @@ class Trips:
         weight: FloatArray,
         source: IntArray,
         haven: IntArray,
+        world: World = None,
     ) -> Routes:
         """Return routes over edges of `graph`, at his pace. The arguments are those of `Routes`."""
         running, lengths = np.append(0, np.cumsum(self.graph.seconds.take(edge))), np.diff(indptr)
@@ -81,12 +84,16 @@ class Trips:
         if self.observations:  # he was seen part of the way along his first edge
             seconds -= np.repeat(self.observations.lead_s(np.append(edge, 0)[indptr[:-1]]), lengths)
         seconds /= self.pace
-        return Routes(indptr, edge.astype(np.int32, copy=False), seconds, weight, source, haven)
+        worlds = np.arange(len(weight)) % BATCH if world is None else np.full(len(weight), world)
+        link = edge.astype(np.int32, copy=False)
+        return Routes(indptr, link, seconds, weight, source, haven, worlds)
 
 
 def trips_from_scenario(scenario: Scenario, network: Network, places: Places) -> list[Trips]:
     """Return the trips of each evader who has any weight."""
     total, wait = sum(e.weight for e in scenario.evaders), scenario.network.ferry_wait or 0.0
+    spreads = scenario.uncertainty or Uncertainty()
+    habits = Habits(network, spreads.habits or 0.0, spreads.seed)
     return [
         Trips(
             name=evader.name or f"Evader {number + 1}",
@@ -100,7 +107,8 @@ def trips_from_scenario(scenario: Scenario, network: Network, places: Places) ->
             sources=places.sources[number],
             havens=places.havens[number],
             sightings=places.sightings,
-            spread_m=(scenario.uncertainty or Uncertainty()).havens,
+            spread_m=spreads.havens,
+            habits=replace(habits, known=places.learned.get(evader.learned or "")),
             origin=origin_of(scenario),
         )
         for number, evader in enumerate(scenario.evaders)

@@ -1,8 +1,10 @@
 """`typical`: a driver who chooses among whole routes, and dislikes turns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from roadblock.common import (
     IntArray,
     Progress,
     duration,
+    group_numbers,
     members,
     offsets_from_counts,
     runs,
@@ -22,7 +25,8 @@ from roadblock.evasion.drivers._ends import DrawnEnds, drawn_ends
 from roadblock.evasion.drivers._move_costs import move_costs, time_costs
 from roadblock.evasion.drivers._routes import Routes
 from roadblock.evasion.drivers._trips import Trips
-from roadblock.markov import LEAST_WEIGHT, RouteChoice
+from roadblock.evasion.habits import World
+from roadblock.markov import LEAST_WEIGHT, Layout, RouteChoice
 from roadblock.places import Located
 
 _BATCH_STATES = 3_000_000  # sources times states that are held at once
@@ -36,11 +40,35 @@ class _Drawn:
 
     parts: list[Routes] = field(default_factory=list)
     ends: dict[RouteEnd, int] = field(default_factory=dict)
-    unrouted: UnroutedPairs = field(default_factory=UnroutedPairs)
-    raised: float = 1.0  # the largest `RouteChoice.raised`
+    unrouted: dict[int, UnroutedPairs] = field(default_factory=dict)  # by source
+    raised: list[float] = field(default_factory=list)  # each `RouteChoice.raised`
     driven_s: float = 0.0
     fastest_s: float = 0.0  # to the same ends, from where the routes begin
     direct_s: float = 0.0  # and from the sources
+
+
+class _World(NamedTuple):
+    """One world of his `Habits`."""
+
+    number: World
+    share: float  # of each source's getaways
+    choice: RouteChoice
+
+
+def _in_world(progress: Progress, world: int) -> Progress:
+    return lambda step: progress(f"{step} (habits {world + 1})")
+
+
+def _alike_in_each_world(routes: Routes) -> Routes:
+    """Give a source's routes, after a sighting, their mean weight in every world that has them.
+
+    By Bayes's rule one or two worlds would take it all, for what they make of the roads behind him.
+    """
+    pair = group_numbers(routes.source, routes.world)
+    total, source = np.bincount(pair, routes.weight), np.zeros(len(np.unique(pair)), dtype=int)
+    source[pair] = routes.source
+    mean = np.bincount(source, total)[source] / np.bincount(source)[source]
+    return replace(routes, weight=routes.weight * (mean / total.clip(min=1e-300))[pair])
 
 
 class TypicalDriver:
@@ -50,6 +78,7 @@ class TypicalDriver:
 
     def __init__(self, trips: Trips) -> None:
         self.trips, self._region = trips, Region(trips)
+        self._layouts: dict[tuple[int, ...], Layout] = {}  # by the sources, for the next world
         if len(trips.source_nodes) * self._region.size > _MOST_WORK:
             raise InputError(
                 f"{trips.sources[0].where}: {len(trips.source_nodes):,} sources on "
@@ -69,37 +98,63 @@ class TypicalDriver:
             odds = odds / max(odds.sum(), 1e-300)
         drawn = self._drawn(count * odds, rng, progress)
         routes, lambda_ = Routes.joined(drawn.parts), time_costs(trips.settings, trips.network)[0]
+        weight = float(routes.weight.sum())
+        if trips.observations and trips.habits.spread:
+            routes = _alike_in_each_world(routes)
         detour = max(drawn.driven_s / drawn.fastest_s - 1, 0.0) if drawn.fastest_s else 0.0
-        warnings = self._warnings(drawn, float(routes.weight.sum()))
-        return routes, Driving(list(drawn.ends), lambda_, detour, drawn.unrouted, warnings)
+        warnings = self._warnings(drawn, weight)
+        unrouted = UnroutedPairs.joined(list(drawn.unrouted.values()))
+        return routes, Driving(list(drawn.ends), lambda_, detour, unrouted, warnings)
 
     def _drawn(self, counts: FloatArray, rng: np.random.Generator, progress: Progress) -> _Drawn:
-        """Draw about `counts` routes from each source: first their ends, and then the ways."""
-        region, drawn = self._region, _Drawn()
-        for choice, sources, z in self._weights(progress):
-            drawn.raised, past, begun = max(drawn.raised, choice.raised), z, None
-            for edges in region.observed:
-                past, begun = choice.past(past, edges)
-            batch = [
-                drawn_ends(region, each, z[i], past[i], round(counts[each]), rng, drawn.unrouted)
-                for i, each in enumerate(sources)
-            ]
-            sizes = np.array([len(ends.state) for ends in batch])
-            rows, last = np.repeat(np.arange(len(batch)), sizes), [ends.state for ends in batch]
-            indptr, states = choice.draw(past, rows, np.concatenate(last), rng, begun)
-            for ends, (low, high) in zip(batch, pairwise(offsets_from_counts(sizes)), strict=True):
-                if high > low:
-                    visited = states[indptr[low] : indptr[high]]
-                    self._add(drawn, ends, indptr[low : high + 1] - indptr[low], visited)
+        """Draw about `counts` routes from each source, shared out among the worlds."""
+        drawn, sources = _Drawn(), np.array(list(self._region.starts))
+        for world, dealt, share in self.trips.habits.dealt(len(sources)):
+            told = progress if world is None else _in_world(progress, world)
+            for choice, batch, z in self._weights(world, sources[dealt].tolist(), told):
+                drawn.raised.append(choice.raised)
+                self._draw(drawn, _World(world, share, choice), batch, z, counts[batch], rng)
         return drawn
 
-    def _weights(self, progress: Progress) -> Iterator[tuple[RouteChoice, list[int], FloatArray]]:
+    def _draw(
+        self,
+        drawn: _Drawn,
+        world: _World,
+        sources: list[int],
+        z: FloatArray,
+        counts: FloatArray,
+        rng: np.random.Generator,
+    ) -> None:
+        """Add the routes of some sources in one world: first their ends, and then the ways."""
+        region, past, begun, batch = self._region, z, None, []
+        for edges in region.observed:
+            past, begun = world.choice.past(past, edges)
+        for row, (source, count) in enumerate(zip(sources, world.share * counts, strict=True)):
+            unrouted = drawn.unrouted[source] = UnroutedPairs()  # it is alike in every world
+            batch.append(
+                drawn_ends(
+                    region, source, world.number, z[row], past[row], round(count), rng, unrouted
+                )
+            )
+        sizes = np.array([len(ends.state) for ends in batch])
+        rows, last = np.repeat(np.arange(len(batch)), sizes), [ends.state for ends in batch]
+        indptr, states = world.choice.draw(past, rows, np.concatenate(last), rng, begun)
+        for ends, (low, high) in zip(batch, pairwise(offsets_from_counts(sizes)), strict=True):
+            if high > low:
+                own = indptr[low : high + 1] - indptr[low], states[indptr[low] : indptr[high]]
+                self._add(
+                    drawn, replace(ends, weight=world.share * ends.weight), *own, world.number
+                )
+
+    def _weights(
+        self, world: World, sources: list[int], progress: Progress
+    ) -> Iterator[tuple[RouteChoice, list[int], FloatArray]]:
         """Yield batches of sources, with their factorisation and their `z`: (sources, states)."""
         region, graph = self._region, self._region.graph
-        waiting, size = [list(region.starts)], max(_BATCH_STATES // region.size, 1)
+        waiting, size = [sources], max(_BATCH_STATES // region.size, 1)
         while waiting:
             progress("Weighing the typical driver's routes")
-            choice = self._choice(group := waiting.pop())
+            choice = self._choice(world, group := waiting.pop())
             for first in range(0, len(group), size):
                 progress(f"Drawing getaways: source {first + 1:,} of {len(group):,}")
                 sources, z = group[first:][:size], choice.weights(choice.starts[first:][:size])
@@ -114,21 +169,35 @@ class TypicalDriver:
                 if kept:
                     yield choice, [sources[row] for row in kept], z[kept]
 
-    def _choice(self, sources: list[int]) -> RouteChoice:
+    def _choice(self, world: World, sources: list[int]) -> RouteChoice:
         """Return the factorised moves, with a start state after the region's for each source."""
         region, graph = self._region, self._region.graph
         (came, goes), nodes = graph.turns, np.array([region.starts[each] for each in sources])
         starts = region.size + np.arange(len(sources))
         start, sets_off = members(graph.indptr, nodes)
-        last, ends = region.arrivals(np.arange(len(graph.arc)), from_edges=True)
+        (driving, turning), (last, ends) = self._moves
         there, at_once = region.arrivals(nodes, from_edges=False)
-        driving, moving = move_costs(self.trips.settings, self.trips.network, graph)
+        driving = driving * self.trips.habits.on_roads(world, graph)
+        moving = driving[goes] + turning
         cost = np.concatenate([moving, driving[sets_off], np.zeros(len(last) + len(there))])
         tail = np.concatenate([came, starts[start], last, starts[there]])
         head = np.concatenate([goes, sets_off, ends, at_once])
-        return RouteChoice(region.size + len(sources), tail, head, cost, starts)
+        layout = None if world is None else self._layouts.get(key := tuple(sources))
+        choice = RouteChoice(region.size + len(sources), tail, head, cost, starts, layout)
+        if world is not None:
+            self._layouts[key] = choice.layout
+        return choice
 
-    def _add(self, drawn: _Drawn, ends: DrawnEnds, indptr: IntArray, states: IntArray) -> None:
+    @cached_property
+    def _moves(self) -> tuple[tuple[FloatArray, FloatArray], tuple[IntArray, IntArray]]:
+        """What is alike in every world: the `move_costs`, and the moves that end a route."""
+        graph = self._region.graph
+        costs = move_costs(self.trips.settings, self.trips.network, graph)
+        return costs, self._region.arrivals(np.arange(len(graph.arc)), from_edges=True)
+
+    def _add(
+        self, drawn: _Drawn, ends: DrawnEnds, indptr: IntArray, states: IntArray, world: World
+    ) -> None:
         """Add one source's routes, given as the states that they visit, and their times."""
         graph, lengths = self._region.graph, self._until_arrival(ends, indptr, states)
         assert graph.in_whole is not None
@@ -137,7 +206,7 @@ class TypicalDriver:
         haven = self._labels(ends, last_edge, drawn.ends)
         source, indptr = np.full(len(haven), ends.source), offsets_from_counts(lengths)
         drawn.parts.append(
-            self.trips.timed(indptr, graph.in_whole[edge], ends.weight, source, haven)
+            self.trips.timed(indptr, graph.in_whole[edge], ends.weight, source, haven, world)
         )
 
         weight, node = ends.weight[lengths > 0], graph.head[last_edge[lengths > 0]]
@@ -183,10 +252,11 @@ class TypicalDriver:
 
     def _warnings(self, drawn: _Drawn, weight: float) -> list[str]:
         warnings, name, observations = [], self.trips.name, self.trips.observations
-        if drawn.raised != 1:
+        # Among many worlds, a few may have a cheap loop by chance.
+        if (raised := (np.median if self.trips.habits.spread else max)(drawn.raised)) != 1:
             warnings.append(
                 f"Loops on this network are so cheap that {name} would circle for ever. All his "
-                f"costs were raised by {drawn.raised - 1:.0%}, so he keeps nearer to the best "
+                f"costs were raised by {raised - 1:.0%}, so he keeps nearer to the best "
                 "route."
             )
         if observations and weight:

@@ -90,7 +90,9 @@ class Algorithm(core.QgsProcessingAlgorithm):
         feedback.pushInfo(printed[0])  # the headline, which the table has pushed out of sight
         feedback.pushInfo(f"Briefing map: {page.as_uri()}")
         if run.is_ticked("LOAD"):
-            title = f"{self.TITLE}: {plan['capture_probability']:.1%}"
+            figure, ends = plan["capture_probability"], plan.get("likely_range")
+            told = f"{figure:.0%} ({ends[0]:.0%} to {ends[1]:.0%})" if ends else f"{figure:.1%}"
+            title = f"{self.TITLE}: {told}"
             self._result = run.folder / "plan.gpkg", title
         return {
             "OUTPUT": str(run.folder),

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         place_record,
         plain,
         plan_document,
+        range_columns,
         roadblock_records,
         totals,
     )
@@ -46,7 +47,12 @@ if TYPE_CHECKING:
     from roadblock.report.content._wording import (
         against_saved,
         closeness,
+        digits,
+        figure,
+        how_sure,
+        likely,
         only_sees,
+        span,
         turning,
         verbs,
         wary_trials,

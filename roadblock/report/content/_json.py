@@ -31,6 +31,7 @@ _TOTALS = (
     "greedy_probability",
     "evaluations",
 )
+_IF_KNOWN = ("unwary_probability", "likely_range", "unwary_range")
 # The libraries whose version can change a plan.
 _PACKAGES = ("roadblock", "numpy", "scipy", "highspy", "osmnx", "osmium")
 
@@ -82,12 +83,17 @@ def totals(result: Result) -> dict[str, Any]:
         "preset": result.scenario.preset or "basic",
     }
     error = {"standard_error": result.sampling.standard_error} if result.sampling else {}
-    unwary = (
-        {}
-        if result.unwary_probability is None
-        else {"unwary_probability": result.unwary_probability}
-    )
-    return named | {name: getattr(result, name) for name in _TOTALS} | error | unwary
+    named |= {name: getattr(result, name) for name in _TOTALS} | error
+    return named | {n: getattr(result, n) for n in _IF_KNOWN if getattr(result, n) is not None}
+
+
+def range_columns(figures: Mapping[str, Any]) -> dict[str, float]:
+    """Return the ranges among a plan's `totals` as a table has them: `likely_low` and so on."""
+    return {
+        f"{name}_{end}": value
+        for name in ("likely", "unwary")
+        for end, value in zip(("low", "high"), figures.get(f"{name}_range", ()), strict=False)
+    }
 
 
 def roadblock_records(result: Result) -> list[dict[str, Any]]:
@@ -97,6 +103,7 @@ def roadblock_records(result: Result) -> list[dict[str, Any]]:
         () if result.scenario.response is not None else (*CLOCK_FIELDS, "on_time_probability")
     )
     without += () if result.situation and result.situation.start_s is not None else ("ready_at",)
+    without += () if result.likely_range else ("rests_on_guess",)
     return [plain(_record(roadblock, without)) for roadblock in result.roadblocks]
 
 

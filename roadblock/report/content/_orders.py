@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from roadblock.analysis import Drive, Result, Roadblock
 from roadblock.common import compass_point, counted, duration, percent, time_of_day
-from roadblock.report.content._wording import verbs, without_reaction
+from roadblock.report.content._wording import how_sure, verbs, without_reaction
 
 _PROBABLY = 0.5
 
@@ -104,7 +104,7 @@ def briefing(result: Result) -> Iterator[str]:
         f"{percent(result.capture_probability, 0)} chance of {verbs(result).stopping} him, with "
         f"{sent} of {counted(cars, 'car')}. {'. '.join(story(result))}."
     )
-    yield from filter(None, [without_reaction(result)])
+    yield from filter(None, [how_sure(result), without_reaction(result)])
     if result.changed is not None:
         yield (
             f"Orders changed for: {', '.join(result.changed)}."

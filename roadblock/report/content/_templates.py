@@ -55,5 +55,5 @@ class Templates:
         environment.filters.update(
             percent=percent, duration=duration, counted=counted, compass=compass_point
         )
-        environment.globals.update(colours=COLOURS, label_pieces=_LABEL_JOINS.split)
+        environment.globals.update(colours=COLOURS, digits=1, label_pieces=_LABEL_JOINS.split)
         return environment

@@ -7,6 +7,48 @@ from typing import NamedTuple
 from roadblock.analysis import Result, Roadblock, Stress, TurnOff
 from roadblock.common import NOISE, percent, written_distance
 
+_COARSE = 15  # points; the ends of a wider range are given to the nearest 5
+
+
+def digits(result: Result) -> int:
+    """Return the decimals of a plan's percentages. A figure that has a range supports none."""
+    return 0 if result.likely_range else 1
+
+
+def figure(result: Result, share: float | None = None) -> str:
+    """Return the plan's figure, or another of its shares, with no more digits than it supports."""
+    return percent(result.capture_probability if share is None else share, digits(result))
+
+
+def span(share: float, ends: Sequence[float]) -> str | None:
+    """Return a figure's range in whole points; None if both ends are the same.
+
+    >>> span(0.55, [0.412, 0.664]), span(0.79, [0.762, 0.8]), span(0.8, [0.799, 0.8])
+    ('40 to 65', '76 to 80', None)
+    """
+    step, middle = 5 if 100 * (ends[1] - ends[0]) >= _COARSE else 1, round(100 * share)
+    low, high = (step * round(100 * end / step) for end in ends)
+    return None if low == high else f"{min(low, middle)} to {max(high, middle)}"
+
+
+def likely(share: float, ends: Sequence[float] | None) -> str | None:
+    """Return how far a figure holds, if it has a range."""
+    if ends is None:
+        return None
+    if (between := span(share, ends)) is None:
+        return f"About {percent(share, 0)}, whichever roads drivers here prefer."
+    return f"About {percent(share, 0)}; {between} if drivers here differ from ours."
+
+
+def how_sure(result: Result) -> str | None:
+    """Return a plan's range in words, and the posts that rest most on a guess."""
+    told = likely(result.capture_probability, result.likely_range)
+    if not (ranks := [str(post.rank) for post in result.roadblocks if post.rests_on_guess]):
+        return told
+    *others, last = ranks
+    posts = f"Posts {', '.join(others)} and {last} rest" if others else f"Post {last} rests"
+    return f"{told} {posts} most on a guess of the roads that he takes."
+
 
 def closeness(result: Result) -> str:
     """Return how near the plan is to the best possible, rounded down so that it stays true."""
@@ -17,28 +59,31 @@ def closeness(result: Result) -> str:
     sampling = result.sampling
     value = sampling.searched_probability if sampling else result.capture_probability
     bound = sampling.searched_bound if sampling else result.upper_bound
-    tenths = min(math.floor(1000 * value / max(bound, NOISE) + 1e-9), 999)
+    unit = 10 ** digits(result)
+    near = min(math.floor(100 * unit * value / max(bound, NOISE) + 1e-9), 100 * unit - 1) / unit
     of = f"on {sampling.searched:,} drawn getaways" if sampling else "possible"
     of += ", not counting drivers sent into another post" if result.turn_offs else ""
-    return f"at least {max(tenths, 0) / 10:g}% of the best {of}"
+    return f"at least {max(near, 0):g}% of the best {of}"
 
 
 def against_saved(result: Result) -> str | None:
     """Return how a plan that was scored compares with the figure in its file."""
     if (saved := result.saved_probability) is None:
         return None
-    points = round(100 * result.capture_probability, 1) - round(100 * saved, 1)
-    change = (
-        f"{abs(points):.1f} points {'more' if points > 0 else 'less'}" if points else "the same"
-    )
-    return f"Saved as {percent(saved)}; now {percent(result.capture_probability)}, {change}."
+    places = digits(result)
+    points = round(100 * result.capture_probability, places) - round(100 * saved, places)
+    size, way = f"{abs(points):.{places}f}", "more" if points > 0 else "less"
+    change = f"{size} point{'s' * (size != '1')} {way}" if points else "the same"
+    return f"Saved as {figure(result, saved)}; now {figure(result)}, {change}."
 
 
 def without_reaction(result: Result) -> str | None:
     """Return what a plan for drivers who react gives if they do not."""
     if (unwary := result.unwary_probability) is None:
         return None
-    return f"{percent(unwary)} if he does not react to a post. The reaction is assumed, not fitted."
+    between = result.unwary_range and span(unwary, result.unwary_range)
+    told = figure(result, unwary) + (f" ({between})" if between else "")
+    return f"{told} if he does not react to a post. The reaction is assumed, not fitted."
 
 
 def wary_trials(stress: Stress) -> list[tuple[str, float]]:

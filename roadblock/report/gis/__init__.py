@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         street_lines,
         streets_layer,
     )
+    from roadblock.report.gis._learned import write_learned
     from roadblock.report.gis._posts import write_posts_csv, write_posts_geojson, write_posts_gpx
 else:
     __getattr__ = lazy_exports(__name__)

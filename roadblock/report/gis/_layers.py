@@ -27,6 +27,7 @@ from roadblock.report.content import (
     place_record,
     plan_document,
     point_places,
+    range_columns,
     reach_outline,
     require_map,
     roadblock_records,
@@ -72,6 +73,7 @@ ROADBLOCK_FIELDS: dict[str, type] = {
     "avoided_probability": float,
     "hold_until_s": float,
     "optional": bool,
+    "rests_on_guess": bool,
 }
 _TURN_OFF_FIELDS = {"rank": int, "share": float, "turns_round": bool, "onto": str}
 _PLACE_FIELDS = {
@@ -150,6 +152,7 @@ def tables(result: Result) -> list[OutputLayer]:
     """Return the totals, the havens and the scenario, which have no shapes."""
     document = plan_document(result)
     row = {name: value for name, value in document.items() if not isinstance(value, list | dict)}
+    row |= range_columns(document)
     types: dict[str, type] = dict.fromkeys(row, float)
     types |= {"name": str, "preset": str, "method": str}
     types |= {name: bool for name, value in row.items() if isinstance(value, bool)}

@@ -16,6 +16,7 @@ from roadblock.report.content import (
     cars_sent,
     closed_lines,
     crowded_roles,
+    figure,
     haven_circles,
     moment,
     plain,
@@ -134,7 +135,7 @@ def _posts(result: Result) -> list[dict[str, Any]]:
             "at": [post.lat, post.lon],
             "facing": post.facing_deg,
             "fixed": post.fixed,
-            "cumulative": percent(post.cumulative_probability),
+            "cumulative": figure(result, post.cumulative_probability),
             "streets": [path_of(line) for line in lines if on_street],
             "turns": [
                 {

@@ -30,7 +30,7 @@ def sweep_page(sweep: Sweep, basemap: SweepBasemap) -> Page:
                 "label": texts[site.label],
                 "at": _position(site.lat, site.lon),
                 "runs": list(site.stops),
-                "stops": percent(site.mean_capture_probability),
+                "stops": percent(site.mean_capture_probability, sweep.digits),
             }
             for site in sweep.sites
         ],
@@ -49,6 +49,7 @@ def sweep_page(sweep: Sweep, basemap: SweepBasemap) -> Page:
     body = SWEEP_TEMPLATES.render(
         "sweep.html",
         sweep=sweep,
+        digits=sweep.digits,
         lowest=min(figures),
         middle=median(figures),
         highest=max(figures),
@@ -89,21 +90,21 @@ def _run(sweep: Sweep, run: Run, basemap: SweepBasemap, texts: _Texts, shared: l
     }
     if isinstance(answer, Failure):
         return record | {"posts": [], "warnings": [texts[answer.message]], "assumptions": []}
-    assumptions = answer.assumptions
+    assumptions = [*filter(None, [answer.likely]), *answer.assumptions]
     if unstoppable := answer.totals["unstoppable_probability"]:
         beyond_reach = f"{percent(unstoppable)} of evaders cannot be stopped, whatever the budget."
         assumptions = [beyond_reach, *assumptions]
     return record | {
         "capture": answer.capture_probability,
-        "figure": percent(answer.capture_probability),
+        "figure": percent(answer.capture_probability, sweep.digits),
         "closeness": texts[answer.closeness],
-        "posts": [_post(post, texts) for post in answer.roadblocks],
+        "posts": [_post(post, texts, sweep.digits) for post in answer.roadblocks],
         "warnings": [texts[text] for text in answer.warnings if text not in shared],
         "assumptions": [texts[text] for text in assumptions],
     }
 
 
-def _post(post: dict[str, Any], texts: _Texts) -> dict[str, Any]:
+def _post(post: dict[str, Any], texts: _Texts, digits: int) -> dict[str, Any]:
     orders = [post["device"], "Already in place" if post["fixed"] else post.get("station")]
     if post.get("ready_s") is not None and not post["fixed"]:
         orders.append(f"ready after {duration(post['ready_s'])}")
@@ -112,7 +113,7 @@ def _post(post: dict[str, Any], texts: _Texts) -> dict[str, Any]:
         "at": _position(post["lat"], post["lon"]),
         "fixed": post["fixed"],
         "orders": [texts[order] for order in orders if order],
-        "total": percent(post["cumulative_probability"]),
+        "total": percent(post["cumulative_probability"], digits),
     }
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from roadblock.analysis import Result
 from roadblock.network import Network
 from roadblock.places import Located, Places
-from roadblock.report.content import closeness, plain, roadblock_records, totals, verbs
+from roadblock.report.content import closeness, likely, plain, roadblock_records, totals, verbs
 from roadblock.scenario import MapSettings
 
 FINISHED = ".finished"  # the folder, beside the outputs, that lets a sweep go on
@@ -32,6 +32,11 @@ class Findings:
     @property
     def capture_probability(self) -> float:
         return float(self.totals["capture_probability"])
+
+    @property
+    def likely(self) -> str | None:
+        """How far that holds, in words; None if it has no range."""
+        return likely(self.capture_probability, self.totals.get("likely_range"))
 
 
 @dataclass(frozen=True)
@@ -121,6 +126,11 @@ class Sweep:
     @cached_property
     def planned(self) -> dict[Run, Findings]:
         return {run: run.answer for run in self.runs if isinstance(run.answer, Findings)}
+
+    @property
+    def digits(self) -> int:
+        """The decimals of its percentages: none, if any figure has a range."""
+        return 0 if any(findings.likely for findings in self.planned.values()) else 1
 
     @cached_property
     def failed(self) -> dict[Run, Failure]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from roadblock.report.content import range_columns
 from roadblock.scenario import PLAN_FORMAT
 from roadblock.sweep.report._result import Failure, Findings, Run, Sweep
 
@@ -50,6 +51,7 @@ def run_fields(sweep: Sweep) -> dict[str, type]:
     texts = dict.fromkeys(("error", "warnings", "posts", "file"), str)
     reacts = any(_UNWARY in found.totals for found in sweep.planned.values())
     last = dict.fromkeys([_UNWARY] * reacts, float)
+    last |= {name: float for own in sweep.planned.values() for name in range_columns(own.totals)}
     return fields | {"status": str, "roadblocks": int} | figures | position | texts | last
 
 
@@ -64,7 +66,8 @@ def run_row(run: Run) -> dict[str, Any]:
         "warnings": " ".join(answer.warnings),
         "posts": " | ".join(post["label"] for post in answer.roadblocks),
     }
-    return _figures(answer) | {"roadblocks": len(answer.roadblocks)} | row | texts
+    figures = _figures(answer, _UNWARY) | range_columns(answer.totals)
+    return figures | {"roadblocks": len(answer.roadblocks)} | row | texts
 
 
 def site_rows(sweep: Sweep) -> list[dict[str, Any]]:
@@ -99,11 +102,12 @@ def _record(run: Run) -> dict[str, Any]:
     if isinstance(answer, Failure):
         return record | {"status": "failed", "error": answer.message}
     lists = {"roadblocks": answer.roadblocks, "warnings": answer.warnings}
-    return record | {"status": "ok"} | _figures(answer) | lists
+    figures = _figures(answer, _UNWARY, "likely_range", "unwary_range")
+    return record | {"status": "ok"} | figures | lists
 
 
-def _figures(answer: Findings) -> dict[str, Any]:
-    return {name: answer.totals[name] for name in (*_TOTALS, _UNWARY) if name in answer.totals}
+def _figures(answer: Findings, *more: str) -> dict[str, Any]:
+    return {name: answer.totals[name] for name in (*_TOTALS, *more) if name in answer.totals}
 
 
 def _column(key: str) -> str:

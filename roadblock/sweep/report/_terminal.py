@@ -4,6 +4,7 @@ from rich.console import Group, RenderableType
 
 from roadblock.common import counted, first_few, percent
 from roadblock.report import line, table
+from roadblock.report.content import span
 from roadblock.sweep.report._result import Findings, Run, Sweep
 
 _LISTED_RUNS = 24
@@ -15,8 +16,8 @@ _NAMED_RUNS = 3
 def sweep_text(sweep: Sweep) -> RenderableType:
     """Return the headline, the runs or the weakest of them, and the sites that recur most."""
     figures = [findings.capture_probability for findings in sweep.planned.values()]
-    span = " to ".join(dict.fromkeys([percent(min(figures)), percent(max(figures))]))
-    headline = f"{sweep.name}: {span} capture probability in {counted(len(figures), 'run')}"
+    ends = " to ".join(dict.fromkeys(percent(end(figures), sweep.digits) for end in (min, max)))
+    headline = f"{sweep.name}: {ends} capture probability in {counted(len(figures), 'run')}"
     parts: list[RenderableType] = [line(headline, "bold")]
 
     listed = list(sweep.planned.items())
@@ -24,10 +25,11 @@ def sweep_text(sweep: Sweep) -> RenderableType:
         listed = sorted(listed, key=lambda pair: pair[1].capture_probability)[: _LISTED_RUNS // 2]
         parts.append(line(f"These are the {len(listed)} lowest; sweep.csv has every run."))
     headings = ["#", "Run", "Roadblocks", "Capture", "Bound", "Unstoppable"]
+    headings += ["Likely range"] * (not sweep.digits)
     parts.append(table(headings, (_row(sweep, *pair) for pair in listed), words={"Run"}))
 
     recurring = [
-        [site.label, str(site.runs), percent(site.mean_capture_probability)]
+        [site.label, str(site.runs), percent(site.mean_capture_probability, sweep.digits)]
         for site in sweep.sites[:_LISTED_SITES]
         if site.runs > 1
     ]
@@ -67,7 +69,10 @@ def sweep_errors(sweep: Sweep) -> list[str]:
 
 def _row(sweep: Sweep, run: Run, findings: Findings) -> list[str]:
     shares = ("capture_probability", "upper_bound", "unstoppable_probability")
-    figures = (percent(findings.totals[name]) for name in shares)
+    figures = [percent(findings.totals[name], sweep.digits) for name in shares]
+    if not sweep.digits:
+        ends = findings.totals.get("likely_range")
+        figures.append((ends and span(findings.capture_probability, ends)) or "-")
     return [str(run.number), sweep.label(run), str(len(findings.roadblocks)), *figures]
 
 
