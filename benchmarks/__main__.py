@@ -15,6 +15,7 @@ NAMES = (
     "realistic",
     "realistic_speed",
     "fleeing",
+    "habits",
     "dispatch",
     "app",
     "taxis",

@@ -19,7 +19,8 @@ def driven_forwards(case: Case, plan: Result, runs: int) -> float:
     network, scenario, graph = case.network, case.scenario, case.model.evaders[0].trips.graph
     assert scenario.uncertainty and scenario.response
     (came, goes), count, rng = graph.turns, len(graph.arc), np.random.default_rng(7)
-    driving, moving = move_costs(case.scenario.evaders[0], network, graph)
+    driving, turning = move_costs(case.scenario.evaders[0], network, graph)
+    moving = driving[graph.turns[1]] + turning
     weight = np.exp(-moving)
     factors = splu((eye_array(count) - csr_array((weight, (came, goes)), (count, count))).tocsc())
     begins, ends = graph.spans(np.arange(count))

@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -58,27 +57,33 @@ def holding() -> Iterator[Figure]:
     )
 
 
-def speed() -> Iterator[Figure]:
+def porto_plans(folder: str) -> Iterator[tuple[str, list[str]]]:
+    """Yield the havens of each plan that is timed, and Python's arguments for it."""
     cars = ", ".join(
         f'{{ at = "{at}", name = "{name}", cars = 1 }}' for name, at in cars_in_porto(6).items()
     )
     shared = [
         *("-m", "roadblock", "plan", f"--network={city_file('porto')}", "--budget=6"),
         *("--source={}, {}".format(*SOURCE), "--set=response.delay=120"),
-        f"--set=response.stations=[{cars}]",
+        *(f"--set=response.stations=[{cars}]", f"--out={folder}"),
     ]
-    spots: dict[str, Any] = {
+    spots = {
         "`beyond:5 km`": ["beyond:5 km"],
         "four havens": ["41.185, -8.680", "41.215, -8.590", "41.150, -8.540", "41.110, -8.610"],
     }
+    for name, havens in spots.items():
+        yield name, [*shared, *(f"--haven={haven}" for haven in havens)]
+
+
+def speed() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        for name, havens in spots.items():
-            flags = [*shared, *(f"--haven={haven}" for haven in havens), f"--out={folder}"]
+        for name, flags in porto_plans(folder):
+            flags.append("--set=uncertainty.habits=0")
             runs = [partial(python_in, folder, *flags, f"--preset={each}") for each in PRESETS]
             runs[1]()  # this fills the caches
             realistic, fleeing = median_seconds(*runs, repeats=7)
             yield Figure(
-                f"Cached `fleeing` plan on Porto against a `realistic` one, {name}",
+                f"Cached `fleeing` plan on Porto with no habits, against a `realistic` one, {name}",
                 f"{fleeing / realistic:.2f} times as long ({fleeing:.1f} s)",
                 "at most 1.5",
                 fleeing / realistic <= 1.5,
