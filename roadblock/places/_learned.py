@@ -119,9 +119,9 @@ def _on_the_streets(layer: GisLayer, network: Network) -> tuple[Likings, float]:
     values = np.log(_numbers(layer, "factor", 0.01, 100)), _numbers(layer, "doubt", 0, 1)
     points, row = _lines(layer)
     origin = points[0]
-    lines = shapely.segmentize(
-        shapely.linestrings(projected(points, origin), indices=row), _PIECE_M
-    )
+    lines = shapely.linestrings(projected(points, origin), indices=row)
+    is_long = shapely.length(lines) > _PIECE_M
+    lines[is_long] = shapely.segmentize(lines[is_long], _PIECE_M)
     flat, row = shapely.get_coordinates(lines, return_index=True)
     piece = np.flatnonzero((np.diff(row) == 0) & np.diff(flat, axis=0).any(axis=1))
     step = flat[piece + 1] - flat[piece]
