@@ -10,12 +10,21 @@ from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.common import InputError, RoadblockError
-    from roadblock.planner import Interdiction, MatrixProblem, Plan, dispatch, evaluate, plan
+    from roadblock.planner import (
+        Incident,
+        Interdiction,
+        MatrixProblem,
+        Plan,
+        dispatch,
+        evaluate,
+        plan,
+    )
     from roadblock.scenario import Scenario
 else:
     __getattr__ = lazy_exports(__name__)
 
 __all__ = [
+    "Incident",
     "InputError",
     "Interdiction",
     "MatrixProblem",

@@ -1,10 +1,14 @@
+import json
 import os
+import sys
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from roadblock.cli import main
 from tests.services import serve
 
 settings.register_profile(
@@ -55,3 +59,29 @@ def server(tmp_path, monkeypatch, waited):
     monkeypatch.setenv("ROADBLOCK_CACHE", str(tmp_path / "cache"))
     with serve() as running:
         yield running
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run the command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["roadblock", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Run(stop.value.code, *capsys.readouterr())
+
+    return run

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from roadblock.analysis._recorded import recorded, recorded_getaways
     from roadblock.analysis._remarks import assumptions, shortfalls
     from roadblock.analysis._result import (
+        Change,
         Drive,
         OpenRoute,
         PartFlow,
@@ -16,9 +17,11 @@ if TYPE_CHECKING:
         Reach,
         Result,
         Roadblock,
+        Running,
         SiteGains,
         Stress,
         TurnOff,
+        Way,
     )
     from roadblock.analysis._safety_cost import cost_of_safety
     from roadblock.analysis._since_saved import changes_since_saved

@@ -99,6 +99,38 @@ class Situation:
 
 
 @dataclass(frozen=True)
+class Way:
+    """Where he has gone, or is going."""
+
+    name: str
+    share: float
+
+
+@dataclass(frozen=True)
+class Change:
+    """Why one car has new orders."""
+
+    car: str
+    was: str | None  # the label of the post that it had
+    gain: float | None  # in the chance of stopping him; None if it is released, or in first orders
+
+
+@dataclass(frozen=True, eq=False)
+class Running:
+    """A running incident, given its log. docs/incident.md says what each field means."""
+
+    escaped_probability: float
+    arrived_probability: float
+    overall_probability: float
+    likeliest_ways: list[Way]
+    changes: list[Change]
+    cars: dict[str, str]  # the state of each: "on post", "sent", "free" or "off"
+    questioned: list[str]
+    is_closed: bool
+    whereabouts: FloatArray  # (lon, lat, chance) rows; not in plan.json
+
+
+@dataclass(frozen=True)
 class PlaceResult:
     """The share of all evaders who have one source or haven, and the share of those stopped."""
 
@@ -249,6 +281,7 @@ class Result:
     drives: list[Drive] = field(default_factory=list)
     idle: list[str] | None = None  # stations with a number of cars, that send none
     situation: Situation | None = None
+    incident: Running | None = None
     changed: list[str] | None = None  # the cars whose orders differ from those of a kept plan
     lost: list[str] = field(default_factory=list)  # cars that a kept plan sent, and are now gone
     setback: str | None = None  # what has been lost since a kept plan, which is said first

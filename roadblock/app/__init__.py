@@ -11,6 +11,8 @@ from roadblock.common import lazy_exports
 if TYPE_CHECKING:
     from roadblock.app._document import Document
     from roadblock.app._editor import EditorState
+    from roadblock.app._incident import IncidentScreen
+    from roadblock.app._planning import PlanningScreen
     from roadblock.app._server import Server
 else:
     __getattr__ = lazy_exports(__name__)

@@ -90,6 +90,9 @@ class Api:
         scenario = Draft(named | given, self._editor.path.parent, "scenario").scenario()
         for form in file_places(scenario):
             desk.finder.permit(form)
+        known = {None, *(own.learned for own in self._editor.last_saved[0].scenario.evaders)}
+        if any(evader.learned not in known for evader in scenario.evaders):
+            raise Forbidden("evaders.learned names a file that the opened scenario does not.")
         return scenario
 
 

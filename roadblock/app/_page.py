@@ -1,4 +1,4 @@
-"""The app's one page, its modules, and the policy that lets it run nothing else."""
+"""The app's pages, their modules, and the policy that lets them run nothing else."""
 
 import base64
 import hashlib
@@ -7,30 +7,44 @@ import re
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from roadblock.app._desk import Desk, streets_id
+from roadblock.common import IntArray
+from roadblock.incidents import INCIDENT_TEMPLATES
+from roadblock.network import Network
 from roadblock.report.content import Templates
-from roadblock.report.html import PAGE_TEMPLATES, Page
+from roadblock.report.html import Page
+from roadblock.scenario import Scenario
 
-MODULES = {path.name: path for path in Path(__file__).with_name("modules").glob("*.js")}
-_TEMPLATES = Templates(Path(__file__).with_name("templates"), *PAGE_TEMPLATES.folders)
+_SHADING = INCIDENT_TEMPLATES.folders[0] / "shading.mjs"
+MODULES = {
+    path.name: path for path in (*Path(__file__).with_name("modules").glob("*.js"), _SHADING)
+}
+_TEMPLATES = Templates(Path(__file__).with_name("templates"), *INCIDENT_TEMPLATES.folders)
 # What the modules take from the scripts that draw every map; see modules/shared.d.ts.
 _SHARED = ("map", "base", "data", "Drawing", "markerOf", "symbolOf", "unwrap")
 
 
-def page_and_policy(desk: Desk, token: str) -> tuple[str, str]:
-    """Return the HTML, and its Content-Security-Policy."""
+def page_and_policy(
+    network: Network,
+    streets: IntArray,
+    scenario: Scenario,
+    screen: str,
+    data: dict[str, str],
+    token: str,
+) -> tuple[str, str]:
+    """Return the HTML of a screen, "app" or "incident", and its Content-Security-Policy."""
     # A module's own imports cannot carry the token, so an import map adds it.
     imports = {f"/modules/{name}": f"/modules/{name}?token={token}" for name in MODULES}
+    imports[f"/incidents/templates/{_SHADING.name}"] = imports[f"/modules/{_SHADING.name}"]
     page = Page(
-        desk.network,
-        desk.streets,
-        title=desk.base.name,
-        body=_TEMPLATES.render("app.html", imports=json.dumps({"imports": imports})),
-        data={"streets_id": streets_id(desk.base)},
-        tiles=desk.base.map,
+        network,
+        streets,
+        title=scenario.name,
+        body=_TEMPLATES.render(f"{screen}.html", imports=json.dumps({"imports": imports})),
+        data=data,
+        tiles=scenario.map,
         scripts=("spacing.js", "drawing.js"),
         shared=_SHARED,
-        styles=("plan.css", "app.css"),
+        styles=("plan.css", "incident.css", "app.css"),
         templates=_TEMPLATES,
     )
     html = page.get_root().render().replace("\r\n", "\n")  # as a browser reads it

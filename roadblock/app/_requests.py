@@ -1,6 +1,6 @@
 """What each route takes, and the limits on a request's work."""
 
-from collections.abc import Sized
+from collections.abc import Callable, Mapping, Sized
 from typing import Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -172,3 +172,26 @@ def refuse_past(what: str, amount: float, most: int) -> None:
             f"There are {amount:,.0f} {what}, and the app's limit is {most:,}. "
             "Use fewer, or run `roadblock plan`."
         )
+
+
+class Shown(Body):
+    """Asks for an incident's view, unless the page has it."""
+
+    version: int | None = None
+
+
+class Event(Body):
+    """One event of an incident."""
+
+    event: Literal["seen", "not-seen", "closed", "on-post", "off", "position", "undo", "close"]
+    id: str = Field(max_length=100)
+    place: str | None = Field(None, max_length=1000)
+    car: str | None = None
+    at: str | None = None
+    heading: str | None = None
+    sure: str | None = None
+    events: int | None = None  # for undo: how many count on the screen that asks
+
+
+Routes = Mapping[str, tuple[Callable[..., Any], type[Body] | None]]
+"""The work of each path, and the body that it is given if that has fields. None is for a GET."""

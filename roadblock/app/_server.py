@@ -8,9 +8,9 @@ import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import uvicorn
 from pydantic import ValidationError
@@ -21,35 +21,30 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from roadblock.app import _requests as requests
-from roadblock.app._api import Api
+from roadblock.app._desk import Watch
 from roadblock.app._disk import Conflict
-from roadblock.app._editor import EditorState
 from roadblock.app._finder import Forbidden
 from roadblock.app._guard import Guard
-from roadblock.app._page import MODULES, page_and_policy
+from roadblock.app._page import MODULES
 from roadblock.common import InputError, RoadblockError
 from roadblock.files import digest_of
 from roadblock.scenario import key_path
 
-Bodies = dict[str, type[requests.Body] | None]
-_API: Bodies = {
-    "plan": requests.Plan,
-    "evaluate": requests.Evaluate,
-    "gains": requests.Gains,
-    "find": requests.Find,
-    "save": requests.Save,
-    "export": requests.Export,
-}
-_EDITOR: Bodies = {
-    "edit": requests.Edit,
-    "plan": None,
-    "best": None,
-    "trial": requests.Trial,
-    "gains": requests.Without,
-    "export": requests.Download,
-}
 _USUAL_PORTS = range(20_000, 30_000)
 _STATUS = {Forbidden: 403, Conflict: 409, InputError: 422, RoadblockError: 500}
+
+
+class Screen(Protocol):
+    """What a server shows: the editor of a scenario, or an incident."""
+
+    watch: Watch
+
+    def page(self, token: str) -> tuple[str, str]:
+        """Return the HTML, and its Content-Security-Policy."""
+
+    @property
+    def routes(self) -> requests.Routes:
+        """The work of each path under /api."""
 
 
 class Server:
@@ -70,9 +65,9 @@ class Server:
         self._port, self._token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
         self.address = f"http://127.0.0.1:{self._port}/?token={self._token}"
 
-    def run(self, editor: EditorState, on_ready: Callable[[], object]) -> None:
+    def run(self, screen: Screen, on_ready: Callable[[], object]) -> None:
         """Serve until Ctrl-C."""
-        routes = _Routes(editor, self._token)
+        routes = _Routes(screen, self._token)
         config = uvicorn.Config(
             Guard(routes.app(), self._port, self._token),
             ws="none",
@@ -91,23 +86,18 @@ class Server:
 
 
 class _Routes:
-    def __init__(self, editor: EditorState, token: str) -> None:
-        self._editor, self._api, self._worker = editor, Api(editor), ThreadPoolExecutor(1)
-        self._page_of = lru_cache(1)(partial(page_and_policy, token=token))
-        self._page_of(editor.desk)
+    def __init__(self, screen: Screen, token: str) -> None:
+        self._screen, self._token, self._worker = screen, token, ThreadPoolExecutor(1)
+        screen.page(token)  # which it keeps
         self._waiting: set[threading.Event] = set()
 
     def app(self) -> Starlette:
-        routes = [
-            Route("/", self._page),
-            Route("/modules/{name}", _module),
-            Route("/api/scenario", lambda _: JSONResponse(self._api.scenario())),
-            Route("/api/editor", lambda _: JSONResponse(self._editor.view())),
-        ]
-        for prefix, owner, bodies in (("", self._api, _API), ("/editor", self._editor, _EDITOR)):
-            for name, kind in bodies.items():
-                answer = self._route(getattr(owner, name), kind)
-                routes.append(Route(f"/api{prefix}/{name}", answer, methods=["POST"]))
+        routes = [Route("/", self._page), Route("/modules/{name}", _module)]
+        for path, (work, kind) in self._screen.routes.items():
+            if kind is None:
+                routes.append(Route(path, partial(_at_once, work)))
+            else:
+                routes.append(Route(path, self._route(work, kind), methods=["POST"]))
         errors = (HTTPException, RoadblockError, MemoryError, OSError, Exception)
         return Starlette(routes=routes, exception_handlers=dict.fromkeys(errors, _failure))
 
@@ -116,15 +106,17 @@ class _Routes:
             each.set()
 
     async def _page(self, request: Request) -> Response:
-        html, policy = self._page_of(self._editor.desk)
+        html, policy = self._screen.page(self._token)
         return HTMLResponse(html, headers={"Content-Security-Policy": policy})
 
     def _route(
-        self, work: Callable[..., Any], kind: type[requests.Body] | None
+        self, work: Callable[..., Any], kind: type[requests.Body]
     ) -> Callable[[Request], Awaitable[Response]]:
         async def answer(request: Request) -> Response:
-            body = await _body(request, kind or requests.Body)
-            found = await self._done(request, partial(work, body) if kind else work)
+            body = await _body(request, kind)
+            found = await self._done(
+                request, work if kind is requests.Body else partial(work, body)
+            )
             if isinstance(body, requests.Download):
                 attach = {"Content-Disposition": f'attachment; filename="{body.file}"'}
                 return Response(found, headers=attach, media_type="application/octet-stream")
@@ -137,7 +129,7 @@ class _Routes:
         if len(self._waiting) >= requests.MAX_WAITING:
             raise HTTPException(429, "Too many requests are waiting. Try again in a moment.")
         self._waiting.add(is_abandoned := threading.Event())
-        job = asyncio.wrap_future(self._worker.submit(self._editor.watch.do, work, is_abandoned))
+        job = asyncio.wrap_future(self._worker.submit(self._screen.watch.do, work, is_abandoned))
         hang_up = asyncio.ensure_future(request.receive())
         try:
             await asyncio.wait([job, hang_up], return_when=asyncio.FIRST_COMPLETED)
@@ -149,6 +141,10 @@ class _Routes:
             self._waiting.discard(is_abandoned)
             job.cancel()
             hang_up.cancel()
+
+
+def _at_once(work: Callable[[], Any], request: Request) -> Response:
+    return JSONResponse(work())
 
 
 async def _module(request: Request) -> Response:

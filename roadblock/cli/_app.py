@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from roadblock.cli import _commands, _console, _dispatch, _learn, _serve, _sweep
+from roadblock.cli import _commands, _console, _dispatch, _incident, _learn, _serve, _sweep
 from roadblock.common import InputError, RoadblockError
 
 app = typer.Typer(
@@ -31,6 +31,7 @@ for _command in (
     _commands.qgis_plugin,
 ):
     app.command()(_command)
+app.add_typer(_incident.app, name="incident")
 
 
 def _show_version(asked: bool) -> None:

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -10,9 +10,8 @@ from roadblock.cli import _console as console
 from roadblock.cli import _options as flags
 from roadblock.cli._commands import deliver
 
-
-def _text(metavar: str, about: str) -> Any:
-    return Option(metavar=metavar, help=about, show_default=False)
+if TYPE_CHECKING:
+    from roadblock.analysis import Result
 
 
 def dispatch(
@@ -20,35 +19,45 @@ def dispatch(
     *,
     network: flags.NetworkFile = None,
     place: flags.PlaceName = None,
-    source: Annotated[str | None, _text("PLACE", "Where the getaway started.")] = None,
-    at: Annotated[str, _text("TIME", "When it started, such as 14:32.")],
+    source: Annotated[str | None, flags.text("PLACE", "Where the getaway started.")] = None,
+    at: Annotated[str, flags.text("TIME", "When it started, such as 14:32.")],
     now: Annotated[
-        str | None, _text("TIME", "When the cars set off.  [default: this machine's clock]")
+        str | None, flags.text("TIME", "When the cars set off.  [default: this machine's clock]")
     ] = None,
-    cars: Annotated[str, _text("FILE", "A table or layer: one car a row, with its call sign.")],
+    cars: Annotated[
+        str, flags.text("FILE", "A table or layer: one car a row, with its call sign.")
+    ],
     columns: flags.Columns = None,
-    available: Annotated[
-        list[str] | None, _text("STATUS", "A status in --cars that means free. Repeat for several.")
-    ] = None,
+    available: flags.Available = None,
     timezone: flags.Timezone = None,
     havens: flags.Havens = None,
-    seen: Annotated[str | None, _text("PLACE", "Where he was last seen.")] = None,
-    seen_at: Annotated[str | None, _text("TIME", "When that was.")] = None,
+    seen: Annotated[
+        list[str] | None, flags.text("PLACE", "Where he was seen. Repeat for several.")
+    ] = None,
+    seen_at: Annotated[list[str] | None, flags.text("TIME", "When, for each --seen.")] = None,
     heading: Annotated[
-        str | None, _text("WAY", "His heading there, or else at the source: N, north-east or 45.")
+        list[str] | None,
+        flags.text(
+            "WAY", "His heading, for each --seen or else at the source: N, north-east or 45."
+        ),
     ] = None,
     source_heading: Annotated[
-        str | None, _text("WAY", "His heading at the source, beside a sighting.")
+        str | None, flags.text("WAY", "His heading at the source, beside a sighting.")
     ] = None,
     keep: Annotated[
-        Path | None, _text("PLAN", "The plan that the cars are following: change little.")
+        Path | None, flags.text("PLAN", "The plan that the cars are following: change little.")
     ] = None,
+    forgets: Annotated[
+        bool, Option("--forget-sightings", help="Leave out the sightings of that plan.")
+    ] = False,
     preset: Annotated[
-        str | None, _text("NAME", "fleeing, if he turns away from a post.  [default: realistic]")
+        str | None,
+        flags.text("NAME", "fleeing, if he turns away from a post.  [default: realistic]"),
     ] = None,
     settings: flags.Settings = None,
     out: Annotated[
-        Path | None, _text("DIR", "Where to write.  [default: maps/<scenario's name>/dispatch]")
+        Path | None,
+        flags.text("DIR", "Where to write.  [default: maps/<scenario's name>/dispatch]"),
     ] = None,
     formats: flags.Formats = None,
     as_json: flags.Json = False,
@@ -57,7 +66,6 @@ def dispatch(
     extra = flags.formats_from_flags(formats)
     from roadblock.control_room import Call, dispatched
     from roadblock.positions import LogOptions
-    from roadblock.report.content import briefing
 
     call = Call(
         file,
@@ -66,9 +74,9 @@ def dispatch(
         source=source,
         now=now,
         havens=havens or [],
-        seen=seen,
-        seen_at=seen_at,
-        heading=heading,
+        seen=seen or [],
+        seen_at=seen_at or [],
+        heading=heading or [],
         source_heading=source_heading,
         keep=keep,
         network=network,
@@ -76,11 +84,21 @@ def dispatch(
         settings=settings or [],
         options=LogOptions.read(columns, timezone, available),
         preset=preset,
+        forgets=forgets,
     )
     with console.working() as progress:
         result, inputs = dispatched(call, progress=progress)
+    folder = out or flags.default_folder(result.scenario.name) / "dispatch"
+    give_orders(result, folder, extra, as_json, inputs)
+
+
+def give_orders(
+    result: "Result", folder: Path, formats: list[str], as_json: bool, inputs: list[Path]
+) -> None:
+    """Print the orders, and only then write the files."""
+    from roadblock.report.content import briefing
+
     for line in briefing(result):
         (console.note if as_json else console.say)(line)
     sys.stdout.flush()
-    folder = out or flags.default_folder(result.scenario.name) / "dispatch"
-    deliver(result, folder, extra, as_json, inputs=inputs, is_shown=True)
+    deliver(result, folder, formats, as_json, inputs=inputs, is_shown=True)

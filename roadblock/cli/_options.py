@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -119,3 +119,14 @@ def formats_from_flags(flags: list[str] | None) -> list[str]:
 def default_folder(name: str) -> Path:
     """Return `maps/<name>`."""
     return Path("maps") / safe_name(name)
+
+
+def text(metavar: str, about: str, *names: str) -> Any:
+    """Return an option that takes some text, and shows no default."""
+    return Option(*names, metavar=metavar, help=about, show_default=False)
+
+
+Available = Annotated[
+    list[str] | None,
+    text("STATUS", "A status in the cars' file that means free. Repeat for several."),
+]

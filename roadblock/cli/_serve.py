@@ -4,6 +4,7 @@ import sys
 import threading
 import webbrowser
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,26 +36,36 @@ def app(
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
-    """Plan by clicking on the map. With no arguments, it opens the demo."""
-    from roadblock.app import EditorState, Server
+    """Plan by clicking on the map, or follow an incident's log. With no file, open the demo."""
+    from roadblock.app import EditorState, IncidentScreen, PlanningScreen, Server
+    from roadblock.incidents import is_log
+
+    def announce(*notes: str) -> None:
+        console.say(server.address)
+        sys.stdout.flush()
+        console.note(" ".join([*notes, "Press Ctrl-C to stop."]))
+        if not no_browser:  # a browser in the terminal would not return
+            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+
+    if file is not None and is_log(file):
+        if network or place or settings:
+            raise InputError(f"{file} is a log, which has its own settings. Leave the flags out.")
+        server = Server(port, file.absolute())
+        with console.working() as progress:
+            screen = IncidentScreen(file, flags.default_folder(file.stem), progress)
+        with suppress(KeyboardInterrupt):
+            server.run(screen, partial(announce, f"Every event is written to {file}."))
+        return
 
     is_open = file is not None and file.exists()
     document = _document(file, network, place, settings or [])
     server = Server(port, document.path)
     with console.working() as progress:
         editor = EditorState(document, is_open=is_open, progress=progress)
-
-    def announce() -> None:
-        console.say(server.address)
-        sys.stdout.flush()
-        if editor.view()["is_restored"]:
-            console.note("Work that was not saved has been restored. The page can discard it.")
-        console.note(f"Save writes {editor.path}. Press Ctrl-C to stop.")
-        if not no_browser:  # a browser in the terminal would not return
-            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
-
+    restored = ["Work that was not saved has been restored. The page can discard it."]
+    told = [*restored * editor.view()["is_restored"], f"Save writes {editor.path}."]
     with suppress(KeyboardInterrupt):
-        server.run(editor, announce)
+        server.run(PlanningScreen(editor), partial(announce, *told))
     if not (view := editor.view())["is_kept"] and not view["draft_fault"]:
         again = f"on {editor.path}" if editor.path.exists() else "as before"
         console.note(f"Work that is not saved is kept. To go on, start the app {again}.")

@@ -64,8 +64,12 @@ def usable_cars(rows: list[_Row], case: Case, warnings: list[str]) -> list[Stati
         if cars.pop(name.casefold(), None):
             warnings.append(f"{name} is listed twice. It is one car, and the later row counts.")
         car = Station(at=at, name=name, cars=1)
-        if objection := (case.leaves_out(car, where) if at else f"{where} has no position."):
-            warnings.append(f"{name} was left out. {' '.join(objection.splitlines())}")
+        try:
+            if not at:
+                raise InputError(f"{where} has no position.")
+            case.locator.car(car, where)
+        except InputError as error:
+            warnings.append(f"{name} was left out. {' '.join(str(error).splitlines())}")
             continue
         if not sign:
             warnings.append(f'{where} has no call sign, and is called "{name}".')

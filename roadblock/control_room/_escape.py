@@ -15,6 +15,7 @@ from roadblock.network import (
     routing_graph,
 )
 from roadblock.places import Places
+from roadblock.scenario import Draft
 
 _USUAL_M = 5000.0
 _PAST_A_SIGHTING_M = 2500.0  # and up to the next kilometre
@@ -24,6 +25,17 @@ _JUST_AHEAD_M = 700.0
 _AHEAD_COSINE = 0.7
 # A junction lies ahead if the way to it past the sighting is no slower than this.
 _SLOWER, _SPARE_S = 1.2, 45.0
+
+
+def aimless(draft: Draft) -> list[int]:
+    """Return the evaders who have no haven, and give them one until the map can say which."""
+    evaders = draft.data.setdefault("evaders", [{}])
+    found = [
+        at for at, own in enumerate(evaders) if isinstance(own, dict) and not own.get("havens")
+    ]
+    for index in found:
+        evaders[index]["havens"] = [f"beyond:{_USUAL_M / 1000:g} km"]
+    return found
 
 
 def usual_haven(network: Network, places: Places) -> tuple[str, str]:
@@ -38,7 +50,9 @@ def usual_haven(network: Network, places: Places) -> tuple[str, str]:
     away = great_circle_m(network.geometry.node_points(), spots[nearest])
     ahead = np.arange(network.node_count)
     if places.sightings:
-        graph = routing_graph(network, AccessProfile(), (source.point for source in sources))
+        graph = routing_graph(
+            network, AccessProfile(closed=places.closed), (source.point for source in sources)
+        )
         start = sources[nearest].nodes_in(graph)
         passed = Observations.of(places.sightings[-1:], graph, start, np.inf).in_order[0].edges
         direct = graph.time_from(start)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 from roadblock.common import InputError, duration, time_of_day
@@ -26,7 +26,7 @@ class Times:
     zone: str | None  # that `start` is in, if it is not the machine's
     now: Now
     change: tuple[float, float] | None  # of the clocks, soon after: when, and by how many seconds
-    day: date  # of the start
+    began: datetime
 
     @classmethod
     def read(
@@ -61,16 +61,8 @@ class Times:
             )
         sightings = [] if seen_at is None else _near(start, *given["--seen-at"], zone)
         seen = min(sightings, key=lambda own: max(start - own, own - end), default=None)
-        if seen is not None and seen < start:
-            raise InputError(
-                f"--seen-at {_shown(seen)} is {_span(start - seen)} before the getaway started, "
-                f"at {_shown(start)}. Check both times, or leave the sighting out."
-            )
-        if seen is not None and seen - end > (timedelta() if now else _MINUTE):
-            raise InputError(
-                f"--seen-at {_shown(seen)} has not come yet: it is {_shown(end)} now. "
-                "Check the time, or give a later --now."
-            )
+        if seen is not None:
+            refuse_outside("--seen-at", seen, start, end, has_clock=not now)
         has_date = now is None or any(day for day, _ in given.values())
         return cls(
             f"{start:%H:%M:%S}",
@@ -79,7 +71,34 @@ class Times:
             None if _is_shown_by(start, None) else start.tzname(),
             Now(end, zone, has_date),
             _change(start, end + _AHEAD, zone) if _is_shown_by(start, zone) else None,
-            start.date(),
+            start,
+        )
+
+
+def zone_of(moment: datetime, zone: tzinfo | None) -> tzinfo | None:
+    """Return the zone that was named; or else that of a moment, unless it is the machine's."""
+    return zone or (None if _is_shown_by(moment, None) else moment.tzinfo)
+
+
+def moment_near(value: Moment, flag: str, other: datetime, zone: tzinfo | None) -> datetime:
+    """Return what a time means beside another."""
+    readings = _near(other, *_parts(value, flag), zone_of(other, zone))
+    return min(readings, key=lambda own: abs(own - other))
+
+
+def refuse_outside(
+    flag: str, moment: datetime, start: datetime, now: datetime, *, has_clock: bool
+) -> None:
+    """Refuse a time before the getaway, or after now. The machine's clock may be a minute slow."""
+    if moment < start:
+        raise InputError(
+            f"{flag} {_shown(moment)} is {_span(start - moment)} before the getaway started, "
+            f"at {_shown(start)}. Check both times."
+        )
+    if moment - now > (_MINUTE if has_clock else timedelta()):
+        raise InputError(
+            f"{flag} {_shown(moment)} has not come yet: it is {_shown(now)} now. "
+            "Check the time, or give a later --now."
         )
 
 

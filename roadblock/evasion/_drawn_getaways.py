@@ -6,12 +6,11 @@ from functools import partial
 import numpy as np
 
 from roadblock.common import FloatArray, InputError, IntArray, Progress, StepCache
-from roadblock.evasion._detours import Detours
 from roadblock.evasion._getaways import Getaways, ModelledEvader
 from roadblock.evasion._incidence import SiteIncidence
 from roadblock.evasion._reacting import WaryEvader
 from roadblock.evasion._sampled_threat import SampledThreat
-from roadblock.evasion._sight import SightLines, WaysOut
+from roadblock.evasion._sight import WaysOut
 from roadblock.evasion._timing import Clocks, Timing
 from roadblock.evasion._wary_threat import WaryThreat
 from roadblock.evasion.drivers import Driver, Routes
@@ -95,19 +94,14 @@ class DrawnGetaways(Getaways):
         *,
         cache: StepCache,
     ) -> WaryThreat:
-        searches = cache.get(Detours, incidence, StepCache)
         halves = list[WaryEvader](), list[WaryEvader]()
         clocks = [self._clocks(half, timing) for half in (0, 1)]
         for evader, split in zip(self.evaders, self.routes, strict=True):
             trips, ends = evader.trips, evader.driving.ends
-            sight = cache.run(SightLines, trips.network, trips.graph)
             for number, (half, routes) in enumerate(zip(halves, split, strict=True)):
                 first, seed = sum(len(each.routes) for each in half), 2 * self._seed + number
                 own = Clocks(*(column[first:][: len(routes)] for column in clocks[number]))
-                detours = Detours(
-                    trips, routes, ends, incidence.passes(trips.graph), searches, seed
-                )
-                half.append(WaryEvader(trips, ends, routes, own, incidence, sight, detours))
+                half.append(WaryEvader.of(trips, ends, routes, own, incidence, seed, cache))
 
         def ways_out() -> IntArray:
             return np.hstack(
@@ -130,11 +124,5 @@ class DrawnGetaways(Getaways):
         for index, evader in enumerate(evaders):
             training, holdout = (replace(r, weight=r.weight / chance) for r in self.routes[index])
             self.routes[index] = (training, holdout)
-            weight = max(float(holdout.weight.sum()), 1e-100)
-            shares = np.bincount(holdout.source, holdout.weight, len(evader.sources)) / weight
-            sources = [
-                replace(source, weight=source.weight and max(share, 1e-100))
-                for source, share in zip(evader.sources, shares.tolist(), strict=True)
-            ]
-            known.append(replace(evader, weight=weight, sources=sources, stranded=0.0))
+            known.append(evader.weighed_as(holdout))
         return known

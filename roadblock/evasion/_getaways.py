@@ -1,13 +1,15 @@
 """How a scenario's evaders get away, before any post is known, and what to say of their trips."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from roadblock.common import FloatArray, InputError, StepCache, first_few, percent
 from roadblock.evasion._incidence import SiteIncidence
 from roadblock.evasion._threat import Threat
 from roadblock.evasion._timing import Timing
-from roadblock.evasion.drivers import Driver, Driving, Trips, UnroutedPairs, refuse_too_fast
+from roadblock.evasion.drivers import Driver, Driving, Routes, Trips, UnroutedPairs, refuse_too_fast
 from roadblock.places import Located
 from roadblock.scenario import Reaction
 
@@ -33,6 +35,16 @@ class ModelledEvader:
         """Return an evader with the weights of his trips."""
         stranded = sum(share for *_, share in driving.unrouted.stranded)
         return cls(driver, driving, driver.trips.weight, driver.trips.sources, stranded)
+
+    def weighed_as(self, routes: Routes) -> "ModelledEvader":
+        """Return him with the weights that some of his routes have, after news."""
+        weight = max(float(routes.weight.sum()), 1e-100)
+        shares = np.bincount(routes.source, routes.weight, len(self.sources)) / weight
+        sources = [
+            replace(source, weight=source.weight and max(share, 1e-100))
+            for source, share in zip(self.sources, shares.tolist(), strict=True)
+        ]
+        return replace(self, weight=weight, sources=sources, stranded=0.0)
 
     @property
     def trips(self) -> Trips:

@@ -16,6 +16,7 @@ from roadblock.common import (
     BoolArray,
     FloatArray,
     IntArray,
+    StepCache,
     group_numbers,
     ranks,
     row_entries,
@@ -53,6 +54,23 @@ class WaryEvader:
     sight: SightLines
     detours: Detours
 
+    @classmethod
+    def of(
+        cls,
+        trips: Trips,
+        ends: list[RouteEnd],
+        routes: Routes,
+        clocks: Clocks,
+        incidence: SiteIncidence,
+        seed: int,
+        cache: StepCache,
+    ) -> "WaryEvader":
+        """Return one whose detours have a seed. Sight lines and searches are kept in the cache."""
+        sight = cache.run(SightLines, trips.network, trips.graph)
+        searches = cache.get(Detours, incidence, StepCache)
+        detours = Detours(trips, routes, ends, incidence.passes(trips.graph), searches, seed)
+        return cls(trips, ends, routes, clocks, incidence, sight, detours)
+
     def passings(self, routes: Routes, among: BoolArray | None = None) -> Passings:
         """Return where his routes or his detours pass all posts, or those `among` (arcs,)."""
         return self.incidence.passings(routes, self.trips, self.ends, among)
@@ -67,7 +85,10 @@ class WaryEvader:
 class Posts:
     """A plan, by arc and by post. Posts are numbered from 0, in the order of `chosen`."""
 
-    def __init__(self, candidates: Candidates, chosen: Chosen) -> None:
+    def __init__(
+        self, candidates: Candidates, chosen: Chosen, until: FloatArray | None = None
+    ) -> None:
+        self.until = until  # when each was given up, of posts of the past
         self.chosen, self.efficiency = np.array(chosen, dtype=int), candidates.on_arcs(chosen)[0]
         self.ready = ready_times(candidates)[self.chosen]
         self.is_visible = ~candidates.hidden[self.chosen]
@@ -101,6 +122,7 @@ class Cars(NamedTuple):
     begin_s: FloatArray  # when that began
     weight: FloatArray  # the share of all evaders that began it
     known: BoolArray  # (cars, posts) that he has seen
+    given_up: IntArray  # the last steps of its last leg, which it never drove
 
 
 class Meetings(NamedTuple):
@@ -141,7 +163,7 @@ class Reacting:
         legs, events, rounds = self.evader.routes, self._first_events, []
         route = np.flatnonzero(np.diff(events.indptr))
         known = np.zeros((len(route), len(is_manned)), dtype=bool)
-        cars = Cars(route, route, np.zeros(len(route)), legs.weight[route], known)
+        cars = Cars(route, route, np.zeros(len(route)), legs.weight[route], known, 0 * route)
         while True:
             met, known = self._drive(cars, events, is_manned)
             turned = np.flatnonzero((met.leaving > 0) & (events.kind[met.event] != NO_WAY_OUT))
@@ -185,6 +207,9 @@ class Reacting:
             post, route = events.post[event], cars.route[car]
             deadline = (cars.begin_s[car] + events.pass_s[event]) * scale[route] + shift[route]
             is_up = is_manned[post] & (posts.ready[post] <= deadline + ROUNDING_S)
+            if posts.until is not None:
+                when = (cars.begin_s[car] + events.seconds[event]) * scale[route] + shift[route]
+                is_up &= when <= posts.until[post]
             leaving = left[car] * events.chance[event] * is_up
             rows.append((car, event, left[car], leaving, deadline))
             known[car, post] |= is_up & posts.is_visible[post]
@@ -221,4 +246,5 @@ class Reacting:
             shut = tuple(sorted(self._posts.arcs_of(known[rows[0]]).tolist()))
             start = int(node[rows[0]]), int(came[rows[0]])
             parts.append(evader.detours.from_junction(*start, shut, route[rows]))
-        return Routes.joined(parts), Cars(route, new_leg[1:], begin_s, weight, known)
+        given_up = legs.indptr[leg + 1] - step
+        return Routes.joined(parts), Cars(route, new_leg[1:], begin_s, weight, known, given_up)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     )
     from roadblock.files._paths import files_of, resolve_path, safe_name
     from roadblock.files._safe_text import printable, write_csv, write_text
-    from roadblock.files._scratch import temporary_folder, with_ascii_name
+    from roadblock.files._scratch import locked, temporary_folder, with_ascii_name
     from roadblock.files._staging import Notice, Stage, keep_copy, rewrite, staged
     from roadblock.files._table import (
         BLANKS,

@@ -103,7 +103,7 @@ def _keep(path: Path, arrays: Arrays) -> None:
 
 def _prune(newest: Path) -> None:
     """Remove the entries that have gone unused longest, until the rest fit."""
-    patterns = ("network-*.npz", "reply-*.npz", "layer-*.npz")
+    patterns = ("network-*.npz", "reply-*.npz", "layer-*.npz", "routes-*.npz")
     entries = [(path, path.stat()) for pattern in patterns for path in newest.parent.glob(pattern)]
     total = 0
     for path, status in sorted(entries, key=lambda entry: -entry[1].st_mtime):

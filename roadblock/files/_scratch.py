@@ -30,7 +30,7 @@ def scratch_folder(parent: Path, prefix: str, *, private: bool = False) -> Itera
     lock = Path(f"{folder}{_LOCK}")
     lock.touch(exist_ok=False)
     try:
-        with _locked(lock):
+        with locked(lock):
             try:
                 folder.mkdir(mode=0o700 if private else 0o777)
                 yield folder
@@ -71,11 +71,11 @@ def with_ascii_name(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[bool]:
-    """Hold a file's lock, if it is free, and say whether it was. SQLite locks on every system."""
+def locked(path: Path, wait_s: float = 0) -> Iterator[bool]:
+    """Hold a file's lock if it comes free in time, and say if it did. SQLite locks anywhere."""
     with ExitStack() as stack:
         try:
-            database = stack.enter_context(closing(sqlite3.connect(path, timeout=0)))
+            database = stack.enter_context(closing(sqlite3.connect(path, timeout=wait_s)))
             database.execute("PRAGMA journal_mode = OFF")
             database.execute("BEGIN EXCLUSIVE")
             is_ours = True
@@ -90,7 +90,7 @@ def _clear_abandoned(parent: Path, prefix: str) -> None:
         with suppress(OSError):  # another user's, or another run got there first
             if lock.is_symlink() or not (folder.is_dir() or _age_s(lock) > _STARTING_S):
                 continue
-            with _locked(lock) as is_free:
+            with locked(lock) as is_free:
                 if is_free:
                     shutil.rmtree(folder, ignore_errors=True)
             if is_free:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from roadblock.markov._chain import NO_ARC, Chain, Start
     from roadblock.markov._chain_set import ChainSet
     from roadblock.markov._coverage import candidates_by_arc
-    from roadblock.markov._logit import LEAST_WEIGHT, Layout, RouteChoice
+    from roadblock.markov._logit import LEAST_WEIGHT, Layout, RouteChoice, Stage
     from roadblock.markov._objective import ChainObjective
     from roadblock.markov._passes import (
         EndlessChainError,

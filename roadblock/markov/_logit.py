@@ -6,7 +6,7 @@ end. Routes are drawn from their ends: the move into `b` came from `a` with the 
 `z(a) W(a, b) / z(b)`. Read forwards, they are the routes of an absorbing Markov chain.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ _MOST_COST = 2.5  # the routes' expected cost over the least, from which loops h
 _SPARE_COST = 8.0
 _MOST_LOOPING = 0.1  # as a share of the states
 _MOST_MOVES = 100_000
+
+Stage = tuple[FloatArray, FloatArray | None]  # a `z`, with where its routes begin if they do
 
 
 class Layout(NamedTuple):
@@ -117,6 +119,19 @@ class RouteChoice:
         states = np.empty(indptr[-1], dtype=np.int32)
         for from_end, (routes, state) in enumerate(steps, 1):
             states[indptr[1:][routes] - from_end] = state
+        return indptr, states
+
+    def draw_through(
+        self, stages: Sequence[Stage], row: IntArray, end: IntArray, rng: np.random.Generator
+    ) -> tuple[IntArray, IntArray]:
+        """As `draw`, through the results of `past` for each of several sets of states in turn."""
+        indptr, states = self.draw(stages[-1][0], row, end, rng, stages[-1][1])
+        for z, begun in stages[-2::-1]:
+            starts, before = self.draw(z, row, states[indptr[:-1]], rng, begun)
+            before = np.delete(before, starts[1:] - 1)  # the two parts share a state
+            counts = np.diff(starts) - 1
+            states = np.insert(states, np.repeat(indptr[:-1], counts), before)
+            indptr = indptr + offsets_from_counts(counts)
         return indptr, states
 
     def _steps_back(

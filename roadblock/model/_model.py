@@ -114,6 +114,7 @@ def build_model(
     places: Places,
     progress: Progress = silent,
     cache: StepCache | None = None,
+    known: Getaways | None = None,
 ) -> Model:
     """Return the model, or raise `InputError` if the scenario leaves nothing to plan.
 
@@ -123,6 +124,7 @@ def build_model(
         places: Its places, on those.
         progress: Told what long work is doing.
         cache: Of earlier models. Only the steps whose inputs differ from theirs are run.
+        known: Getaways to take the place of the scenario's own, such as those that fit some news.
     """
     if places.stations and all(station.cars == 0 for station in places.stations):
         raise InputError(
@@ -132,7 +134,11 @@ def build_model(
     cache, policy, timing = cache or StepCache(), policy_of(scenario), Timing.of(scenario)
     trips = trips_from_scenario(scenario, network, places)
     # Sites come first where they can, so that a mistake in them is told before the long work.
-    driven = partial(build_getaways, scenario, places, trips, cache, progress)
+    own = partial(build_getaways, scenario, places, trips, cache, progress)
+
+    def driven() -> Getaways:
+        return known or own()
+
     incidence = cache.run(
         SiteIncidence,
         network,
@@ -172,7 +178,9 @@ def _response(
         return None
     units = [Unit(each.name, each.position, keys.delay, each.cars) for each in places.stations]
     wait = scenario.network.ferry_wait or 0.0
-    police = AccessProfile(obeys_turns=True, is_police=True, ferry_wait=wait)
     positions = [unit.position for unit in units]
+    # A car that stands in a closed street can leave it.
+    closed = places.closed - {each.point.street for each in places.stations if each.point}
+    police = AccessProfile(obeys_turns=True, is_police=True, ferry_wait=wait, closed=closed)
     travel = TravelTimes(network, sites, police, positions, policy.back_up_m, cache)
     return ReadyTimes(travel, units, keys.delay, keys.setup, keys.speed_factor or 1)

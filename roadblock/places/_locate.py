@@ -29,7 +29,7 @@ from roadblock.places._sightings import SightingFinder
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
 from roadblock.places._surroundings import Surroundings, find_surroundings
-from roadblock.scenario import At, Scenario, Station, fingerprint, grammar, path_in, where
+from roadblock.scenario import At, Scenario, Sighting, Station, fingerprint, grammar, path_in, where
 
 PLACE_KEYS: dict[str, Any] = {
     "network": True,
@@ -37,6 +37,7 @@ PLACE_KEYS: dict[str, Any] = {
     "response": {"stations"},
     "roadblocks": {"on", "fixed", "pinned", "exclude", "candidates", "by_site", "clearance"},
     "incident": {"heading", "sightings"},
+    "traffic": {"closed"},
 }
 """The keys of a scenario that decide where its places land, for `fingerprint`."""
 
@@ -64,6 +65,13 @@ class _Found:
     places: Any
     warnings: dict[tuple[str, str], str]
     matched: list[str]
+
+
+def _form(place: At, where: str) -> grammar.Form:
+    try:
+        return grammar.parse_place(place.at)
+    except ValueError as error:
+        raise InputError(f"{where} {error}") from None
 
 
 def locate(scenario: Scenario, network: Network, *, progress: Progress = silent) -> Places:
@@ -104,6 +112,7 @@ class Locator:
         )
         sightings = self._once("incident", lambda: self._sightings(sources), also="evaders")
         sites = sites | {"surroundings": self._surroundings(), "learned": self._learned()}
+        sites |= {"closed": self._once("traffic", self._closed)}
         warnings: dict[tuple[str, str], str] = {}
         for found in self._found.values():
             warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
@@ -135,19 +144,40 @@ class Locator:
             check_count(entry.where, role, len(places))
         return distinctly_named(_shared(places, 1, ""), self.network)
 
-    def objection(self, station: At, where: str) -> str | None:
-        """Return why a car at a place is not on the map, or None if it is."""
-        try:
-            form = grammar.parse_place(station.at)
-            entry = _Entry(station, form, where, self.forms.matches(form, where))
-            found = self.ends("station", [entry], [])
-        except ValueError as error:
-            return str(error) if isinstance(error, InputError) else f"{where} {error}"
+    def car(self, station: At, where: str) -> Located:
+        """Land one car, or raise `InputError` if it is not on the map."""
+        found = self.ends("station", [self._entry(station, where)], [])
         if len(found) > 1:
-            return f"{where} stands for {len(found):,} places. Give the car one position."
+            raise InputError(
+                f"{where} stands for {len(found):,} places. Give the car one position."
+            )
         if (metres := found[0].distance_m) > _CAR_OFF_THE_MAP_M:
-            return f"{where} is {written_distance(metres)} from the nearest street that it can use."
-        return None
+            far = written_distance(metres)
+            raise InputError(f"{where} is {far} from the nearest street that it can use.")
+        return found[0]
+
+    def sighting(self, sighting: Sighting, where: str, warnings: list[str]) -> Seen:
+        """Land one sighting that the scenario does not have."""
+        finder = SightingFinder(self.snapper)
+        seen = finder.sighting(sighting, self._entry(sighting, where).matches, where)
+        warnings += finder.warnings
+        return seen
+
+    def streets(self, place: At, where: str) -> IntArray:
+        """Return the streets that a place stands for; of a point, the nearest."""
+        if (streets := self._streets(_form(place, where), where)) is not None:
+            return streets
+        finder = self._cache.run(SiteFinder, self.network, SITE_KINDS["street"])
+        found = [finder.arcs_of(match) for match in self._entry(place, where).matches]
+        if (metres := max(each.metres for each in found)) > WARN_M:
+            raise InputError(f"{where} is {written_distance(metres)} from any street. Move it.")
+        return np.unique(self.network.street[np.concatenate([each.arcs for each in found])])
+
+    def _entry(self, place: At, where: str) -> _Entry:
+        form = _form(place, where)
+        if isinstance(form, grammar.Exits | grammar.Beyond):
+            raise InputError(f"{where} can only be a haven. Write coordinates or a corner.")
+        return _Entry(place, form, where, self.forms.matches(form, where))
 
     def havens(self, entries: list[_Entry], sources: list[Located]) -> list[Located]:
         """Land one list of havens, for sources that have landed."""
@@ -213,6 +243,11 @@ class Locator:
                 self._found[key] = self._cache.get(read_learned, inputs, partial(found, key, path))
                 files[evader.learned] = self._found[key].places
         return files
+
+    def _closed(self) -> frozenset[int]:
+        listed = self.scenario.traffic.closed if self.scenario.traffic else []
+        named = ((own, self._where("traffic.closed", n, own)) for n, own in enumerate(listed, 1))
+        return frozenset(street for own, at in named for street in self.streets(own, at).tolist())
 
     def _sources_and_havens(self) -> tuple[list[list[Located]], list[list[Located]]]:
         sources, havens = [], []

@@ -108,4 +108,5 @@ class Places:
     pinned: tuple[SiteMatch, ...] = ()  # one for each of `roadblocks.pinned`
     sightings: tuple[Seen, ...] = ()  # in the order in which he passed
     surroundings: Surroundings = NO_SURROUNDINGS
+    closed: frozenset[int] = frozenset()  # the streets that nobody can drive
     learned: dict[str, "LocalKnowledge"] = field(default_factory=dict)  # by `evaders.learned`

@@ -13,7 +13,7 @@ from roadblock.network import Network
 from roadblock.scenario import Scenario, flattened
 
 _KEYS_NAMED = 4
-_SCORING = ("evaders", "roadblocks", "response", "incident")
+_SCORING = ("evaders", "roadblocks", "response", "incident", "traffic")
 
 
 @dataclass(frozen=True)

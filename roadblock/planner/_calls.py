@@ -1,9 +1,10 @@
 """From a scenario to a plan, for Python programs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, time
 from os import PathLike, fspath
 from pathlib import Path
+from typing import Any
 
 from roadblock.common import Progress, silent
 from roadblock.planner._plan import Plan
@@ -95,9 +96,9 @@ def dispatch(
     source: str | None = None,
     now: str | datetime | time | None = None,
     havens: str | Sequence[str] = (),
-    seen: str | None = None,
-    seen_at: str | datetime | time | None = None,
-    heading: str | float | None = None,
+    seen: str | Sequence[str] | None = None,
+    seen_at: str | datetime | time | Sequence[str | datetime | time | None] | None = None,
+    heading: str | float | Sequence[str | float | None] | None = None,
     source_heading: str | float | None = None,
     keep: Plan | str | PathLike[str] | None = None,
     network: str | PathLike[str] | None = None,
@@ -107,6 +108,7 @@ def dispatch(
     available: Sequence[str] = (),
     timezone: str | None = None,
     preset: str | None = None,
+    forget_sightings: bool = False,
 ) -> Plan:
     """Send each car to a post, for a getaway that is under way. See docs/dispatch.md.
 
@@ -117,8 +119,8 @@ def dispatch(
         source: Where it started.
         now: When the cars can set off. By default, the machine's clock.
         havens: Where he may be going. By default, a distance that suits the map.
-        seen: Where he was last seen.
-        seen_at: When that was.
+        seen: Where he was seen; or a list of places.
+        seen_at: When that was; or a list, with None where it is not known.
         heading: Which way he was going there or, with no sighting, at the source.
         source_heading: Which way he left the source, beside a sighting.
         keep: The plan that the cars are already following, or its file.
@@ -129,6 +131,7 @@ def dispatch(
         available: The statuses there that mean that a car is free.
         timezone: That of times that state none, such as "Europe/Lisbon". By default, the machine's.
         preset: "fleeing" or "realistic". By default the second, unless the scenario has the first.
+        forget_sightings: Whether to leave out the sightings of `keep`.
 
     Raises:
         InputError: For a mistake in the input. The message names an argument by its flag.
@@ -143,14 +146,22 @@ def dispatch(
         cars,
         source=source,
         now=now,
-        havens=[havens] if isinstance(havens, str) else havens,
-        seen=seen,
-        seen_at=seen_at,
-        heading=heading,
+        havens=listed(havens),
+        seen=listed(seen),
+        seen_at=listed(seen_at),
+        heading=listed(heading),
         source_heading=source_heading,
         keep=keep.to_dict() if isinstance(keep, Plan) else keep,
         network=None if network is None else Path(network),
         options=LogOptions.read(columns, timezone, available),
         preset=preset,
+        forgets=forget_sightings,
     )
     return Plan(dispatched(call, graph=graph, progress=progress)[0])
+
+
+def listed(value: Any) -> list[Any]:
+    """Return an argument that may be None, one thing or several as a list."""
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return list(value)
+    return [] if value is None else [value]

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from roadblock.analysis import Choice, Result, assemble, changes_since_saved
 from roadblock.common import MAX_SIMULATED, InputError, Progress, StepCache, silent
-from roadblock.evasion import require_chains
+from roadblock.evasion import Getaways, require_chains
 from roadblock.model import Model, build_model
 from roadblock.network import Network
 from roadblock.places import Locator, Places, PostReader, SavedPlan
 from roadblock.planning._scorer import Scorer
 from roadblock.planning._search import searched
 from roadblock.readers import load_network
-from roadblock.scenario import Scenario, Station, origin_of
+from roadblock.scenario import Scenario, origin_of
 from roadblock.solve import Search
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class Case:
         places: Its places, if they have been found already.
         progress: Told what long work is doing.
         cache: That of other cases. Only the steps whose inputs differ from theirs are run.
+        known: Getaways to take the place of the scenario's own.
     """
 
     def __init__(
@@ -44,11 +45,12 @@ class Case:
         places: Places | None = None,
         progress: Progress = silent,
         cache: StepCache | None = None,
+        known: Getaways | None = None,
     ) -> None:
         self.scenario, self.network, self._progress = scenario, network, progress
-        self._cache, self._load_seconds = cache or StepCache(), 0.0
-        self._locator = Locator(scenario, network, progress, self._cache)
-        self.places = places or self._locator.places()
+        self.cache, self._load_seconds, self._known = cache or StepCache(), 0.0, known
+        self.locator = Locator(scenario, network, progress, self.cache)
+        self.places = places or self.locator.places()
 
     @classmethod
     def load(
@@ -62,12 +64,13 @@ class Case:
 
     def revised(self, scenario: Scenario) -> "Case":
         """Return the case of another scenario on the same network, sharing this one's cache."""
-        return Case(scenario, self.network, None, self._progress, self._cache)
+        return Case(scenario, self.network, None, self._progress, self.cache)
 
     @cached_property
     def model(self) -> Model:
         """The threat, the sites and the response."""
-        return build_model(self.scenario, self.network, self.places, self._progress, self._cache)
+        inputs = self.scenario, self.network, self.places
+        return build_model(*inputs, self._progress, self.cache, self._known)
 
     @cached_property
     def scorer(self) -> Scorer:
@@ -96,10 +99,6 @@ class Case:
             result = assemble(choice, sorted(ranks))
         return replace(result, seconds={"load": self._load_seconds} | seconds), choice
 
-    def leaves_out(self, station: Station, where: str) -> str | None:
-        """Return why a car cannot set out from a place, or None if it can."""
-        return self._locator.objection(station, where)
-
     def plan(self, search: Search, numbered: Callable[[Result], list[int]] | None = None) -> Result:
         """Place the roadblocks by a method. `numbered` is as for `result`."""
         require_goal(self.scenario)
@@ -118,7 +117,7 @@ class Case:
         self, plan: Mapping[str, Any] | str | PathLike[str], layer: str | None = None
     ) -> SavedPlan:
         """Find the posts of a plan: the content of plan.json, or a file, with the layer to read."""
-        reader = PostReader(self._locator)
+        reader = PostReader(self.locator)
         if isinstance(plan, Mapping):
             posts = reader.from_document(plan, "plan")
         else:

@@ -7,6 +7,7 @@ from roadblock.common import lazy_exports
 if TYPE_CHECKING:
     from roadblock.response._cuts import segments_for
     from roadblock.response._hazards import FAST_KPH, hazards_at
+    from roadblock.response._matching import SiteMatcher
     from roadblock.response._ready_times import NO_STATION, ReadyTimes, Unit
     from roadblock.response._roadside import arc_speeds_kph
     from roadblock.response._sites import IN_MEDIAN, Sites, build_sites

@@ -19,6 +19,9 @@ class Unit:
     position: Spot
     available_s: float  # when it can set off from there
     cars: int | None  # None for as many as are needed
+    bound: tuple[int, float] | None = (
+        None  # a site that it is at or bound for, and when it is ready
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +38,10 @@ class ReadyTimes:
         """Return when some sites are ready if one unit, or NO_STATION, mans them; inf if never."""
         if unit == NO_STATION:
             return np.full(len(sites), np.inf if self.units else self.delay_s + self.setup_s)
-        drive = self.travel.to_sites(self.units[unit].position)[sites]
-        return self.units[unit].available_s + drive / self.pace + self.setup_s
+        own = self.units[unit]
+        drive = self.travel.to_sites(own.position)[sites]
+        ready = own.available_s + drive / self.pace + self.setup_s
+        return ready if own.bound is None else np.where(sites == own.bound[0], own.bound[1], ready)
 
     def options(
         self, sites: IntArray, latest_s: FloatArray, most: int
@@ -72,6 +77,8 @@ class ReadyTimes:
     def is_cut_off(self, is_wanted: BoolArray) -> bool:
         """Say whether there are units, and none can drive to any of some sites; (sites,)."""
         positions = [unit.position for unit in self.units]
-        if not positions or np.isfinite(self.travel.to_sites(positions[0])[is_wanted]).any():
+        if not (positions and is_wanted.any()):
+            return False
+        if np.isfinite(self.travel.to_sites(positions[0])[is_wanted]).any():
             return False
         return not np.isfinite(self.travel.from_any(positions)[is_wanted]).any()

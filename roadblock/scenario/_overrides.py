@@ -241,7 +241,7 @@ def _anchored(value: Any, key: object) -> Any:
         return [_anchored(item, key) for item in value]
     if isinstance(value, dict):
         return {inner: _anchored(item, inner) for inner, item in value.items()}
-    if isinstance(value, str) and key == "file":
+    if isinstance(value, str) and key in ("file", "learned"):
         return str(resolve_path(Path.cwd(), value))
     if isinstance(value, str) and (match := re.match(r"(?i)\s*file\s*:\s*([^|]+)(.*)", value)):
         return f"file:{resolve_path(Path.cwd(), match[1])}{match[2]}"

@@ -48,6 +48,8 @@ def mistakes(scenario: TopLevel) -> Mistakes:
     if scenario.response:
         stations = scenario.response.stations
         yield from _places("response.stations", stations, _HAVENS_ONLY + _SITES_ONLY)
+    if scenario.traffic:
+        yield from _places("traffic.closed", scenario.traffic.closed, _HAVENS_ONLY)
     if scenario.incident:
         yield from _incident(scenario, scenario.incident)
 

@@ -174,6 +174,7 @@ def file_places(scenario: Scenario) -> list[File]:
     places += [place for evader in scenario.evaders for place in evader.sources + evader.havens]
     places += scenario.response.stations if scenario.response else []
     places += scenario.incident.sightings if scenario.incident else []
+    places += scenario.traffic.closed if scenario.traffic else []
     forms = [parse_place(place.at) for place in places]
     return [form for form in forms if isinstance(form, File)]
 

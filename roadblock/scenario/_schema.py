@@ -114,10 +114,14 @@ class FixedPlace(SitePlace):
     hidden: bool | None = None  # drivers do not notice them; by default, if it names a camera
 
     @property
+    def only_sees(self) -> bool:
+        """Whether its name says that they are cameras."""
+        return bool(_CAMERA.search(f"{self.name} {self.at.rpartition('/')[2]}".replace("_", " ")))
+
+    @property
     def is_hidden(self) -> bool:
         """Whether they cause no reaction."""
-        named = _CAMERA.search(f"{self.name} {self.at.rpartition('/')[2]}".replace("_", " "))
-        return bool(named) if self.hidden is None else self.hidden
+        return self.only_sees if self.hidden is None else self.hidden
 
 
 class Pin(At):
@@ -297,6 +301,12 @@ class Incident(Section):
     sightings: Annotated[list[Sighting], OneOrMore] = Field(default_factory=list, max_length=20)
 
 
+class Traffic(Section):
+    """The state of the streets."""
+
+    closed: Annotated[list[At], OneOrMore] = Field(default_factory=list)
+
+
 class MapSettings(Section):
     """Where the map's online tiles come from."""
 
@@ -319,6 +329,7 @@ class TopLevel(Section):
     uncertainty: Uncertainty | None = None
     reaction: Reaction | None = None
     incident: Incident | None = None
+    traffic: Traffic | None = None
     map: MapSettings | None = None
 
     @model_validator(mode="before")

@@ -56,4 +56,6 @@ def _program() -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if isinstance(value, frozenset):
+        return sorted(value)
     return value.wkb_hex if isinstance(value, shapely.Geometry) else vars(value)

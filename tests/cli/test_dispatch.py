@@ -200,3 +200,35 @@ def test_a_list_of_cars_as_the_stations_of_a_plan_sends_each_once(run):
     done = run("plan", *CALL[1:3], *flags, "--preset=realistic", "--json")
     assert sorted(post["station"] for post in done.json["roadblocks"]) == ["A", "C"]
     assert "B was left out" in done.err
+
+
+def test_cars_at_their_posts_stay_ready_and_keep_the_figure(run):
+    first = run(*CALL, NOW, "--json", "--out=first").json
+    rows = [f"{car},{lat},{lon}" for car, (lat, lon) in posts(first).items()]
+    Path("cars.csv").write_text("\n".join(["Call sign,lat,lon", *rows]), encoding="utf-8")
+    for kept, now in (("first/plan.json", "00:05:05"), ("maps/town/dispatch/plan.gpkg", "00:07")):
+        later = run(*CALL, f"--now={now}", f"--keep={kept}", "--json").json
+        assert later["capture_probability"] == pytest.approx(first["capture_probability"], abs=0.04)
+        assert later["changed"] == [] and all("stay at" in line for line in later["orders"])
+
+
+def test_sightings_add_up_and_a_kept_plan_keeps_its_own(run):
+    call, keep = [*CALL, "--now=00:01", "--json"], "--keep=first/plan.json"
+    early = ["--seen=node:210", "--seen-at=00:00:05", "--heading=-"]
+    late = ["--seen=node:209", "--seen-at=00:00:30", "--heading=west"]
+    run(*call, *early, "--out=first")
+
+    def seen(*flags):
+        incident = run(*call, *flags).json["scenario"]["incident"]
+        return [(each["at"], each["after"]) for each in incident["sightings"]]
+
+    both = [("node:210", 20), ("node:209", 45)]
+    assert seen(*late, *early) == seen(*late, keep) == seen(*early, *late, keep) == both
+    assert seen(keep) == both[:1] and seen(*late, keep, "--forget-sightings") == both[1:]
+    assert "Give one for each" in run(*call, *early, "--seen=node:209").err
+
+
+def test_a_camera_is_no_arrest(run):
+    cameras = '--set=roadblocks.fixed={at="street:Row 10", name="ANPR camera", efficiency=1}'
+    plain, filmed = (run(*CALL, NOW, "--json", *flags).json for flags in ([], [cameras]))
+    assert filmed["capture_probability"] == plain["capture_probability"]

@@ -3,16 +3,18 @@
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from benchmarks._drawn_trips import drawn_routes, logged
 from roadblock import InputError
+from roadblock.files import write_geopackage
 from roadblock.learning import learn
 from roadblock.learning._ends import trip_ends
 from roadblock.places._learned import read_learned
-from roadblock.report.gis import write_learned
+from roadblock.report.gis import streets_layer, write_learned
 from roadblock.trips import Recording
 from tests.builders import grid_network, network_from_arcs
 from tests.planning import modelled, planned
@@ -67,6 +69,23 @@ def test_the_file_serves_on_a_map_with_other_ids_split_streets_and_a_shift(learn
     before = learned.knowledge.likings.factor[TOWN.street, 1 * TOWN.backward]
     assert found[later.street[new], 1 * later.backward[new]] == pytest.approx(before, rel=0.02)
     assert not warnings
+
+
+def test_the_command_saves_it_beside_a_scenario_that_plans_from_any_folder(run):
+    write_geopackage(Path("town.gpkg"), [streets_layer(TOWN)])
+    rows = [
+        f"{trip.name},{1_700_000_000 + seconds:.0f},{lat},{lon}\n"
+        for trip in recording(TRUTH, 400).trips
+        for seconds, (lon, lat) in zip(trip.seconds, trip.points, strict=True)
+    ]
+    Path("log.csv").write_text("id,time,lat,lon\n" + "".join(rows))
+    for _ in range(2):
+        done = run("learn", "log.csv", "--network=town.gpkg", "--out=own/town.toml")
+    (file,) = Path("own").glob("*.gpkg")
+    assert file.name in done.out and "liking predicts other trips better" in done.out
+    plan = run("plan", "own/town.toml", "--haven=beyond:1 km", "--format=toml", "--json").json
+    again = run("plan", "maps/town/scenario.toml", "--out=again", "--json").json
+    assert plan["likely_range"] == again["likely_range"]
 
 
 def test_a_file_of_another_town_is_warned_of(file):

@@ -126,3 +126,54 @@ interface Edit extends Partial<Spot> {
   post?: number | null;
   values?: Record<string, string | number | null>;
 }
+
+type Square = [lat: number, lon: number, chance: number];
+
+interface IncidentEvent {
+  event: string;
+  id?: string;
+  place?: string;
+  car?: string;
+  events?: number;
+}
+
+interface IncidentCar {
+  name: string;
+  state: "on post" | "sent" | "free" | "off";
+  rank: number | null;
+  order: string;
+}
+
+interface Happening {
+  time: string;
+  text: string;
+  questioned: string | null;
+  is_news: boolean;
+  is_struck: boolean;
+  orders: { car: string; told: string }[];
+}
+
+interface IncidentView {
+  name: string;
+  is_drill: boolean;
+  is_closed: boolean;
+  account: string;
+  figure: string;
+  how_sure: string | null;
+  gone: string | null;
+  new_orders: { car: string; time: string; told: string }[];
+  cars: IncidentCar[];
+  timeline: Happening[];
+  shading: Square[];
+  warnings: string[];
+  notes: string[];
+  drawing: object;
+}
+
+interface IncidentState {
+  version: number;
+  elapsed_s: number;
+  clock_s: number;
+  trouble: string;
+  view?: IncidentView;
+}

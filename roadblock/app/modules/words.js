@@ -52,6 +52,9 @@ export function clock(seconds) {
   return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }
 
+/** @param {number} seconds Since some midnight. */
+export const timeOfDay = (seconds) => new Date(1000 * seconds).toISOString().slice(11, 19);
+
 /**
  * The difference is that of the two figures as they are shown.
  * @param {number} figure

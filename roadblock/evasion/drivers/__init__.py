@@ -9,13 +9,14 @@ if TYPE_CHECKING:
     from roadblock.evasion.drivers._destinations import FADING_M
     from roadblock.evasion.drivers._driver import Driver, Driving, RouteEnd, UnroutedPairs
     from roadblock.evasion.drivers._kinds import DRIVERS, drivers_for, register_driver
+    from roadblock.evasion.drivers._mixed import MixedDriver
     from roadblock.evasion.drivers._move_costs import (
         TURN_TRAITS,
         USUAL_COSTS,
         move_costs,
         turn_traits,
     )
-    from roadblock.evasion.drivers._observations import Observations, refuse_too_fast
+    from roadblock.evasion.drivers._observations import Observation, Observations, refuse_too_fast
     from roadblock.evasion.drivers._routes import Routes, allotted, evenly
     from roadblock.evasion.drivers._spread import class_shares
     from roadblock.evasion.drivers._trip_groups import Destination, TripGroup, demands, trip_groups

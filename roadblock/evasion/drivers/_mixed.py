@@ -20,16 +20,18 @@ class MixedDriver:
 
     def __init__(self, trips: Trips) -> None:
         self.trips, self.habit = trips, TypicalDriver.habit
-        self._drivers: list[Driver]
+        typical = replace(trips, settings=trips.settings.model_copy(update={"model": "typical"}))
+        self.parts: list[Driver]  # the typical driver comes first
         if trips.sightings or len(trips.source_nodes) * len(trips.graph.arc) > _MOST_SATNAV_ARCS:
-            self._drivers = [TypicalDriver(trips)]
+            self.parts = [TypicalDriver(typical)]
             return
         self.habit += ", or in a third of getaways follows a satnav"
         # Inverted, one chain serves every spot at which a haven may be.
         invert = trips.settings.haven_choice == "weighted"
-        satnav = trips.settings.model_copy(update={"invert": invert, "lambda_": None})
-        self._drivers = [
-            TypicalDriver(replace(trips, weight=trips.weight * (1 - _SATNAV_SHARE))),
+        direct = {"model": "direct", "invert": invert, "lambda_": None}
+        satnav = trips.settings.model_copy(update=direct)
+        self.parts = [
+            TypicalDriver(replace(typical, weight=trips.weight * (1 - _SATNAV_SHARE))),
             DirectDriver(replace(trips, weight=trips.weight * _SATNAV_SHARE, settings=satnav)),
         ]
 
@@ -37,7 +39,7 @@ class MixedDriver:
         self, draws: int, rng: np.random.Generator, progress: Progress
     ) -> tuple[Routes, Driving]:
         parts, drivings, ends, detour = [], [], list[RouteEnd](), 0.0
-        for driver in self._drivers:
+        for driver in self.parts:
             routes, driving = driver.draw(draws, rng, progress)
             parts.append(replace(routes, haven=routes.haven + len(ends)))
             drivings.append(driving)

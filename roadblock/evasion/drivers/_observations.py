@@ -85,9 +85,10 @@ def refuse_too_fast(
     needs_s: float,
     had_s: float,
     remedy: str = "Check the place and the times",
+    slack_s: float = 0.0,
 ) -> None:
     """Refuse a sighting that no car could have reached in the time that there was."""
-    if needs_s > _FASTEST * (had_s + (5 if had_s % 60 else _ROUNDED_S)):
+    if needs_s > _FASTEST * (had_s + max(5 if had_s % 60 else _ROUNDED_S, slack_s)):
         raise InputError(
             f"{where}: no car could have got there in {duration(max(had_s, 0))}. From {since} it "
             f"is a drive of {duration(needs_s)}. {remedy}; or it was another car."

@@ -1,11 +1,11 @@
 """What a driver is given: one evader's sources, havens and streets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from roadblock.common import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, StepCache
 from roadblock.evasion.drivers._observations import Observations
 from roadblock.evasion.drivers._routes import Routes
 from roadblock.evasion.drivers._spread import HavenSpread
@@ -32,6 +32,9 @@ class Trips:
     habits: Habits
     origin: str  # the scenario, as messages name it
     is_rough: bool = False  # nothing will be proven on his chains, so they may lose 0.006 points
+    is_whole: bool = False  # his routes begin at the source, even after a sighting
+    # Keeps his factorisations, where routes are drawn again and again.
+    kept: StepCache | None = field(default=None, compare=False)
 
     @cached_property
     def graph(self) -> RoutingGraph:
@@ -81,7 +84,9 @@ class Trips:
         """Return routes over edges of `graph`, at his pace. The arguments are those of `Routes`."""
         running, lengths = np.append(0, np.cumsum(self.graph.seconds.take(edge))), np.diff(indptr)
         seconds = running[:-1] - np.repeat(running[indptr[:-1]], lengths)
-        if self.observations:  # he was seen part of the way along his first edge
+        if (
+            self.observations and not self.is_whole
+        ):  # he was seen part of the way along his first edge
             seconds -= np.repeat(self.observations.lead_s(np.append(edge, 0)[indptr[:-1]]), lengths)
         seconds /= self.pace
         worlds = np.arange(len(weight)) % BATCH if world is None else np.full(len(weight), world)
@@ -102,7 +107,7 @@ def trips_from_scenario(scenario: Scenario, network: Network, places: Places) ->
             settings=evader,
             network=network,
             profile=AccessProfile(
-                evader.against_one_way, bool(evader.turn_restrictions), ferry_wait=wait
+                evader.against_one_way, bool(evader.turn_restrictions), False, wait, places.closed
             ),
             sources=places.sources[number],
             havens=places.havens[number],

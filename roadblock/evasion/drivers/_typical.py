@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,10 +26,11 @@ from roadblock.evasion.drivers._move_costs import move_costs, time_costs
 from roadblock.evasion.drivers._routes import Routes
 from roadblock.evasion.drivers._trips import Trips
 from roadblock.evasion.habits import World
-from roadblock.markov import LEAST_WEIGHT, Layout, RouteChoice
+from roadblock.markov import LEAST_WEIGHT, Layout, RouteChoice, Stage
 from roadblock.places import Located
 
 _BATCH_STATES = 3_000_000  # sources times states that are held at once
+_MOST_KEPT_STATES = 80_000  # all the worlds of such a region take about 500 MB
 _MOST_WORK = 1_000_000_000  # sources times states
 _OUT_OF_THE_WAY, _OUT_OF_THE_WAY_S = 0.3, 90.0  # a sighting that costs more does not fit a haven
 
@@ -99,7 +100,7 @@ class TypicalDriver:
         drawn = self._drawn(count * odds, rng, progress)
         routes, lambda_ = Routes.joined(drawn.parts), time_costs(trips.settings, trips.network)[0]
         weight = float(routes.weight.sum())
-        if trips.observations and trips.habits.spread:
+        if trips.observations and trips.habits.spread and not trips.is_whole:
             routes = _alike_in_each_world(routes)
         detour = max(drawn.driven_s / drawn.fastest_s - 1, 0.0) if drawn.fastest_s else 0.0
         warnings = self._warnings(drawn, weight)
@@ -126,9 +127,10 @@ class TypicalDriver:
         rng: np.random.Generator,
     ) -> None:
         """Add the routes of some sources in one world: first their ends, and then the ways."""
-        region, past, begun, batch = self._region, z, None, []
+        region, stages, batch = self._region, list[Stage]([(z, None)]), []
         for edges in region.observed:
-            past, begun = world.choice.past(past, edges)
+            stages.append(world.choice.past(stages[-1][0], edges))
+        past = stages[-1][0]
         for row, (source, count) in enumerate(zip(sources, world.share * counts, strict=True)):
             unrouted = drawn.unrouted[source] = UnroutedPairs()  # it is alike in every world
             batch.append(
@@ -138,7 +140,8 @@ class TypicalDriver:
             )
         sizes = np.array([len(ends.state) for ends in batch])
         rows, last = np.repeat(np.arange(len(batch)), sizes), [ends.state for ends in batch]
-        indptr, states = world.choice.draw(past, rows, np.concatenate(last), rng, begun)
+        stages = stages if self.trips.is_whole else stages[-1:]
+        indptr, states = world.choice.draw_through(stages, rows, np.concatenate(last), rng)
         for ends, (low, high) in zip(batch, pairwise(offsets_from_counts(sizes)), strict=True):
             if high > low:
                 own = indptr[low : high + 1] - indptr[low], states[indptr[low] : indptr[high]]
@@ -154,7 +157,7 @@ class TypicalDriver:
         waiting, size = [sources], max(_BATCH_STATES // region.size, 1)
         while waiting:
             progress("Weighing the typical driver's routes")
-            choice = self._choice(world, group := waiting.pop())
+            choice = self._kept_choice(world, group := waiting.pop())
             for first in range(0, len(group), size):
                 progress(f"Drawing getaways: source {first + 1:,} of {len(group):,}")
                 sources, z = group[first:][:size], choice.weights(choice.starts[first:][:size])
@@ -168,6 +171,21 @@ class TypicalDriver:
                         kept.append(row)
                 if kept:
                     yield choice, [sources[row] for row in kept], z[kept]
+
+    def _kept_choice(self, world: World, sources: list[int]) -> RouteChoice:
+        trips, region, choice = self.trips, self._region, partial(self._choice, world, sources)
+        if trips.kept is None or region.size > _MOST_KEPT_STATES:
+            return choice()
+        # A sighting changes none of these, unless it lies outside the region.
+        ends = np.asarray(region.graph.in_whole).tobytes(), region.end_nodes.tobytes(), region.areas
+        inputs = (
+            trips.graph,
+            trips.settings,
+            trips.habits,
+            [region.starts[s] for s in sources],
+            ends,
+        )
+        return trips.kept.get((RouteChoice, trips.number, world), inputs, choice, keep=1)
 
     def _choice(self, world: World, sources: list[int]) -> RouteChoice:
         """Return the factorised moves, with a start state after the region's for each source."""

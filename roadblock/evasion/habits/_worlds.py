@@ -48,6 +48,10 @@ class Habits:
         for world in range(WORLDS):
             yield world, np.arange(world // BATCH % hands, count, hands), hands / WORLDS
 
+    def has_all(self, count: int) -> bool:
+        """Say whether there are worlds, and each has all of so many sources."""
+        return bool(self.spread) and count < 2 * _AT_LEAST
+
     def on_roads(self, world: World, graph: RoutingGraph) -> FloatArray:
         """Return the factor on the cost of each edge's time; (edges,)."""
         usual, doubt = np.ones(len(graph.street)), np.ones(1)

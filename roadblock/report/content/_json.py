@@ -56,6 +56,8 @@ def plan_document(result: Result) -> dict[str, Any]:
     for name in ("idle", "changed", "saved_probability"):
         if getattr(result, name) is not None:
             document[name] = getattr(result, name)
+    if result.incident is not None:
+        document["incident"] = _record(result.incident, without=("whereabouts",))
     if result.stress is not None:
         routes = [_record(route, without=("line",)) for route in result.stress.routes]
         document["stress"] = _record(result.stress) | {"routes": routes}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from roadblock.analysis import Drive, Result, Roadblock
+from roadblock.analysis import Change, Drive, Result, Roadblock
 from roadblock.common import compass_point, counted, duration, percent, time_of_day
 from roadblock.report.content._wording import how_sure, verbs, without_reaction
 
@@ -10,33 +10,50 @@ _PROBABLY = 0.5
 
 
 def orders(result: Result) -> list[str]:
-    """Return a line for each car that is sent, by rank, and then for each that is not."""
+    """Return a line for each car that is sent, by rank, and then for each that is not.
+
+    In an incident, the orders that have changed come first.
+    """
     posts = {post.rank: post for post in result.roadblocks}
     lines = [(d.station, order(result, posts[d.rank], d)) for d in result.drives]
     lines += [(name, idle_order(result, name)) for name in result.idle or []]
+    if result.incident:
+        lines.sort(key=lambda line: line[0] not in (result.changed or []))
     return [f"{name}: {text}" for name, text in lines]
 
 
 def order(result: Result, post: Roadblock, drive: Drive) -> str:
     """Return what one car is told, after its call sign."""
+    if result.incident and result.incident.is_closed:
+        return "stand down. The incident is closed."
     is_kept = result.changed is not None and drive.station not in result.changed
+    is_there = is_kept and result.situation and (post.ready_s or 0) <= result.situation.now_s
     verb = "carry on to" if is_kept else "go to" if result.changed is None else "NEW ORDER, go to"
     by = post.ready_at or f"{duration(post.ready_s or 0)} from the start"
-    chance = post.on_time_probability
-    parts = [
-        f"{verb} {post.label}.",
-        *([f"Use: {post.device}."] if post.device else []),
-        *([f"Face {post.heading}."] if post.heading else []),
+    chance, change = post.on_time_probability, _change(result, drive.station)
+    way = [
         f"Be ready by {by}, a drive of {duration(drive.seconds)}"
         + ("." if chance is None else f"; {percent(chance, 0)} chance of being in time."),
         *([f"Take {', then '.join(drive.via)}."] if drive.via else []),
+    ]
+    parts = [
+        f"{'stay at' if is_there else verb} {post.label}.",
+        *([f"Use: {post.device}."] if post.device else []),
+        *([f"Face {post.heading}."] if post.heading else []),
+        *([] if is_there else way),
         *(["Fast road: warn traffic ahead."] if post.advance_warning else []),
         *([f"Town: {post.town}."] if post.town else []),
         *([f"Hazards: {'; '.join(post.hazards)}."] if post.hazards else []),
         *([f"Hold until {until}."] if (until := hold_until(result, post)) else []),
         *([f"OPTIONAL: {optional(post, drive)}."] if post.optional else []),
+        *([f"The change gains {100 * change.gain:.0f} points."] if change and change.gain else []),
     ]
     return " ".join(parts)
+
+
+def _change(result: Result, car: str) -> Change | None:
+    changes = result.incident.changes if result.incident else []
+    return next((change for change in changes if change.car == car), None)
 
 
 def hold_until(result: Result, post: Roadblock) -> str | None:
@@ -56,6 +73,8 @@ def optional(post: Roadblock, drive: Drive) -> str:
 
 def idle_order(result: Result, name: str) -> str:
     """Return what a car with no post is told."""
+    if (change := _change(result, name)) and change.was:
+        return f"NEW ORDER, released from {change.was}: it is of no more use. Stay available."
     stand_down = "NEW ORDER, stand down: " if name in (result.changed or []) else ""
     return f"{stand_down}no useful post. Stay available."
 
@@ -66,6 +85,12 @@ def out_of_reach(result: Result) -> str | None:
         return None
     if (share := result.unstoppable_probability) <= _PROBABLY:
         return None
+    if result.incident:
+        went = [f"{way.name} ({percent(way.share, 0)})" for way in result.incident.likeliest_ways]
+        told = f"He is most likely gone: {percent(share, 0)} of getaways are past every post that"
+        return f"{told} a car can man in time." + f" His likeliest ways: {'; '.join(went)}." * bool(
+            went
+        )
     sites = result.scenario.roadblocks
     spot = "safe spot" if sites.max_speed or sites.clearance else "spot"
     return (
@@ -85,7 +110,8 @@ def story(result: Result) -> list[str]:
         is_start = seen.place.role == "source"
         told.append(f"Left{heading}" if is_start else f"Seen{when} at {seen.place.name}{heading}")
     if result.scenario.response:
-        told.append(f"Cars set off {moment(result, situation.now_s)}")
+        what = "Orders given" if result.incident else "Cars set off"
+        told.append(f"{what} {moment(result, situation.now_s)}")
     return told
 
 
@@ -98,12 +124,14 @@ def moment(result: Result, seconds: float) -> str:
 
 def briefing(result: Result) -> Iterator[str]:
     """Yield all that `dispatch` prints, a line at a time."""
+    if result.incident and result.incident.is_closed:
+        yield "The incident is closed. All cars stand down."
+        return
     yield from filter(None, [result.setback, out_of_reach(result)])
     sent, cars = len(result.drives), len(result.drives) + len(result.idle or [])
-    yield (
-        f"{percent(result.capture_probability, 0)} chance of {verbs(result).stopping} him, with "
-        f"{sent} of {counted(cars, 'car')}. {'. '.join(story(result))}."
-    )
+    chance = f"{percent(result.capture_probability, 0)} chance of {verbs(result).stopping} him"
+    chance += " from now on" * bool(result.incident)
+    yield f"{chance}, with {sent} of {counted(cars, 'car')}. {'. '.join(story(result))}."
     yield from filter(None, [how_sure(result), without_reaction(result)])
     if result.changed is not None:
         yield (
