@@ -17,6 +17,8 @@ NAMES = (
     "fleeing",
     "habits",
     "dispatch",
+    "drill",
+    "incident",
     "app",
     "taxis",
     "learning",
