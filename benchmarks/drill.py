@@ -133,15 +133,19 @@ def _factor(rng: np.random.Generator, deviation: float) -> float:
     return float(rng.lognormal(-(sigma**2) / 2, sigma))
 
 
-def _report(getaway: Getaway, edge: int) -> tuple[str, float]:
-    """Return the middle of an edge, and the heading along it."""
-    line = getaway.case.model.evaders[0].trips.graph.line(
-        getaway.case.network, np.array([edge]), 0.5
-    )
+def _report(
+    getaway: Getaway, track: list[tuple[float, int]], when_s: float
+) -> tuple[str, float] | None:
+    """Return where a car is on its track, and its heading; None if it is not on the road."""
+    step = sum(entered <= when_s for entered, _ in track) - 1
+    if not 0 <= step < len(track) - 1:
+        return None
+    (entered, edge), graph = track[step], getaway.case.model.evaders[0].trips.graph
+    part = np.clip((when_s - entered) / (track[step + 1][0] - entered), 0.05, 0.95)
+    line = graph.line(getaway.case.network, np.array([edge]), part)
     (east, north), (lon, lat) = line[-1] - line[-2], line[-1]
-    return f"{lat:.6f}, {lon:.6f}", float(
-        np.degrees(np.arctan2(east * np.cos(np.radians(lat)), north)) % 360
-    )
+    heading = np.degrees(np.arctan2(east * np.cos(np.radians(lat)), north)) % 360
+    return f"{lat:.6f}, {lon:.6f}", float(heading)
 
 
 def followed(
@@ -166,8 +170,8 @@ def followed(
         if now_s >= seen_s + RADIO_S:
             sure = SURE if rng.random() < 1 / 3 else 1.0
             own = track if rng.random() < sure else decoy.drive([])[0]
-            if (edge := next((e for when, e in own[::-1] if when <= seen_s), -1)) >= 0:
-                place, heading = _report(getaway, edge)
+            if report := _report(getaway, own, seen_s):
+                place, heading = report
                 at = _when(min(seen_s + rng.normal(0, 8), now_s - 1))
                 answer = incident.seen(place, at=at, heading=heading, sure=sure, now=_when(now_s))
                 found["sightings"] += 1
