@@ -67,8 +67,8 @@ def run() -> Iterator[Figure]:
         first = roadblock.Incident(log := Path(folder, "a.log")).start(
             at="14:32", now="14:34", **call
         )
-        first.save(folder, formats=["toml"])
-        plan = "-m", "roadblock", "plan", f"{folder}/scenario.toml", f"--out={folder}/plan"
+        first.save(own := f"{folder}/first", formats=["toml"])
+        plan = "-m", "roadblock", "plan", f"{own}/scenario.toml", f"--out={folder}/plan"
         planning = partial(python_in, folder, *plan, "--set=uncertainty.draws=")
         importing = partial(python_in, folder, "-c", "import geopandas, folium")
         event = partial(_until_the_orders, folder)
@@ -76,8 +76,8 @@ def run() -> Iterator[Figure]:
         plan_s, imports_s = median_seconds(planning, importing, repeats=3)
 
         short, long = (
-            statistics.median(event(own, "car", "Car 1", "--off") for _ in range(5))
-            for own in (log, _long(log, 200))
+            statistics.median(event(each, "car", "Car 1", "--off") for _ in range(5))
+            for each in (log, _long(log, 200))
         )
         seen = statistics.median(event(log, "seen", place, "--at=14:35") for place in SEEN[:3])
         for what, seconds in (("A car's report", short), ("A new sighting", seen)):
