@@ -20,12 +20,12 @@ PRESETS = ("realistic", "fleeing")
 def trial(city: str, seed: int) -> list[float]:
     """Return, for each preset's plan: its claim, and what it stops of wary and unwary drivers.
 
-    Every second case has `beyond:` for its haven. The drivers are `typical`.
+    Every second case has `beyond:` for its haven. The drivers are `typical`, with no habits.
     """
     data, row = guess(city, seed, EXTRACTS[city])[0], []
     if seed % 2:
         data["evaders"][0]["havens"] = f"beyond:{0.75 * EXTRACTS[city]} m"
-    cases = [case_of(city, data, preset=preset) for preset in PRESETS]
+    cases = [case_of(city, data, preset=preset, uncertainty={"habits": 0}) for preset in PRESETS]
     for case in cases:
         plan = case.plan(Search())
         row.append(plan.capture_probability)
