@@ -30,8 +30,13 @@ def window(browser, tmp_path):
         yield context
 
 
+def shown(result):
+    """Return a figure as the page has it: whole if it comes with a range."""
+    return f"{result.capture_probability:.{0 if result.likely_range else 1}%}"
+
+
 def planned(file):
-    return f"{roadblock.plan(roadblock.Scenario.from_file(file)).capture_probability:.1%}"
+    return shown(roadblock.plan(roadblock.Scenario.from_file(file)))
 
 
 def test_from_an_empty_map_to_a_saved_plan(window, tmp_path):
@@ -69,7 +74,7 @@ def test_from_an_empty_map_to_a_saved_plan(window, tmp_path):
 
         assert user.save() == by_hand == planned(file)
         scored = roadblock.evaluate(roadblock.Scenario.from_file(file), tmp_path / "edited.json")
-        assert f"{scored.capture_probability:.1%}" == by_hand
+        assert shown(scored) == by_hand
 
         assert float(user.press("#replan")[:-1]) >= float(by_hand[:-1])
         assert page.locator(".post.pinned").count() == 1
@@ -235,10 +240,11 @@ def test_every_job_with_the_keyboard_alone(window, tmp_path):
 
         do("#posts .move", "Enter", "Shift+ArrowRight")
         user.sees("#hint", "Enter puts it down")
-        assert user.keys("Enter") != first and user.posts()[2] == before[2]
+        other = max(before)  # a post keeps its number through the edits
+        assert user.keys("Enter") != first and user.posts()[other] == before[other]
         assert focus() == "Move post 1"
         do("#posts .remove", "Enter")
-        assert focus() == "Remove post 2"
+        assert focus() == f"Remove post {other}"
         user.keys("Control+z")
         do("#entries .station .move", "Enter", "Shift+ArrowLeft", "Enter")
         assert focus() == "Move Car 1"

@@ -110,14 +110,15 @@ def test_a_plan_from_layers_is_the_commands_and_its_scenario_repeats_it(folder, 
     again = roadblock.plan(roadblock.Scenario.from_file(moved / "scenario.toml"))
     assert again.roadblocks == saved(plan)["roadblocks"]
     log = "\n".join(plan["log"])
-    assert f"{expected.capture_probability:.1%} capture probability" in log
+    assert f"{expected.capture_probability:.0%} capture probability" in log
     assert Path(plan["MAP"]).as_uri() in log and len(plan["steps"]) > 1
     assert saved(found["part"])["network"]["streets"] == saved(plan)["network"]["streets"] - 14
 
 
 def test_the_result_is_one_styled_group_in_order_and_every_parameter_has_help(found):
     title, layers = found["group"]
-    assert title == f"Plan roadblocks: {found['plan']['CAPTURE_PROBABILITY']:.1%}"
+    figure, (low, high) = found["plan"]["CAPTURE_PROBABILITY"], saved(found["plan"])["likely_range"]
+    assert title == f"Plan roadblocks: {figure:.0%} ({low:.0%} to {high:.0%})"
     order = ["posts", "places", "roadblocks", "drives", "haven_areas", "flows", "streets"]
     assert layers == [[name, "RuleRenderer"] for name in order]
     assert len(found["help"]) > 60 and all(found["help"])
