@@ -236,7 +236,8 @@ def test_every_job_with_the_keyboard_alone(window, tmp_path):
         do("#tools .station", "Enter", "Enter", "Shift+ArrowDown", "Enter", "Escape")
         do("#tools .haven", "Space", *["Shift+ArrowRight"] * 2, "Enter")
         first = do("#tools [value=zone]", "Enter", "Shift+ArrowDown", "Enter")
-        assert page.locator("#entries li").count() == 6 and len(before := user.posts()) == 2
+        before = user.posts()
+        assert page.locator("#entries li").count() == 6 and len(before) == 2
 
         do("#posts .move", "Enter", "Shift+ArrowRight")
         user.sees("#hint", "Enter puts it down")
