@@ -7,11 +7,13 @@ The town is a grid of 7 by 7 junctions, about 110 m apart. "Row 0" is its southe
 "Column 0" its western one; its boundary takes in rows and columns 1 to 5.
 """
 
+import ast
 import json
 import re
 import threading
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -22,9 +24,9 @@ HAMLET = "Pointhope"  # known only as a point
 ADDRESS = "3 Row 3, Gridford"
 SIZE = 7
 
-_TEXT = r'"(?:[^"\\]|\\.)*"'
+_TEXT = r'"(?:[^"\\]|\\.)*"' + r"|'(?:[^'\\]|\\.)*'"
 _TAG = re.compile(rf"\[(~?)({_TEXT})(?:([~=])({_TEXT})(,i)?)?\]")
-_FILTER = re.compile(rf"(node|way|relation)((?:{_TAG.pattern})+)(?:\(around.*?\))?\(poly:'(.*?)'\)")
+_FILTER = re.compile(rf"(node|way|relation)((?:{_TAG.pattern})+)\(poly:'(.*?)'\)")
 
 
 def position(row, column):
@@ -61,9 +63,12 @@ def town():
     ]
 
 
+literal_eval = cache(ast.literal_eval)
+
+
 def passes(tags, key_is_pattern, key, operator, value, caseless):
     """Say whether some tags pass one of a query's filters."""
-    key, value = json.loads(key), json.loads(value or '"."')
+    key, value = literal_eval(key), literal_eval(value or '"."')
     values = [v for k, v in tags.items() if (re.search(key, k) if key_is_pattern else k == key)]
     if operator == "=":
         return value in values
@@ -155,25 +160,22 @@ class Server:
 
         found = []
         for kind, filters, *_, corners in _FILTER.findall(query):
+            area, wanted = polygon(corners), _TAG.findall(filters)
             for element in self.elements:
-                own = with_members(element)
-                points = shapely.MultiPoint([(e["lon"], e["lat"]) for e in own if "lon" in e])
-                tagged = all(passes(element.get("tags", {}), *own) for own in _TAG.findall(filters))
-                if (
-                    element["type"] == kind
-                    and tagged
-                    and polygon(corners).intersects(points.convex_hull)
-                ):
-                    found += own
+                tags = element.get("tags", {})
+                if element["type"] == kind and tags and all(passes(tags, *own) for own in wanted):
+                    own = with_members(element)
+                    points = shapely.MultiPoint([(e["lon"], e["lat"]) for e in own if "lon" in e])
+                    found += own if area.intersects(points.convex_hull) else []
         return list({(each["type"], each["id"]): each for each in found}.values())
 
     @property
     def areas(self):
-        """The polygon of each query to Overpass so far."""
+        """The polygon of each query of OSMnx's so far."""
         return [
             polygon(found.groups()[-1])
             for query in self.queries
-            if (found := _FILTER.search(query))
+            if "restriction" not in query and (found := _FILTER.search(query))
         ]
 
 

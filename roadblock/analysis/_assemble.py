@@ -125,6 +125,7 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
             model.network, avoidance.turnings, dict(zip(chosen, ranks, strict=True))
         ),
         drives=routes,
+        closures=model.places.traffic.closures,
         idle=[name for name in counted if name not in sending] if counted else None,
         situation=situation(model),
         assumptions=[

@@ -7,7 +7,7 @@ import numpy as np
 from roadblock.analysis._result import Drive, Roadblock
 from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.model import Model, Problem
-from roadblock.network import Network, StreetPoint, line_along, street_name
+from roadblock.network import Labels, Network, StreetPoint, line_along, street_name
 from roadblock.problem import Chosen
 from roadblock.response import NO_STATION
 
@@ -60,7 +60,9 @@ def _drive(model: Model, station: int, site: int, post: Roadblock) -> Drive:
         at_once = np.array([[post.lon, post.lat]] * 2, dtype=float)
         line = graph.line(network, edges, part) if len(edges) else at_once
     seconds, via = float(graph.seconds[edges] @ driven), _main_roads(network, streets, legs)
-    return Drive(post.rank, car.name, seconds / pace, float(legs.sum()), via, streets, line)
+    nodes = graph.node[graph.head[edges[:-1][graph.is_u_turn(edges[:-1], edges[1:])]]]
+    turns = [Labels(network).junction(node) for node in nodes[nodes < graph.junctions].tolist()]
+    return Drive(post.rank, car.name, seconds / pace, float(legs.sum()), via, streets, line, turns)
 
 
 def _main_roads(network: Network, streets: IntArray, metres: FloatArray) -> list[str]:

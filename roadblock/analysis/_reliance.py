@@ -5,7 +5,8 @@ import numpy as np
 from roadblock.analysis._result import Drive
 from roadblock.common import BoolArray, FloatArray, duration, first_few, percent
 from roadblock.model import Model
-from roadblock.network import Flag
+from roadblock.network import Flag, street_name
+from roadblock.scenario import when_of
 
 _NOTICEABLE = 0.01
 _NAMED = 3
@@ -15,6 +16,8 @@ def reliances(model: Model, drives: list[Drive], flow: FloatArray) -> list[str]:
     """Return warnings about such roads that evaders or police cars take. `flow` is per arc."""
     network, arcs = model.network, model.arcs
     part_time, ferries = network.has_flag(Flag.PART_TIME), network.is_class("ferry")
+    if (is_settled := model.places.traffic.is_settled) is not None:
+        part_time &= ~is_settled
     if not (part_time | ferries).any():
         return []
     passes = np.zeros(network.street_count)
@@ -32,14 +35,15 @@ def reliances(model: Model, drives: list[Drive], flow: FloatArray) -> list[str]:
     def listed(streets: BoolArray, unnamed: str) -> str:
         named: dict[str, str] = {}
         for street in (street for street in users if streets[street]):
-            named.setdefault(network.names[network.name[street]] or unnamed, users[street])
+            named.setdefault(street_name(network, street) or unnamed, users[street])
         return first_few([f"{name} ({who})" for name, who in named.items()], _NAMED)
 
     warnings, wait = [], model.scenario.network.ferry_wait
     if roads := listed(part_time, "a road with no name"):
         warnings.append(
             f"The plan leans on roads that were read as open, but may be closed or one-way at "
-            f"times, as by a conditional tag: {roads}. Check them for the hour of the getaway."
+            f"times, as by a conditional tag: {roads}. Check them for the hour of the getaway"
+            + ("." if when_of(model.scenario) else ", or give it as traffic.when.")
         )
     if crossings := listed(ferries, "a ferry with no name"):
         waiting = f"a wait of {duration(wait)}" if wait else "no wait"

@@ -43,6 +43,7 @@ def assumptions(model: Model) -> list[str]:
     habits = [f"{', '.join(names)}: {habit}." for habit, names in alike.items()]
     matched = dict.fromkeys([*model.network.matched, *model.places.matched])
     told = [
+        *model.places.traffic.notes,
         *_sightings(model),
         *habits,
         *_guesses(model),

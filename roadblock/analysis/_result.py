@@ -7,7 +7,7 @@ from typing import Any
 from roadblock.common import FloatArray, IntArray
 from roadblock.evasion import Sampling
 from roadblock.network import Network
-from roadblock.places import Located, Seen
+from roadblock.places import Closed, Located, Seen
 from roadblock.scenario import Scenario
 
 
@@ -70,6 +70,7 @@ class Drive:
     via: list[str]  # the main roads, in driving order
     streets: IntArray  # not in plan.json
     line: FloatArray | None  # (lon, lat) rows; None with no map; not in plan.json
+    turns_round: list[str] = field(default_factory=list)  # the junctions at which it must
 
 
 @dataclass(frozen=True, eq=False)
@@ -290,4 +291,5 @@ class Result:
     unwary_probability: float | None = None  # if nobody reacts; None with no `[reaction]`
     likely_range: tuple[float, float] | None = None  # of its figure; None with no habits
     unwary_range: tuple[float, float] | None = None  # the same, of `unwary_probability`
+    closures: list[Closed] = field(default_factory=list)
     turn_offs: list[TurnOff] = field(default_factory=list)  # by rank, the likeliest first

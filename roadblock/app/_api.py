@@ -93,6 +93,9 @@ class Api:
         known = {None, *(own.learned for own in self._editor.last_saved[0].scenario.evaders)}
         if any(evader.learned not in known for evader in scenario.evaders):
             raise Forbidden("evaders.learned names a file that the opened scenario does not.")
+        opened = self._editor.last_saved[0].scenario.traffic
+        if scenario.traffic and scenario.traffic.profile not in (None, opened and opened.profile):
+            raise Forbidden("traffic.profile names a file that the opened scenario does not.")
         return scenario
 
 

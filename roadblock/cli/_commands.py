@@ -24,6 +24,8 @@ def demo(
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     preset: flags.Preset = None,
+    when: flags.DayAndTime = None,
+    closed: flags.Closed = None,
     settings: flags.Settings = None,
     out: flags.Out = None,
     formats: flags.Formats = None,
@@ -32,7 +34,13 @@ def demo(
     """Plan an invented robbery in the bundled city. Needs no network."""
     search = flags.search_from_flags(method, gap, time_limit)
     scenario = _scenario(
-        demo_file(), budget=budget, target=target, settings=settings, preset=preset
+        demo_file(),
+        budget=budget,
+        target=target,
+        settings=settings,
+        preset=preset,
+        when=when,
+        closed=closed,
     )
     _plan(scenario, search, out, formats, as_json)
 
@@ -55,6 +63,8 @@ def check(
     sources: flags.Sources = None,
     havens: flags.Havens = None,
     preset: flags.Preset = None,
+    when: flags.DayAndTime = None,
+    closed: flags.Closed = None,
     settings: flags.Settings = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
@@ -63,7 +73,17 @@ def check(
     streets_alone = file is None and bool(network or place) and not sources and not havens
     if streets_alone:  # a scenario needs places, but these are never looked for
         sources, havens = ["node:1"], ["node:2"]
-    scenario = _scenario(file, network, place, sources, havens, settings=settings, preset=preset)
+    scenario = _scenario(
+        file,
+        network,
+        place,
+        sources,
+        havens,
+        settings=settings,
+        preset=preset,
+        when=when,
+        closed=closed,
+    )
 
     from roadblock.analysis import survey
     from roadblock.planning import Case
@@ -104,6 +124,8 @@ def plan(
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     preset: flags.Preset = None,
+    when: flags.DayAndTime = None,
+    closed: flags.Closed = None,
     settings: flags.Settings = None,
     out: flags.Out = None,
     formats: flags.Formats = None,
@@ -111,7 +133,9 @@ def plan(
 ) -> None:
     """Place the roadblocks, and write plan.json, plan.gpkg and map.html."""
     search = flags.search_from_flags(method, gap, time_limit)
-    scenario = _scenario(file, network, place, sources, havens, budget, target, settings, preset)
+    scenario = _scenario(
+        file, network, place, sources, havens, budget, target, settings, preset, when, closed
+    )
     _plan(scenario, search, out, formats, as_json)
 
 
@@ -140,6 +164,8 @@ def evaluate(
     havens: flags.Havens = None,
     budget: flags.Budget = None,
     preset: flags.Preset = None,
+    when: flags.DayAndTime = None,
+    closed: flags.Closed = None,
     settings: flags.Settings = None,
     out: Annotated[
         Path | None,
@@ -154,7 +180,7 @@ def evaluate(
         raise InputError(f"{len(files)} files were named. Name a scenario, and then one plan.")
     file = before[0] if before else None
     scenario = _scenario(
-        file, network, place, sources, havens, budget, settings=settings, preset=preset
+        file, network, place, sources, havens, budget, None, settings, preset, when, closed
     )
     extra = flags.formats_from_flags(formats)
     from roadblock.planning import Case, check_simulation
@@ -236,6 +262,8 @@ def _scenario(
     target: str | None = None,
     settings: list[str] | None = None,
     preset: str | None = None,
+    when: str | None = None,
+    closed: list[str] | None = None,
 ) -> "Scenario":
     from roadblock.scenario import scenario_from_flags
 
@@ -249,6 +277,8 @@ def _scenario(
         target=target,
         settings=settings or [],
         preset=preset,
+        when=when,
+        closed=closed or [],
     )
 
 

@@ -54,6 +54,8 @@ def dispatch(
         str | None,
         flags.text("NAME", "fleeing, if he turns away from a post.  [default: realistic]"),
     ] = None,
+    when: flags.DayAndTime = None,
+    closed: flags.Closed = None,
     settings: flags.Settings = None,
     out: Annotated[
         Path | None,
@@ -84,6 +86,8 @@ def dispatch(
         settings=settings or [],
         options=LogOptions.read(columns, timezone, available),
         preset=preset,
+        when=when,
+        closed=closed or [],
         forgets=forgets,
     )
     with console.working() as progress:

@@ -58,6 +58,8 @@ def start(
     havens: flags.Havens = None,
     heading: Heading = None,
     preset: Annotated[str | None, flags.text("NAME", "Or realistic.  [default: fleeing]")] = None,
+    when: flags.DayAndTime = None,
+    closed: flags.Closed = None,
     settings: flags.Settings = None,
     now: Now = None,
     out: Out = None,
@@ -80,6 +82,8 @@ def start(
         settings=settings or [],
         options=LogOptions.read(columns, timezone, available),
         preset=preset,
+        when=when,
+        closed=closed or [],
     )
     _answer(log, out, as_json, lambda room: room.start(call))
 

@@ -44,6 +44,14 @@ Preset = Annotated[
         help="fleeing: he turns away from posts. realistic: he does not. basic: exact guesses.",
     ),
 ]
+DayAndTime = Annotated[
+    str | None,
+    Option("--when", metavar="TIME", help='Take the streets at this time, such as "Fri 17:30".'),
+]
+Closed = Annotated[
+    list[str] | None,
+    Option("--closed", metavar="PLACE", help='A closed street, such as "street:Mill Lane".'),
+]
 Method = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
 Gap = Annotated[
     str | None,

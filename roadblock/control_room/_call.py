@@ -14,7 +14,7 @@ from roadblock.common import InputError
 from roadblock.control_room._cars import Cars
 from roadblock.control_room._times import Moment, Times
 from roadblock.positions import LogOptions
-from roadblock.scenario import Draft, Scenario, quantities
+from roadblock.scenario import Draft, Scenario, When, quantities
 
 _UNKNOWN = "-"  # in place of the time or the heading of one of several sightings
 _DRAWS = 12_000  # a standard error of half a point, in a third of the usual time
@@ -40,6 +40,8 @@ class Call:
     settings: Sequence[str] = ()
     options: LogOptions = field(default_factory=LogOptions)
     preset: str | None = None
+    when: str | None = None
+    closed: Sequence[Any] = ()
     forgets: bool = False  # the sightings of `keep`
     usual_preset: str = "realistic"  # where neither the scenario nor `preset` names one
 
@@ -73,6 +75,9 @@ class Call:
         if isinstance(spreads := draft.data.setdefault("uncertainty", {}), dict):
             spreads.setdefault("draws", _DRAWS)
         draft.put_settings(self.settings)
+        draft.put_traffic(self.when, self.closed)
+        if isinstance(traffic := draft.data.get("traffic"), dict):
+            _take_the_hour(draft, traffic.get("when"), When.of(times.began), warnings)
         if has_graph and self.scenario is None:
             draft.origin = "dispatch"  # the graph stands in for --network
         return draft
@@ -100,6 +105,16 @@ class Call:
                 raise InputError(f"--heading {error}") from None
             sightings.append({"at": at, "after": after, "heading": way})
         return sightings
+
+
+def _take_the_hour(draft: Draft, stated: object, now: When, warnings: list[str]) -> None:
+    if stated is None:
+        draft.put("--at", "traffic.when", str(now))
+    elif "traffic.when" not in draft.flags:
+        warnings.append(
+            f"The scenario has traffic.when = {stated}, and the streets are taken at that time. "
+            f"For the getaway's own, {now}, take that key out."
+        )
 
 
 def add_sightings(

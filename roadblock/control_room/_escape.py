@@ -51,7 +51,9 @@ def usual_haven(network: Network, places: Places) -> tuple[str, str]:
     ahead = np.arange(network.node_count)
     if places.sightings:
         graph = routing_graph(
-            network, AccessProfile(closed=places.closed), (source.point for source in sources)
+            network,
+            AccessProfile(conditions=places.traffic.conditions),
+            (source.point for source in sources),
         )
         start = sources[nearest].nodes_in(graph)
         passed = Observations.of(places.sightings[-1:], graph, start, np.inf).in_order[0].edges

@@ -111,6 +111,12 @@ def _unrouted(evaders: list[ModelledEvader]) -> list[str]:
     there = sum(share for *_, share in unrouted.already_there)
     if not any(evader.driving.ends for evader in evaders):
         source, haven, _ = unrouted.stranded[0]
+        if (conditions := evaders[0].trips.profile.conditions) and conditions.shut.any():
+            raise NoTrip(
+                f"{haven.where} cannot be reached from {source.name} while streets are closed, and "
+                "nor can any other haven: the closures may cut him off. Check traffic.closed and "
+                "traffic.when, or add a haven that he can reach."
+            )
         if haven.beyond_m is not None:
             raise NoTrip(
                 f"{haven.where} cannot be reached: no road from {source.name} gets that far away. "

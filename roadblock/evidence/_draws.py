@@ -1,7 +1,7 @@
 """Whole routes that pass some sightings, drawn once and kept: an incident asks for them often."""
 
 import hashlib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
 
@@ -51,9 +51,8 @@ def _key(trips: Trips, draws: int) -> str:
     if known := habits.known:
         for value in (*vars(known.likings).values(), *vars(known.ends or known.likings).values()):
             learned.update(np.asarray(value).tobytes())
-    profile = replace(trips.profile, closed=frozenset()), sorted(trips.profile.closed)
     parts = (
-        *(_program(), trips.network.digest, profile, draws, places, len(trips.sources)),
+        *(_program(), trips.network.digest, trips.profile, draws, places, len(trips.sources)),
         *(trips.name, trips.number, trips.weight, trips.settings, trips.spread_m),
         *(habits.spread, habits.seed, learned.hexdigest()),
         [seen.ways for seen in trips.sightings],

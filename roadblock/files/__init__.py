@@ -37,9 +37,9 @@ if TYPE_CHECKING:
         Table,
         known_columns,
         read_table,
-        table_from_rows,
     )
     from roadblock.files._text import is_encoding, read_text, text_from_bytes
     from roadblock.files._values import as_numbers, as_parts, as_text
+    from roadblock.files._workbooks import WORKBOOKS, read_any_table, sheet_tables
 else:
     __getattr__ = lazy_exports(__name__)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from roadblock.common import InputError
 from roadblock.files._code_pages import Guess, guess_code_page
 from roadblock.files._faults import UnknownFormat, Unreadable, damaged
+from roadblock.files._parquet import is_parquet, read_parquet
 from roadblock.files._paths import files_of
 from roadblock.files._text import is_utf8, read_text
 from roadblock.files._values import as_text
@@ -59,6 +60,8 @@ def layer_types(path: Path, *, encoding: str | None = None) -> dict[str, str | N
     """Return each layer's type of geometry, such as "Point"; None for a plain table."""
     import pyogrio
 
+    if is_parquet(path):
+        return {path.stem: "Unknown"}
     with _explained(path):
         source = _source(path, encoding)
         if options := _open_options(path):
@@ -88,6 +91,8 @@ def read_layer(
     """
     import pyogrio.raw
 
+    if is_parquet(path):
+        return GisLayer(*read_parquet(path, check_count))
     _check_shapefile(path)
     with _explained(path):
         source, asked = _source(path, encoding), _open_options(path) | options

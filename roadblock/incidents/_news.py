@@ -23,7 +23,6 @@ from roadblock.incidents._entries import Entry, Fix
 from roadblock.incidents._scene import Scene
 from roadblock.incidents._state import Car, State
 from roadblock.incidents._timeline import clock
-from roadblock.network import Labels
 from roadblock.positions import LogOptions, Now
 from roadblock.scenario import At, Station, quantities, with_paths_for
 
@@ -154,9 +153,8 @@ class Desk:
     def closed(self, place: str) -> Entry:
         """A road is shut."""
         case, place = self.scene.case, _anchored(place)
-        streets, labels = case.locator.streets(At(at=place), f'"{place}"'), Labels(case.network)
-        label = labels.street(int(case.network.street_arc[streets[0]]), 0.5)
-        return self.entry("closed", place=place, label=place if len(streets) > 1 else label)
+        first, *others = case.locator.closures(At(at=place), f'"{place}"')
+        return self.entry("closed", place=place, label=place if others else first.name)
 
     def undo(self, *, reopens: bool = False) -> Entry:
         """The last event was a mistake."""

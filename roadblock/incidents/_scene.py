@@ -128,8 +128,7 @@ class Scene:
         """Return the scenario as the news has left it, but for its cars."""
         draft = replace(self._draft, data=deepcopy(self._draft.data), flags={})
         if closed := [entry.place for entry in state.of_kind("closed")]:
-            listed = self.case.scenario.traffic.closed if self.case.scenario.traffic else []
-            draft.data["traffic"] = {"closed": [*(each.at for each in listed), *closed]}
+            draft.data.setdefault("traffic", {}).setdefault("closed", []).extend(closed)
             notes.append("A closed road is taken as shut since before the getaway, for everyone.")
         if evidence.sightings:
             make_typical(draft, notes)

@@ -179,8 +179,7 @@ def _response(
     units = [Unit(each.name, each.position, keys.delay, each.cars) for each in places.stations]
     wait = scenario.network.ferry_wait or 0.0
     positions = [unit.position for unit in units]
-    # A car that stands in a closed street can leave it.
-    closed = places.closed - {each.point.street for each in places.stations if each.point}
-    police = AccessProfile(obeys_turns=True, is_police=True, ferry_wait=wait, closed=closed)
+    conditions = places.traffic.conditions
+    police = AccessProfile(obeys_turns=True, is_police=True, ferry_wait=wait, conditions=conditions)
     travel = TravelTimes(network, sites, police, positions, policy.back_up_m, cache)
     return ReadyTimes(travel, units, keys.delay, keys.setup, keys.speed_factor or 1)

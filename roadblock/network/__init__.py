@@ -6,6 +6,7 @@ from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.network._access import AccessProfile
+    from roadblock.network._conditions import Conditions
     from roadblock.network._connectivity import Connectivity
     from roadblock.network._earth import (
         METRES_PER_DEGREE,
@@ -44,7 +45,12 @@ if TYPE_CHECKING:
         street_segments,
     )
     from roadblock.network._strokes import strokes
-    from roadblock.network._turn_angles import TURN_DEGREES, U_TURN_DEGREES, turn_degrees
+    from roadblock.network._turn_angles import (
+        TURN_DEGREES,
+        U_TURN_DEGREES,
+        end_headings,
+        turn_degrees,
+    )
     from roadblock.network._turn_fields import TURN_FIELDS, turns_text, with_turns
 else:
     __getattr__ = lazy_exports(__name__)

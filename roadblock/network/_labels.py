@@ -158,6 +158,8 @@ def street_name_at(network: Network, node: int) -> str:
 def street_name(network: Network, street: int) -> str:
     """Return what a street is called aloud, or "" if it has no name."""
     name = network.names[network.name[street]]
+    if network.geometry is not None:  # of several road numbers, as in "B 3;B 535", one will do
+        name = next(filter(None, map(str.strip, name.split(";"))), "")
     return f"Road {name}" if name.isdecimal() and network.geometry is not None else name
 
 

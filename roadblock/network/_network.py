@@ -40,6 +40,8 @@ class Geometry:
     flags: NDArray[np.uint8] | None = None  # of the straight piece that starts at each point
     lanes: NDArray[np.uint8] | None = None  # of the same, both ways together; 0 if unknown
     limit_kph: NDArray[np.uint8] | None = None  # as signed, the higher of its two; 0 if unknown
+    # The way, row or edge of the data that it is of, from 1; negative if that runs the other way.
+    feature: NDArray[np.int32] | None = None
 
     def node_points(self, nodes: IntArray | slice = slice(None)) -> FloatArray:
         """Return the (lon, lat) of some nodes, or of all."""
@@ -83,8 +85,13 @@ class Network:
     banned_turns: list[list[int]] | None = None
     banned_for_police: list[list[int]] | None = None
 
+    feature_ids: NDArray[Any] | None = None  # the data's own id of each way, row or edge
+    # Each set of tags that has a condition, with the features that have it.
+    timed_tags: list[tuple[dict[str, str], list[int]]] | None = None
+
     standard_classes: dict[str, str] = field(default_factory=dict)  # OpenStreetMap's for others
     unused_km: dict[str, float] = field(default_factory=dict)  # the classes of a layer left out
+    towns: list[tuple[str, str, float, float]] | None = None  # kind, name, lon, lat; of a download
     box: list[float] | None = None  # west, south, east, north, that an extract says it was cut to
     exits: IntArray | None = None  # nodes where a road was cut at the edge, if the reader knows
     digest: str = ""  # SHA-256 that identifies the input and the settings it was read with

@@ -65,6 +65,11 @@ class Shapes:
         keys[self.offsets[1:] - 1] = 0
         return keys
 
+    def piece_signs(self) -> IntArray:
+        """Return 1 or -1 for the straight piece from each point: the other if it is reversed."""
+        keys = point_keys(self.points)
+        return np.where(keys < np.roll(keys, -1), 1, -1)
+
     def shares(self) -> FloatArray:
         """Return how far along its line each point is, from 0 to 1, for points in degrees."""
         along = np.append(0, np.cumsum(self._steps_m()))[:-1]

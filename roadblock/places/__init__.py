@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from roadblock.places._gazetteer import Gazetteer
     from roadblock.places._learned import LEARNED_FORMAT, Likings, LocalKnowledge, TripEnds
     from roadblock.places._locate import PLACE_KEYS, Locator, locate
-    from roadblock.places._located import Located, Places, Position, Seen, SiteMatch
+    from roadblock.places._located import Closed, Located, Places, Position, Seen, SiteMatch
     from roadblock.places._made_with import Record
     from roadblock.places._posts import Post, PostReader, SavedPlan
     from roadblock.places._sites import is_inside

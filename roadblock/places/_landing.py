@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from roadblock.common import BoolArray, FloatArray, IntArray, grouped, row_entries
 from roadblock.network import (
     AccessProfile,
+    Conditions,
     Connectivity,
     Flag,
     Network,
@@ -26,6 +27,7 @@ from roadblock.places._located import Role
 # How much further a place goes to avoid each kind of street.
 _TRUNK_M = 100.0  # in open country, a farm does open onto a trunk road
 _BRIDGE_M = 250.0
+_CLOSED_M = 200.0
 _CUT_OFF_M = 500.0  # it leaves a fragment for the town beside it, but does not cross a strait
 _MOTORWAY_M = REFUSE_M
 _TUNNEL_M = 2 * REFUSE_M
@@ -52,8 +54,22 @@ class Reachability:
     A fragment that is cut off from any town will do if the trip's other end is on it too.
     """
 
-    def __init__(self, finder: "StreetFinder", role: Role, other_ends: Sequence[Match]) -> None:
+    def __init__(
+        self,
+        finder: "StreetFinder",
+        role: Role,
+        other_ends: Sequence[Match],
+        conditions: Conditions | None = None,
+    ) -> None:
         self.role, self._finder, self._other_ends = role, finder, other_ends
+        self.conditions = conditions
+
+    @cached_property
+    def shut(self) -> BoolArray | None:
+        """Which streets are closed at this hour; None if none is."""
+        if not (self.conditions and self.conditions.shut.any()):
+            return None
+        return self.conditions.shut_streets(self._finder.network, police=self.role == "station")
 
     def of_nodes(self, nodes: IntArray) -> BoolArray:
         """Say which nodes will do."""
@@ -134,6 +150,7 @@ class StreetFinder:
             projections = self.nearby.projections(lat, lon, reach)
             cost = projections.metres + self._detours(projections, usable.role, is_building)
             cost += _CUT_OFF_M * ~usable.of_streets(projections.street)
+            cost += 0 if usable.shut is None else _CLOSED_M * usable.shut[projections.street]
             if cost.min(initial=np.inf) <= (reach if reach < REFUSE_M else 10 * REFUSE_M):
                 return self._landing(projections, int(cost.argmin()), (lon, lat), usable)
         return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,26 +18,38 @@ from roadblock.common import (
     silent,
     written_distance,
 )
-from roadblock.network import SITE_KINDS, Network
+from roadblock.network import SITE_KINDS, Labels, Network
 from roadblock.places._corners import StreetNames
 from roadblock.places._forms import Forms, Match, around
 from roadblock.places._junctions import WARN_M, OffMap
 from roadblock.places._landing import Reachability
 from roadblock.places._learned import LocalKnowledge, read_learned
-from roadblock.places._located import Located, Places, Role, Seen, SiteMatch
+from roadblock.places._located import Closed, Located, Places, Role, Seen, SiteMatch, Traffic
 from roadblock.places._sightings import SightingFinder
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
 from roadblock.places._surroundings import Surroundings, find_surroundings
-from roadblock.scenario import At, Scenario, Sighting, Station, fingerprint, grammar, path_in, where
+from roadblock.places._traffic import on_closed_streets, traffic_of
+from roadblock.scenario import (
+    At,
+    Scenario,
+    Sighting,
+    Station,
+    fingerprint,
+    grammar,
+    path_in,
+    when_of,
+    where,
+)
+from roadblock.traffic import hour_of
 
 PLACE_KEYS: dict[str, Any] = {
     "network": True,
     "evaders": {"__all__": {"sources", "havens", "learned"}},
     "response": {"stations"},
     "roadblocks": {"on", "fixed", "pinned", "exclude", "candidates", "by_site", "clearance"},
-    "incident": {"heading", "sightings"},
-    "traffic": {"closed"},
+    "incident": {"start", "heading", "sightings"},
+    "traffic": True,
 }
 """The keys of a scenario that decide where its places land, for `fingerprint`."""
 
@@ -104,15 +116,16 @@ class Locator:
 
     def places(self) -> Places:
         """Return every place of the scenario."""
-        sources, havens = self._once("evaders", self._sources_and_havens)
-        stations = self._once("response", self._stations)
+        traffic = self.traffic
+        sources, havens = self._once("evaders", self._sources_and_havens, traffic.conditions)
+        stations = self._once("response", self._stations, traffic.conditions)
         lists = ("fixed", "exclude", "candidates", "by_site")
         sites = self._once(
             "roadblocks", lambda: {key: self.sites(key) for key in lists} | {"pinned": self._pins()}
         )
-        sightings = self._once("incident", lambda: self._sightings(sources), also="evaders")
+        sightings = self._once("incident", lambda: self._sightings(sources), sources)
         sites = sites | {"surroundings": self._surroundings(), "learned": self._learned()}
-        sites |= {"closed": self._once("traffic", self._closed)}
+        sites |= {"traffic": traffic}
         warnings: dict[tuple[str, str], str] = {}
         for found in self._found.values():
             warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
@@ -121,6 +134,14 @@ class Locator:
         return Places(
             sources, havens, stations, **sites, warnings=told, matched=matched, sightings=sightings
         )
+
+    @cached_property
+    def traffic(self) -> Traffic:
+        """The streets at the scenario's hour, less its closures."""
+        if self.scenario.traffic is None:
+            return Traffic()
+        traffic: Traffic = self._once("traffic", self._traffic, when_of(self.scenario))
+        return traffic
 
     def entries(self, key: str, places: Sequence[At]) -> list[_Entry]:
         """Return what each place of the list under `key` stands for."""
@@ -135,7 +156,7 @@ class Locator:
 
     def ends(self, role: Role, entries: list[_Entry], other_ends: list[Match]) -> list[Located]:
         """Land one list of sources, havens or stations."""
-        usable = Reachability(self.snapper.streets, role, other_ends)
+        usable = Reachability(self.snapper.streets, role, other_ends, self.traffic.conditions)
         places: list[Located] = []
         for entry in entries:
             found = self._end(role, entry, usable)
@@ -163,15 +184,25 @@ class Locator:
         warnings += finder.warnings
         return seen
 
-    def streets(self, place: At, where: str) -> IntArray:
-        """Return the streets that a place stands for; of a point, the nearest."""
-        if (streets := self._streets(_form(place, where), where)) is not None:
-            return streets
+    def closures(self, place: At, where: str) -> list[Closed]:
+        """Return what a closure shuts: for a file, each of its rows that is on the map."""
+        police_pass = bool(getattr(place, "police_pass", False))
+        if (streets := self._streets(form := _form(place, where), where)) is not None:
+            name = form.name if isinstance(form, grammar.StreetName) else place.at
+            return [Closed(place.name or name, np.unique(streets), police_pass)]
         finder = self._cache.run(SiteFinder, self.network, SITE_KINDS["street"])
-        found = [finder.arcs_of(match) for match in self._entry(place, where).matches]
-        if (metres := max(each.metres for each in found)) > WARN_M:
-            raise InputError(f"{where} is {written_distance(metres)} from any street. Move it.")
-        return np.unique(self.network.street[np.concatenate([each.arcs for each in found])])
+        entry, found, missed = self._entry(place, where), [], []
+        for match in entry.matches:
+            try:
+                streets = finder.streets_shut_by(match)
+            except OffMap as fault:
+                missed.append(fault)
+                continue
+            label = place.name or match.name
+            label = label or Labels(self.network).street(int(self.network.street_arc[streets[0]]))
+            found.append(Closed(label, streets, police_pass))
+        self._report_missed(entry, missed, "touch no street")
+        return found
 
     def _entry(self, place: At, where: str) -> _Entry:
         form = _form(place, where)
@@ -204,9 +235,12 @@ class Locator:
                 found[first:] = [replace(match, is_hidden=True) for match in found[first:]]
         return found
 
-    def _once(self, table: str, find: Callable[[], Any], also: str = "network") -> Any:
-        """Return the places of one table of the scenario, and keep them with their warnings."""
-        keys = {key: PLACE_KEYS[key] for key in ("network", table, also)}
+    def _once(self, table: str, find: Callable[[], Any], also: object = None) -> Any:
+        """Return the places of one table of the scenario, and keep them with their warnings.
+
+        `also` is whatever else decides them.
+        """
+        keys = {key: PLACE_KEYS[key] for key in ("network", table)}
 
         def found() -> _Found:
             self.warnings, self.forms.warnings, self.forms.matched = {}, [], []
@@ -214,7 +248,7 @@ class Locator:
             read = {(text, "read"): text for text in self.forms.warnings}
             return _Found(places, read | self.warnings, self.forms.matched.copy())
 
-        inputs = self.network, fingerprint(self.scenario, keys)
+        inputs = self.network, fingerprint(self.scenario, keys), also
         self._found[table] = self._cache.get((Locator, table), inputs, found)
         return self._found[table].places
 
@@ -244,10 +278,16 @@ class Locator:
                 files[evader.learned] = self._found[key].places
         return files
 
-    def _closed(self) -> frozenset[int]:
-        listed = self.scenario.traffic.closed if self.scenario.traffic else []
-        named = ((own, self._where("traffic.closed", n, own)) for n, own in enumerate(listed, 1))
-        return frozenset(street for own, at in named for street in self.streets(own, at).tolist())
+    def _traffic(self) -> Traffic:
+        assert self.scenario.traffic is not None
+        named = [
+            found
+            for number, place in enumerate(self.scenario.traffic.closed, 1)
+            for found in self.closures(place, self._where("traffic.closed", number, place))
+        ]
+        hour = hour_of(self.scenario, self.network)
+        self.forms.warnings += hour.warnings
+        return traffic_of(self.network, hour, named)
 
     def _sources_and_havens(self) -> tuple[list[list[Located]], list[list[Located]]]:
         sources, havens = [], []
@@ -348,6 +388,9 @@ class Locator:
             check_count(entry.where, role, len(found))
         self._report_missed(entry, missed, "are off the map")
         self._report_far(entry, [(each.distance_m, each.name) for each in found], "street")
+        if told := on_closed_streets(found, usable.shut, self.snapper.streets):
+            text = f"{entry.where} is on a closed street: {_some(told)}."
+            self.warnings.setdefault((place.at, "closed"), text)
         if role != "station":
             self._report_blank_weights(entry)
         return found

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from roadblock.common import IntArray
-from roadblock.network import RoutingGraph, StreetPoint
+from roadblock.common import BoolArray, IntArray
+from roadblock.network import Conditions, RoutingGraph, StreetPoint
 from roadblock.places._surroundings import NO_SURROUNDINGS, Surroundings
 
 if TYPE_CHECKING:
@@ -92,6 +92,26 @@ class SiteMatch:
 
 
 @dataclass(frozen=True, eq=False)
+class Closed:
+    """Streets that are shut for one reason."""
+
+    name: str
+    streets: IntArray
+    police_pass: bool = False
+    one_direction: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """The state of the streets."""
+
+    conditions: Conditions | None = None
+    closures: list[Closed] = field(default_factory=list)  # the user's, then the map's own
+    is_settled: BoolArray | None = None  # as in `traffic.Hour`
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
 class Places:
     """Every place of a scenario, found. It holds plain data, so that it can go to a worker."""
 
@@ -108,5 +128,5 @@ class Places:
     pinned: tuple[SiteMatch, ...] = ()  # one for each of `roadblocks.pinned`
     sightings: tuple[Seen, ...] = ()  # in the order in which he passed
     surroundings: Surroundings = NO_SURROUNDINGS
-    closed: frozenset[int] = frozenset()  # the streets that nobody can drive
+    traffic: Traffic = field(default_factory=Traffic)
     learned: dict[str, "LocalKnowledge"] = field(default_factory=dict)  # by `evaders.learned`

@@ -27,6 +27,7 @@ from roadblock.places._trace import ALONG_M, Trace
 
 _OVER_A_TUNNEL_M = 30.0  # how much further a point goes to find the street above
 _ON_THE_LINE_M = 1.0
+_CLOSURE_M = 100.0  # a point that is further from any street closes none
 _MEDIAN_SHARE = 0.15  # of the way across, from which a point is on neither carriageway
 
 
@@ -75,6 +76,20 @@ class SiteFinder:
             max(each.metres for each in found),
             Position(points, is_exact=bool(points)),
         )
+
+    def streets_shut_by(self, match: Match) -> IntArray:
+        """Return the streets of a closure, or raise `OffMap`. An area shuts all that it touches."""
+        shape = match.geometry
+        is_area = shape is not None and shapely.get_dimensions(shape) == 2 and not match.is_tagged
+        if is_area and len(
+            own := Trace(self.junctions.nearby, shapely.make_valid(shape)).crossed()
+        ):
+            return own
+        found = self.match(match)
+        if shape is not None and found.metres > _CLOSURE_M:
+            problem = f"is {found.metres:.0f} m from the nearest street. Put it on the street."
+            raise OffMap(match.where, centre_of(shape), problem)
+        return np.unique(self.network.street[found.arcs])
 
     def point_on(self, shape: shapely.Geometry, street: int) -> StreetPoint:
         """Return where on a street a point is, a line crosses it, or a line has its middle."""

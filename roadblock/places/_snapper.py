@@ -8,7 +8,16 @@ import numpy as np
 import shapely
 
 from roadblock.common import MAX_PLACES, InputError, IntArray, compass_point
-from roadblock.network import Network, geometry_of, projected, street_name_at
+from roadblock.network import (
+    AccessProfile,
+    Connectivity,
+    Network,
+    geometry_of,
+    projected,
+    routing_graph,
+    street_name,
+    street_name_at,
+)
 from roadblock.places._exits import exit_nodes
 from roadblock.places._forms import Match, centre_of, parts_of
 from roadblock.places._junctions import WARN_M, OffMap
@@ -42,8 +51,16 @@ class PlaceSnapper:
 
     def exits(self, name: str | None, where: str, usable: Reachability) -> list[Located]:
         """Return each road by which a driver from one of the sources could leave the map."""
-        nodes = self._exit_nodes
-        reached = nodes[self.streets.connectivity(police=False).from_nodes(usable.ends[0])(nodes)]
+        nodes, parts = self._exit_nodes, self.streets.connectivity(police=False)
+        if usable.shut is not None:
+            profile = AccessProfile(conditions=usable.conditions)
+            parts = Connectivity(routing_graph(self.network, profile))
+        reached = nodes[parts.from_nodes(usable.ends[0])(nodes)]
+        if not len(reached) and len(nodes) and usable.shut is not None:
+            raise InputError(
+                f"{where} finds no road that can be reached from the sources while streets are "
+                "closed. Check traffic.closed and traffic.when, or name the havens."
+            )
         if not len(reached):
             cause = "can be reached from the sources" if len(nodes) else "leaves the mapped area"
             raise InputError(
@@ -119,7 +136,7 @@ def distinctly_named(places: list[Located], network: Network) -> list[Located]:
     counts = Counter(names)
     for index, place in enumerate(places):
         if counts[place.name] > 1 and len(place.nodes) == 1:
-            street = network.names[network.name[place.point.street]] if place.point else ""
+            street = street_name(network, place.point.street) if place.point else ""
             street = street or street_name_at(network, place.nodes[0])
             names[index] += f", {street}" if street and street not in place.name else ""
     counts, taken, numbers = Counter(names), set(names), Counter[str]()

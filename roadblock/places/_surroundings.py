@@ -58,7 +58,7 @@ NO_SURROUNDINGS = Surroundings(np.empty(0, dtype=str), [], np.empty(0, dtype=obj
 def find_surroundings(
     scenario: Scenario, network: Network, progress: Progress, warnings: list[str]
 ) -> Surroundings:
-    """Read them from an extract. They are downloaded only for `roadblocks.clearance`."""
+    """Read them from an extract. A download has its towns, and the rest only for `clearance`."""
     settings, tags = scenario.network, [Tag(*tag) for tag in _KINDS]
     path = path_in(scenario, settings.file) if settings.file else None
     is_downloaded = path is None and (settings.place or settings.around or settings.bbox)
@@ -67,7 +67,7 @@ def find_surroundings(
     if path and path.is_file() and (kind := extract_kind(sample_of(path))):
         return _kept(digest_of(None, [path]), lambda: osm.features_in_extract(path, kind, tags))
     if not (scenario.roadblocks.clearance and (is_downloaded or settings.overpass_url)):
-        return NO_SURROUNDINGS
+        return _towns_of(network)
     points = geometry_of(network).points
     (west, south), (east, north) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
     area = Area((west, south, east, north))
@@ -79,7 +79,14 @@ def find_surroundings(
             "Schools and level crossings could not be downloaded, so roadblocks.clearance does not "
             f"keep posts away from them. {error}"
         )
+        return _towns_of(network)
+
+
+def _towns_of(network: Network) -> Surroundings:
+    if not network.towns:
         return NO_SURROUNDINGS
+    kind, name, lon, lat = zip(*network.towns, strict=True)
+    return Surroundings(np.array(kind), list(name), shapely.points(lon, lat))
 
 
 def _kept(source: object, read: Callable[[], list[list["osm.Named"]]]) -> Surroundings:

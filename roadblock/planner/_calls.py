@@ -109,6 +109,8 @@ def dispatch(
     timezone: str | None = None,
     preset: str | None = None,
     forget_sightings: bool = False,
+    when: str | None = None,
+    closed: str | Sequence[str] = (),
 ) -> Plan:
     """Send each car to a post, for a getaway that is under way. See docs/dispatch.md.
 
@@ -132,6 +134,8 @@ def dispatch(
         timezone: That of times that state none, such as "Europe/Lisbon". By default, the machine's.
         preset: "fleeing" or "realistic". By default the second, unless the scenario has the first.
         forget_sightings: Whether to leave out the sightings of `keep`.
+        when: The time to take the streets at. With closures or `[traffic]`, it is `at` by default.
+        closed: Streets that are closed, beside the scenario's.
 
     Raises:
         InputError: For a mistake in the input. The message names an argument by its flag.
@@ -155,6 +159,8 @@ def dispatch(
         network=None if network is None else Path(network),
         options=LogOptions.read(columns, timezone, available),
         preset=preset,
+        when=when,
+        closed=listed(closed),
         forgets=forget_sightings,
     )
     return Plan(dispatched(call, graph=graph, progress=progress)[0])

@@ -15,6 +15,7 @@ import shapely
 from roadblock.common import MAX_FEATURES, InputError
 from roadblock.files import (
     TABLE_SUFFIXES,
+    WORKBOOKS,
     GisLayer,
     Names,
     Table,
@@ -24,7 +25,7 @@ from roadblock.files import (
     layer_types,
     read_layer,
     read_table,
-    table_from_rows,
+    sheet_tables,
 )
 from roadblock.positions._angles import angle_cells, not_degrees
 from roadblock.scenario import parse_angle, parse_coordinates, quantities, transformer_to_degrees
@@ -69,7 +70,6 @@ _NUMBERS = {
     "cost": (lambda value: value > 0, "more than 0"),
     "cars": (lambda value: value >= 0 and value.is_integer(), "a whole number, 0 or more"),
 }
-_WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _JSON = (".geojson", ".json")
 _SET_THE_CRS = (
     'Name its CRS, as in "file:banks.csv|crs=EPSG:27700" or in a column crs; or set it in QGIS, '
@@ -136,7 +136,7 @@ def features_from_file(
     features: list[Feature] = []
     columns = _COLUMNS | dict(headings or {})
     with faults_of(path.name):
-        if suffix in TABLE_SUFFIXES + _WORKBOOKS:
+        if suffix in TABLE_SUFFIXES + WORKBOOKS:
             table = (
                 read_table(
                     path, columns=columns, required=_REQUIRED, encoding=encoding, setting=setting
@@ -231,19 +231,12 @@ def _in_degrees(geometry: shapely.Geometry | None, where: str) -> shapely.Geomet
 
 def _worksheet(path: Path, sheet: str | None, columns: Names) -> Table:
     """Return the one sheet that holds places."""
-    tables, first_error = {}, None
     names = list(layer_types(path))
-    for name in [_named(path, sheet, names)] if sheet else names:
-        fields = read_layer(path, name, HEADERS="DISABLE", FIELD_TYPES="STRING").columns.values()
-        rows = [[str(cell or "") for cell in row] for row in zip(*fields, strict=True)]
-        try:
-            tables[name] = table_from_rows(path.name, rows, columns=columns, required=_REQUIRED)
-        except InputError as error:
-            first_error = first_error or error
+    tables = sheet_tables(
+        path, [_named(path, sheet, names)] if sheet else names, columns, _REQUIRED
+    )
     if len(tables) > 1:
         raise _which_layer(path, list(tables))
-    if not tables:
-        raise first_error or InputError(f"{path.name} is empty. Add rows, and save it.")
     return tables.popitem()[1]
 
 

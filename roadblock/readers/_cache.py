@@ -9,7 +9,7 @@ import numpy as np
 from roadblock.files import Arrays, array_from_json, cached, digest_of, json_from_array
 from roadblock.network import Geometry, Network
 
-FORMAT = 5
+FORMAT = 6
 """Raise this whenever a reader or a rule changes what is read from the same input."""
 
 # Left out while they are unset, so that a graph keeps the digest that saved plans record.
@@ -20,6 +20,9 @@ _LATER_FIELDS = (
     "standard_classes",
     "unused_km",
     "box",
+    "towns",
+    "feature_ids",
+    "timed_tags",
 )
 
 
@@ -35,8 +38,9 @@ def cached_network(digest: str, read: Callable[[], Network]) -> Network:
 
 def digest_of_network(network: Network) -> str:
     """Return the SHA-256 of a network that came from no file."""
-    # Saved plans record digests that were made before lanes and limits were read.
-    arrays = {k: v for k, v in _arrays(network).items() if k not in ("lanes", "limit_kph")}
+    # Saved plans record digests that were made before these were read.
+    later = ("lanes", "limit_kph", "feature", "feature_ids")
+    arrays = {k: v for k, v in _arrays(network).items() if k not in later}
     return digest_of({k: hashlib.sha256(v.tobytes()).hexdigest() for k, v in arrays.items()})
 
 

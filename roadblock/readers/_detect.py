@@ -37,7 +37,7 @@ class Sample:
         text, suffix = self.text, self.path.suffix.lower()
         if self.packing or not text or suffix in _TEXT_LAYERS:
             return False
-        if text.startswith(("<", "{", "[{", "\x1e", "SQLite format")):
+        if text.startswith(("<", "{", "[{", "\x1e", "SQLite format", "PAR1")):
             return False
         if "LINESTRING" in text.upper():
             return "seconds" in text.partition("\n")[0].lower()

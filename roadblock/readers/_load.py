@@ -116,12 +116,14 @@ def _from_download(
         progress("Reading the download")
         reading = _reading(settings, area)
         ways = osm.ways_from_elements(json.loads(download.elements), reading.rules)
-        return reading.from_ways(ways, ends_at_area=True)
+        return reading.from_ways(ways, download.margin_m)
 
     network = cached_network(digest_of([_deciding(settings, area), download.digest]), read)
     of_place = f' for "{found.name}"' if found else ""
     note = f"Downloaded from OpenStreetMap{of_place} on {download.day}."
-    return replace(network, notes=[note, *network.notes])
+    return replace(
+        network, notes=[note, *network.notes], warnings=download.warnings + network.warnings
+    )
 
 
 def _reading(settings: NetworkSettings, area: Area | None) -> "Reading":
@@ -133,7 +135,11 @@ def _reading(settings: NetworkSettings, area: Area | None) -> "Reading":
 def _deciding(settings: NetworkSettings, area: Area | None) -> object:
     """Return all that decides, beside the data, what network is read."""
     cut = None if area is None else [area.bounds, area.circle]
-    return [settings.model_dump(mode="json", include=_READING_KEYS), cut]
+    keys = settings.model_dump(mode="json", include=_READING_KEYS)
+    # Later keys count only when they are set, so that saved plans still know their data.
+    later = {name: keys["columns"].pop(name) for name in ("id", "status", "level")}
+    later["strict_access"] = settings.strict_access or None
+    return [keys | {name: value for name, value in later.items() if value is not None}, cut]
 
 
 def _area(

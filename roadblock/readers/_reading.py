@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from roadblock.network import Network, with_turns
+from roadblock.network import Network
 from roadblock.readers import graph, osm
 from roadblock.readers._summary import check_speed_classes, summarise
 from roadblock.readers.streets import (
+    MARGIN_M,
     Area,
     Remarks,
     Rules,
@@ -23,7 +24,8 @@ class Reading:
     def __init__(self, settings: NetworkSettings, area: Area | None) -> None:
         speeds = {name.lower(): kph for name, kph in settings.speeds.items()}
         self.settings, self.area = settings, area
-        self.rules, self.remarks = Rules(speeds, settings.service_roads), Remarks()
+        self.rules = Rules(speeds, settings.service_roads, bool(settings.strict_access))
+        self.remarks = Remarks()
 
     def warn_of_idle_keys(self, idle: Sequence[str]) -> None:
         """Warn of each of these keys, which the format has no use for, that is set."""
@@ -45,15 +47,13 @@ class Reading:
         crs = self.settings.crs
         return self.from_streets(graph.streets_from_graph(content, self.rules, crs, self.remarks))
 
-    def from_ways(self, ways: "osm.Ways", *, ends_at_area: bool = False) -> Network:
+    def from_ways(self, ways: "osm.Ways", margin_m: float = MARGIN_M) -> Network:
         """Return the network of OpenStreetMap's ways, which are cut to the area node by node."""
-        streets = osm.streets_from_ways(
-            ways, self.rules, self.area, self.remarks, ends_at_area=ends_at_area
-        )
-        return replace(ways.restricting(self._finished(streets)), box=ways.box)
+        streets = osm.streets_from_ways(ways, self.rules, self.area, self.remarks, margin_m)
+        return replace(self._finished(streets), box=ways.box, towns=ways.towns or None)
 
     def _finished(self, streets: Streets) -> Network:
-        network = with_turns(network_from_streets(streets, self.remarks), streets.turn_texts)
+        network = streets.with_turns(network_from_streets(streets, self.remarks))
         standard = {name: self.rules.standard(name) for name in network.highways}
         network = replace(network, standard_classes={k: v for k, v in standard.items() if k != v})
         check_speed_classes(network, self.rules)

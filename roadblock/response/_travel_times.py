@@ -1,6 +1,7 @@
 """How long the police need to drive to each site."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,7 @@ from roadblock.network import (
     routing_graph,
 )
 from roadblock.response._sites import Sites
+from roadblock.response._u_turns import barred_u_turns
 
 _KEPT_DRIVES, _KEPT_SECONDS = 32, 12_000_000  # that many drives, or as many as hold that many times
 
@@ -45,6 +47,7 @@ class TravelTimes:
     ) -> None:
         self._network, self._sites, self._arcs = network, sites, sites.drivable
         self._profile, self._positions, self._back_up_m = profile, positions, back_up_m
+        self._cache = cache
         self._known = cache.get(
             TravelTimes, (self._arcs, sites.kind, profile, back_up_m), StepCache
         )
@@ -53,7 +56,8 @@ class TravelTimes:
     def graph(self) -> RoutingGraph:
         """What the police may drive, with a node at each position."""
         points = (each for each in self._positions if isinstance(each, StreetPoint))
-        return routing_graph(self._network, self._profile, points)
+        profile = replace(self._profile, also_banned=self._cache.run(barred_u_turns, self._network))
+        return routing_graph(self._network, profile, points)
 
     def to_sites(self, position: Spot) -> FloatArray:
         """Return the seconds to each site's post, which are infinite with no route; (sites,)."""
@@ -89,7 +93,10 @@ class TravelTimes:
         arcs = np.flatnonzero(segments.street[self._arcs.segment] == position.street)
         share = abs(segments.post[self._arcs.segment[arcs]] - position.share)
         is_near = share * network.length_m[position.street] <= self._back_up_m
-        seconds = share[is_near] * network.seconds[network.street_arc[position.street]]
+        arc, conditions = network.street_arc[position.street], self._profile.conditions
+        seconds = (
+            share[is_near] * network.seconds[arc] * (conditions.slowing[arc] if conditions else 1)
+        )
         return dict(zip(self._sites.of_arc[arcs[is_near]].tolist(), seconds.tolist(), strict=True))
 
     def route(self, position: Spot, site: int) -> tuple[IntArray, float]:

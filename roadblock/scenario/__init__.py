@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         read_scenario_data,
         scenario_files,
         warnings_of,
+        when_of,
         where,
         with_paths_for,
         written_keys,
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
         DRIVER_MODELS,
         PLAN_FORMAT,
         At,
+        Closure,
         Evader,
         MapSettings,
         NetworkSettings,
@@ -52,5 +54,6 @@ if TYPE_CHECKING:
     )
     from roadblock.scenario._splice import text_with_keys
     from roadblock.scenario._toml import toml_key, toml_text, toml_value
+    from roadblock.scenario._when import WEEK, When, days_of, days_text, hour_seconds
 else:
     __getattr__ = lazy_exports(__name__)

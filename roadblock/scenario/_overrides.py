@@ -11,6 +11,7 @@ from roadblock.common import InputError
 from roadblock.files import resolve_path
 from roadblock.scenario import _keys as keys
 from roadblock.scenario._scenario import (
+    FILE_KEYS,
     Scenario,
     origin_of,
     path_in,
@@ -45,6 +46,8 @@ def scenario_from_flags(
     target: str | None,
     settings: list[str],
     preset: str | None = None,
+    when: str | None = None,
+    closed: Sequence[str] = (),
 ) -> Scenario:
     """Return the scenario that a file and the flags make together. The flags win."""
     if budget is not None and target is not None:
@@ -55,6 +58,7 @@ def scenario_from_flags(
     for key, value in (("preset", preset), ("budget", budget), ("target", target)):
         draft.put(f"--{key}", key, value)
     draft.put_settings(settings)
+    draft.put_traffic(when, closed)
     return draft.scenario()
 
 
@@ -97,6 +101,17 @@ class Draft:
         """Take --source and --haven."""
         for flag, texts in (("--source", sources), ("--haven", havens)):
             self.put(flag, f"evaders.{flag[2:]}s", [_place(text, flag) for text in texts] or None)
+
+    def put_traffic(self, when: object, closed: Sequence[Any]) -> None:
+        """Take --when; and --closed, which adds to the scenario's closures."""
+        self.put("--when", "traffic.when", when)
+        if closed:
+            traffic = keys.normalised(self.data).get("traffic")
+            listed = traffic.get("closed", []) if isinstance(traffic, dict) else []
+            added = _anchored([_place(each, "--closed") for each in closed], "closed")
+            self.data = _with_value(self.data, ["traffic", "closed"], added, "--closed")
+            self.data["traffic"]["closed"][:0] = listed  # whose paths stay the scenario's
+            self.flags |= {} if listed else {"traffic.closed": "--closed"}
 
     def put_settings(self, settings: Sequence[str]) -> None:
         """Take --set."""
@@ -241,7 +256,7 @@ def _anchored(value: Any, key: object) -> Any:
         return [_anchored(item, key) for item in value]
     if isinstance(value, dict):
         return {inner: _anchored(item, inner) for inner, item in value.items()}
-    if isinstance(value, str) and key in ("file", "learned"):
+    if isinstance(value, str) and key in FILE_KEYS:
         return str(resolve_path(Path.cwd(), value))
     if isinstance(value, str) and (match := re.match(r"(?i)\s*file\s*:\s*([^|]+)(.*)", value)):
         return f"file:{resolve_path(Path.cwd(), match[1])}{match[2]}"

@@ -17,6 +17,9 @@ from roadblock.scenario._presets import without_preset
 from roadblock.scenario._rules import mistakes
 from roadblock.scenario._schema import FORMAT, TopLevel
 from roadblock.scenario._toml import parse_toml
+from roadblock.scenario._when import When
+
+FILE_KEYS = ("file", "learned", "profile")
 
 
 class Scenario(TopLevel):
@@ -167,6 +170,16 @@ def _check_format(given: object, origin: str) -> None:
         )
 
 
+def when_of(scenario: Scenario) -> When | None:
+    """Return the hour that the streets are taken at. Closures alone need none."""
+    if (traffic := scenario.traffic) is None:
+        return None
+    stated = traffic.when
+    if stated is None and scenario.incident and (traffic.profile or not traffic.closed):
+        stated = scenario.incident.start
+    return When.read(stated) if stated else None
+
+
 def file_places(scenario: Scenario) -> list[File]:
     """Return a scenario's `file:` places."""
     sites = scenario.roadblocks
@@ -183,6 +196,7 @@ def scenario_files(scenario: Scenario) -> list[Path]:
     """Return the files that a scenario reads: its network, those that it names, and its own."""
     names = [scenario.network.file, *(form.path for form in file_places(scenario))]
     names += [evader.learned for evader in scenario.evaders]
+    names += [scenario.traffic.profile] if scenario.traffic else []
     return [path_in(scenario, name) for name in (*names, scenario._origin) if name]
 
 
@@ -207,6 +221,6 @@ def with_paths_for(keys: dict[str, Any], home: Path, folder: Path | None) -> dic
             return [copy(item, "at") for item in value]
         if key == "at" and (found := re.match(r"(?is)\s*file\s*:([^|]+)(.*)", str(value))):
             return f"file:{moved(found[1])}{found[2]}"
-        return moved(value) if key in ("file", "learned") else value
+        return moved(value) if key in FILE_KEYS else value
 
     return dict(copy(keys))

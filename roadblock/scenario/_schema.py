@@ -10,6 +10,7 @@ from pydantic_core import PydanticKnownError
 from roadblock.common import MAX_ROADBLOCKS, time_of_day
 from roadblock.scenario import _quantities as quantities
 from roadblock.scenario._presets import with_preset
+from roadblock.scenario._when import When
 
 FORMAT = 1  # of a scenario file
 PLAN_FORMAT = 1  # of a saved plan; here, since the layers that write and read one both need it
@@ -60,6 +61,7 @@ DriverCost = Annotated[float, BeforeValidator(quantities.number), Field(ge=0, le
 TimeFactor = Annotated[float, BeforeValidator(quantities.share), Field(gt=0, le=100)]
 Heading = Annotated[float, BeforeValidator(quantities.heading)]
 TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
+DayAndTime = Annotated[str, BeforeValidator(lambda value: str(When.read(value)))]
 OneOrMore = BeforeValidator(_listed)
 Word = BeforeValidator(_lowered)
 
@@ -145,6 +147,9 @@ class Columns(Section):
     oneway: str | None = None
     name: str | None = None
     highway: str | None = None
+    id: str | None = None
+    status: str | None = None
+    level: str | None = None
 
 
 class NetworkSettings(Section):
@@ -161,6 +166,7 @@ class NetworkSettings(Section):
     columns: Columns = Field(default_factory=Columns)
     speeds: dict[str, Speed] = Field(default_factory=dict)
     service_roads: bool = False
+    strict_access: bool | None = None  # a graph's main roads with access=no are shut
     ferry_wait: Seconds | None = None
     overpass_url: str | None = None
     nominatim_url: str | None = None
@@ -301,10 +307,18 @@ class Incident(Section):
     sightings: Annotated[list[Sighting], OneOrMore] = Field(default_factory=list, max_length=20)
 
 
+class Closure(At):
+    """Streets that are shut."""
+
+    police_pass: bool | None = None  # it binds the public only
+
+
 class Traffic(Section):
     """The state of the streets."""
 
-    closed: Annotated[list[At], OneOrMore] = Field(default_factory=list)
+    when: DayAndTime | None = None
+    profile: Text | None = None  # a table of speeds
+    closed: Annotated[list[Closure], OneOrMore] = Field(default_factory=list)
 
 
 class MapSettings(Section):

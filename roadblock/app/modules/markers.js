@@ -20,6 +20,7 @@ const NOTHING = {
   trips: [],
   reach: [],
   named: [],
+  closures: [],
   flows: NO_FLOWS,
 };
 const MANY = 12;

@@ -11,6 +11,7 @@ from roadblock.network import (
     NO_CLASS,
     TURN_DEGREES,
     U_TURN_DEGREES,
+    AccessProfile,
     Network,
     RoutingGraph,
     turn_degrees,
@@ -32,10 +33,12 @@ def time_costs(evader: Evader, network: Network) -> tuple[float, FloatArray]:
 
 
 def move_costs(
-    evader: Evader, network: Network, graph: RoutingGraph
+    evader: Evader, network: Network, graph: RoutingGraph, profile: AccessProfile
 ) -> tuple[FloatArray, FloatArray]:
     """Return the cost of the time on each edge, and that of each of `turns`."""
     driving = time_costs(evader, network)[1][network.highway[graph.street]] * graph.seconds
+    if profile.conditions:  # traffic that slows all streets alike changes his clock, not his route
+        driving /= profile.conditions.mean_slowing(network)
     costs = USUAL_COSTS | (evader.costs.model_dump(exclude_none=True) if evader.costs else {})
     turning = turn_traits(network, graph) @ np.array([costs[name] for name in TURN_TRAITS])
     return driving, turning

@@ -18,7 +18,7 @@ from roadblock.common import (
 from roadblock.evasion.drivers._driver import RouteEnd, UnroutedPairs
 from roadblock.evasion.drivers._trips import Trips
 from roadblock.markov import Chain
-from roadblock.network import RoutingGraph, great_circle_m
+from roadblock.network import RoutingGraph, great_circle_m, street_name
 from roadblock.places import Located
 
 
@@ -126,7 +126,7 @@ def _ring_demand(
 
     ends = [Destination(e.haven, e.name, number[e.nodes[inside[e.nodes]]], e.share) for e in also]
     for edge in out:
-        street = network.names[network.name[within.street[edge]]]
+        street = street_name(network, within.street[edge])
         name = f"{ring.name}, by {street}" if street and by_road else ring.name
         ends.append(Destination(ring, name, within.head[[edge]], ring.weight / len(out)))
     if not len(out):

@@ -107,7 +107,11 @@ def trips_from_scenario(scenario: Scenario, network: Network, places: Places) ->
             settings=evader,
             network=network,
             profile=AccessProfile(
-                evader.against_one_way, bool(evader.turn_restrictions), False, wait, places.closed
+                evader.against_one_way,
+                bool(evader.turn_restrictions),
+                False,
+                wait,
+                places.traffic.conditions,
             ),
             sources=places.sources[number],
             havens=places.havens[number],

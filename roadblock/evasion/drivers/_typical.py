@@ -210,7 +210,7 @@ class TypicalDriver:
     def _moves(self) -> tuple[tuple[FloatArray, FloatArray], tuple[IntArray, IntArray]]:
         """What is alike in every world: the `move_costs`, and the moves that end a route."""
         graph = self._region.graph
-        costs = move_costs(self.trips.settings, self.trips.network, graph)
+        costs = move_costs(self.trips.settings, self.trips.network, graph, self.trips.profile)
         return costs, self._region.arrivals(np.arange(len(graph.arc)), from_edges=True)
 
     def _add(

@@ -1,5 +1,7 @@
 """From a layer of centre lines, such as a city keeps, to streets."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -17,7 +19,18 @@ from roadblock.readers.gis._joins import (
     touches,
 )
 from roadblock.readers.gis._layer import lines_of
-from roadblock.readers.streets import Marks, Remarks, Rules, Streets, fold_duplicates, to_degrees
+from roadblock.readers.gis._levels import passing_levels
+from roadblock.readers.gis._overture import in_parts, is_overture
+from roadblock.readers.gis._overture_turns import overture_turns
+from roadblock.readers.streets import (
+    Marks,
+    Remarks,
+    Rules,
+    Streets,
+    fold_duplicates,
+    to_degrees,
+    typed_ids,
+)
 from roadblock.scenario import NetworkSettings
 
 _NEAR_MISS_M = 3.0
@@ -30,6 +43,7 @@ def streets_from_centre_lines(
     layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks: Remarks
 ) -> Streets:
     """Join a layer's lines where they meet, and give each its class, directions and speed."""
+    whole, layer = layer, in_parts(layer) if is_overture(layer) else layer
     shapes, row = lines_of(layer, remarks)
     convert = to_degrees(layer.crs, shapes.points, remarks, setting=settings.crs)
     shapes = Shapes(convert(shapes.points), shapes.offsets)
@@ -46,7 +60,7 @@ def streets_from_centre_lines(
         remarks.unused_km[name] = remarks.unused_km.get(name, 0) + float(metres) / 1000
     kept = np.flatnonzero(is_driven)
     rules.report(len(kept), "row", remarks)
-    pieces, line, ends = _noded(shapes.take(kept), row[kept], rows, remarks)
+    pieces, line, ends = _noded(shapes.take(kept), row[kept], rows, remarks, is_overture(layer))
     row, length_m = row[kept][line], pieces.lengths_m()
     share = length_m / np.maximum(np.bincount(row, length_m)[row], 1e-9)
     stated_s = (rows.seconds[row] * share)[:, None]
@@ -62,10 +76,14 @@ def streets_from_centre_lines(
         highway=rows.highway[row],
         speed_assumed=(rows.assumed & np.isnan(rows.seconds))[row],
         shapes=pieces,
-        marks=Marks.of(pieces, flags=flags, lanes=lanes, limit_kph=limit),
+        marks=Marks.of(pieces, flags=flags, lanes=lanes, limit_kph=limit, feature=row + 1),
+        feature_ids=None if rows.ids is None else typed_ids(rows.ids),
+        timed=rows.timed,
     ).take(np.flatnonzero(~is_sliver(ends, length_m)))
     if not len(streets):
         raise Unreadable("holds no line over a metre long. Check network.crs, or the layer.")
+    if layer.has("prohibited_transitions"):
+        streets = replace(streets, with_turns=overture_turns(whole, layer, convert))
     return fold_duplicates(streets)
 
 
@@ -80,7 +98,7 @@ def _refuse_other_units(length_m: FloatArray, stated_s: FloatArray) -> None:
 
 
 def _noded(
-    shapes: Shapes, row: IntArray, rows: Rows, remarks: Remarks
+    shapes: Shapes, row: IntArray, rows: Rows, remarks: Remarks, meets_midway: bool
 ) -> tuple[Shapes, IntArray, IntArray]:
     """Return the pieces between junctions, the line that each is of, and its two junctions."""
     flat, level, end_level = in_metres(shapes), rows.level[row], rows.end_levels[row]
@@ -95,7 +113,10 @@ def _noded(
     shared = _shared_vertices(flat, level, distinct)
     # A layer that is split at its junctions leaves a line whole only where it passes over another.
     midway = len(np.unique(np.round(flat.points[shared]), axis=0))
-    if max(midway, len(np.unique(found.point))) < np.count_nonzero(degree >= 3) / 2:
+    if (
+        not meets_midway
+        and max(midway, len(np.unique(found.point))) < np.count_nonzero(degree >= 3) / 2
+    ):
         if over := np.count_nonzero(degree[found.point] > 1):
             remarks.notes.append(f"Took {counted(int(over), 'line')} to pass over a junction.")
         found, shared = found.where(degree[found.point] == 1), np.zeros_like(shared)
@@ -103,6 +124,15 @@ def _noded(
     outer = np.column_stack([np.diff(line, prepend=-1), np.diff(line, append=-1)]) != 0
     piece_flat = in_metres(pieces)
     ends = _junctions(piece_flat, np.where(outer, end_level[line], 0))
+    if (
+        not (end_level.any() or meets_midway)
+        and (over := passing_levels(piece_flat, ends, level[line])).any()
+    ):
+        spots = counted(len(np.unique(ends[over > 0])), "spot")
+        remarks.notes.append(
+            f"By their levels, lines pass over each other at {spots} where both are split."
+        )
+        ends = _junctions(piece_flat, over)
     _note_gaps(pieces, piece_flat, ends, remarks)
     return pieces, line, ends
 

@@ -3,15 +3,17 @@
 import difflib
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from roadblock.common import BoolArray, FloatArray, IntArray, counted
+from roadblock.common import BoolArray, FloatArray, IntArray, counted, first_few
 from roadblock.files import GisLayer, Unreadable, as_numbers, as_parts
 from roadblock.readers.gis._class_codes import class_codes, plain_heading
+from roadblock.readers.gis._levels import NOT_BUILT, end_levels, is_unbuilt, level_of
 from roadblock.readers.gis._one_way_codes import CLOSED, MEANINGS, meanings
 from roadblock.readers.gis._overture import is_overture, overture_tags
 from roadblock.readers.streets import (
@@ -21,9 +23,10 @@ from roadblock.readers.streets import (
     RULE_KEYS,
     Remarks,
     Rules,
+    TimedTags,
     interned,
-    kph_from_maxspeed,
     road_class,
+    stated_limit,
 )
 from roadblock.scenario import NetworkSettings
 
@@ -40,19 +43,26 @@ _USUAL = {
     "oneway": "oneway onewaydir onewaycode onewaydircode dirtravel traveldir trafdir "
     "trafficdir trafficdirection directionality sens direction dir flow",
     "seconds": "traveltime traveltim seconds",
-    "from_level": "fzlev fzlevel fromzlev felev fromelev fromlevel flevel",
-    "to_level": "tzlev tzlevel tozlev telev toelev tolevel tlevel",
+    "from_level": "fzlev fzlevel fromzlev felev fromelev fromlevel flevel fromzlevel frzlev "
+    "zlevfrom levelfrom startlevel fromlevelcode frmlvlco nodelevelf startgradeseparation",
+    "to_level": "tzlev tzlevel tozlev telev toelev tolevel tlevel tozlevel zlevto levelto "
+    "endlevel tolevelcode tolvlco nodelevelt endgradeseparation",
+    "level": "level zlevel zlev roadlevel gradelevel possol positionparrapportausol niveau",
+    "status": "roadstatus streetstatus ststatus rdstatus segmentstatus segstatus buildstatus "
+    "builtstatus constructionstatus conststatus lifecyclestatus lifecycle featurestatus status "
+    "built isbuilt constructed paper paperstreet paperst etatdelobjet etat",
+    "id": "osmid osmwayid segmentid segid streetid linkid centerlineid physicalid id objectid",
 }
 # Address data keeps "N", "Main" and "St" in columns of their own, in this order round the name.
 _BEFORE_NAME = ("stpredir predir", "stpretyp pretype")
 _AFTER_NAME = ("stpostyp posttype sttype streettype suftype", "stposdir postdir sufdir")
 _ROAD_NUMBERS = "ref roadnumber roadclassificationnumber routenumber"
 _OTHER_TAG = re.compile(r'"([\w:]+)"=>"((?:[^"\\]|\\.)*)"')
+_STRUCTURES = {"bridge": "bridge|overpass|flyover|viaduct", "tunnel": "tunnel|underpass"}
 _STRAY_SHARE = 0.01
-_NO = {"", "0", "no", "n", "f", "false"}
 
 # Why a row is left out, its speeds, whether they are assumed, its flags, class and level.
-_Verdict = tuple[str | None, list[float], bool, tuple[int, int, int], str, str]
+_Verdict = tuple[str | None, list[float], bool, tuple[int, int, int], str, str, TimedTags]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +78,8 @@ class Rows:
     level: IntArray  # 0 on the ground; another number for each level of bridges or tunnels
     marks: IntArray  # (flags, lanes, limit_kph), as in `Geometry`
     end_levels: FloatArray  # (start, end), for layers that are split even where they pass over
+    ids: list[str] | None
+    timed: Sequence[TimedTags]
 
 
 def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks: Remarks) -> Rows:
@@ -76,17 +88,19 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
     from_osm = layer.has("osm_id") or layer.has("osmid") or layer.has("other_tags")
     remarks.credit = OSM_CREDIT if from_osm else ""
     if from_overture := is_overture(layer):
-        remarks.notes.append("Read Overture's segments, less their prohibited turns.")
+        remarks.notes.append("Read Overture's segments.")
         remarks.credit = "Overture Maps Foundation, " + OSM_CREDIT
     is_overture_class = from_overture and not settings.columns.highway
-    tags = _tags(layer, None if is_overture_class else column["highway"])
+    tags = _tags(layer, None if is_overture_class else column["highway"], column["level"])
     if from_overture:
         tags = [own | row for own, row in zip(overture_tags(layer), tags, strict=True)]
     schema, codes = class_codes(layer, column["highway"] or "", [road_class(row) for row in tags])
     rules.schema.update(codes)
     if schema:
         remarks.notes.append(f'The classes in "{column["highway"]}" were read as {schema}.')
-    limits = _limits(layer, column["speed"], settings, remarks)
+    limits = _limits(
+        layer, column["speed"], [rules.standard(road_class(row)) for row in tags], settings, remarks
+    )
     ways = _directions(layer, column["oneway"], settings, remarks)
     used = [f'"{name}" for {role.replace("_", " ")}' for role, name in column.items() if name]
     remarks.notes.append(f"Columns found: {', '.join(used) or 'none of the usual ones'}.")
@@ -104,23 +118,29 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
         row = dict(items)
         why = rules.refusal(row, any_class=any_class) or (CLOSED_ROAD if way == CLOSED else None)
         if limit or not (from_osm or from_overture):
-            row = {key: text for key, text in row.items() if "maxspeed" not in key}
+            row = {
+                key: text
+                for key, text in row.items()
+                if not re.fullmatch("maxspeed(:.*ward)?", key)
+            }
         row |= {"maxspeed": f"{limit:.12f}"} if limit else {}
         if way is not None or not from_osm:
             row["oneway"] = {1: "yes", -1: "-1"}.get(way or 0, "no")
         road = rules.road(row)
         kph = np.where(road.police_only, np.nan, (road.forward_kph, road.backward_kph)).tolist()
         marks = road.flags, road.lanes, road.limit_kph
-        return why, kph, road.assumed, marks, road.highway, _level(row)
+        return why, kph, road.assumed, marks, road.highway, level_of(row), road.timed
 
     verdicts = [
         judge(tuple(row.items()), limit, way)
         for row, limit, way in zip(tags, limits, ways, strict=True)
     ]
-    whys, kph, assumed, marks, highway, level = zip(*verdicts, strict=True)
+    refusals, kph, assumed, marks, highway, level, timed = zip(*verdicts, strict=True)
+    unbuilt = is_unbuilt(layer, column["status"])
+    whys = [why or (NOT_BUILT if own else None) for why, own in zip(refusals, unbuilt, strict=True)]
+    _tell_of_unbuilt(layer, column["status"], unbuilt, remarks)
     rules.left_out.update(filter(None, whys))
     seconds = as_numbers(layer.texts(column["seconds"]))
-    end_levels = [as_numbers(layer.texts(column[role])) for role in ("from_level", "to_level")]
     return Rows(
         driven=np.array([why is None for why in whys]),
         name=np.array(
@@ -135,8 +155,23 @@ def read_rows(layer: GisLayer, settings: NetworkSettings, rules: Rules, remarks:
         seconds=np.where(seconds > 0, seconds, np.nan),
         level=interned(level)[1],
         marks=np.array(marks),
-        end_levels=np.nan_to_num(np.column_stack(end_levels)),
+        end_levels=end_levels(layer, [column["from_level"], column["to_level"]]),
+        ids=layer.texts(column["id"]) if column["id"] else None,
+        timed=timed,
     )
+
+
+def _tell_of_unbuilt(
+    layer: GisLayer, column: str | None, unbuilt: list[bool], remarks: Remarks
+) -> None:
+    if counts := Counter(
+        text for text, own in zip(layer.texts(column), unbuilt, strict=True) if own
+    ):
+        listed = first_few([f'"{text}" ({count:,})' for text, count in counts.most_common()], 5)
+        remarks.warnings.append(
+            f'Left out as not built: the rows with {listed} in "{column}". If cars drive them, '
+            'set network.columns.status = "".'
+        )
 
 
 def column_for(layer: GisLayer, role: str, settings: NetworkSettings) -> str | None:
@@ -200,34 +235,32 @@ def _names(layer: GisLayer, column: str | None, settings: NetworkSettings) -> li
     return whole
 
 
-def _tags(layer: GisLayer, highway: str | None) -> list[dict[str, str]]:
+def _tags(layer: GisLayer, highway: str | None, level: str | None) -> list[dict[str, str]]:
     """Return what each row has of OpenStreetMap's tags, in columns or as GDAL packs the rest."""
     tags = [dict(_OTHER_TAG.findall(packed)) for packed in layer.texts("other_tags")]
     keys = {*RULE_KEYS, "bridge", "tunnel", "layer"} - {"highway", "oneway"}
     columns = {name.lower(): name for name in layer.columns if name.lower() in keys}
-    for key, name in (columns | {"highway": highway}).items():
+    for key, name in (columns | {"highway": highway} | ({"layer": level} if level else {})).items():
         for row, value in zip(tags, layer.texts(name), strict=True):
             if value:
                 row[key] = ";".join(as_parts(value)).lower()
     structure = next((n for n in layer.columns if plain_heading(n).endswith("structure")), None)
     for row, kind in zip(tags, layer.texts(structure), strict=True):
         if kind:
-            row |= {key: "yes" for key in ("bridge", "tunnel") if key in kind.lower()}
+            row |= {
+                key: "yes" for key, words in _STRUCTURES.items() if re.search(words, kind.lower())
+            }
         if row.get("highway", "").startswith("track_grade"):  # Geofabrik's own classes
             row["highway"] = "track"
     return tags
 
 
-def _level(tags: dict[str, str]) -> str:
-    layer = tags.get("layer", "")
-    if re.fullmatch(r"-?[1-5]", layer):  # from CAD, "layer" is any name
-        return layer
-    raised, sunk = (tags.get(key, "") not in _NO for key in ("bridge", "tunnel"))
-    return "1" if raised else "-1" if sunk else ""
-
-
 def _limits(
-    layer: GisLayer, column: str | None, settings: NetworkSettings, remarks: Remarks
+    layer: GisLayer,
+    column: str | None,
+    classes: list[str],
+    settings: NetworkSettings,
+    remarks: Remarks,
 ) -> list[float | None]:
     values = layer.texts(column)
     bare = as_numbers(values)
@@ -239,7 +272,10 @@ def _limits(
             'Set network.columns.speed_unit to "km/h" or "mph" to be sure.'
         )
     factor = MPH if unit == "mph" else 1.0
-    limits = [kph_from_maxspeed(";".join(as_parts(value)), factor) for value in values]
+    limits = [
+        stated_limit(";".join(as_parts(value)), own, factor)
+        for value, own in zip(values, classes, strict=True)
+    ]
     if settings.columns.speed and not any(limits):
         raise Unreadable(
             f'has no speeds in the column "{column}", which starts with "{values[0]}". '

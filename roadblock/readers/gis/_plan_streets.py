@@ -4,6 +4,7 @@ Node ids decide what meets what, until an edit contradicts them; from there on t
 """
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import shapely
@@ -17,6 +18,7 @@ from roadblock.network import (
     Shapes,
     flags_from_text,
     lengths_agree,
+    with_turns,
 )
 from roadblock.readers.gis._joins import (
     TOLERANCE_M,
@@ -80,7 +82,7 @@ def streets_from_plan(layer: GisLayer, rules: Rules, crs: str | None, remarks: R
         speed_assumed=assumed[row],
         shapes=pieces,
         police_only=_police_only(layer)[row],
-        turn_texts={field: layer.texts(field) for field in TURN_FIELDS},
+        with_turns=partial(with_turns, texts={field: layer.texts(field) for field in TURN_FIELDS}),
         marks=Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit),
     )
     if loose.any():

@@ -112,6 +112,8 @@ def _arcs(
     _note_times(int(timed.sum()), rules, remarks)
     agree = lengths_agree(length_m, drawn_m)
     keys = np.nan_to_num(as_numbers(edge.key for edge in edges), nan=-1).clip(-1, 2**53).astype(int)
+    feature = np.arange(1, len(edges) + 1) * [-1 if road.against_way else 1 for road in driven]
+    ways = [min(as_parts(edge.data.get("osmid")), default="") for edge in edges]
     return Streets(
         node_ids=typed_ids(ids),
         ends=ends,
@@ -124,7 +126,9 @@ def _arcs(
         shapes=shapes,
         marks=None
         if shapes is None
-        else Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit),
+        else Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit, feature=feature),
+        feature_ids=typed_ids(ways) if any(ways) else None,
+        timed=[road.timed for road in driven],
         keys=np.column_stack([keys, keys]),
     )
 

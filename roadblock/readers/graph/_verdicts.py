@@ -15,6 +15,7 @@ from roadblock.readers.streets import (
     RULE_KEYS,
     Remarks,
     Rules,
+    TimedTags,
     changes_with_time,
     direction,
     flags_from_tags,
@@ -22,6 +23,9 @@ from roadblock.readers.streets import (
     lane_count,
     mean_speed,
     road_class,
+    settled,
+    stated_limit,
+    timed_tags,
 )
 
 _READ_KEYS = {*RULE_KEYS, "speed_kph", "reversed"} - {"bridge", "tunnel"}
@@ -43,6 +47,8 @@ class Driven(NamedTuple):
     has_mixed_limits: bool
     lanes: int
     limit_kph: int
+    timed: TimedTags
+    against_way: bool
 
 
 def drivable(
@@ -50,8 +56,10 @@ def drivable(
 ) -> tuple[list[Edge], list[Driven]]:
     """Return the edges that a car may use and how, with warnings of what cannot be known."""
     # OSMnx keeps `access`, but drops the tags that would override it unless told otherwise.
-    is_half = from_osm and not any(
-        "motorcar" in e.data or "motor_vehicle" in e.data for e in graph.edges
+    is_half = (
+        from_osm
+        and not rules.strict_access
+        and not any("motorcar" in e.data or "motor_vehicle" in e.data for e in graph.edges)
     )
     verdicts: dict[Any, Driven | str] = {}
     kept, driven = [], []
@@ -93,12 +101,10 @@ def _verdict(
     """Judge an edge that may be several ways end to end: a car must get along all of them."""
     limit = kph_from_maxspeed(";".join(tags.pop("speed_kph", ())))
     limits = _with_units(tags.pop("maxspeed", ()))
-    posted = kph_from_maxspeed(";".join(limits))
-    each = list(filter(None, map(kph_from_maxspeed, limits)))
     lanes = lane_count(";".join(tags.pop("lanes", ())))
     against_way = tags.pop("reversed", ()) == ("True",)
     one_way = direction({"oneway": ";".join(tags.pop("oneway", ()))})
-    ways = [dict(zip(tags, values, strict=True)) for values in product(*tags.values())]
+    ways = [settled(dict(zip(tags, own, strict=True))) for own in product(*tags.values())]
     classes = sorted({road_class(way) for way in ways}, key=lambda c: (_IMPORTANCE.get(c, 99), c))
     may_be_closed = False
     for way in ways:
@@ -109,18 +115,26 @@ def _verdict(
             and way.get("access") == "no"
             and classes[0].startswith(_MAIN)
         ):
-            why, may_be_closed = rules.refusal(way | {"access": "yes"}, any_class=True), True
+            why, may_be_closed = rules.refusal({**way, "access": "yes"}, any_class=True), True
         if why:
             return why
     if not one_way and all(direction(way) for way in ways) and directed and against_way:
         # OSMnx draws both directions of a motorway or a circular junction that has no tag.
         return _WRONG_WAY
+    standard = rules.standard(classes[0])
+    each = [kph for text in limits if (kph := stated_limit(text, standard))]
+    posted = stated_limit(";".join(limits), standard)
+    if posted is None and any("maxspeed" in key or "zone" in key for key in tags):
+        posted = rules.road(ways[0]).limit_kph or None  # it may be under another key
     speeds, assumed = zip(*(rules.speed(c, limit or posted) for c in classes), strict=True)
     flags = Flag.PART_TIME * (may_be_closed or any(map(changes_with_time, ways)))
     flags |= Flag.ROUNDABOUT * any(flags_from_tags(way) & Flag.ROUNDABOUT for way in ways)
     is_mixed = bool(each) and max(each) > _UNLIKE * min(each) and classes[0] not in rules.speeds
     doubts, signs = (may_be_closed, is_mixed), (lanes, round(max(each, default=0)))
-    return Driven(classes[0], mean_speed(speeds), any(assumed), one_way, flags, *doubts, *signs)
+    signed = {"maxspeed": f"{posted:f}"} if posted else {}
+    timed = next(filter(None, (timed_tags({**signed, **way}) for way in ways)), ())
+    driving = classes[0], mean_speed(speeds), any(assumed), one_way
+    return Driven(*driving, flags, *doubts, *signs, timed, against_way)
 
 
 def _doubt_directions(driven: Sequence[Driven], rules: Rules, remarks: Remarks) -> None:
@@ -144,7 +158,8 @@ def _doubt_tags(edges: Sequence[Edge], driven: Sequence[Driven], remarks: Remark
     if rows := [row for row, road in enumerate(driven) if road.may_be_closed]:
         remarks.warnings.append(
             f"Kept {listed(rows)} of main roads with access=no: OSMnx drops the tags motorcar and "
-            "motor_vehicle, which may open them. An extract or a download has those tags."
+            "motor_vehicle, which may open them. An extract or a download has those tags. "
+            "If these roads are shut, set network.strict_access = true."
         )
     if rows := [row for row, road in enumerate(driven) if road.has_mixed_limits]:
         remarks.warnings.append(

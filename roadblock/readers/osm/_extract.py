@@ -23,6 +23,7 @@ from roadblock.readers.osm._restrictions import RESTRICTION_KEYS, restriction_fr
 from roadblock.readers.osm._ways import TOO_SHORT, Ways, ferry_tags, is_road, way_name
 from roadblock.readers.osm._xml_edits import Deleted, deleted_objects, history_error, mentions
 from roadblock.readers.streets import (
+    MARGIN_M,
     RULE_KEYS,
     Area,
     Road,
@@ -36,7 +37,7 @@ from roadblock.readers.streets import (
 
 _BATCH_BYTES = 1 << 21
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
-_STEMS = "|".join(sorted({key.partition(":")[0] for key in RULE_KEYS}))
+_STEMS = "|".join(sorted({re.sub("(?<!source):.*", "", key) for key in RULE_KEYS}))
 _RULE_TAG = re.compile(rf",((?:{_STEMS})(?::[^=]*)?)=([^,]*)")
 _NAME_TAG = re.compile(r",(name|ref)=([^,]*)")
 _TO_NUMBERS = str.maketrans("Nnxy,", "    \n")
@@ -99,7 +100,7 @@ def _write_roads(source: Any, target: Path, deleted: Deleted) -> dict[str, Any]:
             elif item.id not in deleted["relation"] and tags.get("route", "ferry") == "ferry":
                 members = [(member.type, member.ref, member.role) for member in item.members]
                 restrictions.append(restriction_from(tags, members))
-                ferries |= ferry_tags(tags, [ref for kind, ref, _ in members if kind == "w"])
+                ferries |= ferry_tags(tags, members)
     handlers = [] if _ways_carry_locations(source) else [locations]
     output = osmium.io.File(str(target), "opl,add_metadata=false,locations_on_ways=true")
     with osmium.io.Reader(source, osmium.osm.WAY) as reader, osmium.SimpleWriter(output) as writer:
@@ -142,7 +143,7 @@ def _batches(
         return rules.verdict(tags, spare_service_roads=has_ferry) if is_road(tags) else None
 
     new_nodes: dict[int, tuple[float, float]] | None = None
-    corners, kept = [], 0
+    corners, kept, area = [], 0, area and area.grown(MARGIN_M)
     with roads.open(encoding="utf-8", errors="replace", newline="\n") as file:
         while lines := file.readlines(_BATCH_BYTES):
             ways = _parsed(lines, rules, judge, deleted["way"])

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadblock.common import counted, grouped
 from roadblock.network import Network, geometry_of, point_keys
-from roadblock.readers.streets import Tags, conditional_values, values_of
+from roadblock.readers.streets import Tags, conditional_values, settled, values_of
 
 _VEHICLES = (":motorcar", ":motor_vehicle", ":vehicle", "")  # the most specific first
 RESTRICTION_KEYS = tuple(
@@ -39,6 +39,7 @@ def restriction_from(tags: Tags, members: Iterable[tuple[str, int, str]]) -> Res
     """Read a relation whose members are (type, id, role), if it is a rule for cars."""
     if tags.get("type") not in [f"restriction{vehicle}" for vehicle in _VEHICLES]:
         return None
+    tags = settled(tags)
     always = next((tags[key] for v in _VEHICLES if (key := f"restriction{v}") in tags), "")
     at_times = set().union(
         *(conditional_values(tags.get(f"restriction{v}:conditional", "")) for v in _VEHICLES)
@@ -55,6 +56,8 @@ def restriction_from(tags: Tags, members: Iterable[tuple[str, int, str]]) -> Res
     for kind, id_, role in members:
         ids.setdefault((kind[0], role), []).append(id_)
     is_exempt = exempt & {"emergency", "police"} or tags.get("restriction:emergency") == "none"
+    # A ban that at some hours only goes by another name holds at all of them.
+    is_lasting = {kind[:3] for kind in at_times} <= {always.strip().lower()[:3]}
     return Restriction(
         is_only=kinds[0].startswith("only_"),
         from_ways=ids.get(("w", "from"), []),
@@ -62,7 +65,7 @@ def restriction_from(tags: Tags, members: Iterable[tuple[str, int, str]]) -> Res
         via_ways=ids.get(("w", "via"), []),
         to_ways=ids.get(("w", "to"), []),
         binds_police=not is_exempt,
-        binds_others=not at_times and not any(key in tags for key in _HOURS),
+        binds_others=is_lasting and not any(key in tags for key in _HOURS),
     )
 
 

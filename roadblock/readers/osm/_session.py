@@ -1,7 +1,7 @@
 """Ask Overpass or Nominatim in bounded time, and keep to their rules of use.
 
-The requests follow OSMnx's public settings: its servers, its key and its `requests_kwargs`. They
-do not go through its functions, which retry a busy server without end and drop tags that we need.
+OSMnx would retry a busy server without end, and take a reply that stopped part way. So each reply
+first passes a hook of ours, which the `requests` library calls for OSMnx's requests and our own.
 """
 
 import math
@@ -10,10 +10,11 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
+from functools import partial
 from importlib import metadata
 from time import monotonic, sleep
 from time import time as now
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import requests
 
@@ -23,6 +24,8 @@ from roadblock.scenario import NetworkSettings
 
 Service = Literal["Overpass", "Nominatim"]
 
+T = TypeVar("T")
+USER_AGENT = f"roadblock/{metadata.version('roadblock')}"
 _LEAST_WAIT_S = 30.0  # Overpass's operators block clients that come back sooner after a refusal
 _LONGEST_WAIT_S = 300.0
 _BETWEEN_REQUESTS_S = {"Overpass": 0.0, "Nominatim": 1.0}  # Nominatim's policy: one a second
@@ -46,6 +49,14 @@ class _Busy(Exception):
         self.status, self.wait_s = response.status_code, max(_retry_after(response), _LEAST_WAIT_S)
 
 
+class Request(NamedTuple):
+    """Where one try goes, and how."""
+
+    url: str
+    options: dict[str, Any]  # for `requests`: OSMnx's own, such as a proxy, and our hook
+    timeouts_s: tuple[float, float]  # to connect, and to answer
+
+
 def ask(
     service: Service,
     settings: NetworkSettings,
@@ -53,30 +64,42 @@ def ask(
     read: Callable[[Any], Any],
     progress: Progress,
 ) -> Any:
-    """Send one question, and return what `read` makes of the JSON in reply.
+    """Send a question that OSMnx has no function for, and return what `read` makes of the JSON."""
+    import osmnx
 
-    Raises `RoadblockError` if the service fails, or sends what `read` cannot use.
-    """
+    def send(request: Request) -> Any:
+        asked: dict[str, Any] = {
+            "method": "POST",
+            "url": f"{request.url}/interpreter",
+            "data": question,
+        }
+        if service == "Nominatim":
+            params = question | {"key": osmnx.settings.nominatim_key}
+            asked = {"method": "GET", "url": f"{request.url}/search", "params": params}
+        headers = {"User-Agent": USER_AGENT} | osmnx.settings.requests_kwargs.get("headers", {})
+        options: dict[str, Any] = {"headers": headers, "timeout": request.timeouts_s}
+        return read(requests.request(**asked, **request.options | options).json())
+
+    return patiently(service, settings, send, progress)
+
+
+def patiently(
+    service: Service, settings: NetworkSettings, send: Callable[[Request], T], progress: Progress
+) -> T:
+    """Return what `send` gives, or raise `RoadblockError` if the service fails."""
     import osmnx
 
     key = f"{service.lower()}_url"
     # People copy the address of the endpoint, with its last step.
     url = (getattr(settings, key) or getattr(osmnx.settings, key)).rstrip("/")
     url = url.removesuffix("/interpreter").removesuffix("/search")
-    request: dict[str, Any] = {"method": "POST", "url": f"{url}/interpreter", "data": question}
-    if service == "Nominatim":
-        params = question | {"key": osmnx.settings.nominatim_key}
-        request = {"method": "GET", "url": f"{url}/search", "params": params}
-    agent = f"roadblock/{metadata.version('roadblock')}"
-    request = {"headers": {"User-Agent": agent}} | osmnx.settings.requests_kwargs | request
     host = url.partition("//")[2].partition("/")[0].rpartition("@")[2]
     try:
         with _ONE_REQUEST:
-            reply = _patiently(service, host, request, settings.timeout, progress)
-        try:
-            return read(reply)
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            raise _Failure(f"sent something that is not a reply of {service}'s") from error
+            once = partial(
+                _tried, service, send, url, osmnx.settings.requests_kwargs, settings.timeout
+            )
+            return _in_turn(service, host, once, progress)
     except _Failure as failure:
         offline = (
             "a file of streets" if service == "Overpass" else "coordinates and a file of streets"
@@ -87,9 +110,7 @@ def ask(
         ) from None
 
 
-def _patiently(
-    service: Service, host: str, request: dict[str, Any], timeout_s: float, progress: Progress
-) -> Any:
+def _in_turn(service: Service, host: str, once: Callable[[], T], progress: Progress) -> T:
     """Try a few times, each only once the server may be asked again."""
     turn, why = _Turn(service, host), "was busy a moment ago"
     for _ in range(_TRIES):
@@ -100,7 +121,7 @@ def _patiently(
                 progress(f"{service} {why}. Waiting {left} s, as its rules of use ask")
             sleep(1)
         try:
-            return _send(request, timeout_s)
+            return once()
         except _Busy as busy:
             why = f"is busy (HTTP {busy.status})"
             turn.postpone(busy.wait_s)
@@ -143,30 +164,50 @@ def _retry_after(response: requests.Response) -> float:
         return 0.0
 
 
-def _send(request: dict[str, Any], timeout_s: float) -> Any:
-    deadline = monotonic() + timeout_s
+def _tried(
+    service: Service,
+    send: Callable[[Request], T],
+    url: str,
+    given: dict[str, Any],
+    timeout_s: float,
+) -> T:
     late = _Failure(f"did not answer within network.timeout, {timeout_s:g} s")
-    limits: dict[str, Any] = {"timeout": (min(_CONNECT_S, timeout_s), timeout_s), "stream": True}
-    try:
-        with requests.request(**request | limits) as response:
+    strange = _Failure(f"sent something that is not a reply of {service}'s")
+
+    def check(response: requests.Response, **_: object) -> None:
+        if response.is_redirect:
+            return
+        with response:
             if response.status_code in _BUSY:
                 raise _Busy(response)
             if not response.ok:
                 raise _Failure(f"refused the request (HTTP {response.status_code})")
-            return _json(response, deadline, late)
+            reply = _json(
+                response, monotonic() + timeout_s - response.elapsed.total_seconds(), late
+            )
+        if service == "Overpass" and not (isinstance(reply, dict) and "elements" in reply):
+            raise strange
+
+    theirs = given.get("hooks", {}).get("response", [])
+    options = {key: value for key, value in given.items() if key not in ("headers", "timeout")}
+    options["hooks"] = {"response": [*(theirs if isinstance(theirs, list) else [theirs]), check]}
+    try:
+        return send(Request(url, options, (min(_CONNECT_S, timeout_s), timeout_s)))
     except requests.exceptions.SSLError as error:
         raise _insecure(error) from error
     except requests.ConnectTimeout as error:
         raise _Failure("cannot be reached") from error
     except requests.Timeout as error:
         raise late from error
-    except (OSError, ValueError) as error:  # requests' own errors are among these
+    except OSError as error:  # requests' own errors are among these
         if "CA certificate bundle" in str(error):
             remedy = "Set REQUESTS_CA_BUNDLE to a file of certificates that exists"
             raise _Failure(
                 "was not asked, as the certificates to trust are missing", remedy
             ) from error
         raise _Failure("cannot be reached") from error
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise strange from error
 
 
 def _insecure(error: Exception) -> _Failure:

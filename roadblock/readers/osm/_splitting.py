@@ -21,11 +21,11 @@ from roadblock.readers.streets import (
 
 
 def streets_from_ways(
-    ways: Ways, rules: Rules, area: Area | None, remarks: Remarks, *, ends_at_area: bool = False
+    ways: Ways, rules: Rules, area: Area | None, remarks: Remarks, margin_m: float
 ) -> Streets:
     """Split ways at junctions, and join what runs on between them.
 
-    `ends_at_area` says that the data has only the ways that enter the area, as a download has.
+    The data has every way that comes within `margin_m` of the area.
     A segment is named by the place of its first node in the ways' nodes, laid end to end.
     """
     remarks.credit = OSM_CREDIT
@@ -37,14 +37,14 @@ def streets_from_ways(
     police_only = np.array([road.police_only for road in ways.roads])
     node_ids, node = np.unique(refs, return_inverse=True)
     drawn = np.flatnonzero(way[:-1] == way[1:])
-    segments = _present(drawn, points, way, remarks)
+    inside = ~np.isnan(points[:, 0]) if area is None else area.contains(points)
+    segments = _present(drawn, points, way, inside, remarks)
     is_exit = np.zeros(len(node_ids), dtype=bool)
     if area is not None:
-        inside = area.contains(points)
         segments = segments[inside[segments] | inside[segments + 1]]
         if not len(segments):
             raise nothing_inside(points)
-        is_exit[node[~inside]] = ends_at_area
+        is_exit[node[~area.grown(margin_m).contains(points)]] = True
     is_exit |= _degree(node, segments) < _degree(node, drawn)
     is_public = (~np.isnan(kph) & ~police_only).any(axis=1)[way]
     barred, at = _barred(segments, node, np.isin(node_ids, list(ways.barriers)), points, is_public)
@@ -75,7 +75,10 @@ def streets_from_ways(
         shapes=shapes,
         is_exit=is_exit,
         police_only=police_only[row] | np.isin(first, barred)[:, None],
-        marks=Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit),
+        marks=Marks.of(shapes, flags=flags, lanes=lanes, limit_kph=limit, feature=row + 1),
+        feature_ids=ways.ids,
+        timed=[road.timed for road in ways.roads],
+        with_turns=ways.restricting,
     )
     return merge_pieces(fold_duplicates(pieces))
 
@@ -91,13 +94,18 @@ def _in_order(ways: Ways) -> tuple[IntArray, IntArray, FloatArray]:
     return way[moved], refs[moved], ways.points[index[moved]]
 
 
-def _present(segments: IntArray, points: FloatArray, way: IntArray, remarks: Remarks) -> IntArray:
+def _present(
+    segments: IntArray, points: FloatArray, way: IntArray, inside: BoolArray, remarks: Remarks
+) -> IntArray:
     """Keep the segments whose two nodes are in the data, so that no gap is joined across."""
     located = ~np.isnan(points[:, 0])
     present = segments[located[segments] & located[segments + 1]]
     if len(segments) and not len(present):
         raise Unreadable("has roads, but not the nodes that place them. Export it with its nodes.")
-    if broken := len(np.unique(way[~located])):
+    lost = segments[
+        (inside[segments] | inside[segments + 1]) & (located[segments] != located[segments + 1])
+    ]
+    if broken := len(np.unique(way[lost])):
         remarks.notes.append(
             f"Kept only the parts that are present of {counted(broken, 'way')} with missing nodes."
         )

@@ -1,11 +1,9 @@
 """Things that carry a tag, read alike from an extract and from a download."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import shapely
-
-from roadblock.scenario import Tag
 
 Named = tuple[str | None, shapely.Geometry]
 Points = list[tuple[float, float]]
@@ -67,31 +65,3 @@ def shape_from_ways(ways: list[Points], *, is_area: bool) -> shapely.Geometry | 
     outline = shapely.MultiLineString(lines)
     area = shapely.build_area(outline) if is_area else None
     return outline if area is None or area.is_empty else area
-
-
-def tagged_in_elements(elements: Sequence[Mapping[str, Any]], tag: Tag) -> list[Named]:
-    """Return the name and shape of each node, way and relation with a tag in an Overpass reply."""
-    ordered = sorted(elements, key=lambda each: ("nwr".find(each["type"][0]), each["id"]))
-    where = {e["id"]: (e["lon"], e["lat"]) for e in ordered if e["type"] == "node" and "lon" in e}
-    ways = {
-        each["id"]: [where[ref] for ref in each.get("nodes", []) if ref in where]
-        for each in ordered
-        if each["type"] == "way"
-    }
-    found = []
-    for each in ordered:
-        tags = each.get("tags", {})
-        if tag.key not in tags or not has_value(tags[tag.key], tag.value):
-            continue
-        if each["type"] == "node":
-            shape = shapely.Point(where[each["id"]])
-        elif each["type"] == "way":
-            shape = shape_from_ways([ways[each["id"]]], is_area=way_is_area(tags))
-        else:
-            members = [
-                ways.get(m["ref"], []) for m in each.get("members", []) if m["type"] == "way"
-            ]
-            shape = shape_from_ways(members, is_area=relation_is_area(tags))
-        if shape is not None:
-            found.append((name_from_tags(tags), shape))
-    return found

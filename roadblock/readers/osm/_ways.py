@@ -1,6 +1,7 @@
 """OpenStreetMap's roads, whether they came from a file or a download."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -38,6 +39,7 @@ class Ways:
     points: FloatArray  # (lon, lat) of each ref; NaN for a node that the data lacks
     barriers: dict[int, bool] = field(default_factory=dict)  # true for one that police may pass
     restrictions: list[Restriction] = field(default_factory=list)
+    towns: list[tuple[str, str, float, float]] = field(default_factory=list)  # as in `Network`
     box: list[float] | None = None  # that the file says it was cut to
 
     def where(self, kept: BoolArray) -> "Ways":
@@ -90,8 +92,7 @@ def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> W
     nodes = by_type["node"]
     where = {id_: (node["lon"], node["lat"]) for id_, node in nodes.items() if "lon" in node}
     for route in by_type["relation"].values():
-        members = [m["ref"] for m in route.get("members", []) if m["type"] == "way"]
-        for id_, tags in ferry_tags(route["tags"], members).items():
+        for id_, tags in ferry_tags(route["tags"], _members(route)).items():
             if id_ in by_type["way"] and "highway" not in by_type["way"][id_]["tags"]:
                 by_type["way"][id_]["tags"] = {**tags, **by_type["way"][id_]["tags"]}
     has_ferry = any(way["tags"].get("route") == "ferry" for way in by_type["way"].values())
@@ -99,7 +100,8 @@ def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> W
     for way in by_type["way"].values():
         if not is_road(way["tags"]):
             continue
-        refs, road = way.get("nodes", []), rules.verdict(way["tags"], spare_service_roads=has_ferry)
+        way["nodes"] = way.get("nodes") or _chained(way.get("steps", []))
+        refs, road = way["nodes"], rules.verdict(way["tags"], spare_service_roads=has_ferry)
         if isinstance(road, str) or len(refs) < 2:
             rules.left_out[road if isinstance(road, str) else TOO_SHORT] += 1
             continue
@@ -109,12 +111,7 @@ def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> W
         where.update((ref, (point["lon"], point["lat"])) for ref, point in drawn if point)
     refs = [ref for way in ways for ref in way["nodes"]]
     points = [where.get(ref, (np.nan, np.nan)) for ref in refs]
-    relations = (
-        restriction_from(
-            r["tags"], ((m["type"], m["ref"], m["role"]) for m in r.get("members", []))
-        )
-        for r in by_type["relation"].values()
-    )
+    relations = (restriction_from(r["tags"], _members(r)) for r in by_type["relation"].values())
     return Ways(
         ids=np.array([way["id"] for way in ways], dtype=np.int64),
         roads=roads,
@@ -124,7 +121,39 @@ def ways_from_elements(elements: Iterable[Mapping[str, Any]], rules: Rules) -> W
         points=np.array(points, dtype=np.float64).reshape(-1, 2),
         barriers={i: admits_police(n["tags"]) for i, n in nodes.items() if stops_cars(n["tags"])},
         restrictions=list(filter(None, relations)),
+        towns=[
+            (node["tags"]["place"], node["tags"]["name"], *where[id_])
+            for id_, node in nodes.items()
+            if id_ in where and {"place", "name"} <= node["tags"].keys()
+        ],
     )
+
+
+def _chained(steps: list[list[int]]) -> list[int]:
+    """Return a way's nodes from its steps in any order, with one that is nowhere in each gap.
+
+    A way may touch itself, so this is Hierholzer's walk.
+
+    >>> _chained([[3, 4], [2, 3], [1, 2], [4, 2], [7, 8]])
+    [1, 2, 3, 4, 2, 0, 7, 8]
+    """
+    onward: dict[int, list[int]] = {}
+    for tail, head in steps:
+        onward.setdefault(tail, []).append(head)
+    arriving, nodes = Counter(head for _, head in steps), list[int]()
+    for start in sorted(onward, key=lambda node: (len(onward[node]) <= arriving[node], node)):
+        path, walked = [start] * bool(onward[start]), []
+        while path:
+            if left := onward.get(path[-1]):
+                path.append(left.pop())
+            else:
+                walked.append(path.pop())
+        nodes += [0] * bool(nodes and walked) + walked[::-1]
+    return nodes
+
+
+def _members(relation: Mapping[str, Any]) -> list[tuple[str, int, str]]:
+    return [(m["type"], m["ref"], m.get("role", "")) for m in relation.get("members", [])]
 
 
 def is_road(tags: Tags) -> bool:
@@ -132,10 +161,15 @@ def is_road(tags: Tags) -> bool:
     return "highway" in tags or tags.get("route") == "ferry"
 
 
-def ferry_tags(tags: Tags, ways: list[int]) -> dict[int, Tags]:
+def ferry_tags(tags: Tags, members: list[tuple[str, int, str]]) -> dict[int, Tags]:
     """Return what a relation says of each of its ways, if it is the route of a car ferry."""
     if tags.get("route") != "ferry" or not admits_cars(tags, by_default=False):
         return {}
+    ways = [
+        way
+        for kind, way, role in members
+        if kind[0] == "w" and not role.startswith(("platform", "stop"))
+    ]
     kept = {"route", "name", "motorcar", "motor_vehicle", "vehicle"}
     kept |= {"duration"} if len(set(ways)) == 1 else set()
     return {way: {key: tags[key] for key in kept if key in tags} for way in ways}

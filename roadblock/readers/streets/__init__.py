@@ -5,24 +5,30 @@ from typing import TYPE_CHECKING
 from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.readers.streets._area import Area, cut_streets, nothing_inside
+    from roadblock.readers.streets._area import MARGIN_M, Area, cut_streets, nothing_inside
     from roadblock.readers.streets._classes import (
         DEFAULT_KPH,
         IF_ADMITTED_KPH,
         NOT_FOR_CARS,
         PRIVATE,
     )
+    from roadblock.readers.streets._conditional import (
+        CONDITIONAL,
+        Tags,
+        clock_at,
+        conditional_values,
+        settled,
+    )
     from roadblock.readers.streets._crs import to_degrees
     from roadblock.readers.streets._houses import Houses
     from roadblock.readers.streets._maxspeed import MPH, kph_from_maxspeed, mean_speed
     from roadblock.readers.streets._merge import fold_duplicates, merge_pieces
     from roadblock.readers.streets._permissions import (
+        BARRIER_KEYS,
         SIDES,
-        Tags,
         admits_cars,
         admits_police,
         changes_with_time,
-        conditional_values,
         direction,
         road_class,
         stops_cars,
@@ -37,6 +43,8 @@ if TYPE_CHECKING:
         Rules,
         flags_from_tags,
         lane_count,
+        stated_limit,
+        timed_tags,
     )
     from roadblock.readers.streets._size import check_size
     from roadblock.readers.streets._streets import (
@@ -45,6 +53,7 @@ if TYPE_CHECKING:
         Marks,
         Remarks,
         Streets,
+        TimedTags,
         arc_keys,
         interned,
         network_from_streets,

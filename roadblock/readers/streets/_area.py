@@ -14,6 +14,7 @@ from roadblock.readers.streets._streets import Remarks, Streets
 if TYPE_CHECKING:
     from shapely import Geometry
 
+MARGIN_M = 200.0  # how far past the area roads are read, to tell one that goes on from a dead end
 _SIDES = 64  # of the polygon round a circle
 
 
@@ -29,6 +30,15 @@ class Area:
     def around(cls, lat: float, lon: float, radius_m: float) -> "Area":
         across, up = degrees_spanning(radius_m, lat)
         return cls((lon - across, lat - up, lon + across, lat + up), (lon, lat, radius_m))
+
+    def grown(self, metres: float) -> "Area":
+        """Return the area with all that is within some metres of it, and perhaps a little more."""
+        if self.circle is not None:
+            return Area.around(*self.circle[1::-1], self.circle[2] + metres)
+        west, south, east, north = self.bounds
+        across, up = degrees_spanning(metres, max(abs(south), abs(north)))
+        outline = None if self.outline is None else self.outline.buffer(across, quad_segs=2)
+        return Area((west - across, south - up, east + across, north + up), outline=outline)
 
     def polygon(self) -> "Geometry":
         """Return a polygon that covers the area."""

@@ -1,9 +1,6 @@
 """What OpenStreetMap's tags say of who may drive a road, which way, and when."""
 
-import re
-from collections.abc import Mapping
-
-Tags = Mapping[str, str]
+from roadblock.readers.streets._conditional import Tags, conditional_values, settled
 
 SIDES = ("forward", "backward")
 _CAR_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
@@ -20,8 +17,6 @@ _SOLID_BARRIERS = {
     *("jersey_barrier", "kissing_gate", "log", "motorcycle_barrier", "planter", "retaining_wall"),
     *("rope", "stile", "tank_trap", "turnstile", "wall"),
 }
-_CONDITION = re.compile(r"([\w-]+)\s*@\s*(\([^)]*\)|[^;]*)")
-_FOR_LORRIES = re.compile(r"weight|length|width|height|axleload|hazmat|trailer")
 
 _BY_SIDE = [f"{key}{side}" for key in _CAR_KEYS for side in ("", ":forward", ":backward")]
 _CONDITIONAL_KEYS = [f"{key}:conditional" for key in (*_BY_SIDE, *_ONE_WAY_KEYS)]
@@ -31,6 +26,15 @@ PERMISSION_KEYS = (
     *_CONDITIONAL_KEYS,
     *("emergency", "emergency:forward", "emergency:backward", "oneway:emergency"),
     *("highway", "junction", "service"),
+)
+
+
+BARRIER_KEYS = (
+    "barrier",
+    "locked",
+    "emergency",
+    *_CAR_KEYS,
+    *(f"{key}:conditional" for key in _CAR_KEYS),
 )
 
 
@@ -68,14 +72,15 @@ def admits_police(tags: Tags, side: str = "") -> bool:
 def direction(tags: Tags, *, police: bool = False) -> int:
     """Return 1 for a road driven only as drawn, -1 only against that, and 0 for both ways."""
     keys = ("oneway:emergency", *_ONE_WAY_KEYS) if police else _ONE_WAY_KEYS
-    stated = next((tags[key] for key in keys if tags.get(key)), None)
+    key = next((key for key in keys if tags.get(key)), keys[-1])
+    stated = tags.get(key) or None
     if police and any(tags.get(f"emergency:{side}") in _WELCOME for side in SIDES):
         stated = "no"  # a lane against the traffic
     if stated is None:
         circles = tags.get("junction") in ("roundabout", "circular")
         stated = "yes" if circles or road_class(tags) == "motorway" else "no"
     # "reversible" and "yes;no" stay open both ways: a plan must not count on their being shut.
-    ever = values_of(stated).union(*(_at_times(tags, key) for key in _ONE_WAY_KEYS))
+    ever = values_of(stated).union(*(_at_times(tags, own) for own in keys[: keys.index(key) + 1]))
     ways = {_ONE_WAY.get(value, 0) for value in ever}
     return ways.pop() if len(ways) == 1 else 0
 
@@ -102,16 +107,11 @@ def stops_cars(tags: Tags) -> bool:
     """Say whether a node is a barrier that no ordinary car passes."""
     if "barrier" not in tags:
         return False
+    tags = settled(tags)
     if any(key in tags for key in _CAR_KEYS):
         return not admits_cars(tags)
     is_solid = tags["barrier"] in _SOLID_BARRIERS or tags.get("locked") == "yes"
     return is_solid and not admits_cars(tags, by_default=False)
-
-
-def conditional_values(text: str) -> set[str]:
-    """Return what a tag such as "no @ (Mo-Fr 07:00-09:00)" can be for a car."""
-    found = _CONDITION.findall(text.lower())
-    return {value for value, when in found if not _FOR_LORRIES.search(when)}
 
 
 def values_of(text: str) -> set[str]:

@@ -18,18 +18,18 @@ from roadblock.readers.streets._classes import (
     UNKNOWN_CLASS_KPH,
     class_from_words,
 )
+from roadblock.readers.streets._conditional import CONDITIONAL, Tags, settled
 from roadblock.readers.streets._maxspeed import kph_from_maxspeed
 from roadblock.readers.streets._permissions import (
     PERMISSION_KEYS,
     SIDES,
-    Tags,
     admits_cars,
     admits_police,
     changes_with_time,
     direction,
     road_class,
 )
-from roadblock.readers.streets._streets import Remarks
+from roadblock.readers.streets._streets import Remarks, TimedTags
 
 NO_ROAD = "not for cars"
 CLOSED_ROAD = "private or closed"
@@ -40,10 +40,15 @@ _NO = {"", "0", "no", "n", "f", "false"}
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+(?:\.\d+)?)(?::(\d+))?")
 _WITH_UNITS = re.compile(r"(?:pt)?(?:(\d+) ?h[a-z]*)? ?(?:(\d+) ?m[a-z]*)? ?(?:(\d+) ?s[a-z]*)?")
 
+_LIMIT_KEYS = ("maxspeed", "zone:maxspeed", "maxspeed:type", "source:maxspeed", "zone:traffic")
+_WITHOUT_LIMIT = ("motorway", "trunk")  # elsewhere, "none" only says that no limit is posted
+
 RULE_KEYS: tuple[str, ...] = (
     *PERMISSION_KEYS,
     *("area", "smoothness", "impassable", "bridge", "tunnel", "route", "ferry", "duration"),
-    *("maxspeed", "maxspeed:forward", "maxspeed:backward", "lanes"),
+    *(f"{key}{side}" for key in _LIMIT_KEYS for side in ("", ":forward", ":backward")),
+    *(f"maxspeed{side}{CONDITIONAL}" for side in ("", ":forward", ":backward")),
+    "lanes",
 )
 """Every tag of a way that the rules read."""
 
@@ -61,6 +66,7 @@ class Road(NamedTuple):
     is_spare: bool = False  # a service road, to be kept only if it leads to a ferry
     lanes: int = 0  # this and the next are as in `Geometry`
     limit_kph: int = 0
+    timed: TimedTags = ()
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,7 @@ class Rules:
 
     speeds: Mapping[str, float]
     service_roads: bool
+    strict_access: bool = False
     left_out: Counter[str] = field(default_factory=Counter)
     switched_off: set[str] = field(default_factory=set)  # the classes met that have a speed of 0
     schema: dict[str, str] = field(default_factory=dict)  # what a layer's own codes stand for
@@ -82,7 +89,7 @@ class Rules:
 
         `any_class` is for data in which a class unknown to OpenStreetMap is still a street.
         """
-        own = road_class(tags)
+        own, tags = road_class(tags), settled(tags)
         highway = self.standard(own) if any_class else own
         stated = self.speeds.get(own or NO_CLASS * any_class, self.speeds.get(highway))
         if stated == 0:
@@ -129,14 +136,16 @@ class Rules:
 
     def road(self, tags: Tags, *, public: bool = True) -> Road:
         """Return how a road is driven: by the police alone, unless it is `public`."""
-        highway, for_all = road_class(tags), self._open(tags) if public else []
+        highway, tags = road_class(tags), settled(tags)
+        for_all = self._open(tags) if public else []
+        limits = {side: _limit(tags, side, self.standard(highway)) for side in SIDES}
         for_police = [
             side
             for side in _sides(direction(tags, police=True))
             if side not in for_all
             and (admits_police(tags, side) or (public and self._admits(tags, side)))
         ]
-        speeds = {side: self.speed(highway, _limit(tags, side)) for side in for_all + for_police}
+        speeds = {side: self.speed(highway, limits[side]) for side in for_all + for_police}
         forward, backward = (speeds[side][0] if side in speeds else math.nan for side in SIDES)
         is_timed = highway == "ferry" and highway not in self.speeds
         return Road(
@@ -148,7 +157,8 @@ class Rules:
             flags=flags_from_tags(tags),
             crossing_s=_duration_s(tags.get("duration", "")) if is_timed else math.nan,
             lanes=lane_count(tags.get("lanes", "")),
-            limit_kph=round(max(_limit(tags, side) or 0 for side in SIDES)),
+            limit_kph=round(max(limit or 0 for limit in limits.values())),
+            timed=timed_tags(tags) if public else (),
         )
 
     def report(self, kept: int, noun: str, remarks: Remarks) -> None:
@@ -180,6 +190,20 @@ def flags_from_tags(tags: Tags) -> int:
     return structure | Flag.PART_TIME * changes_with_time(tags)
 
 
+def timed_tags(tags: Tags) -> TimedTags:
+    """Return what the rules need to judge a road again at some hour, if the hour matters."""
+    if not any(key.endswith(CONDITIONAL) and key in RULE_KEYS for key in tags):
+        return ()
+    return tuple(sorted(item for item in tags.items() if item[0] in RULE_KEYS))
+
+
+def stated_limit(text: str, highway: str, unit: float = 1.0) -> float | None:
+    """Return the km/h of a limit on one of OpenStreetMap's classes of road, if it gives any."""
+    if highway not in _WITHOUT_LIMIT:
+        text = re.sub(r"(?i)\b(none|unlimited)\b", "", text)
+    return kph_from_maxspeed(text, unit)
+
+
 def lane_count(text: str) -> int:
     """Return the most lanes that a tag such as "2", "2.0" or "2;3" gives, or 0 if it gives none."""
     counts = (re.fullmatch(r"([0-9]{1,2})(\.0*)?", part.strip()) for part in text.split(";"))
@@ -194,10 +218,9 @@ def _is_impassable(tags: Tags) -> bool:
     return tags.get("smoothness") == "impassable" or tags.get("impassable") == "yes"
 
 
-def _limit(tags: Tags, side: str) -> float | None:
-    return kph_from_maxspeed(tags.get(f"maxspeed:{side}", "")) or kph_from_maxspeed(
-        tags.get("maxspeed", "")
-    )
+def _limit(tags: Tags, side: str, highway: str) -> float | None:
+    keys = (own for key in _LIMIT_KEYS for own in (f"{key}:{side}", key) if own in tags)
+    return next(filter(None, (stated_limit(tags[key], highway) for key in keys)), None)
 
 
 def _duration_s(text: str) -> float:

@@ -1,6 +1,6 @@
 """The table of streets that every reader fills, and the network made from it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +12,9 @@ from roadblock.network import MIN_SECONDS, Geometry, Network, Shapes
 from roadblock.readers.streets._size import check_size
 
 ENCODING_SETTING = 'network.encoding = "{}"'
+TimedTags = tuple[tuple[str, str], ...]
+"""The tags of a road that has a conditional one; empty for any other road."""
+
 OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
 
 
@@ -33,27 +36,38 @@ class Marks:
     """
 
     keys: dict[str, IntArray]  # by the field of `Geometry`: those of the marked pieces, sorted
-    values: dict[str, NDArray[np.uint8]]
+    values: dict[str, NDArray[Any]]
 
     @classmethod
     def of(cls, shapes: Shapes, **fields: ArrayLike) -> "Marks":
-        """Take `flags`, `lanes` and `limit_kph`, each for every line or else for every point."""
+        """Take those fields, each for every line or else for every point."""
         marks, keys = cls({}, {}), shapes.segment_keys()
         for name, given in fields.items():
             values = np.asarray(given)
             values = np.repeat(values, shapes.counts) if len(values) == len(shapes) else values
-            if len(marked := np.flatnonzero((values > 0) & (keys != 0))):
+            if len(marked := np.flatnonzero((values != 0) & (keys != 0))):
                 marked = marked[np.argsort(keys[marked], kind="stable")]
-                marks.keys[name], marks.values[name] = keys[marked], values[marked].astype(np.uint8)
+                marks.keys[name] = keys[marked]
+                marks.values[name] = _typed(name, values, shapes)[marked]
         return marks
 
-    def on(self, shapes: Shapes) -> dict[str, NDArray[np.uint8]]:
+    def on(self, shapes: Shapes) -> dict[str, NDArray[Any]]:
         """Return each field for the piece that starts at each point of other lines."""
         keys, found = shapes.segment_keys(), {}
+        order = np.argsort(keys)  # sorted keys are found several times faster
         for name, marked in self.keys.items():
-            at = np.searchsorted(marked, keys).clip(max=len(marked) - 1)
-            found[name] = np.where(marked[at] == keys, self.values[name][at], 0).astype(np.uint8)
+            at = np.empty_like(order)
+            at[order] = np.searchsorted(marked, keys[order]).clip(max=len(marked) - 1)
+            values = np.where(marked[at] == keys, self.values[name][at], 0)
+            found[name] = _typed(name, values, shapes)
         return found
+
+
+def _typed(name: str, values: IntArray, shapes: Shapes) -> NDArray[Any]:
+    """A feature's sign goes with the direction of its piece, so it outlasts turning too."""
+    if name == "feature":
+        return (values * shapes.piece_signs()).astype(np.int32)
+    return values.astype(np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +86,9 @@ class Streets:
     is_exit: BoolArray | None = None  # per node
     police_only: BoolArray | None = None  # (forward, backward) rows
     marks: Marks | None = None
-    turn_texts: dict[str, Iterable[str]] = field(default_factory=dict)  # as a plan's streets have
+    feature_ids: NDArray[Any] | None = None  # this and the next are per feature of `marks`
+    timed: Sequence[TimedTags] = ()
+    with_turns: Callable[[Network], Network] = lambda network: network  # bans what the data does
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -131,12 +147,22 @@ def network_from_streets(streets: Streets, remarks: Remarks) -> Network:
         highways=highways,
         geometry=_geometry(streets, ends, len(used)),
         police_only=police_only if police_only is not None and police_only.any() else None,
+        feature_ids=streets.feature_ids,
+        timed_tags=_grouped(streets.timed) if streets.shapes else None,
         unused_km=remarks.unused_km,
         exits=exits if exits is not None and len(exits) else None,
         credit=remarks.credit,
         notes=remarks.notes,
         warnings=remarks.warnings,
     )
+
+
+def _grouped(timed: Sequence[TimedTags]) -> list[tuple[dict[str, str], list[int]]] | None:
+    features: dict[TimedTags, list[int]] = {}
+    for feature, tags in enumerate(timed):
+        if tags:
+            features.setdefault(tags, []).append(feature)
+    return [(dict(tags), own) for tags, own in features.items()] or None
 
 
 def arc_keys(tail: IntArray, head: IntArray, stated: IntArray | None = None) -> IntArray:

@@ -51,6 +51,12 @@ def plan_document(result: Result) -> dict[str, Any]:
         document["orders"] = orders(result)
     if result.unwary_probability is not None:
         document["turn_offs"] = [_record(spot, without=("line",)) for spot in result.turn_offs]
+    if result.closures:
+        length_m = result.network.length_m
+        document["closures"] = [
+            _record(each, without=("streets",)) | {"length_m": length_m[each.streets].sum()}
+            for each in result.closures
+        ]
     if result.situation is not None:
         document["out_of_reach"] = out_of_reach(result) is not None
     for name in ("idle", "changed", "saved_probability"):

@@ -35,6 +35,7 @@ def order(result: Result, post: Roadblock, drive: Drive) -> str:
         f"Be ready by {by}, a drive of {duration(drive.seconds)}"
         + ("." if chance is None else f"; {percent(chance, 0)} chance of being in time."),
         *([f"Take {', then '.join(drive.via)}."] if drive.via else []),
+        *(f"Turn round at {junction}." for junction in drive.turns_round),
     ]
     parts = [
         f"{'stay at' if is_there else verb} {post.label}.",

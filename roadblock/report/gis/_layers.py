@@ -12,7 +12,15 @@ from numpy.typing import NDArray
 from roadblock.analysis import Result
 from roadblock.common import IntArray, offsets_from_counts
 from roadblock.files import CRS, KeptLayer, OutputLayer, digest_of, printable, typed_columns
-from roadblock.network import FLAG_FIELDS, TURN_FIELDS, Network, geometry_of, spans_text, turns_text
+from roadblock.network import (
+    FLAG_FIELDS,
+    TURN_FIELDS,
+    Network,
+    geometry_of,
+    spans_text,
+    street_name,
+    turns_text,
+)
 from roadblock.places import Located
 from roadblock.report.content import (
     FEW_CIRCLES,
@@ -76,6 +84,7 @@ ROADBLOCK_FIELDS: dict[str, type] = {
     "rests_on_guess": bool,
 }
 _TURN_OFF_FIELDS = {"rank": int, "share": float, "turns_round": bool, "onto": str}
+_CLOSURE_FIELDS = {"name": str, "street": str, "police_pass": bool, "one_direction": bool}
 _PLACE_FIELDS = {
     "role": str,
     "name": str,
@@ -138,7 +147,7 @@ def geopackage_layers(result: Result) -> list[OutputLayer | KeptLayer]:
 def _plan_layers(result: Result) -> list[OutputLayer]:
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
-    optional = (_turn_offs, _drives, _open_routes, _recorded_trips, _reach, _areas)
+    optional = (_closures, _turn_offs, _drives, _open_routes, _recorded_trips, _reach, _areas)
     return [
         posts,
         _places(result),
@@ -314,6 +323,16 @@ def _reach(result: Result) -> OutputLayer:
 def _drives(result: Result) -> OutputLayer:
     rows = [vars(drive) | {"via": ", ".join(drive.via)} for drive in result.drives]
     return _lines_layer("drives", "Each car's route to its post", _DRIVE_FIELDS, rows)
+
+
+def _closures(result: Result) -> OutputLayer:
+    network, about = result.network, "The streets that are closed"
+    rows = [
+        vars(each) | {"street": street_name(network, street) or None, "line": line.coords}
+        for each in result.closures
+        for street, line in zip(each.streets, street_lines(network, each.streets), strict=True)
+    ]
+    return _lines_layer("closures", about, _CLOSURE_FIELDS, rows)
 
 
 def _turn_offs(result: Result) -> OutputLayer:

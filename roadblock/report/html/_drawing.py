@@ -74,6 +74,7 @@ def drawing(result: Result) -> dict[str, Any]:
                 {"when": moment(result, own.seconds), "path": _path(reach_outline(own))}
                 for own in (situation.reach if situation else [])
             ],
+            "closures": _closures(result),
             "named": _named(result, flows),
         }
     )
@@ -122,6 +123,16 @@ def _named(result: Result, flows: Flows) -> list[dict[str, Any]]:
         text = printable(street_name(network, own[0]))
         named.append({"name": text, "paths": list(map(_path, longest))})
     return named
+
+
+def _closures(result: Result) -> list[dict[str, Any]]:
+    found = []
+    for each in result.closures:
+        ends = np.zeros(len(each.streets)), np.ones(len(each.streets))
+        paths = list(map(path_of, lines_along(result.network, each.streets, *ends)))
+        name = printable(each.name) + " (the police may pass)" * each.police_pass
+        found.append({"name": name, "paths": paths})
+    return found
 
 
 def _posts(result: Result) -> list[dict[str, Any]]:

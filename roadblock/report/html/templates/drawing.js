@@ -100,6 +100,12 @@ class Drawing {
       const style = later ? { weight: 1.5, dashArray: "1 5", fill: false } : { weight: 1.2, fillOpacity: 0.06 };
       L.polygon(path, { color: colours.reach, ...style, interactive, className: "reach" }).addTo(layers);
     });
+    for (const { name, paths } of plan.closures) {
+      L.polyline(paths, { color: colours.ink, weight: 6, lineCap: "butt", className: "closure" })
+        .bindTooltip(() => textElement("bdi", name), { sticky: true })
+        .addTo(layers);
+      L.polyline(paths, { color: "#fff", weight: 3, dashArray: "4 4", lineCap: "butt", interactive }).addTo(layers);
+    }
     const open = { color: colours.open, weight: 3, dashArray: "6 7", lineCap: "butt", interactive, className: "open-route" };
     for (const route of plan.routes) L.polyline(route, open).addTo(wholePlan);
     const thin = { color: colours.ink, weight: 1.5, opacity: 0.7, interactive, className: "recorded-trip" };
