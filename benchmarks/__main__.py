@@ -12,6 +12,7 @@ NAMES = (
     "simulation",
     "travel_times",
     "police_routes",
+    "exits",
     "realistic",
     "realistic_speed",
     "fleeing",

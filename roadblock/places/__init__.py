@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.places._exits import exit_nodes
     from roadblock.places._forms import Forms, spot_of
     from roadblock.places._gazetteer import Gazetteer
     from roadblock.places._learned import LEARNED_FORMAT, Likings, LocalKnowledge, TripEnds
@@ -15,5 +14,6 @@ if TYPE_CHECKING:
     from roadblock.places._posts import Post, PostReader, SavedPlan
     from roadblock.places._sites import is_inside
     from roadblock.places._surroundings import Surroundings
+    from roadblock.places.exits import exit_nodes
 else:
     __getattr__ = lazy_exports(__name__)

@@ -18,12 +18,12 @@ from roadblock.network import (
     street_name,
     street_name_at,
 )
-from roadblock.places._exits import exit_nodes
 from roadblock.places._forms import Match, centre_of, parts_of
 from roadblock.places._junctions import WARN_M, OffMap
 from roadblock.places._landing import Reachability, StreetFinder
 from roadblock.places._located import Located, Role
 from roadblock.places._sites import SiteFinder
+from roadblock.places.exits import exit_nodes
 
 
 class PlaceSnapper:

@@ -124,15 +124,13 @@ def _noded(
     outer = np.column_stack([np.diff(line, prepend=-1), np.diff(line, append=-1)]) != 0
     piece_flat = in_metres(pieces)
     ends = _junctions(piece_flat, np.where(outer, end_level[line], 0))
-    if (
-        not (end_level.any() or meets_midway)
-        and (over := passing_levels(piece_flat, ends, level[line])).any()
-    ):
-        spots = counted(len(np.unique(ends[over > 0])), "spot")
+    passing = passing_levels(piece_flat, ends, level[line])
+    if passing.any() and not (end_level.any() or meets_midway):
+        spots = counted(len(np.unique(ends[passing > 0])), "spot")
         remarks.notes.append(
             f"By their levels, lines pass over each other at {spots} where both are split."
         )
-        ends = _junctions(piece_flat, over)
+        ends = _junctions(piece_flat, passing)
     _note_gaps(pieces, piece_flat, ends, remarks)
     return pieces, line, ends
 

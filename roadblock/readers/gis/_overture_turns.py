@@ -30,8 +30,10 @@ def overture_turns(
                 # It is as if three ways were drawn for it: from, via and to.
                 lines |= {way: path[:2], way + 1: path[1:-1], way + 2: path[-2:]}
                 nodes |= {way: path[1]} if path else {}
-                via = (None, [way + 1]) if len(path) > 3 else (way, [])
-                restrictions.append(Restriction(False, [way], *via, [way + 2], True, "ban" in ban))
+                node, via = (None, [way + 1]) if len(path) > 3 else (way, [])
+                restrictions.append(
+                    Restriction(False, [way], node, via, [way + 2], True, "ban" in ban)
+                )
     return partial(with_restrictions, restrictions=restrictions, lines=lines, node_keys=nodes)
 
 

@@ -1,4 +1,6 @@
-"""The roads that leave the mapped area."""
+"""Exits, where the street data does not say where it was cut."""
+
+from functools import cached_property
 
 import numpy as np
 
@@ -6,12 +8,19 @@ from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.network import (
     METRES_PER_DEGREE,
     Network,
+    end_headings,
     geometry_of,
     projected,
     streets_at,
     words_of,
 )
-from roadblock.places._road_ends import dead_ends, ends_in_a_loop, is_up_a_valley, run_behind_m
+from roadblock.places.exits._outside import Outside
+from roadblock.places.exits._road_ends import (
+    dead_ends,
+    ends_in_a_loop,
+    is_up_a_valley,
+    run_behind_m,
+)
 
 _MAJOR = ("motorway", "trunk", "primary", "motorway_link", "trunk_link", "primary_link")
 _THROUGH = (*_MAJOR, "secondary", "tertiary", "secondary_link", "tertiary_link")
@@ -33,6 +42,7 @@ _AT_THE_BOX_M = 200.0
 _CLEAR_OF_THE_BOX_M = 1000.0
 _FEWEST_AT_THE_BOX = 4
 _ONE_EXIT_M = 300.0
+_ON_THE_EDGE_M, _BY_THE_EDGE_M = 40.0, 200.0
 
 # A node is at the edge if, within some angle this wide, hardly a junction lies beyond it.
 _OPEN_DEGREES = 130
@@ -87,14 +97,57 @@ def _main_roads_out(
         found = np.union1d(
             found, edge.among(np.flatnonzero(major & stops), _OPEN_FOR_MAJOR_DEGREES)
         )
+        # A whole town has lesser roads that end at its fields. They count if the edge is ragged.
+        in_bays = _into_bays(network, through, stops, edge.outside)
+        larger = np.unique(network.head[network.is_class(*_MAJOR, "secondary")[network.street]])
+        is_ragged = len(np.setdiff1d(np.intersect1d(in_bays, larger), found)) > 0
+        found = np.union1d(found, in_bays if is_ragged else np.intersect1d(in_bays, larger))
         minor = found[~major[found]]
         if len(minor) < len(found):
             found = np.setdiff1d(found, minor[is_up_a_valley(network, through, minor)])
         near = edge.among(on_through[major[on_through]])
+        on_edge = on_through[edge.outside.depth_m(on_through) <= _ON_THE_EDGE_M]
+        near = np.union1d(near, on_edge[major[on_edge] | is_ragged])
     # A motorway never just stops, wherever the edge of the map seems to run.
     motorway = network.is_class("motorway")[network.street]
     found = np.union1d(found, network.head[motorway & stops[network.head]])
     return np.union1d(found, _loops(network, through, edge, near, found))
+
+
+def _into_bays(
+    network: Network, through: BoolArray, stops: BoolArray, outside: Outside
+) -> IntArray:
+    """Return where main roads stop near the edge, or end at a lesser road with nothing ahead."""
+    found = []
+    for streets, stop_m in (
+        (through, _BY_THE_EDGE_M),
+        (through & network.is_class(*_MAJOR), 2 * _BY_THE_EDGE_M),
+    ):
+        arcs = streets[network.street]
+        last = np.flatnonzero(arcs & dead_ends(network, arcs)[network.head])
+        nodes = network.head[last]
+        way = end_headings(network, network.street[last], network.backward[last], at_end=True)
+        is_ramp = _is_ramp(network)[network.street[last]]
+        ahead = outside.depth_m(nodes, _BY_THE_EDGE_M * way / abs(way).clip(min=1e-12))
+        depth = outside.depth_m(nodes)
+        found += [
+            nodes[
+                np.where(
+                    stops[nodes],
+                    depth <= stop_m,
+                    (depth <= _BY_THE_EDGE_M) & (ahead < 0) & ~is_ramp,
+                )
+            ]
+        ]
+    return np.union1d(*found)
+
+
+def _is_ramp(network: Network) -> BoolArray:
+    """One that ends at a junction has only come down to a street."""
+    return (
+        network.is_class("motorway", "trunk", *(own for own in _THROUGH if "_" in own))
+        & network.is_one_way
+    )
 
 
 def _loops(
@@ -114,7 +167,9 @@ def _loops(
 def _through_roads_out(network: Network, stops: IntArray, edge: "_Edge") -> IntArray:
     """With no classes to go by, tell through roads from cul-de-sacs by their names and runs."""
     ends = edge.among(stops, _OPEN_FOR_MAJOR_DEGREES)
-    found, outermost = [], set(edge.among(ends).tolist())
+    in_bays = stops[edge.outside.depth_m(stops) <= _ON_THE_EDGE_M]
+    found, outermost = [], {*edge.among(ends).tolist(), *in_bays.tolist()}
+    ends = np.union1d(ends, in_bays)
     for node in ends.tolist():
         words = words_of(network.names[network.name[streets_at(network, node)[0]]])
         may_run_on = node in outermost and _CUL_DE_SAC_WORDS.isdisjoint(words[-1:])
@@ -140,10 +195,15 @@ class _Edge:
     """The edge of the mapped area, as its junctions outline it."""
 
     def __init__(self, network: Network, stops: BoolArray) -> None:
-        self._geometry = geometry_of(network)
+        self._network, self._geometry = network, geometry_of(network)
         junctions = np.flatnonzero(~stops)
         self._viewed = self.spots(junctions[:: 1 + len(junctions) // _MOST_VIEWED])
         self.middle = self._viewed.mean() if len(junctions) else 0
+
+    @cached_property
+    def outside(self) -> Outside:
+        """What is past it, in detail."""
+        return Outside(self._network)
 
     def spots(self, nodes: IntArray) -> FloatArray:
         """Return nodes as complex numbers of metres."""
