@@ -23,6 +23,7 @@ NAMES = (
     "app",
     "taxis",
     "learning",
+    "traffic",
     "streets",
     "paper",
     "inversion",

@@ -52,12 +52,16 @@ class Change:
         if had and not self.keys[str(path[0])]:
             del self.keys[str(path[0])]
 
-    def set(self, setting: str, value: float | bool | None) -> None:
+    def set(self, setting: str, value: Any) -> None:
         """Change one of the page's settings."""
         if setting == "follows_cars":
             self.memory = replace(self.memory, follows_cars=bool(value))
             if not value and "budget" in self.memory.own:  # the number that is shown stays
                 self.put(("budget",), self._step.document.keys.get("budget"))
+        elif setting == "when":
+            self.put(("traffic", "when"), value or None)
+            if self.keys.get("traffic") == {}:
+                del self.keys["traffic"]
         elif setting == "realistic":
             if bool(value) == (self._step.document.scenario.preset in (None, "basic")):
                 self.put(("preset",), "realistic" if value else "basic")

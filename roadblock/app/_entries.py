@@ -15,12 +15,13 @@ LISTS: dict[str, Path] = {
     "station": ("response", "stations"),
     "sighting": ("incident", "sightings"),
     "zone": ("roadblocks", "exclude"),
+    "closure": ("traffic", "closed"),
     "pin": ("roadblocks", "pinned"),
 }
 """Where the places of a role are, if they are no evader's."""
 
 ROLES = {"source": "Source", "haven": "Haven", "station": "Car", "sighting": "Sighting"}
-ROLES |= {"zone": "Keep out", "driver": "Driver"}
+ROLES |= {"zone": "Keep out", "closure": "Closure", "driver": "Driver"}
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def _written(keys: Keys, scenario: Scenario) -> Iterator[tuple[str, Path, dict[s
         *(("haven", ("evaders", at, "havens")) for at in evaders),
         ("station", LISTS["station"]),
         ("zone", LISTS["zone"]),
+        ("closure", LISTS["closure"]),
     ]
     for role, path in lists:
         for index in range(len(value_at(keys, path) or [])):

@@ -116,6 +116,7 @@ class PlaceValues(Body):
     within: float | None = None
     heading: float | None = None
     after: float | None = Field(None, ge=0)
+    police_pass: bool | None = None
 
 
 ByHand = Literal[
@@ -133,10 +134,11 @@ class Edit(Trial):
         | ByHand
     )
     setting: (
-        Literal["budget", "delay", "efficiency", "realistic", "fleeing", "follows_cars"] | None
+        Literal["budget", "delay", "efficiency", "realistic", "fleeing", "follows_cars", "when"]
+        | None
     ) = None
-    value: bool | float | None = None
-    role: Literal["source", "haven", "station", "sighting", "zone"] | None = None
+    value: bool | float | str | None = None
+    role: Literal["source", "haven", "station", "sighting", "zone", "closure"] | None = None
     place: str | None = None  # the id of an entry
     values: PlaceValues = PlaceValues.model_validate({})
 
@@ -144,6 +146,8 @@ class Edit(Trial):
     def _is_whole(self) -> Self:
         if not {"set": self.setting, "add": self.role and self.values.at}.get(self.do, True):
             raise ValueError("set needs a setting, and add a role and values.at")
+        if self.value is not None and isinstance(self.value, str) != (self.setting == "when"):
+            raise ValueError("the value of when is text, and that of any other setting is not")
         return self
 
 
@@ -157,6 +161,7 @@ def refuse_too_much(scenario: Scenario) -> None:
         sites.exclude,
         sites.candidates,
         sites.by_site,
+        scenario.traffic.closed if scenario.traffic else [],
     ]
     places = sum(map(len, lists)) + sum(len(e.sources + e.havens) for e in scenario.evaders)
     cheapest = sites.cost * min((device.cost for device in sites.devices), default=1)

@@ -25,6 +25,9 @@ def learn(
     hours: Annotated[
         str | None, Option(metavar="7-9", help="Learn the speeds of this part of the day.")
     ] = None,
+    by_hour: Annotated[
+        bool, Option("--by-hour", help="Also write a profile of speeds by day and hour.")
+    ] = False,
     timezone: flags.Timezone = None,
     columns: flags.Columns = None,
     settings: flags.Settings = None,
@@ -44,6 +47,8 @@ def learn(
 
     options = LogOptions.read(columns, timezone)
     part = None if hours is None else Hours.from_flags(hours, timezone)
+    if part and by_hour:
+        raise InputError("--hours learns one part of the day, and --by-hour all of them. Keep one.")
     if out.is_dir() or out.suffix.lower() != ".toml":
         raise InputError(f"--out {out} is the scenario to write. Name a file that ends in .toml.")
     scenario = _streets_alone(network, place, settings or [])
@@ -55,16 +60,21 @@ def learn(
     with console.working() as progress:
         recording = read_trips(trips, progress, options)
         streets = load_network(scenario, progress=progress)
-        learned = learning.learn(recording, streets, part, progress, reread)
-    keys, files = _network_keys(scenario, out.parent), list[Path]()
+        learned = learning.learn(recording, streets, part, progress, reread, by_hour, options.zone)
+    keys, files = _network_keys(scenario, out.parent), dict[str, str]()
     document = report.learned_document(learned)
     with staged(out.parent, inputs=[trips_path(trips), *scenario_files(scenario)]) as stage:
         if known := learned.knowledge:
             # Named by its content, so that a scenario from other trips keeps its own file.
             mark = digest_of([known.likings.factor.round(3).tolist(), document["havens"]])
             write_learned(stage.path(name := f"{out.stem}.habits-{mark[:6]}.gpkg"), known, streets)
-            files.append(stage.publish(name))
-        text = report.learned_scenario(learned, recording.origin, keys, *(f.name for f in files))
+            files["learned"] = stage.publish(name).name
+        if learned.by_hour:
+            rows = list(learned.by_hour.speeds.rows())
+            name = f"{out.stem}.speeds-{digest_of(rows)[:6]}.csv"
+            report.write_profile(stage.path(name), rows)
+            files["profile"] = stage.publish(name).name
+        text = report.learned_scenario(learned, recording.origin, keys, files)
         write_text(new := stage.path(out.name), text)
         written = stage.publish(
             out.name, lambda old: old.read_bytes() == new.read_bytes(), "was another scenario"
@@ -76,7 +86,7 @@ def learn(
         console.show(report.learned_text(learned))
     console.warn(learned.warnings)
     tell = console.note if as_json else console.say
-    beside = "".join(f", and {file.name} beside it" for file in files)
+    beside = f", and {' and '.join(files.values())} beside it" * bool(files)
     tell(f"Wrote {written}{beside}. Edit it, then run: roadblock plan {written}")
 
 

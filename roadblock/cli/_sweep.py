@@ -1,5 +1,6 @@
 """The command that makes many plans."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,6 +41,13 @@ def sweep(
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
     preset: flags.Preset = None,
+    when: Annotated[
+        list[str] | None,
+        flags.text(
+            "TIME", 'Take the streets at this time, such as "Fri 17:30". Repeat to compare.'
+        ),
+    ] = None,
+    closed: flags.Closed = None,
     settings: flags.Settings = None,
     out: Annotated[
         Path | None,
@@ -48,9 +56,10 @@ def sweep(
     as_json: flags.Json = False,
 ) -> None:
     """Make many plans, and write sweep.csv, sweep.gpkg and sweep.html."""
-    from roadblock.sweep import METHOD, variations_from_flags
+    from roadblock.sweep import METHOD, WHEN, variations_from_flags
 
-    variations = variations_from_flags(vary or [])
+    hours = [f"{WHEN}={','.join(map(json.dumps, when))}"] if when else []
+    variations = variations_from_flags([*(vary or []), *hours])
     methods = next((each.values for each in variations if each.key == METHOD), None)
     # Where methods vary, --gap and --time-limit are for those that take them.
     method = max(methods, key=lambda name: Search(name).proves) if methods else method
@@ -67,6 +76,7 @@ def sweep(
             target,
             [f"preset={preset}"] * bool(preset) + (settings or []),
             book,
+            closed or [],
         )
         status = _run(request, jobs, scheduler, out, as_json)
     except KeyboardInterrupt:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from roadblock.common import FloatArray, InputError, Progress, counted, silent
+from roadblock.common import BoolArray, FloatArray, InputError, Progress, counted, silent
+from roadblock.learning._by_hour import HourlySpeeds, hourly_speeds, slots_of
 from roadblock.learning._choices import Choices
 from roadblock.learning._costs import fitted_costs
 from roadblock.learning._driver import Cost, named_costs, rescaled, usual_costs
@@ -14,7 +16,14 @@ from roadblock.learning._ends import trip_ends
 from roadblock.learning._likings import LikingFit
 from roadblock.learning._places import Cluster, busiest, clusters
 from roadblock.learning._sparse import corrected_costs
-from roadblock.learning._speeds import Speed, at_speeds, fitted_speeds, speed_factor, time_error
+from roadblock.learning._speeds import (
+    Speed,
+    at_speeds,
+    fitted_speeds,
+    speed_factor,
+    time_error,
+    trip_times,
+)
 from roadblock.network import Network, points_along
 from roadblock.places import Likings, LocalKnowledge
 from roadblock.trips import Hours, MatchedTrips, Path, Recording, dropped_text, matched
@@ -34,6 +43,15 @@ class Prediction:
     log_likelihood: float | None  # of a route, given its ends; a mean
     overlap: float | None  # the share of a route's length that the driver drives too; a mean
     time_error: float | None  # as a share of a trip's time; a median
+
+
+@dataclass(frozen=True)
+class ByHour:
+    """A profile; and the median error in the time of a trip that was left out of its fit."""
+
+    speeds: HourlySpeeds
+    error: float | None
+    one_factor_error: float | None  # with the network's times, all scaled alike
 
 
 @dataclass(frozen=True)
@@ -58,6 +76,7 @@ class Learned:
     with_likings: Prediction | None  # None if they predict no better
     liking_spread: float  # of their prior, by cross-validation
     knowledge: LocalKnowledge | None  # None if neither they nor the trips' ends do
+    by_hour: ByHour | None
     notes: list[str]
     warnings: list[str]
 
@@ -68,10 +87,13 @@ def learn(
     hours: Hours | None = None,
     progress: Progress = silent,
     reread: Callable[[dict[str, float]], Network] | None = None,
+    by_hour: bool = False,
+    zone: ZoneInfo | None = None,
 ) -> Learned:
     """Fit the speeds, and then the driver who reckons with those speeds.
 
     `reread` gives the network with some `network.speeds`, to see whether its data lets them count.
+    With `by_hour`, speeds are also fitted by the day and hour of the clocks in `zone`.
     """
     trips, rng = matched(recording, network, progress), np.random.default_rng(0)
     paths, dropped, warnings = trips.paths, trips.recording.listed(), [*recording.warnings]
@@ -99,7 +121,8 @@ def learn(
     elif not any(speed.standard_error is not None for speed in speeds.values()):
         warnings.append("No class of road was driven enough. The network's speeds were scaled.")
     timed, factor = at_speeds(network, speeds), None
-    if reread and speeds:
+    hourly = _by_hour(trips, is_left_out, speeds, zone, warnings) if by_hour else None
+    if reread and speeds and not hourly:  # a profile's speeds count on any network
         read = reread({name: speed.kph for name, speed in speeds.items()})
         if abs(read.seconds.sum() / timed.seconds.sum() - 1) > _UNMOVED:
             timed, factor = network, speed_factor(trips, in_hours)
@@ -146,9 +169,46 @@ def learn(
         with_likings=with_likings,
         liking_spread=spread,
         knowledge=LocalKnowledge(likings, going, len(paths)) if spread or going else None,
+        by_hour=hourly,
         notes=recording.notes,
         warnings=warnings,
     )
+
+
+def _by_hour(
+    trips: MatchedTrips,
+    is_left_out: BoolArray,
+    speeds: dict[str, Speed],
+    zone: ZoneInfo | None,
+    warnings: list[str],
+) -> ByHour:
+    origin, slots = trips.recording.origin, slots_of(trips.paths, zone)
+    has_time = (slots >= 0) & np.array([len(path.timed) > 1 for path in trips.paths])
+    if (has_time & ~is_left_out).sum() < _LEAST_TRIPS - 1 or not speeds:
+        raise InputError(
+            f"{origin} has too few trips with a date and a time for --by-hour. Give some hundreds "
+            "that have both, or leave that flag out."
+        )
+    if zone is None and any(path.trip.offset_s == 0 for path in trips.paths):
+        warnings.append(
+            f"The times of {origin} are UTC, and so are the profile's. For local time, add "
+            "--timezone, such as --timezone Europe/Lisbon."
+        )
+
+    def some(which: BoolArray) -> list[Path]:
+        return [trips.paths[at] for at in np.flatnonzero(which)]
+
+    def fitted_to(which: BoolArray) -> HourlySpeeds:
+        return hourly_speeds(trips, some(which), slots[which], speeds)
+
+    fitted, tested, network = has_time & ~is_left_out, has_time & is_left_out, trips.network
+    trial, times = fitted_to(fitted), [trip_times(trips, [], network)]
+    for slot in np.unique(slots[tested]).tolist():
+        then = replace(network, seconds=trial.seconds(slot))
+        times.append(trip_times(trips, some(tested & (slots == slot)), then))
+    scaled = replace(network, seconds=network.seconds / speed_factor(trips, some(fitted)))
+    errors = time_error(np.vstack(times)), time_error(trip_times(trips, some(tested), scaled))
+    return ByHour(fitted_to(has_time), *errors)  # that test is over, so every trip may now count
 
 
 def _within(hours: Hours | None, paths: list[Path], origin: str, warnings: list[str]) -> list[Path]:
@@ -178,7 +238,9 @@ def _predicted(
     *,
     progress: Progress,
 ) -> Prediction:
-    error = time_error(trips, [p for p in paths if not hours or hours.holds(p.trip)], network)
+    error = time_error(
+        trip_times(trips, [p for p in paths if not hours or hours.holds(p.trip)], network)
+    )
     choices = Choices(trips, paths[:: len(paths) // _MOST_TESTED + 1], network)
     rng = np.random.default_rng(0)
     routes = np.arange(len(choices.routes))

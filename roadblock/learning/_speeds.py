@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array, csr_array
 
-from roadblock.common import BoolArray, FloatArray
+from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.network import MIN_SECONDS, NO_CLASS, Network
 from roadblock.readers.streets import NOT_FOR_CARS, PRIVATE
 from roadblock.trips import MatchedTrips, Path
@@ -14,7 +16,7 @@ _LEAST_TRIPS, _LEAST_KM = 5, 2.0  # on a class, for a speed of its own
 _STOPPED_S = 180.0  # a wait this much longer than a crawl takes is no part of driving
 _CRAWL_M_S = 2.0
 _ROUNDS = 60
-_KPH = (3.0, 200.0)
+KPH = (3.0, 200.0)
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,15 @@ def fitted_speeds(trips: MatchedTrips, paths: Sequence[Path]) -> dict[str, Speed
     over its length, until they settle. So the paces add up to the time that was really driven.
     """
     network, graph = trips.network, trips.streets.graph
-    steps = [_steps(trips, path, number) for number, path in enumerate(paths)]
-    table = np.vstack([np.empty((0, 2 + len(network.highways))), *steps])
-    trip, seconds, metres = table[:, 0].astype(int), table[:, 1], table[:, 2:]
+    trip, seconds, by_edge = timed_steps(trips, paths)
     if not len(trip):
         return {}
     own, count = network.highway[graph.street][trips.streets.is_legal], len(network.highways)
+    edges = np.arange(len(graph.street))
+    classes = csr_array(
+        (np.ones(len(edges)), (edges, network.highway[graph.street])), (len(edges), count)
+    )
+    metres = (by_edge @ classes).toarray()
     listed_s, listed_m = (
         np.bincount(own, per_edge[trips.streets.is_legal], count)
         for per_edge in (graph.seconds, trips.streets.metres)
@@ -60,7 +65,7 @@ def fitted_speeds(trips: MatchedTrips, paths: Sequence[Path]) -> dict[str, Speed
     if is_known.any():
         scores = by_trip(weighted * (seconds - metres @ pace)[:, None])
         error[is_known] = np.sqrt(((scores @ inverse) ** 2).sum(axis=0)) / pace[is_known]
-    kph, may_be_set = (3.6 / pace).clip(*_KPH), _may_be_set(network)
+    kph, may_be_set = (3.6 / pace).clip(*KPH), _may_be_set(network)
     return {
         network.highways[i] or NO_CLASS: Speed(
             round(float(kph[i]), 1), float(kph[i] * error[i]) if is_known[i] else None, float(km[i])
@@ -72,7 +77,7 @@ def fitted_speeds(trips: MatchedTrips, paths: Sequence[Path]) -> dict[str, Speed
 
 def speed_factor(trips: MatchedTrips, paths: Sequence[Path]) -> float:
     """Return the network's time over the recorded time, on paths of which some have times."""
-    modelled, driven = _times(trips, paths, trips.network).sum(axis=0)
+    modelled, driven = trip_times(trips, paths, trips.network).sum(axis=0)
     return round(float(np.clip(modelled / driven, 0.1, 10)), 2)
 
 
@@ -84,13 +89,13 @@ def at_speeds(network: Network, speeds: dict[str, Speed]) -> Network:
     return replace(network, seconds=np.where(np.isnan(seconds), network.seconds, seconds))
 
 
-def time_error(trips: MatchedTrips, paths: Sequence[Path], network: Network) -> float | None:
-    """Return the median share by which a network's times are out, on the trips' own paths."""
-    modelled, driven = _times(trips, paths, network).T
+def time_error(times: FloatArray) -> float | None:
+    """Return the median share by which some `trip_times` are out."""
+    modelled, driven = times.T
     return float(np.median(abs(modelled / driven - 1))) if len(driven) else None
 
 
-def _times(trips: MatchedTrips, paths: Sequence[Path], network: Network) -> FloatArray:
+def trip_times(trips: MatchedTrips, paths: Sequence[Path], network: Network) -> FloatArray:
     """Return a row for each trip with times: a network's seconds on its path, and its own."""
     graph, rows = trips.streets.graph, []
     per_street = np.bincount(network.street, network.seconds) / np.bincount(network.street)
@@ -103,20 +108,34 @@ def _times(trips: MatchedTrips, paths: Sequence[Path], network: Network) -> Floa
     return np.reshape(rows, (-1, 2))
 
 
-def _steps(trips: MatchedTrips, path: Path, number: int) -> FloatArray:
-    """Return a row for each step between timed fixes: `number`, seconds, and metres by class."""
-    network, streets, timed = trips.network, trips.streets, path.timed
-    position = path.position[timed]
-    has_moved = np.diff(position, prepend=-1) > 0
-    timed, position = timed[has_moved], position[has_moved]
-    classes = network.highway[streets.graph.street[path.edges]]
-    table = np.zeros((max(len(timed) - 1, 0), 2 + len(network.highways)))
-    table[:, 0], table[:, 1] = number, np.diff(path.trip.seconds[timed])
-    for own in np.unique(classes):
-        metres = streets.metres[path.edges] * (classes == own)
-        table[:, 2 + own] = np.diff(path.summed(metres, position))
-    metres = table[:, 2:].sum(axis=1)
-    return table[(metres > 0) & (table[:, 1] < _STOPPED_S + metres / _CRAWL_M_S)]
+class Steps(NamedTuple):
+    """The drives from one timed fix to the next."""
+
+    trip: IntArray  # into the paths
+    seconds: FloatArray
+    metres: csr_array  # steps x edges of the matcher's graph
+
+
+def timed_steps(trips: MatchedTrips, paths: Sequence[Path]) -> Steps:
+    """Return the steps of some paths, but for long stops."""
+    none = np.empty(0, dtype=np.int64)
+    parts: list[tuple[np.ndarray, ...]] = [(none,) * 5]
+    count = 0
+    for number, path in enumerate(paths):
+        timed = path.timed[np.diff(path.position[path.timed], prepend=-1) > 0]
+        if len(timed) > 1:
+            position, seconds = path.position[timed], np.diff(path.trip.seconds[timed])
+            cuts = np.union1d(position, np.arange(np.ceil(position[0]), position[-1]))
+            step = count + np.searchsorted(position, cuts[:-1], "right") - 1
+            metres = np.diff(path.total(trips.streets.metres, cuts))
+            edge = path.edges[cuts[:-1].astype(int)]
+            parts.append((np.full(len(seconds), number), seconds, step, edge, metres))
+            count += len(seconds)
+    trip, seconds, step, edge, metres = map(np.concatenate, zip(*parts, strict=True))
+    by_edge = coo_array((metres, (step, edge)), (count, len(trips.streets.metres))).tocsr()
+    total = np.bincount(step, metres, count)
+    kept = np.flatnonzero((total > 0) & (seconds < _STOPPED_S + total / _CRAWL_M_S))
+    return Steps(trip[kept], seconds[kept], by_edge[kept])
 
 
 def _may_be_set(network: Network) -> BoolArray:

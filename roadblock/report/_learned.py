@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Group, RenderableType
 
 from roadblock.common import counted, percent
-from roadblock.files import printable
+from roadblock.files import printable, write_csv
 from roadblock.report._terminal import line, table
 from roadblock.report.content import plain
 from roadblock.scenario import USUAL_HABITS, toml_key, toml_value
@@ -28,7 +29,10 @@ _LEAST_WITHIN_M = 150
 def learned_document(learned: "Learned") -> dict[str, Any]:
     """Return what `learn --json` prints. `driver` and `speeds` are as the scenario has them."""
     costs, speeds = learned.driver.items(), learned.speeds.items()
-    document, factors = plain(replace(learned, knowledge=None)), learned.by_highway.items()
+    document, factors = (
+        plain(replace(learned, knowledge=None, by_hour=None)),
+        learned.by_highway.items(),
+    )
     del document["by_highway"], document["knowledge"]
     document |= {
         "driver": {name: own.cost for name, own in costs}
@@ -42,6 +46,9 @@ def learned_document(learned: "Learned") -> dict[str, Any]:
     }
     held_out = {"trips": document.pop("left_out")}
     held_out |= {name: document.pop(name) for name in ("learned", "usual", "with_likings")}
+    if (hourly := learned.by_hour) is not None:
+        errors = {"time_error": hourly.error, "one_factor_error": hourly.one_factor_error}
+        document["by_hour"] = errors | {"arcs": len(hourly.speeds.arcs)}
     ends = learned.knowledge and learned.knowledge.ends
     return document | {"left_out": held_out, "has_destinations": bool(ends)}
 
@@ -87,6 +94,14 @@ def learned_text(learned: "Learned") -> RenderableType:
         for values in [[getattr(model, name) for model in models.values()]]
     )
     parts.append(table([heading, *models], tests, words={heading}))
+    if (hourly := learned.by_hour) and hourly.error is not None:
+        parts.append(
+            line(
+                f"With speeds by the hour, that error is {hourly.error:.1%}; with one factor on "
+                f"the network's times, {hourly.one_factor_error:.1%}. "
+                f"{counted(len(hourly.speeds.arcs), 'arc')} have speeds of their own."
+            )
+        )
     kept = {
         "Each street's own liking": bool(learned.with_likings),
         "Where the trips went": bool(learned.knowledge and learned.knowledge.ends),
@@ -98,10 +113,14 @@ def learned_text(learned: "Learned") -> RenderableType:
 
 
 def learned_scenario(
-    learned: "Learned", origin: str, network: Mapping[str, Any], file: str | None = None
+    learned: "Learned", origin: str, network: Mapping[str, Any], files: Mapping[str, str]
 ) -> str:
-    """Return a scenario in TOML, given the keys of its `[network]` and the file of its likings."""
-    return "\n".join(_scenario_lines(learned, origin, network, file)) + "\n"
+    """Return a scenario in TOML, given the keys of its `[network]` and the files beside it."""
+    lines = list(_scenario_lines(learned, origin, network, files.get("learned")))
+    if learned.by_hour:
+        lines += ["\n[traffic]", f"profile = {toml_value(files['profile'])}"]
+        lines += [f'when = "{learned.by_hour.speeds.busiest}"  # or give --when']
+    return "\n".join(lines) + "\n"
 
 
 def _scenario_lines(
@@ -144,6 +163,13 @@ def _scenario_lines(
         yield "\n[evaders.costs.by_highway]  # a second on each class costs this many times lambda"
     for name, cost in learned.by_highway.items():
         yield f"{toml_key(name)} = {cost.cost:g}  # ± {_error(cost.standard_error)}"
+
+
+def write_profile(path: Path, rows: list[dict[str, Any]]) -> None:
+    """Write speeds by the hour, as `traffic.profile` reads them."""
+    write_csv(
+        path, ("class", "street", "from_node", "to_node", "day", "hour", "until", "kph"), rows
+    )
 
 
 def _error(value: float | None) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from roadblock.common import InputError, RoadblockError
 from roadblock.network import Network
@@ -21,6 +22,7 @@ class Job:
     places: Places
     search: Search
     book: bool = False  # whether to keep what its page in the book needs
+    rivals: list[list[dict[str, Any]]] | None = None  # plans to score, in place of a search
 
 
 RunOutcome = Findings | Failure
@@ -30,9 +32,13 @@ Workers = Callable[[Mapping[str, Job], Sequence[Network]], RunOutcomes]
 
 
 def answer(job: Job, network: Network) -> RunOutcome:
-    """Plan one job."""
+    """Plan one job, or score its rivals."""
     try:
-        return findings_of(Case(job.scenario, network, job.places).plan(job.search), book=job.book)
+        case = Case(job.scenario, network, job.places)
+        if job.rivals is None:
+            return findings_of(case.plan(job.search), book=job.book)
+        plans = (case.read_plan({"roadblocks": posts}) for posts in job.rivals)
+        return Findings({}, [], [], "", [], [], rivals=list(map(case.scorer.capture, plans)))
     except Exception as error:  # whatever ends one run, the others go on
         return failure_of(error)
 

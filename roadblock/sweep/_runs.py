@@ -41,6 +41,7 @@ class Request:
     target: str | None = None
     settings: Sequence[str] = ()
     book: bool = False
+    closed: Sequence[str] = ()
 
 
 Listed = tuple[Heading, Job | Failure]
@@ -145,6 +146,7 @@ def _run(request: Request, file: Path, values: dict[str, str], reader: _Reader) 
             budget=request.budget,
             target=request.target,
             settings=[*request.settings, *varied],
+            closed=request.closed,
         )
         heading = replace(heading, scenario=scenario.name)
         reader.inputs.update(scenario_files(scenario))

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from roadblock.files import digest_of
+from roadblock.network import Conditions
 from roadblock.report.content import library_versions
 from roadblock.sweep._job import Job
 from roadblock.sweep.report import FINISHED, Findings
@@ -19,7 +20,15 @@ from roadblock.sweep.report import FINISHED, Findings
 def key_of(job: Job) -> str:
     """Return the SHA-256 of all that decides a job's answer."""
     search = job.search if job.search.proves else job.search.method
-    parts = [_program(), job.scenario.to_dict(), job.digest, job.places, search, job.book]
+    parts = [
+        _program(),
+        job.scenario.to_dict(),
+        job.digest,
+        job.places,
+        search,
+        job.book,
+        job.rivals,
+    ]
     return hashlib.sha256(json.dumps(parts, default=_plain).encode()).hexdigest()
 
 
@@ -56,6 +65,6 @@ def _program() -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    if isinstance(value, frozenset):
-        return sorted(value)
+    if isinstance(value, Conditions):
+        return value.digest
     return value.wkb_hex if isinstance(value, shapely.Geometry) else vars(value)

@@ -9,6 +9,7 @@ from pathlib import Path
 from roadblock.common import InputError, Progress, RoadblockError, silent
 from roadblock.files import staged
 from roadblock.network import Network
+from roadblock.sweep._hours import days_of
 from roadblock.sweep._job import Job, RunOutcome, Workers
 from roadblock.sweep._processes import in_processes, usable_cores
 from roadblock.sweep._runs import Runs
@@ -45,7 +46,7 @@ def run_sweep(prepared: Runs, workers: Workers, folder: Path, progress: Progress
     store = Store(folder)
     earlier = {key: found for key in keys.values() if (found := store.get(key))}
     jobs = {key: job for job, key in keys.items() if key not in earlier}
-    answers = earlier | _planned(jobs, networks, workers, store, progress, done=len(earlier))
+    answers = earlier | _planned(jobs, networks, workers, store, progress, len(earlier), "Planning")
 
     by_digest = {network.digest: network for network in networks}
     runs = [
@@ -55,7 +56,20 @@ def run_sweep(prepared: Runs, workers: Workers, folder: Path, progress: Progress
         for number, (heading, job) in enumerate(listed, 1)
     ]
     tiles = next((job.scenario.map for job in keys if job.scenario.map), None)
-    return Sweep(runs, sum(key in earlier for key in keys.values()), tiles)
+
+    def answers_to(more: Sequence[Job]) -> list[RunOutcome]:
+        named = list(zip(map(key_of, more), more, strict=True))
+        known = {key: found for key, _ in named if (found := store.get(key))}
+        new = {key: job for key, job in named if key not in known}
+        doing = "Trying each plan at the other hours"
+        every = known | _planned(new, networks, workers, store, progress, len(known), doing)
+        return [every[key] for key, _ in named]
+
+    had_jobs = {
+        run: job for run, (_, job) in zip(runs, listed, strict=True) if isinstance(job, Job)
+    }
+    resumed = sum(key in earlier for key in keys.values())
+    return Sweep(runs, resumed, tiles, days_of(had_jobs, answers_to))
 
 
 def _planned(
@@ -64,18 +78,18 @@ def _planned(
     workers: Workers,
     store: Store,
     progress: Progress,
-    *,
     done: int,
+    doing: str,
 ) -> dict[str, RunOutcome]:
     if not jobs:
         return {}
     needed, total = {job.digest for job in jobs.values()}, done + len(jobs)
     answers: dict[str, RunOutcome] = {}
-    progress(f"Planning: {done:,} of {total:,} runs done")
+    progress(f"{doing}: {done:,} of {total:,} runs done")
     with closing(workers(jobs, [each for each in networks if each.digest in needed])) as ending:
         for key, answer in ending:
             answers[key] = answer
             if isinstance(answer, Findings):
                 store.put(key, answer)
-            progress(f"Planning: {done + len(answers):,} of {total:,} runs done")
+            progress(f"{doing}: {done + len(answers):,} of {total:,} runs done")
     return answers

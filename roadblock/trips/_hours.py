@@ -37,10 +37,15 @@ class Hours:
 
     def holds(self, trip: Trip) -> bool:
         """Say whether a trip sets off within these hours."""
-        seconds = float(np.fmin.reduce(trip.seconds))
-        if not 0 <= seconds < LAST_S:
-            return False
-        if self.zone and trip.offset_s is not None:
-            local = datetime.fromtimestamp(seconds - trip.offset_s, self.zone)
-            seconds = local.replace(tzinfo=UTC).timestamp()
-        return (seconds - self.start_s) % DAY_S < ((self.end_s - self.start_s) % DAY_S or DAY_S)
+        since_s = (local_start_s(trip, self.zone) - self.start_s) % DAY_S
+        return since_s < ((self.end_s - self.start_s) % DAY_S or DAY_S)
+
+
+def local_start_s(trip: Trip, zone: ZoneInfo | None) -> float:
+    """Return when a trip sets off, since 1970 by a zone's clocks; NaN if it has no time."""
+    seconds = float(np.fmin.reduce(trip.seconds))
+    if not 0 <= seconds < LAST_S:
+        return np.nan
+    if zone and trip.offset_s is not None:
+        return datetime.fromtimestamp(seconds - trip.offset_s, zone).replace(tzinfo=UTC).timestamp()
+    return seconds

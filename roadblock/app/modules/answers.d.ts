@@ -1,6 +1,6 @@
 // What the server takes and sends. _view.py, _editor.py and _requests.py have the other side.
 
-type Role = "source" | "haven" | "station" | "sighting" | "zone";
+type Role = "source" | "haven" | "station" | "sighting" | "zone" | "closure";
 
 interface Spot {
   lat: number;
@@ -31,6 +31,7 @@ interface Place {
   within?: number;
   heading?: number;
   after?: number;
+  police_pass?: boolean;
   beyond: number | null;
   is_many: boolean;
   spots: Match[];
@@ -60,6 +61,7 @@ interface View {
     realistic: boolean;
     fleeing: boolean;
     follows_cars: boolean;
+    when: string | null;
   };
   cars: number;
   is_delay_ruled: boolean;
@@ -101,7 +103,13 @@ interface Plan {
   idle?: string[];
   warnings: string[];
   assumptions: string[];
-  view: { posts: object[]; reach: object[]; too_late: string | null; how_sure: string | null };
+  view: {
+    posts: object[];
+    reach: object[];
+    closures: object[];
+    too_late: string | null;
+    how_sure: string | null;
+  };
 }
 
 interface Planned {
@@ -120,11 +128,11 @@ interface Edit extends Partial<Spot> {
   do: string;
   id?: string;
   setting?: string;
-  value?: number | boolean | null;
+  value?: number | boolean | string | null;
   role?: Role;
   place?: string;
   post?: number | null;
-  values?: Record<string, string | number | null>;
+  values?: Record<string, string | number | boolean | null>;
 }
 
 type Square = [lat: number, lon: number, chance: number];

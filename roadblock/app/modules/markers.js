@@ -122,6 +122,16 @@ function addZone(place, layers) {
 }
 
 /**
+ * @param {Place} place
+ * @param {L.LayerGroup} layers
+ */
+function addClosure(place, layers) {
+  const options = { draggable: isMovable(place), title: placeName(place) };
+  for (const at of place.spots.slice(0, MANY).map(latLngOf))
+    bindPlace(markerOf(at, "place closure", [symbolFor("closure")], options).addTo(layers), place);
+}
+
+/**
  * @param {{ marker: L.Marker, badge: HTMLElement, offset: L.Point }} drawn
  * @param {Post} post
  */
@@ -159,7 +169,7 @@ export function showMarkers(view) {
   const isDropped = !store.isFresh && document.querySelector(".post.held") && drawnFor;
   if (moving || isDropped || wanted === drawnFor) return;
   drawnFor = wanted;
-  const own = view.places.filter(({ role }) => role !== "zone");
+  const own = view.places.filter(({ role }) => role !== "zone" && role !== "closure");
   const places = own.flatMap((place) =>
     place.spots.map((spot, _, all) => ({
       id: place.id,
@@ -183,8 +193,10 @@ export function showMarkers(view) {
   for (const { id, marker } of drawing.places)
     bindPlace(marker, /** @type {Place} */ (byPlaceId.get(id)));
   for (const place of view.places) if (place.role === "zone") addZone(place, drawing.layers);
+  for (const place of view.places) if (place.role === "closure") addClosure(place, drawing.layers);
   for (const [at, drawn] of drawing.posts.entries()) bindPost(drawn, posts[at]);
   byId("reach-key").hidden = !plan?.view.reach.length;
+  byId("closures-key").hidden = !plan?.view.closures.length;
   byId("turns-key").hidden = !plan?.turn_offs?.length;
   drawing.show();
 }

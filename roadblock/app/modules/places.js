@@ -16,7 +16,8 @@ export const isMovable = (place) => !place.is_many && place.spots.length === 1;
 /** @param {Place["role"]} role */
 export function symbolFor(role) {
   if (role === "driver") return element("i");
-  return role === "zone" ? byId("zone-symbol").children[0].cloneNode(true) : shared.symbolOf(role);
+  const tool = byId("tools").querySelector(`[value=${role}] svg:is(.zone, .closed)`);
+  return tool?.cloneNode(true) ?? shared.symbolOf(role);
 }
 
 /**
@@ -97,12 +98,26 @@ function name(place) {
   return { element: field.label, show };
 }
 
+/**
+ * @param {Place} place
+ * @returns {Part}
+ */
+function policePass(place) {
+  const box = element("input", { type: "checkbox", name: "police_pass" });
+  box.onchange = () => act(changed(place, { police_pass: box.checked || null }));
+  const show = (/** @type {Place} */ now) => {
+    if (!store.waiting) box.checked = Boolean(now.police_pass);
+  };
+  return { element: element("label", {}, box, element("span", {}, "The police may pass")), show };
+}
+
 /** @param {Place} place */
 function fieldsOf(place) {
   const { role } = place;
   if (role === "station")
     return [amount(place, place.is_many ? "Cars at each" : "Cars", "cars", "cars", "any")];
   if (role === "zone") return place.within ? [amount(place, "Radius, m", "within", "radius")] : [];
+  if (role === "closure") return [policePass(place)];
   if (role === "sighting")
     return [heading(place), amount(place, "Seen after, min", "after", "after", "?")];
   return [

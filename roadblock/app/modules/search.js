@@ -10,9 +10,9 @@ const { map, data } = shared;
 const MOST_LISTED = 100;
 /** @type {Record<Found["kind"], Role[]>} What each kind of thing can be. */
 const FIT = {
-  spot: ["source", "haven", "station", "sighting", "zone"],
+  spot: ["source", "haven", "station", "sighting", "zone", "closure"],
   many: ["source", "haven", "station", "zone"],
-  street: ["zone"],
+  street: ["zone", "closure"],
   far: ["haven"],
   names: [],
 };

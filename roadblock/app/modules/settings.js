@@ -47,6 +47,39 @@ const ticks = /** @type {const} */ (["realistic", "fleeing", "follows_cars"]);
 const boxes = Object.fromEntries(ticks.map((setting) => [setting, tick(setting)]));
 delay.input.placeholder = "none";
 
+const DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+const HOURS = Array.from({ length: 24 }, (_, at) => `${String(at).padStart(2, "0")}:00`);
+
+/**
+ * Returns a list to pick from, with room for what only a file can say, such as a date.
+ * @param {string} id
+ * @param {HTMLOptionElement[]} options
+ */
+function picker(id, options) {
+  const select = /** @type {HTMLSelectElement} */ (byId(id));
+  const other = new Option();
+  select.append(new Option("any", ""), ...options, other);
+  const show = (/** @type {string} */ value) => {
+    const hidden = !value || options.some((each) => each.value === value);
+    Object.assign(other, { hidden, disabled: hidden, value, text: value });
+    select.value = value;
+  };
+  return { select, show };
+}
+
+const day = picker(
+  "day",
+  DAYS.map((name) => new Option(name, name.slice(0, 3))),
+);
+const hour = picker(
+  "hour",
+  HOURS.map((time) => new Option(time)),
+);
+const setWhen = (/** @type {string} */ time) =>
+  act({ do: "set", setting: "when", value: time ? `${day.select.value} ${time}`.trim() : null });
+day.select.onchange = () => setWhen(hour.select.value || (day.select.value && "12:00"));
+hour.select.onchange = () => setWhen(hour.select.value);
+
 /** @param {View} view */
 export function showSettings(view) {
   const { settings, flags } = view;
@@ -55,6 +88,11 @@ export function showSettings(view) {
   delay.show(settings.delay);
   efficiency.show(settings.efficiency);
   if (!store.waiting) for (const setting of ticks) boxes[setting].checked = settings[setting];
+  if (!store.waiting) {
+    const words = settings.when?.split(" ") ?? [];
+    hour.show(words.pop() ?? "");
+    day.show(words.join(" "));
+  }
   boxes.follows_cars.disabled = settings.target !== null;
   const given = flags.length ? `From the command line, and not saved: ${flags.join("; ")}` : "";
   setText(byId("rules"), `${rules(view)} ${given}`.trim());

@@ -9,6 +9,7 @@ import { LACKS, placeName } from "./words.js";
 
 const { map } = shared;
 const NEAR_A_STREET_M = 400;
+const ON_A_STREET_M = 80;
 const STEP_PX = 12;
 /** @type {Record<string, [number, number]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -18,6 +19,7 @@ const HINTS = {
   station: "Choose where each car is. Press Car again, or Esc, when all are down.",
   sighting: "Choose where he was seen. Then give his heading.",
   zone: "Choose the middle of an area where no post may stand.",
+  closure: "Choose a street to close, from one junction to the next.",
   post: "Choose a street. The larger its dot, the more a post there adds.",
 };
 
@@ -76,8 +78,9 @@ export function choose(rank, isOnMap = false) {
  */
 export async function putDown({ role, place, post }, at) {
   const isFree = (role ?? place?.role) === "zone";
-  if (!isFree && streetNear(at, NEAR_A_STREET_M, false) === undefined) {
-    const told = `There is no street within ${NEAR_A_STREET_M} m of that spot, so nothing has changed.`;
+  const nearM = (role ?? place?.role) === "closure" ? ON_A_STREET_M : NEAR_A_STREET_M;
+  if (!isFree && streetNear(at, nearM, false) === undefined) {
+    const told = `There is no street within ${nearM} m of that spot, so nothing has changed.`;
     say(told, { isError: true });
     return false;
   }

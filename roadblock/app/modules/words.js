@@ -6,6 +6,7 @@ export const ROLES = {
   station: "Car",
   sighting: "Sighting",
   zone: "Keep out",
+  closure: "Closure",
   driver: "Driver",
 };
 

@@ -7,6 +7,7 @@ from roadblock.common import lazy_exports
 if TYPE_CHECKING:
     from roadblock.sweep.report._result import (
         FINISHED,
+        Day,
         Failure,
         Findings,
         Heading,

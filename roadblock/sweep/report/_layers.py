@@ -16,7 +16,7 @@ from roadblock.sweep.report._table import (
     heading_fields,
     heading_row,
     run_fields,
-    run_row,
+    run_rows,
     site_rows,
 )
 from roadblock.sweep.report._templates import SWEEP_TEMPLATES
@@ -32,9 +32,7 @@ def sweep_layers(sweep: Sweep, basemap: SweepBasemap) -> list[OutputLayer]:
         _places(basemap),
         *_roadblock_layers(sweep, basemap),
         replace(streets, description="The streets of all runs", columns=backdrop),
-        OutputLayer(
-            "runs", "One row a run", typed_columns(run_fields(sweep), map(run_row, sweep.runs))
-        ),
+        OutputLayer("runs", "One row a run", typed_columns(run_fields(sweep), run_rows(sweep))),
     ]
 
 

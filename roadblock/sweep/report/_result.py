@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from roadblock.analysis import Result
+from roadblock.common import first_few, percent
 from roadblock.network import Network
 from roadblock.places import Located, Places
 from roadblock.report.content import closeness, likely, plain, roadblock_records, totals, verbs
 from roadblock.scenario import MapSettings
 
+_WORTH_A_PLAN = 0.05
 FINISHED = ".finished"  # the folder, beside the outputs, that lets a sweep go on
 
 
@@ -28,6 +30,7 @@ class Findings:
     assumptions: list[str]
     warnings: list[str]
     page: dict[str, Any] | None = None  # of the book: its drawing, and its posts and drives whole
+    rivals: list[float] = field(default_factory=list)  # of a job that only scores other plans
 
     @property
     def capture_probability(self) -> float:
@@ -115,6 +118,14 @@ class Site:
         return fmean(self.stops.values())
 
 
+@dataclass(frozen=True)
+class Day:
+    """The plan that does best over some runs that differ in their hour alone."""
+
+    run: int  # whose plan it is
+    stops: dict[int, float]  # its figure at the hour of each run
+
+
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """Every run, in the order asked for."""
@@ -122,6 +133,35 @@ class Sweep:
     runs: list[Run]
     resumed: int = 0  # how many had finished in an earlier sweep
     tiles: MapSettings | None = None  # of the first scenario that has any
+    days: list[Day] = field(default_factory=list)
+
+    def one_plan(self, run: Run) -> dict[str, Any]:
+        """Return whose plan would serve a run's whole day, and its figure at that run's hour."""
+        for day in (day for day in self.days if run.number in day.stops):
+            return {"one_plan_run": day.run, "one_plan_probability": day.stops[run.number]}
+        return {}
+
+    @cached_property
+    def verdicts(self) -> list[str]:
+        """For each day, where one plan does not serve."""
+        return list(map(self._verdict, self.days))
+
+    def _verdict(self, day: Day) -> str:
+        own = [(run, found) for run, found in self.planned.items() if run.number in day.stops]
+        worse = [
+            f"{run.heading.values['traffic.when'] or 'no hour'} ({percent(stops, 0)}, where its own "
+            f"plan stops {percent(found.capture_probability, 0)})"
+            for run, found in own
+            if found.capture_probability - (stops := day.stops[run.number]) >= _WORTH_A_PLAN
+        ]
+        plan = f"That of run {day.run} ({self.label(self.runs[day.run - 1])})"
+        if not worse:
+            most = f"{100 * _WORTH_A_PLAN:.0f} points"
+            return f"One plan serves every hour. {plan} is within {most} of each hour's own."
+        return (
+            f"One plan does not serve every hour. {plan} does best over all, but falls short at "
+            f"{first_few(worse, 6, clauses=True)}."
+        )
 
     @cached_property
     def planned(self) -> dict[Run, Findings]:

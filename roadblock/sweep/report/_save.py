@@ -6,7 +6,7 @@ from pathlib import Path
 from roadblock.common import Progress, silent
 from roadblock.files import Notice, Stage, digest_of, staged, write_csv
 from roadblock.sweep.report._result import FINISHED, Sweep
-from roadblock.sweep.report._table import run_fields, run_row
+from roadblock.sweep.report._table import run_fields, run_rows
 
 _DRAWN = ("sweep.gpkg", "sweep.html", "book.html")
 
@@ -20,7 +20,7 @@ def save_sweep(
     """
     is_mapped = any(run.is_mapped for run in sweep.planned)
     with staged(folder, inputs=inputs) as stage:
-        write_csv(stage.path("sweep.csv"), list(run_fields(sweep)), map(run_row, sweep.runs))
+        write_csv(stage.path("sweep.csv"), list(run_fields(sweep)), run_rows(sweep))
         if is_mapped:
             _draw(sweep, stage, progress)
         drawn = [name for name in _DRAWN if stage.path(name).exists()]

@@ -50,12 +50,17 @@ def run_fields(sweep: Sweep) -> dict[str, type]:
     position = dict.fromkeys(["source_lat", "source_lon"] if "source" in fields else [], float)
     texts = dict.fromkeys(("error", "warnings", "posts", "file"), str)
     reacts = any(_UNWARY in found.totals for found in sweep.planned.values())
-    last = dict.fromkeys([_UNWARY] * reacts, float)
+    last: dict[str, type] = dict.fromkeys([_UNWARY] * reacts, float)
     last |= {name: float for own in sweep.planned.values() for name in range_columns(own.totals)}
+    last |= {"one_plan_run": int, "one_plan_probability": float} if sweep.days else {}
     return fields | {"status": str, "roadblocks": int} | figures | position | texts | last
 
 
-def run_row(run: Run) -> dict[str, Any]:
+def run_rows(sweep: Sweep) -> list[dict[str, Any]]:
+    return [_row(run) | sweep.one_plan(run) for run in sweep.runs]
+
+
+def _row(run: Run) -> dict[str, Any]:
     answer, source = run.answer, run.heading.source
     row = heading_row(run) | {"file": run.heading.file}
     row |= {"source_lat": source.lat, "source_lon": source.lon} if source else {}
@@ -90,7 +95,7 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
     """Return what `--json` prints."""
     return {
         "format": PLAN_FORMAT,
-        "runs": list(map(_record, sweep.runs)),
+        "runs": [_record(run) | sweep.one_plan(run) for run in sweep.runs],
         "sites": site_rows(sweep),
     }
 

@@ -25,8 +25,9 @@ def sweep_text(sweep: Sweep) -> RenderableType:
         listed = sorted(listed, key=lambda pair: pair[1].capture_probability)[: _LISTED_RUNS // 2]
         parts.append(line(f"These are the {len(listed)} lowest; sweep.csv has every run."))
     headings = ["#", "Run", "Roadblocks", "Capture", "Bound", "Unstoppable"]
-    headings += ["Likely range"] * (not sweep.digits)
+    headings += ["Likely range"] * (not sweep.digits) + ["With one plan"] * bool(sweep.days)
     parts.append(table(headings, (_row(sweep, *pair) for pair in listed), words={"Run"}))
+    parts += map(line, _first(sweep.verdicts, "verdict"))
 
     recurring = [
         [site.label, str(site.runs), percent(site.mean_capture_probability, sweep.digits)]
@@ -73,6 +74,9 @@ def _row(sweep: Sweep, run: Run, findings: Findings) -> list[str]:
     if not sweep.digits:
         ends = findings.totals.get("likely_range")
         figures.append((ends and span(findings.capture_probability, ends)) or "-")
+    if sweep.days:
+        share = sweep.one_plan(run).get("one_plan_probability")
+        figures.append("-" if share is None else percent(share, sweep.digits))
     return [str(run.number), sweep.label(run), str(len(findings.roadblocks)), *figures]
 
 
