@@ -29,7 +29,7 @@ SPREADS = Uncertainty(evader_speed=0.2)  # as the presets have it
 
 
 def _passes(trips: MatchedTrips, path: Driven, network: Network) -> FloatArray:
-    """Return the modelled and the recorded seconds: to each post that a trip reaches, and in all."""
+    """Return the modelled and the recorded seconds: to each post on a trip, and in all."""
     graph, position = trips.streets.graph, path.position[path.timed]
     is_legal = graph.arc < network.arc_count
     per_edge = np.where(is_legal, network.seconds[graph.arc * is_legal], graph.seconds)

@@ -17,6 +17,7 @@ from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
+import osmium
 import shapely
 
 TOWN = "Gridford"
@@ -61,6 +62,31 @@ def town():
         *(node(910 + i, *corner) for i, corner in enumerate(corners)),
         way(90, [910, 911, 912, 913, 910], amenity="bank", building="yes", name="Grand Bank"),
     ]
+
+
+def elements_of(path, bounds):
+    """Return all of an extract that has a node in a box, with its members."""
+    west, south, east, north = bounds
+    kinds, nodes, found = {"n": "node", "w": "way", "r": "relation"}, {}, {}
+    for item in osmium.FileProcessor(path):
+        own = {"type": kinds[item.type_str()], "id": item.id, "tags": dict(item.tags)}
+        if item.is_node():
+            nodes[item.id] = own = own | {"lon": item.lon, "lat": item.lat}
+            is_inside = west < item.lon < east and south < item.lat < north
+        elif item.is_way():
+            own["nodes"] = [node.ref for node in item.nodes]
+            is_inside = any(("node", ref) in found for ref in own["nodes"])
+        else:
+            own["members"] = [
+                {"type": kinds[m.type], "ref": m.ref, "role": m.role} for m in item.members
+            ]
+            is_inside = any(
+                (m["type"], m["ref"]) in found for m in own["members"] if m["type"] != "relation"
+            )
+        if is_inside:
+            found[own["type"], item.id] = own
+    members = {ref for own in found.values() for ref in own.get("nodes", [])}
+    return list((found | {("node", ref): nodes[ref] for ref in members if ref in nodes}).values())
 
 
 literal_eval = cache(ast.literal_eval)

@@ -87,7 +87,8 @@ class Change:
     def add(self, role: str, at: str, name: str | None, usual_haven: str) -> None:
         """Add a place: a source to every evader, and a haven to the first."""
         is_spot = _is_spot(at)
-        place: Keys = {"at": at} | ({"name": name or self._free_name(role)} if is_spot else {})
+        is_named = is_spot and role != "closure"  # which goes by its street
+        place: Keys = {"at": at} | ({"name": name or self._free_name(role)} if is_named else {})
         place |= {"cars": 1} if role == "station" else {}
         place |= {"within": _USUAL_RADIUS_M} if role == "zone" and is_spot else {}
         if role in LISTS:

@@ -14,7 +14,7 @@ from roadblock.app import _requests as requests
 from roadblock.app._finder import Finder
 from roadblock.common import InputError, IntArray, Progress, RoadblockError, StepCache, silent
 from roadblock.files import digest_of, temporary_folder
-from roadblock.network import SpatialIndex, geometry_of, metres_from
+from roadblock.network import Labels, SpatialIndex, geometry_of, metres_from
 from roadblock.places import Forms, SavedPlan
 from roadblock.planning import Case
 from roadblock.readers import load_network
@@ -27,6 +27,7 @@ from roadblock.solve import Search
 T = TypeVar("T")
 _MOST_GAINS = 3000
 _MORE_STREETS = 4
+_NEAR_M = 100.0
 
 
 class Abandoned(RoadblockError):
@@ -76,7 +77,8 @@ class Desk:
         self._middle = float(np.median(geometry.lat)), float(np.median(geometry.lon))
         spots = self.finder.spots(base.evaders[0].sources[0].at)
         lat, lon = (spots[0]["lat"], spots[0]["lon"]) if spots else self._middle
-        near = SpatialIndex(self.network).streets_in_box((lon, lat) * 2, 3000)
+        self._nearby = SpatialIndex(self.network)
+        near = self._nearby.streets_in_box((lon, lat) * 2, 3000)
         self.streets: IntArray = shown_streets(self.network, near, _MORE_STREETS)
 
     @cached_property
@@ -84,6 +86,11 @@ class Desk:
         """Anywhere far enough, at a distance that suits the map."""
         away_m = float(np.median(metres_from(self.network, *self._middle)))
         return f"beyond:{min(max(round(away_m / 500) / 2, 0.5), 5):g} km"
+
+    def street_at(self, lat: float, lon: float) -> str | None:
+        """Return the label of the nearest street, if one is near."""
+        found = self._nearby.nearest_street(lat, lon, _NEAR_M)
+        return found and Labels(self.network).street(int(self.network.street_arc[found[0]]))
 
     def best(
         self, scenario: Scenario, numbered: Callable[[Result], list[int]] | None = None

@@ -44,8 +44,12 @@ def shown(step: Step, desk: Desk) -> dict[str, Any]:
         at = entry.values.get("at")
         form = at and grammar.parse_place(at)
         whose = [drivers[int(path[1])] for path in entry.paths if len(path) == 4]
+        street = {}
+        if entry.role == "closure" and isinstance(form, grammar.Coordinates):
+            street = {"street": desk.street_at(form.lat, form.lon)}
         places.append(
             entry.values
+            | street
             | {"id": entry.id, "role": entry.role, "spots": desk.finder.spots(at) if at else []}
             | {"beyond": form.metres if isinstance(form, grammar.Beyond) else None}
             | {"is_many": isinstance(form, grammar.Tag | grammar.File | grammar.StreetName)}

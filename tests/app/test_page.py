@@ -313,3 +313,26 @@ def test_tiles_load_from_a_host_that_has_the_subdomain_inside_its_name(window, t
             user.page.wait_for_selector(".tiles-failed")
             assert asked.wait(20)
         server.shutdown()
+
+
+def test_a_street_is_closed_with_a_click_and_the_hour_is_picked(window, tmp_path):
+    file = tmp_path / "case.toml"
+    (tmp_path / "speeds.csv").write_text("street,day,hour,kph\nColumn 7,Fri,16-19,5\n")
+    file.write_text(f'{SCENARIO}\n[traffic]\nprofile = "speeds.csv"\nwhen = "2026-03-15 03:10"\n')
+    with running(tmp_path, "case.toml") as app:
+        user = User(window, app)
+        page, night = user.page, user.settle()
+        assert (page.input_value("#day"), page.input_value("#hour")) == ("Sun 2026-03-15", "03:10")
+        page.select_option("#day", "Fri")
+        page.select_option("#hour", "17:00")
+        rush = user.settle()
+        closed = user.put("Close", (7, 7.5))
+        assert len({night, rush, closed}) == 3 and page.locator("path.closure").count() == 1
+        user.press("#entries [name=police_pass]")
+        user.sees("#assumptions", "Closed to all but the police (1 street): Row 7 between")
+        page.reload()
+        assert user.settle() and page.input_value("#hour") == "17:00"
+        assert page.is_checked("#entries [name=police_pass]")
+        assert user.save() == planned(file) and 'when = "Fri 17:00"' in file.read_text()
+        assert user.press("#entries .closure .remove") == rush
+        assert not page.locator("path.closure").count() and not user.faults

@@ -10,6 +10,7 @@ import pytest
 import shapely
 import trustme
 
+import roadblock
 from roadblock.common import InputError, RoadblockError
 from roadblock.readers import load_network
 from tests import services
@@ -231,6 +232,110 @@ def test_a_name_that_does_not_resolve_is_not_sent_to_another_resolver(server, mo
     monkeypatch.setattr(osmnx.settings, "doh_url_template", server.url + "/dns?q={hostname}")
     download(server, bbox=BOX)
     assert len(server.queries) == 2
+
+
+def test_the_street_request_is_osmnxs_own_and_its_cache_is_used(server, tmp_path, monkeypatch):
+    calls, theirs = [], osmnx.graph_from_polygon
+    monkeypatch.setattr(
+        osmnx, "graph_from_polygon", lambda *a, **k: calls.append(k) or theirs(*a, **k)
+    )
+    monkeypatch.setattr(osmnx.settings, "cache_folder", tmp_path / "theirs")
+    first = download(server, bbox=BOX)
+    assert [own["simplify"] for own in calls] == [False] and "OSMnx" in server.headers[0][
+        "User-Agent"
+    ]
+    monkeypatch.setenv("ROADBLOCK_CACHE", str(tmp_path / "empty"))
+    assert arcs(download(server, bbox=BOX)) == arcs(first)
+    assert ["restriction" in query for query in server.queries] == [False, True, True]
+
+
+def test_a_proxy_is_used(server, monkeypatch):
+    monkeypatch.setattr(osmnx.settings, "requests_kwargs", {"proxies": {"http": server.url}})
+    assert download(server, bbox=BOX, overpass_url="http://127.0.0.1:9/api").street_count == 60
+    assert {headers["Host"] for headers in server.headers} == {"127.0.0.1:9"}
+
+
+def relation(id_, members, **tags):
+    listed = [dict(zip(("type", "ref", "role"), own, strict=True)) for own in members]
+    return {"type": "relation", "id": id_, "members": listed, "tags": tags}
+
+
+@pytest.fixture
+def port(server):
+    """The town with a banned turn, ways that OSMnx alters, and a ferry behind a service road."""
+    a, b, c = node_id(1, 1), node_id(2, 2), node_id(3, 3)
+    turn = [("way", 11, "from"), ("node", a, "via"), ("way", 50, "to")]
+    server.elements += [
+        *(services.node(800 + n, 3.2 + n / 5, 3.3 + n % 2 / 3) for n in range(3)),
+        services.node(810, 4.5, 3.5, place="village", name="Gridford"),
+        services.node(811, 1.5, 2.4, barrier="bollard", emergency="yes"),
+        services.way(50, [a, b], highway="primary", oneway="-1"),
+        services.way(51, [b, 800, 801, 802, 800, c], highway="tertiary", oneway="yes"),
+        services.way(52, [b, 811, node_id(1, 3)], highway="pedestrian", motorcar="yes"),
+        services.node(820, 5.2, 5.2),
+        services.way(53, [node_id(5, 5), 820], highway="service"),
+        services.way(54, [820, node_id(1, 5)], route="ferry", motorcar="yes", duration="5"),
+        relation(1, turn, type="restriction", restriction="only_right_turn"),
+    ]
+    return server
+
+
+def test_turns_ferries_barriers_and_towns_are_as_in_a_file(port, tmp_path):
+    (tmp_path / "town.json").write_text(json.dumps({"elements": port.elements}))
+    ours, theirs = download(port, bbox=BOX), load(tmp_path / "town.json", bbox=BOX)
+    assert arcs(ours) == arcs(theirs) and ours.is_class("ferry", "service").sum() == 2
+    assert ours.banned_for_police == theirs.banned_for_police != [] and ours.police_only.any()
+    assert ours.towns == [("village", "Gridford", *position(4.5, 3.5)[::-1])]
+
+
+@pytest.mark.parametrize(
+    "failure", [[Reply(504)] * 3, [Reply(body=b'{"elements": [')], [Reply(400)]]
+)
+def test_the_plan_goes_on_without_the_second_request_which_is_made_again(port, failure):
+    port.replies = [None, *failure]
+    first, asked = download(port, bbox=BOX), len(port.queries)
+    assert "Turn restrictions and ferries could not be downloaded" in first.warnings[0]
+    assert first.street_count > 60 and not first.banned_for_police
+    second = download(port, bbox=BOX)
+    assert second.banned_for_police and "could not" not in said(second)
+    assert "restriction" in port.queries[asked] and port.queries.count(port.queries[0]) == 1
+
+
+def test_a_circle_across_180_degrees_has_both_sides(server):
+    lons = [179.98, 179.99, 179.999, 180, -180, -179.999, -179.99, -179.98]
+    server.elements = [
+        *({"type": "node", "id": n, "lat": -16.8, "lon": lon} for n, lon in enumerate(lons, 1)),
+        services.way(1, [1, 2, 3, 4], highway="primary"),
+        services.way(2, [5, 6, 7, 8], highway="primary"),
+    ]
+    network = download(server, around="-16.8, 179.999", radius="3 km")
+    assert network.node_count == 3 and network.length_m.sum() == pytest.approx(4258, abs=2)
+    assert all(area.bounds[2] - area.bounds[0] < 0.1 for area in server.areas)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("haven", ["beyond:1.5 km", "exits"])
+def test_a_download_gives_the_plan_of_the_extract_that_is_served(server, real_data, haven):
+    file = real_data / "osm" / "malta.osm.pbf"
+    server.elements = services.elements_of(file, (14.44, 35.86, 14.56, 35.94))
+    keys = {"budget": 4, "evaders": [{"sources": "35.8955, 14.4920", "havens": haven}]}
+    keys["response"] = {"delay": 20, "stations": "amenity=police"}
+    ours, theirs = (
+        roadblock.plan(
+            roadblock.Scenario.from_dict(
+                keys | {"network": {"around": "35.899, 14.5", "radius": 2500} | own}
+            )
+        )
+        for own in (server.settings, {"file": str(file)})
+    )
+    assert ours.capture_probability == pytest.approx(theirs.capture_probability, abs=1e-9)
+    # A download has schools only for `roadblocks.clearance`.
+    orders = [
+        [order.partition(" Hazards")[0] for order in plan.to_dict()["orders"]]
+        for plan in (ours, theirs)
+    ]
+    assert orders[0] == orders[1]
+    assert ours.to_dict()["network"]["arcs"] == theirs.to_dict()["network"]["arcs"]
 
 
 def test_real_replies(server, real_data):

@@ -1,4 +1,4 @@
-"""Small made-up inputs that each gave a wrong plan in release d232313, with their right results."""
+"""Small made-up inputs that each gave a wrong plan in a release, with their right results."""
 
 from pathlib import Path
 
@@ -28,6 +28,7 @@ RIGHT = {
     "snap-across-river": (0.4, "South Quay", ""),
     "station-on-long-road": (0, None, "in time"),
     "turn-via-node": (0, None, "in time"),
+    "unbuilt-street": (0.8, "Old Farm Road", '"Proposed" (1) in "STATUS"'),
 }
 
 
@@ -39,7 +40,9 @@ def scenario(case, **keys):
 
 
 def test_every_case_is_tested():
-    assert {path.name for path in CASES.iterdir()} == {*RIGHT, "dual-carriageway", "history-xml"}
+    others = Path(__file__).with_name("test_faults.py").read_text("utf-8")
+    left = {path.name for path in CASES.iterdir()} - {*RIGHT, "dual-carriageway", "history-xml"}
+    assert all(f'"{name}"' in others for name in left)
 
 
 @pytest.mark.parametrize("case", RIGHT)

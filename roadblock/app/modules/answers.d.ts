@@ -31,6 +31,7 @@ interface Place {
   within?: number;
   heading?: number;
   after?: number;
+  street?: string | null; // that a closure is on
   police_pass?: boolean;
   beyond: number | null;
   is_many: boolean;

@@ -75,8 +75,8 @@ export function againstBest(figure, best, digits = 1) {
 export const digitsOf = (plan) => (plan?.likely_range ? 0 : 1);
 
 /** @param {Place} place */
-export function placeName({ name, at, beyond }) {
-  return name ?? (beyond ? "Anywhere far enough" : (at ?? ""));
+export function placeName({ name, at, beyond, street }) {
+  return name ?? street ?? (beyond ? "Anywhere far enough" : (at ?? ""));
 }
 
 /**

@@ -1,5 +1,6 @@
 """The road rules on a graph's edges, which keep only part of what the map said."""
 
+import re
 from collections.abc import Sequence
 from itertools import product
 from typing import Any, NamedTuple
@@ -32,6 +33,7 @@ _READ_KEYS = {*RULE_KEYS, "speed_kph", "reversed"} - {"bridge", "tunnel"}
 _WRONG_WAY = "against the traffic of a motorway or roundabout"
 _IMPORTANCE = {highway: place for place, highway in enumerate(DEFAULT_KPH)}
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_LIMIT = re.compile("zone:|maxspeed:type|source:maxspeed")
 _UNLIKE = 1.25  # merged limits that differ by less than this factor matter little
 
 
@@ -124,8 +126,8 @@ def _verdict(
     standard = rules.standard(classes[0])
     each = [kph for text in limits if (kph := stated_limit(text, standard))]
     posted = stated_limit(";".join(limits), standard)
-    if posted is None and any("maxspeed" in key or "zone" in key for key in tags):
-        posted = rules.road(ways[0]).limit_kph or None  # it may be under another key
+    if "maxspeed" in ways[0] or (posted is None and any(_LIMIT.search(key) for key in tags)):
+        posted = rules.road(ways[0]).limit_kph or None  # it is under another key
     speeds, assumed = zip(*(rules.speed(c, limit or posted) for c in classes), strict=True)
     flags = Flag.PART_TIME * (may_be_closed or any(map(changes_with_time, ways)))
     flags |= Flag.ROUNDABOUT * any(flags_from_tags(way) & Flag.ROUNDABOUT for way in ways)

@@ -149,8 +149,8 @@ class Sweep:
     def _verdict(self, day: Day) -> str:
         own = [(run, found) for run, found in self.planned.items() if run.number in day.stops]
         worse = [
-            f"{run.heading.values['traffic.when'] or 'no hour'} ({percent(stops, 0)}, where its own "
-            f"plan stops {percent(found.capture_probability, 0)})"
+            f"{run.heading.values['traffic.when'] or 'no hour'} ({percent(stops, 0)}, where its "
+            f"own plan stops {percent(found.capture_probability, 0)})"
             for run, found in own
             if found.capture_probability - (stops := day.stops[run.number]) >= _WORTH_A_PLAN
         ]
