@@ -15,7 +15,7 @@ from roadblock.control_room._times import Times
 from roadblock.model import Model
 from roadblock.places import SavedPlan
 from roadblock.planning import Case
-from roadblock.scenario import Draft
+from roadblock.scenario import Draft, flattened
 
 _FROM_THE_START = (
     "The chance is counted from the start, with each car that is at its post ready since it was "
@@ -110,6 +110,10 @@ def _take_from(
     if kept.record.keys.get("preset") == "fleeing" and draft.flags.get("preset") == "dispatch":
         draft.put("--keep", "preset", "fleeing")
         notes.append("The preset is fleeing, as in the plan that is kept.")
+    closed = dict(flattened(draft.scenario().to_dict())).values()
+    for key, place in kept.record.keys.items():
+        if key.startswith("traffic.closed") and key.endswith(".at") and place not in closed:
+            warnings.append(f'The kept plan had "{place}" closed. If it still is, give --closed.')
     sightings, heading = ([], None) if call.forgets else keeping.sightings_of(kept, times)
     if draft.data["incident"].get("heading") is None:
         draft.put("--keep", "incident.heading", heading)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from roadblock.common import DAY_S, BoolArray, FloatArray, InputError, IntArray, counted
+from roadblock.common import DAY_S, BoolArray, FloatArray, InputError, IntArray
 from roadblock.files import Table, read_any_table
 from roadblock.readers.streets import MPH
 from roadblock.scenario import WEEK, days_of, hour_seconds
@@ -78,6 +78,12 @@ def read_profile(path: Path) -> Profile:
     has = ~np.isnan(np.fmax(kph, factor))
     if not has.any():
         raise InputError(f"{table.origin} has no row with a speed or a factor above 0. Add one.")
+    if not has.all():
+        warnings.append(
+            f"{table.where(int(has.argmin()))}: left out, being empty or 0"
+            + f", and so were {(~has).sum() - 1:,} more" * bool((~has).sum() > 1)
+            + ". To close a street, use traffic.closed."
+        )
     rows = (each[has] for each in (place, days, hours[:, 0], hours[:, 1], kph, factor))
     return Profile(table.origin, places, *rows, warnings)  # type: ignore[call-arg,arg-type]
 
@@ -92,11 +98,6 @@ def _values(table: Table, warnings: list[str]) -> tuple[FloatArray, FloatArray]:
             raise InputError(
                 f'{table.where(row)}: {heading} "{table.texts(name)[row]}" is not from '
                 f"{1 / most:g} to {most}. Correct it; for a share, write 0.6 or 60%."
-            )
-        if zeros := np.count_nonzero(values == 0):
-            warnings.append(
-                f"{table.origin}: left out {counted(int(zeros), 'row')} with a value of 0. "
-                "To close a street, use traffic.closed."
             )
         values[values == 0] = np.nan
     if (bare := read.pop("factor", None)) is not None and (stated := bare[abs(bare - 1) > 0]).size:

@@ -85,8 +85,8 @@ def after_the_first_plan(tmp_path_factory):
     browser = folder / ".venv/bin/chromium"
     browser.write_text(f'#!/bin/sh\nexec {shutil.which("chromium")} {OFFLINE} "$@"\n')
     browser.chmod(0o755)
-    for code in (code for page in PAGES for code in blocks(page, "toml")):
-        if name := re.match(r"# (\w+\.toml)\n", code):
+    for code in (code for page in PAGES for kind in ("toml", "csv") for code in blocks(page, kind)):
+        if name := re.match(r"# (\w+\.(toml|csv))\n", code):
             (folder / name[1]).write_text(code)
     write_fleet(folder / "fleet.csv")
     run(folder, "roadblock", "plan", "robbery.toml")

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadblock.common import StepCache
-from roadblock.network import AccessProfile
+from roadblock.network import AccessProfile, Conditions
 from roadblock.response import ReadyTimes, TravelTimes, Unit
 from tests.builders import grid_network
 from tests.planning import evader, modelled
@@ -21,8 +21,9 @@ def test_a_unit_sets_off_when_it_is_free_from_where_it_is_and_keeps_off_closed_s
     units = [Unit("A", int(rng.integers(16)), 30.0, 1), Unit("B", int(rng.integers(16)), 200.0, 1)]
     # One cache serves all three, so a drive that was kept must not outlive a closure.
     for count in (0, 8, 3):
-        closed = frozenset(rng.choice(town.street_count, count, replace=False).tolist())
-        positions, profile = [unit.position for unit in units], AccessProfile(closed=closed)
+        closed = rng.choice(town.street_count, count, replace=False)
+        shut, positions = np.isin(town.street, closed), [unit.position for unit in units]
+        profile = AccessProfile(conditions=Conditions.of(np.ones(town.arc_count), shut, shut))
         travel = TravelTimes(town, sites, profile, positions, 0, cache)
         response = ReadyTimes(travel, units, delay_s=0, setup_s=7, pace=1.25)
         is_open, graph = (

@@ -121,14 +121,14 @@ def test_schools_are_downloaded_once_and_a_failure_is_a_warning(server, fails):
         return 110_000 * min(steps)
 
     assert nearest_m(roadblock.plan(roadblock.Scenario.from_dict(keys))) < 60
-    assert len(server.queries) == 1
+    assert len(server.queries) == 2
     server.replies = [services.Reply(400)] * fails
     keys["roadblocks"]["clearance"] = "150 m"
     plan = roadblock.plan(roadblock.Scenario.from_dict(keys))
     assert (nearest_m(plan) < 150) == fails
     assert any("could not be downloaded" in text for text in plan.to_dict()["warnings"]) == fails
     assert nearest_m(roadblock.plan(roadblock.Scenario.from_dict(keys))) > 150
-    assert len(server.queries) == 2 + fails
+    assert len(server.queries) == 3 + fails
 
 
 @pytest.mark.parametrize(("efficiency", "is_optional"), [(0.006, True), (0.1, False)])

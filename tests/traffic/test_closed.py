@@ -121,3 +121,15 @@ def test_neither_an_hour_nor_a_closure_reads_the_network_again(tmp_path):
         scenario = roadblock.Scenario.from_dict(keys | {"traffic": traffic}, folder=tmp_path)
         roadblock.plan(scenario, progress=told.append)
     assert told.count("Reading town.osm") == 1
+
+
+def test_planning_again_tells_of_a_closure_that_is_no_longer_given(tmp_path):
+    call = {"at": "14:32", "now": "14:32", "cars": {"A": "node:15"}, "source": "node:34"}
+    first = roadblock.dispatch(write_town(tmp_path), closed="street:Row 1", **call)
+    again, without = (
+        " ".join(
+            roadblock.dispatch(tmp_path / "town.toml", keep=first, closed=own, **call).warnings
+        )
+        for own in ("street:Row 1", ())
+    )
+    assert "Row 1" not in again and '"street:Row 1" closed' in without

@@ -55,7 +55,7 @@ def slowing(tmp_path):
         ("day,hour,kph\n,,40\nweekdays,7-20,30\nFri,7-20,20\nFri,22-6,60", [3] * 3, ""),
         ("start,kph\n17:00,40\n17:15,30\n17:30,20\n17:45,10", [3] * 3, ""),
         ("day,start,end,kph\n5,16,18,30", [2] * 3, "day 1 was read as Monday"),
-        ("class,kph\nprimary,30\nprimary,15\nresidential,0", [3, 3, 1], "value of 0"),
+        ("class,kph\nprimary,30\nprimary,15\nresidential,0", [3, 3, 1], "line 4: left out"),
         ("class,kph\nprimary,30\ncanal,5", [2, 2, 1], "has no class canal"),
         ("class,hour,kph\nprimary,8,30", [1, 1, 1], "no row for Fri 17:30"),
         ("class,direction,kph\nprimary,N,30", [2, 2, 1], "not read: direction"),

@@ -108,7 +108,7 @@ function policePass(place) {
   const show = (/** @type {Place} */ now) => {
     if (!store.waiting) box.checked = Boolean(now.police_pass);
   };
-  return { element: element("label", {}, box, element("span", {}, "The police may pass")), show };
+  return { element: element("label", {}, element("span", {}, "The police may pass"), box), show };
 }
 
 /** @param {Place} place */
