@@ -14,14 +14,14 @@ from roadblock.common import (
     IntArray,
     Progress,
     StepCache,
-    first_few,
     silent,
     written_distance,
 )
 from roadblock.network import SITE_KINDS, Labels, Network
 from roadblock.places._corners import StreetNames
+from roadblock.places._entry import Entry, Warnings
 from roadblock.places._forms import Forms, Match, around
-from roadblock.places._junctions import WARN_M, OffMap
+from roadblock.places._junctions import OffMap
 from roadblock.places._landing import Reachability
 from roadblock.places._learned import LocalKnowledge, read_learned
 from roadblock.places._located import Closed, Located, Places, Role, Seen, SiteMatch, Traffic
@@ -53,7 +53,6 @@ PLACE_KEYS: dict[str, Any] = {
 }
 """The keys of a scenario that decide where its places land, for `fingerprint`."""
 
-_NAMED_IN_A_WARNING = 3
 _TINY_RING_M = 50
 _CAR_OFF_THE_MAP_M = 600.0  # the time that it needs to reach our streets would be a guess
 # Other values of `highway`, such as `traffic_signals`, are looked up as tags.
@@ -61,21 +60,11 @@ _ROAD_CLASS = re.compile(r"(motorway|trunk|primary|secondary|tertiary)(_link)?|r
 
 
 @dataclass(frozen=True)
-class _Entry:
-    """A place as the scenario has it, with what it stands for."""
-
-    place: At
-    form: grammar.Form
-    where: str
-    matches: list[Match]
-
-
-@dataclass(frozen=True)
 class _Found:
     """The places of one table of a scenario, and what there is to say of them."""
 
     places: Any
-    warnings: dict[tuple[str, str], str]
+    warnings: Warnings
     matched: list[str]
 
 
@@ -111,8 +100,7 @@ class Locator:
         self.finder = self._cache.run(SiteFinder, network, kind)
         self.snapper = self._cache.run(PlaceSnapper, self.finder)
         self._found: dict[str, _Found] = {}
-        # Evaders often share a place, and one warning about it is enough.
-        self.warnings: dict[tuple[str, str], str] = {}
+        self.warnings: Warnings = {}
 
     def places(self) -> Places:
         """Return every place of the scenario."""
@@ -126,7 +114,7 @@ class Locator:
         sightings = self._once("incident", lambda: self._sightings(sources), sources)
         sites = sites | {"surroundings": self._surroundings(), "learned": self._learned()}
         sites |= {"traffic": traffic}
-        warnings: dict[tuple[str, str], str] = {}
+        warnings: Warnings = {}
         for found in self._found.values():
             warnings |= {key: text for key, text in found.warnings.items() if key not in warnings}
         matched = [statement for found in self._found.values() for statement in found.matched]
@@ -143,18 +131,24 @@ class Locator:
         traffic: Traffic = self._once("traffic", self._traffic, when_of(self.scenario))
         return traffic
 
-    def entries(self, key: str, places: Sequence[At]) -> list[_Entry]:
+    def entries(self, key: str, places: Sequence[At]) -> list[Entry]:
         """Return what each place of the list under `key` stands for."""
         entries = []
         for number, place in enumerate(places, 1):
             form, at = grammar.parse_place(place.at), self._where(key, number, place)
             may_be_cars = isinstance(place, Station) and place.cars in (None, 1)
             entries.append(
-                _Entry(place, form, at, self.forms.matches(form, at, are_stations=may_be_cars))
+                Entry(
+                    place,
+                    form,
+                    at,
+                    self.forms.matches(form, at, are_stations=may_be_cars),
+                    self.warnings,
+                )
             )
         return entries
 
-    def ends(self, role: Role, entries: list[_Entry], other_ends: list[Match]) -> list[Located]:
+    def ends(self, role: Role, entries: list[Entry], other_ends: list[Match]) -> list[Located]:
         """Land one list of sources, havens or stations."""
         usable = Reachability(self.snapper.streets, role, other_ends, self.traffic.conditions)
         places: list[Located] = []
@@ -201,16 +195,16 @@ class Locator:
             label = place.name or match.name
             label = label or Labels(self.network).street(int(self.network.street_arc[streets[0]]))
             found.append(Closed(label, streets, police_pass))
-        self._report_missed(entry, missed, "touch no street")
+        entry.report_missed(missed, "touch no street", self.finder)
         return found
 
-    def _entry(self, place: At, where: str) -> _Entry:
+    def _entry(self, place: At, where: str) -> Entry:
         form = _form(place, where)
         if isinstance(form, grammar.Exits | grammar.Beyond):
             raise InputError(f"{where} can only be a haven. Write coordinates or a corner.")
-        return _Entry(place, form, where, self.forms.matches(form, where))
+        return Entry(place, form, where, self.forms.matches(form, where), self.warnings)
 
-    def havens(self, entries: list[_Entry], sources: list[Located]) -> list[Located]:
+    def havens(self, entries: list[Entry], sources: list[Located]) -> list[Located]:
         """Land one list of havens, for sources that have landed."""
         starts = [Match(each.where, nodes=each.nodes, point=each.point) for each in sources]
         return self.ends("haven", entries, starts)
@@ -228,7 +222,7 @@ class Locator:
                 if metres := getattr(place, "within", None):
                     self.forms.require_map(at)
                     matches = [around(self.network, match, metres) for match in matches]
-                found += self._sites(_Entry(place, form, at, matches), *terms)
+                found += self._sites(Entry(place, form, at, matches, self.warnings), *terms)
             else:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
             if getattr(place, "is_hidden", False):
@@ -328,7 +322,7 @@ class Locator:
         self.forms.warnings += finder.warnings
         return tuple(sightings)
 
-    def _end(self, role: Role, entry: _Entry, usable: Reachability) -> list[Located]:
+    def _end(self, role: Role, entry: Entry, usable: Reachability) -> list[Located]:
         place, form = entry.place, entry.form
         if isinstance(form, grammar.Beyond | grammar.Exits):
             self.forms.require_map(entry.where)
@@ -349,12 +343,12 @@ class Locator:
             return self.snapper.exits(place.name, entry.where, usable)
         return self._landed(role, entry, usable)
 
-    def _landed(self, role: Role, entry: _Entry, usable: Reachability) -> list[Located]:
+    def _landed(self, role: Role, entry: Entry, usable: Reachability) -> list[Located]:
         place, form = entry.place, entry.form
         found, missed = [], []
         for match in entry.matches:
             try:
-                landed = self.snapper.land(match, role, _name(entry, match), usable)
+                landed = self.snapper.land(match, role, entry.name_of(match), usable)
             except OffMap as fault:
                 missed.append(fault)
                 continue
@@ -369,7 +363,7 @@ class Locator:
             cars = match.number("cars") if role == "station" else None
             cars = getattr(place, "cars", None) if cars is None else int(cars)
             scale = 1 if weight is None else weight
-            is_named = bool(place.name or match.name) and not _name(entry, match).startswith(
+            is_named = bool(place.name or match.name) and not entry.name_of(match).startswith(
                 "node:"
             )
             written = str(match.feature.attributes.get("at", "")) if match.feature else place.at
@@ -386,18 +380,15 @@ class Locator:
                 for each in landed
             ]
             check_count(entry.where, role, len(found))
-        self._report_missed(entry, missed, "are off the map")
-        self._report_far(entry, [(each.distance_m, each.name) for each in found], "street")
-        if told := on_closed_streets(found, usable.shut, self.snapper.streets):
-            text = f"{entry.where} is on a closed street: {_some(told)}."
-            self.warnings.setdefault((place.at, "closed"), text)
+        entry.report_missed(missed, "are off the map", self.finder)
+        entry.report_far([(each.distance_m, each.name) for each in found], "street")
+        closed = on_closed_streets(found, usable.shut, self.snapper.streets)
+        entry.warn("closed", " is on a closed street", closed)
         if role != "station":
-            self._report_blank_weights(entry)
+            entry.report_blank_weights()
         return found
 
-    def _sites(
-        self, entry: _Entry, efficiency: float | None, cost: float | None
-    ) -> list[SiteMatch]:
+    def _sites(self, entry: Entry, efficiency: float | None, cost: float | None) -> list[SiteMatch]:
         found, missed, distances = [], [], []
         for match in entry.matches:
             try:
@@ -407,11 +398,11 @@ class Locator:
                 continue
             own = match.number("efficiency")
             terms = efficiency if own is None else own, match.number("cost") or cost
-            name = _name(entry, match) if entry.place.name or match.name else None
+            name = entry.name_of(match) if entry.place.name or match.name else None
             found.append(SiteMatch(name, match.where, arcs, *terms, position))
-            distances.append((metres, _name(entry, match)))
-        self._report_missed(entry, missed, "fit no site on the network")
-        self._report_far(entry, distances, self.finder.kind.stands_on)
+            distances.append((metres, entry.name_of(match)))
+        entry.report_missed(missed, "fit no site on the network", self.finder)
+        entry.report_far(distances, self.finder.kind.stands_on)
         return found
 
     def _streets(self, form: grammar.Form, at: str) -> IntArray | None:
@@ -433,53 +424,6 @@ class Locator:
     def _where(self, key: str, number: int, place: At) -> str:
         return f'{where(self.scenario, f"{key}[{number}]")} "{place.at}"'
 
-    def _report_missed(self, entry: _Entry, missed: list[OffMap], state: str) -> None:
-        if not missed:
-            return
-        if len(missed) == len(entry.matches):
-            error = self.finder.junctions.explain(missed[0])
-            if len(missed) == 1:
-                raise error
-            raise InputError(
-                f"{entry.where}: none of its {len(missed):,} matches can be used. {error}"
-            )
-        text = f"{len(missed):,} of its {len(entry.matches):,} matches {state}; left out"
-        if isinstance(entry.form, grammar.File):
-            text += ": " + _some([fault.where.partition(": ")[2] for fault in missed])
-        self.warnings.setdefault((entry.place.at, "missed"), f"{entry.where}: {text}.")
-
-    def _report_far(self, entry: _Entry, distances: list[tuple[float, str]], kind: str) -> None:
-        far = sorted((pair for pair in distances if pair[0] > WARN_M), reverse=True)
-        if not far:
-            return
-        if len(distances) == 1:
-            text = f" is {written_distance(far[0][0])} from the {kind} it was put on. Check it."
-        else:
-            listed = _some([f"{name} ({written_distance(metres)})" for metres, name in far])
-            text = f": more than {WARN_M:.0f} m from the {kind} it was put on: {listed}."
-        self.warnings.setdefault((entry.place.at, "far"), entry.where + text)
-
-    def _report_blank_weights(self, entry: _Entry) -> None:
-        blank = [match.where for match in entry.matches if match.number("weight") is None]
-        if 0 < len(blank) < len(entry.matches):
-            listed = _some([each.partition(": ")[2] for each in blank])
-            text = f"{entry.where}: a blank weight was taken as 1: {listed}."
-            self.warnings.setdefault((entry.place.at, "weight"), text)
-
-
-def _name(entry: _Entry, match: Match) -> str:
-    """Return the user's name for a place, unless its several matches have names of their own."""
-    if len(entry.matches) > 1 and match.name:
-        return match.name
-    if isinstance(entry.form, grammar.Tag):
-        written = entry.form.key if entry.form.value in ("yes", "*") else entry.form.value
-        written = written.replace("_", " ").capitalize()
-    elif isinstance(entry.form, grammar.File) and match.feature:
-        written = match.feature.where.replace(": ", ", ")
-    else:
-        written = entry.form.query if isinstance(entry.form, grammar.Address) else entry.place.at
-    return entry.place.name or match.name or written
-
 
 def _shared(places: list[Located], total: float, at: str) -> list[Located]:
     """Scale the weights so that they sum to `total`."""
@@ -488,7 +432,3 @@ def _shared(places: list[Located], total: float, at: str) -> list[Located]:
         raise InputError(f"{at} has only weights of 0 on the map. Give one a weight above 0.")
     whole = sum(place.weight / largest for place in places)
     return [replace(place, weight=place.weight / largest / whole * total) for place in places]
-
-
-def _some(items: list[str]) -> str:
-    return first_few(items, _NAMED_IN_A_WARNING)
