@@ -11,7 +11,7 @@ from roadblock.analysis._drives import drives, with_optional
 from roadblock.analysis._evaders import evader_results
 from roadblock.analysis._likely import with_ranges
 from roadblock.analysis._neighbours import doubled_up, told_apart
-from roadblock.analysis._reliance import reliances
+from roadblock.analysis._reliance import posts_on_closed_streets, reliances
 from roadblock.analysis._remarks import (
     assumptions,
     in_plain_sight,
@@ -135,6 +135,7 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
         ],
         warnings=[
             *choice.warnings,
+            *posts_on_closed_streets(model, dict(zip(ranks, closed, strict=True))),
             *overworked_stations(model, roadblocks),
             *thin_margins(roadblocks),
             *reliances(model, routes, tally.flow_before),

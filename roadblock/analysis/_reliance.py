@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadblock.analysis._result import Drive
-from roadblock.common import BoolArray, FloatArray, duration, first_few, percent
+from roadblock.common import BoolArray, FloatArray, IntArray, duration, first_few, percent
 from roadblock.model import Model
 from roadblock.network import Flag, street_name
 from roadblock.scenario import when_of
@@ -52,3 +52,11 @@ def reliances(model: Model, drives: list[Drive], flow: FloatArray) -> list[str]:
             "Check the timetable, and set network.ferry_wait."
         )
     return warnings
+
+
+def posts_on_closed_streets(model: Model, arcs: dict[int, IntArray]) -> list[str]:
+    """Return a warning if nobody can pass a post. `arcs` are the network's, by its rank."""
+    conditions = model.places.traffic.conditions
+    ranks = [str(rank) for rank, own in arcs.items() if conditions and conditions.shut[own].all()]
+    told = f"The street is closed at {'posts' if ranks[1:] else 'post'} {first_few(ranks, 6)}"
+    return [f"{told}. A post there stops nobody: move it."] * bool(ranks)

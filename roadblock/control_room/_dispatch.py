@@ -70,7 +70,7 @@ def dispatched(
         result,
         seconds=result.seconds | {"load": loaded - began},
         assumptions=notes + result.assumptions,
-        notes=notes,
+        notes=[*notes, *case.places.traffic.notes],
         warnings=warnings + result.warnings,
     ), inputs
 

@@ -17,8 +17,10 @@ def sheet_tables(
     """Return the table of each of some sheets that has one. At least one must."""
     tables, first_error = {}, None
     for name in sheets:
-        fields = read_layer(path, name, HEADERS="DISABLE", FIELD_TYPES="STRING").columns.values()
-        rows = [[str(cell or "") for cell in row] for row in zip(*fields, strict=True)]
+        fields = read_layer(path, name, HEADERS="DISABLE", FIELD_TYPES="STRING").columns
+        rows = [[str(cell or "") for cell in row] for row in zip(*fields.values(), strict=True)]
+        if "Field1" not in fields:  # on a later sheet, GDAL may take a header all the same
+            rows.insert(0, list(fields))
         try:
             tables[name] = table_from_rows(path.name, rows, columns=columns, required=required)
         except InputError as error:

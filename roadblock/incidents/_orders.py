@@ -108,7 +108,11 @@ def planned(
     )
     result = _with_situation(replace(result, incident=running), evidence, known)
     result = on_the_clock(result, Times.read(scene.began, now, None, scene.options.zone), notes)
-    result = replace(result, notes=notes, assumptions=[*notes, _CLOCK, *result.assumptions[1:]])
+    result = replace(
+        result,
+        notes=[*notes, *places.traffic.notes],
+        assumptions=[*notes, _CLOCK, *result.assumptions[1:]],
+    )
     return result, _for_the_log(result, choice, state)
 
 

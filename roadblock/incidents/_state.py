@@ -22,7 +22,7 @@ class Car:
 
     name: str
     place: str  # where it was last known, or last had new orders
-    since_s: float
+    since_s: float  # when it was there, or will be
     post: dict[str, Any] | None = None
     ready_s: float | None = None  # None if it has been reported, and is not yet timed from there
     way: Sequence[Waypoint] = ()
@@ -41,7 +41,7 @@ class Car:
     def next_spot(self, now_s: float, *, by_id: bool = True) -> tuple[str, float]:
         """Return the first place from which it can take new orders, and when it is there."""
         if self.post is None or self.ready_s is None:
-            return self.place, now_s
+            return self.place, max(self.since_s, now_s)
         ahead = [each for each in self.way if each[0] >= now_s and self.ready_s > now_s]
         if not ahead and self.post.get("lat") is not None:
             return f"{self.post['lat']:.7f}, {self.post['lon']:.7f}", now_s
@@ -131,7 +131,7 @@ class State:
     def _leave(self, car: Car, at_s: float) -> None:
         if car.post and car.ready_s is not None and car.ready_s < at_s:
             self.past.append(Watch(car.post, car.ready_s, at_s))
-        car.place, car.since_s = car.next_spot(at_s, by_id=self.by_id)[0], at_s
+        car.place, car.since_s = car.next_spot(at_s, by_id=self.by_id)
         car.post, car.ready_s, car.way, car.is_confirmed = None, None, (), False
 
     def _obey(self, car: Car, order: Order, now_s: float) -> None:

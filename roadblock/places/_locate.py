@@ -192,8 +192,11 @@ class Locator:
             except OffMap as fault:
                 missed.append(fault)
                 continue
-            label = place.name or match.name
-            label = label or Labels(self.network).street(int(self.network.street_arc[streets[0]]))
+            labels = (
+                Labels(self.network).street(arc) for arc in self.network.street_arc[streets[:3]]
+            )
+            more = f"; and {len(streets) - 3:,} more" * (len(streets) > 3)
+            label = place.name or match.name or "; ".join(labels) + more
             found.append(Closed(label, streets, police_pass))
         entry.report_missed(missed, "touch no street", self.finder)
         return found

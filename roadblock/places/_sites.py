@@ -27,6 +27,7 @@ from roadblock.places._trace import ALONG_M, Trace
 
 _OVER_A_TUNNEL_M = 30.0  # how much further a point goes to find the street above
 _ON_THE_LINE_M = 1.0
+_CLOSED_ALONG_M = 30.0  # less than this is a line that overshoots a junction
 _CLOSURE_M = 100.0  # a point that is further from any street closes none
 _MEDIAN_SHARE = 0.15  # of the way across, from which a point is on neither carriageway
 
@@ -78,18 +79,30 @@ class SiteFinder:
         )
 
     def streets_shut_by(self, match: Match) -> IntArray:
-        """Return the streets of a closure, or raise `OffMap`. An area shuts all that it touches."""
+        """Return the streets of a closure, or raise `OffMap`."""
         shape = match.geometry
-        is_area = shape is not None and shapely.get_dimensions(shape) == 2 and not match.is_tagged
-        if is_area and len(
-            own := Trace(self.junctions.nearby, shapely.make_valid(shape)).crossed()
-        ):
-            return own
+        if shape is not None and not match.is_tagged:
+            parts = [
+                self._touched_by(part) for own in parts_of(shape) for part in shapely.get_parts(own)
+            ]
+            if all(map(len, parts)):
+                return np.unique(np.concatenate(parts))
         found = self.match(match)
         if shape is not None and found.metres > _CLOSURE_M:
             problem = f"is {found.metres:.0f} m from the nearest street. Put it on the street."
             raise OffMap(match.where, centre_of(shape), problem)
         return np.unique(self.network.street[found.arcs])
+
+    def _touched_by(self, part: shapely.Geometry) -> IntArray:
+        nearby, dimensions = self.junctions.nearby, shapely.get_dimensions(part)
+        if not dimensions:
+            nodes = nearby.nodes(*centre_of(part), _ON_THE_LINE_M)[0]
+            return self.network.street[
+                np.append(*(self._arcs_with(end, nodes) for end in ("tail", "head")))
+            ]
+        trace = Trace(nearby, shapely.make_valid(part))
+        along = trace.along(_CLOSED_ALONG_M)[0] if dimensions == 1 else ()
+        return np.asarray(along) if len(along) else trace.crossed()
 
     def point_on(self, shape: shapely.Geometry, street: int) -> StreetPoint:
         """Return where on a street a point is, a line crosses it, or a line has its middle."""

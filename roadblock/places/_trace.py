@@ -34,8 +34,11 @@ class Trace:
         """Return the streets that the line crosses or touches."""
         return np.unique(self.street[self.tree.query(self.line, predicate="intersects")])
 
-    def along(self) -> tuple[IntArray, BoolArray]:
-        """Return the streets that the line follows, and whether it runs against each shape."""
+    def along(self, enough_m: float = np.inf) -> tuple[IntArray, BoolArray]:
+        """Return the streets that the line follows, and whether it runs against each shape.
+
+        It must follow a good part of a street, or else `enough_m` of it.
+        """
         middles, steps = self._steps()
         lengths = np.hypot(*steps.T)
         reach = np.clip(self.line.length / 10, _ALONG_SHORT_M, ALONG_M)
@@ -53,7 +56,9 @@ class Trace:
             2 * self.street[piece[best]] + (cosine[best] < 0), return_inverse=True
         )
         followed = np.bincount(way, lengths[step[best]], len(ways))
-        kept = followed >= np.minimum(self._lengths(ways // 2), self.line.length) * 0.4
+        kept = followed >= (np.minimum(self._lengths(ways // 2), self.line.length) * 0.4).clip(
+            max=enough_m
+        )
         astray = np.delete(np.arange(len(steps)), step[best])
         # The part of a long road that goes on past the edge of the map does not count against it.
         astray = astray[self.nearby.within_outline(unprojected(middles[astray], self.origin))]

@@ -6,7 +6,7 @@ from roadblock.common import BoolArray, IntArray, grouped, members
 from roadblock.network import Flag, Network, end_headings
 
 _FAST = ("motorway", "trunk", "motorway_link", "trunk_link")
-_DIVIDED = (*_FAST, "primary")
+_DIVIDED = (*_FAST, "primary", "primary_link")
 _SHARP_DEGREES = 100
 
 
@@ -36,5 +36,8 @@ def _is_nose(network: Network, came: IntArray, goes: IntArray) -> BoolArray:
     onward = end_headings(network, other, network.backward[goes], at_end=False)
     is_sharp = abs(np.angle(onward * arriving.conj(), deg=True)) >= _SHARP_DEGREES
     is_merge = ((streets == 3) & (sides == 2))[network.head[came]]
-    is_alike = network.highway[one] == network.highway[other]
+    kind = np.unique([name.removesuffix("_link") for name in network.classes], return_inverse=True)[
+        1
+    ]
+    is_alike = kind[network.highway[one]] == kind[network.highway[other]]
     return np.asarray(is_side[one] & is_side[other] & is_alike & is_merge & is_sharp)

@@ -14,9 +14,10 @@ _SETS = {
     r"week ?days?|work(ing)? ?days?": WEEK[:5],
     r"week ?ends?": WEEK[5:],
 }
-_DATE = re.compile(
-    r"(?:[a-z]+\W+)?(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:t|\W+)(.+?) ?(?:z|[+-]\d\d:?\d\d)?"
-)
+_DATE = re.compile(r"([a-z]*)\W*(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:t|\W+)(.+)")
+_OFFSET = re.compile(
+    r"(\+|(?<=:\d\d:\d\d)-|(?<=t\d\d:\d\d)-)\d\d:?\d\d$"
+)  # the time is local already
 _CLOCK = re.compile(r"\d[\d:.h ]*(?:[ap]\.?m\b\.?)?")
 
 
@@ -36,10 +37,10 @@ class When(NamedTuple):
         """
         text = " ".join(str(value).lower().replace(" at ", " ").split())
         try:
-            if dated := _DATE.fullmatch(text):
-                day = date(*map(int, dated.groups()[:3]))
-                if 1970 < day.year < 9000:
-                    return cls(hour_seconds(dated[4]), (day.weekday(),), day)
+            if dated := _DATE.fullmatch(_OFFSET.sub("", text)):
+                day = date(*map(int, dated.groups()[1:4]))
+                if 1970 < day.year < 9000 and day.weekday() in days_of(dated[1]):
+                    return cls(hour_seconds(dated[5]), (day.weekday(),), day)
             elif clock := _CLOCK.search(text):
                 days = days_of(text.replace(clock[0], " ", 1).strip(" ,"))
                 return cls(hour_seconds(clock[0]), days)
@@ -47,7 +48,7 @@ class When(NamedTuple):
             pass
         raise ValueError(
             f'"{value}" is not a day and a time. Write one such as "Fri 17:30" or '
-            '"2026-03-14 17:30".'
+            '"2026-03-14 17:30", by local clocks. A weekday beside a date must be its own.'
         )
 
     @classmethod

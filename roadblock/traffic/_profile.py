@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,28 +11,33 @@ import numpy as np
 from roadblock.common import DAY_S, BoolArray, FloatArray, InputError, IntArray
 from roadblock.files import Table, read_any_table
 from roadblock.readers.streets import MPH
-from roadblock.scenario import WEEK, days_of, hour_seconds
+from roadblock.scenario import WEEK, days_of, days_text, hour_seconds
 
-PLACES = ("street_id", "from_node", "street", "class")  # the most exact first
+PLACES = ("from_node", "street_id", "street", "class")  # the most exact first
 _VALUES = ("kph", "mph", "speed", "time_factor", "speed_factor", "factor")
 _COLUMNS = {
-    "street_id": "osm_way_id way_id osm_id osmid segment_id link_id seg_id edge_id id",
+    "street_id": "osm_way_id way_id osm_id osmid segment_id link_id seg_id edge_id",
     "from_node": "osm_start_node_id start_node u",
     "to_node": "osm_end_node_id end_node v",
     "street": "street_name road_name name road",
     "class": "highway road_class fclass func_class functional_class road_type",
     "day": "days day_of_week weekday dow day_type",
-    "hour": "hours hour_of_day time time_of_day start_hour from_hour start_time start period from",
-    "until": "end_hour to_hour end_time end to",
+    "hour": "hours hour_of_day time time_of_day start_hour from_hour start_time start period",
+    "until": "end_hour to_hour end_time end",
     "kph": "km/h speed_kph speed_kmh speed_kph_mean avg_speed_kph avg_speed_kmh",
     "mph": "speed_mph speed_mph_mean avg_speed_mph",
     "speed": "avg_speed average_speed mean_speed",
     "time_factor": "travel_time_factor travel_time_index tti delay_factor congestion_factor",
     "speed_factor": "relative_speed speed_ratio",
     "factor": "multiplier",
+    "unit": "units speed_unit",
+    "id": "",  # these three are told by what else there is
+    "from": "",
+    "to": "",
 }
 _MOST_MB = 200
-_FASTEST_KPH, _MOST_FACTOR = 250, 50
+_RANGES = {"time_factor": (0.3, 50), "speed_factor": (0.02, 3), "factor": (0.02, 20)}
+_SPEEDS = (0.1, 250)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,21 +65,27 @@ def read_profile(path: Path) -> Profile:
     if path.is_file() and path.stat().st_size > _MOST_MB << 20:
         raise InputError(f"{path.name} is over the limit of {_MOST_MB} MB. Keep your area's rows.")
     columns = {name: others.split() for name, others in _COLUMNS.items()}
-    table = read_any_table(path, columns=columns, required=[[name] for name in _VALUES])
+    required = [["speed", "unit"], *([name] for name in _VALUES)]  # a cell "mph" is no heading
+    table = _with_roles(read_any_table(path, columns=columns, required=required))
     warnings = list(table.warnings)
     kph, factor = _values(table, warnings)
     places, place = _places(table)
     days = _each(table, ["day"], _days, 'is not a day. Write one such as Mon, Mon-Fri or "weekend"')
-    if any(text.isdecimal() for text in set(table.texts("day"))):
+    if any(text[:1].isdecimal() for text in set(table.texts("day"))):
         warnings.append(f"{table.origin}: day 1 was read as Monday, and 7 as Sunday.")
     hours = _each(table, ["hour", "until"], _hours, "is not an hour. Write 17, 17:30 or 7-9")
-    if not any(role in table for role in (*PLACES, "day", "hour")) and len(table) > 1:
+    read = table.known.values()
+    unread = ", ".join(name for at, name in enumerate(table.header) if name and at not in read)
+    is_repeated = len(set(zip(*map(table.texts, ("day", "hour", "until")), strict=True))) < len(
+        table
+    )
+    if is_repeated and not any(role in table for role in PLACES):
         raise InputError(
-            f"{table.origin} does not say what its rows are for. Name a column class, street, "
-            "street_id, day or hour."
+            f"{table.origin} has several rows for one time, and does not say what streets they are "
+            f"for{f' (not read: {unread})' * bool(unread)}. Name a column class, street or "
+            "street_id."
         )
-    if unread := [name for at, name in enumerate(table.header) if at not in table.known.values()]:
-        warnings += [f"{table.origin}: not read: {', '.join(filter(None, unread))}."] * any(unread)
+    warnings += [f"{table.origin}: not read: {unread}."] * bool(unread)
     has = ~np.isnan(np.fmax(kph, factor))
     if not has.any():
         raise InputError(f"{table.origin} has no row with a speed or a factor above 0. Add one.")
@@ -88,16 +99,30 @@ def read_profile(path: Path) -> Profile:
     return Profile(table.origin, places, *rows, warnings)  # type: ignore[call-arg,arg-type]
 
 
+def _with_roles(table: Table) -> Table:
+    """A bare `id` may only number the rows, and `from` and `to` may be hours or junctions."""
+    known = dict(table.known)
+    is_time = all(
+        not own.isdecimal() or int(own) <= 24 for own in {*table.texts("from"), *table.texts("to")}
+    )
+    roles = ("hour", "until") if is_time and "hour" not in table else ("from_node", "to_node")
+    for bare, role in (("from", roles[0]), ("to", roles[1]), ("id", "street_id")):
+        at = known.pop(bare, None)
+        if at is not None and not (bare == "id" and known.keys() & set(PLACES)):
+            known.setdefault(role, at)
+    return replace(table, known=known)
+
+
 def _values(table: Table, warnings: list[str]) -> tuple[FloatArray, FloatArray]:
     """Return each row's km/h, or else its factor on time."""
     read = {name: np.array(table.numbers(name)) for name in _VALUES if name in table}
     for name, values in read.items():
-        most = _MOST_FACTOR if "factor" in name else _FASTEST_KPH
-        if (wrong := (values < 0) | (values > most) | ((values > 0) & (values < 1 / most))).any():
+        least, most = _RANGES.get(name, _SPEEDS)
+        if (wrong := (values < 0) | (values > most) | ((values > 0) & (values < least))).any():
             row, heading = int(wrong.argmax()), table.header[table.known[name]]
             raise InputError(
                 f'{table.where(row)}: {heading} "{table.texts(name)[row]}" is not from '
-                f"{1 / most:g} to {most}. Correct it; for a share, write 0.6 or 60%."
+                f"{least:g} to {most}. Correct it; for a share, write 0.6 or 60%."
             )
         values[values == 0] = np.nan
     if (bare := read.pop("factor", None)) is not None and (stated := bare[abs(bare - 1) > 0]).size:
@@ -110,13 +135,17 @@ def _values(table: Table, warnings: list[str]) -> tuple[FloatArray, FloatArray]:
         read[kind] = np.where(np.isnan(bare), read.get(kind, np.nan), bare)
     elif bare is not None:
         read.setdefault("time_factor", bare)
-    unit = table.header[table.known["speed"]].lower() if "speed" in table else "km"
-    if "mph" not in unit and "km" not in unit and "kph" not in unit:
+    heading = table.header[table.known["speed"]] if "speed" in table else "km/h"
+    units = [(own or heading).lower() for own in table.texts("unit")]
+    if not all(re.search("mph|km|kph", own) for own in set(units)):
         warnings.append(
             f"{table.origin}: the speeds were read as km/h. For mph, name the column so."
         )
     none = np.full(len(table), np.nan)
-    speeds = read.get("mph", none) * MPH, read.get("speed", none) * (MPH if "mph" in unit else 1)
+    speeds = (
+        read.get("mph", none) * MPH,
+        read.get("speed", none) * [MPH if "mph" in own else 1 for own in units],
+    )
     kph, factor = read.get("kph", none), read.get("time_factor", none)
     for other in speeds:
         kph = np.where(np.isnan(kph), other, kph)
@@ -151,7 +180,8 @@ def _each(table: Table, columns: list[str], read: Callable[..., Any], fault: str
 
 
 def _days(text: str) -> list[bool]:
-    days = (int(text) - 1,) if re.fullmatch("[1-7]", text) else days_of(text)
+    numbered = re.sub(r"\b([1-7])(\.0)?\b", lambda day: days_text((int(day[1]) - 1,)), text)
+    days = days_of(numbered)
     return [day in days for day in WEEK]
 
 
@@ -159,5 +189,8 @@ def _hours(text: str, until: str) -> tuple[float, float]:
     """Return when a row starts, and for how long it holds."""
     if text.lower() in ("", "*", "all", "all day"):
         return 0, DAY_S
-    start, *ends = map(hour_seconds, [*re.split(r"[-–—]|\bto\b", text), *filter(None, [until])])
+    first, *others = [*re.split(r"[-–—]|\bto\b", text.lower()), *filter(None, [until])]
+    start, *ends = (hour_seconds(own.removesuffix(".0")) for own in (first, *others))
+    if ends and "p" in others[-1].lower() and not first.strip()[-1].isalpha():  # as in "4-7 pm"
+        start += DAY_S // 2 * (start + DAY_S // 2 < ends[-1])
     return start, ((ends[-1] - start) % DAY_S or DAY_S) if ends else 3600

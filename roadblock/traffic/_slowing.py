@@ -44,11 +44,10 @@ def _in_force(profile: Profile, day: int, seconds: int) -> tuple[FloatArray, Flo
 
     The rows for the fewest hours count, then for the fewest days, then those that began last.
     """
-    since_s = (seconds - profile.start_s) % DAY_S
-    rows, count = (
-        np.flatnonzero(profile.days[:, day] & (since_s < profile.span_s)),
-        len(profile.places),
-    )
+    since_s, count = (seconds - profile.start_s) % DAY_S, len(profile.places)
+    # A row that runs past midnight belongs to the day on which it begins.
+    is_today = np.where(since_s > seconds, profile.days[:, day - 1], profile.days[:, day])
+    rows = np.flatnonzero(is_today & (since_s < profile.span_s))
     rank = (8 * profile.span_s[rows] + profile.days[rows].sum(axis=1)) * DAY_S + since_s[rows]
     best = np.full(count, np.inf)
     np.minimum.at(best, profile.place[rows], rank)
@@ -78,7 +77,8 @@ def _layers(
         classes = first_few([name for name in network.highways if name], 8) or "unknown"
         raise InputError(
             f"{profile.origin} names no street of the network: {listed}. Its classes are "
-            f"{classes}; a street_id is OpenStreetMap's way, or a layer's own id."
+            f"{classes}; a street_id is OpenStreetMap's way, "
+            "or a layer's own id. A plan's streets have none."
         )
     if len(unused):
         warnings.append(f"{profile.origin}: the network has no {listed}.")

@@ -195,6 +195,14 @@ def test_a_camera_arrests_nobody(ask):
     assert any("Cameras stop nobody" in text for text in plan["assumptions"])
 
 
+def test_a_closure_that_is_on_nobodys_way_makes_no_car_sooner(first, incident):
+    plan = incident.closed("node:1", now="00:00:06")
+    before, after = (
+        {p["station"]: p["ready_s"] for p in own} for own in (first["roadblocks"], plan.roadblocks)
+    )
+    assert after == pytest.approx(before, abs=0.2) and not plan.to_dict()["changed"]
+
+
 def test_a_closed_road_has_no_post_and_one_that_shuts_him_in_is_refused(first, incident):
     post = first["roadblocks"][0]
     plan = incident.closed(f"{post['lat']}, {post['lon']}", now="00:00:06")

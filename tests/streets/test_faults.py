@@ -132,6 +132,8 @@ def test_a_setting_shuts_the_main_roads_that_a_graph_says_are_shut():
         ({"STRUCTURE": "Overpass"}, {"STRUCTURE": ""}, 6),
         ({"NodeLevelF": "Q", "NodeLevelT": "Q"}, {"NodeLevelF": "M", "NodeLevelT": "M"}, 6),
         ({"bridge": "yes"}, {"bridge": "yes"}, 5),
+        ({"f_elev": 102.4, "t_elev": 99.0}, {"f_elev": 102.2, "t_elev": 99.0}, 5),
+        ({"f_elev": 108.4, "t_elev": 99.0}, {"f_elev": 102.2, "t_elev": 99.0}, 6),
     ],
 )
 def test_lines_that_are_split_at_a_crossing_meet_only_on_one_level(tmp_path, high, low, junctions):
@@ -151,6 +153,7 @@ def test_two_bridges_side_by_side_come_down_to_the_street_at_their_foot(tmp_path
     [
         ("STATUS", "Existing", "Paper Street"),
         ("LifeCycle", "Active", "UNDER_CONSTRUCTION"),
+        ("status", "Open - resurfacing planned", "Construction"),
         ("Built", "Y", "N"),
         ("PAPER", 0, 1),
         ("etat", "En service", "En projet"),

@@ -95,6 +95,26 @@ def test_roadworks_close_all_that_they_touch_and_rows_off_the_map_are_named(tmp_
     assert "Elsewhere" in " ".join(result.warnings)
 
 
+@pytest.mark.parametrize(
+    ("wkt", "count"),
+    [
+        ("MULTILINESTRING ((20 0, 150 0), (390 300, 410 300))", 2),
+        ("LINESTRING (0 200, 264 200)", 2),
+        ("LINESTRING (0 200, 215 200)", 1),
+        ("POINT (200 200)", 4),
+    ],
+)
+def test_a_shape_closes_what_each_of_its_parts_lies_on(tmp_path, wkt, count):
+    (file := tmp_path / "works.csv").write_text(f'wkt\n"{drawn(wkt).wkt}"\n')
+    (closure,) = planned(SPUR, TRIP | {"traffic": {"closed": f"file:{file}"}}).closures
+    assert len(closure.streets) == count
+
+
+def test_a_post_on_a_closed_street_is_warned_of():
+    keys = {"traffic": {"closed": at(300, 200)}, "roadblocks": {"pinned": at(300, 200)}}
+    assert "The street is closed at post 1" in " ".join(planned(SPUR, TRIP | keys).warnings)
+
+
 def test_the_flag_adds_to_the_files_closures_and_they_are_saved(run, tmp_path):
     file = write_town(tmp_path / "town", SCENARIO + '[traffic]\nclosed = "file:works.csv"\n')
     (file.parent / "works.csv").write_text("name,at\nGas main,street:Row 1\n")

@@ -131,7 +131,18 @@ def test_dispatch_takes_the_getaways_own_hour_only_under_traffic(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["Fri", "Fry 17:30", "25:00", "2026-02-30 8:00", "1/2/2026 8:00", ""]
+    "text",
+    [
+        "Fri",
+        "Fry 17:30",
+        "25:00",
+        "2026-02-30 8:00",
+        "1/2/2026 8:00",
+        "",
+        "Fri 2026-03-14 8:00",
+        "2026-03-14T08:00Z",
+        "2026-03-14 17:00-19:00",
+    ],
 )
 def test_a_time_that_cannot_be_read_is_refused(text):
     with pytest.raises(roadblock.InputError, match=r"traffic.when .* is not a day and a time"):

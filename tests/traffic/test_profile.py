@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
+import pyogrio.raw
 import pytest
 
 import roadblock
@@ -58,11 +59,24 @@ def slowing(tmp_path):
         ("class,kph\nprimary,30\nprimary,15\nresidential,0", [3, 3, 1], "line 4: left out"),
         ("class,kph\nprimary,30\ncanal,5", [2, 2, 1], "has no class canal"),
         ("class,hour,kph\nprimary,8,30", [1, 1, 1], "no row for Fri 17:30"),
+        ("osm_way_id,osm_start_node_id,osm_end_node_id,kph\n7,3,1,30", [1, 2, 1], ""),
+        ("id,class,kph\n7,residential,30", [1, 1, 2], "not read: id"),
+        ("id,kph\n9,30", [1, 1, 2], ""),
+        ("from,to,hour,kph\n3,4,17,30", [1, 1, 2], ""),
+        ("from,to,kph\n16,18,30", [2] * 3, ""),
+        ("day,hour,kph\n1-5,4-7 pm,30\n5.0,11-1pm,9", [2] * 3, "Monday"),
+        ("class,speed,unit\nprimary,18.64,mph\nresidential,30,km/h", [2] * 3, ""),
         ("class,direction,kph\nprimary,N,30", [2, 2, 1], "not read: direction"),
     ],
 )
 def test_a_table_as_departments_keep_them(slowing, table, expected, warns):
     assert slowing(table, warns=warns) == expected
+
+
+def test_hours_belong_to_the_half_and_the_day_that_they_begin_in(slowing):
+    table = "day,hour,time_factor\n,,1\nFri,4-7 pm,2\nFri,22-02,3"
+    found = [slowing(table, when)[0] for when in ("Fri 5:00", "Fri 1:00", "Sat 1:00")]
+    assert found == [1, 1, 3]
 
 
 def test_an_hour_with_no_day_is_the_mean_of_the_week(slowing):
@@ -79,7 +93,8 @@ def test_an_hour_with_no_day_is_the_mean_of_the_week(slowing):
         ("class,kph\nprimary,fast", r'line 2: kph "fast"'),
         ("street_id,kph\n99,30", "names no street of the network: street_id 99"),
         ("class,07:00,08:00\nprimary,30,20", "kph"),
-        ("zone,kph\nA,30\nB,20", "what its rows are for"),
+        ("clas,hour,kph\nA,17,30\nB,17,20", r"what streets they are for .not read: clas"),
+        ("class,speed_factor\nprimary,45", "for a share, write"),
         ("class,kph\n", "speeds.csv"),
     ],
 )
@@ -91,6 +106,20 @@ def test_a_table_that_cannot_be_used_says_where(slowing, table, words):
 def test_a_table_by_the_hour_needs_one(slowing):
     with pytest.raises(InputError, match="Say when"):
         slowing("hour,kph\n17,30", None)
+
+
+def test_a_workbook_is_read_unless_two_sheets_have_speeds(tmp_path):
+    def add(sheet):
+        columns = [np.array(["primary"], dtype=object), np.array([30.0])]
+        pyogrio.raw.write(
+            tmp_path / "a.xlsx", None, columns, ["class", "kph"], layer=sheet, append=True
+        )
+
+    add("Weekday")
+    assert read_profile(tmp_path / "a.xlsx").kph.tolist() == [30]
+    add("Weekend")
+    with pytest.raises(InputError, match="Weekday and Weekend"):
+        read_profile(tmp_path / "a.xlsx")
 
 
 def test_a_layers_own_ids_name_its_streets(tmp_path):

@@ -19,7 +19,7 @@ from roadblock.readers.gis._joins import (
     touches,
 )
 from roadblock.readers.gis._layer import lines_of
-from roadblock.readers.gis._levels import passing_levels
+from roadblock.readers.gis._levels import LEVEL_M, passing_levels
 from roadblock.readers.gis._overture import in_parts, is_overture
 from roadblock.readers.gis._overture_turns import overture_turns
 from roadblock.readers.streets import (
@@ -34,7 +34,6 @@ from roadblock.readers.streets import (
 from roadblock.scenario import NetworkSettings
 
 _NEAR_MISS_M = 3.0
-_LEVEL_M = 1000.0  # keeps ends on different levels far beyond the tolerance
 _FASTEST_USUAL_KPH = 250
 _LONGEST_USUAL_M = 100_000
 
@@ -136,7 +135,7 @@ def _noded(
 
 
 def _junctions(flat: Shapes, end_level: FloatArray) -> IntArray:
-    points = np.column_stack([flat.points[flat.end_points.ravel()], _LEVEL_M * end_level.ravel()])
+    points = np.column_stack([flat.points[flat.end_points.ravel()], LEVEL_M * end_level.ravel()])
     return clusters(len(points), near_pairs(points)).reshape(-1, 2)
 
 
