@@ -20,6 +20,7 @@ from benchmarks._cases import largest_part
 from benchmarks._figures import Figure, real_data, show
 from benchmarks._osm import RULES, network_from_extract
 from roadblock.network import AccessProfile, Network, RoutingGraph, projected, routing_graph
+from roadblock.response import barred_u_turns
 
 DRIVES = 300  # of each kind: anywhere, and past a restriction
 _DRIVEN = ("motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential")
@@ -149,7 +150,10 @@ def compare(extract: Path, folder: Path) -> Counter[str]:
     network, rules, tally = network_from_extract(extract), raw_restrictions(extract), Counter[str]()
     assert network.geometry is not None
     police, heedless = (
-        routing_graph(network, AccessProfile(None, obeys, True)) for obeys in (True, False)
+        routing_graph(
+            network, AccessProfile(None, obeys, True, also_banned=barred_u_turns(network))
+        )
+        for obeys in (True, False)
     )
     points = network.geometry.node_points()
     # Routino rounds positions, so each is matched to the nearest node, or else point of a shape.

@@ -13,5 +13,6 @@ if TYPE_CHECKING:
     from roadblock.response._sites import IN_MEDIAN, Sites, build_sites
     from roadblock.response._spacing import close_pairs
     from roadblock.response._travel_times import TravelTimes
+    from roadblock.response._u_turns import barred_u_turns
 else:
     __getattr__ = lazy_exports(__name__)

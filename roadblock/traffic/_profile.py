@@ -189,7 +189,7 @@ def _hours(text: str, until: str) -> tuple[float, float]:
     """Return when a row starts, and for how long it holds."""
     if text.lower() in ("", "*", "all", "all day"):
         return 0, DAY_S
-    first, *others = [*re.split(r"[-–—]|\bto\b", text.lower()), *filter(None, [until])]
+    first, *others = re.split(r"[-–—]|\bto\b", text.lower()) + [until] * bool(until)
     start, *ends = (hour_seconds(own.removesuffix(".0")) for own in (first, *others))
     if ends and "p" in others[-1].lower() and not first.strip()[-1].isalpha():  # as in "4-7 pm"
         start += DAY_S // 2 * (start + DAY_S // 2 < ends[-1])

@@ -11,7 +11,7 @@ import roadblock
 from roadblock.network import Flag, Labels
 from roadblock.places import exit_nodes
 from roadblock.readers import load_network
-from roadblock.response._u_turns import barred_u_turns
+from roadblock.response import barred_u_turns
 from tests.network.town import road, town
 from tests.readers.street_data import (
     STEP_M,
