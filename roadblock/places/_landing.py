@@ -71,6 +71,21 @@ class Reachability:
             return None
         return self.conditions.shut_streets(self._finder.network, police=self.role == "station")
 
+    @cached_property
+    def while_closed(self) -> Connectivity:
+        """Who can drive where at this hour."""
+        profile = AccessProfile(is_police=self.role == "station", conditions=self.conditions)
+        return Connectivity(routing_graph(self._finder.network, profile))
+
+    def is_open(self, streets: IntArray) -> BoolArray:
+        """Say which streets are neither closed nor cut off by a closure."""
+        assert self.shut is not None
+        network, is_haven = self._finder.network, self.role == "haven"
+        row, arcs = self._finder.arcs_on(streets, police=self.role == "station")
+        parts = self.while_closed
+        good = parts.arrives[network.tail[arcs]] if is_haven else parts.leaves[network.head[arcs]]
+        return np.asarray((np.bincount(row, good, len(streets)) > 0) & ~self.shut[streets])
+
     def of_nodes(self, nodes: IntArray) -> BoolArray:
         """Say which nodes will do."""
         good = self._joined[nodes]
@@ -150,7 +165,12 @@ class StreetFinder:
             projections = self.nearby.projections(lat, lon, reach)
             cost = projections.metres + self._detours(projections, usable.role, is_building)
             cost += _CUT_OFF_M * ~usable.of_streets(projections.street)
-            cost += 0 if usable.shut is None else _CLOSED_M * usable.shut[projections.street]
+            if (
+                usable.shut is not None
+                and len(cost)
+                and usable.shut[projections.street[cost.argmin()]]
+            ):
+                cost += _CLOSED_M * ~usable.is_open(projections.street)
             if cost.min(initial=np.inf) <= (reach if reach < REFUSE_M else 10 * REFUSE_M):
                 return self._landing(projections, int(cost.argmin()), (lon, lat), usable)
         return None

@@ -9,12 +9,9 @@ import shapely
 
 from roadblock.common import MAX_PLACES, InputError, IntArray, compass_point
 from roadblock.network import (
-    AccessProfile,
-    Connectivity,
     Network,
     geometry_of,
     projected,
-    routing_graph,
     street_name,
     street_name_at,
 )
@@ -53,8 +50,7 @@ class PlaceSnapper:
         """Return each road by which a driver from one of the sources could leave the map."""
         nodes, parts = self._exit_nodes, self.streets.connectivity(police=False)
         if usable.shut is not None:
-            profile = AccessProfile(conditions=usable.conditions)
-            parts = Connectivity(routing_graph(self.network, profile))
+            parts = usable.while_closed
         reached = nodes[parts.from_nodes(usable.ends[0])(nodes)]
         if not len(reached) and len(nodes) and usable.shut is not None:
             raise InputError(

@@ -75,6 +75,14 @@ def test_a_source_on_a_closed_street_starts_from_the_next_one_and_is_told():
     assert "is on a closed street" in result.warnings[0] and "60 m away" in result.warnings[0]
 
 
+def test_a_source_on_a_closed_street_is_not_put_on_a_lane_that_the_closure_cuts_off():
+    lane = road([("a", 0, 0), ("b", 100, 0), ("c", 200, 0)], "Mall"), road(["b", ("d", 100, 20)])
+    network = town(*lane, road(["c", ("e", 200, 900)]), road(["e", ("f", 900, 900), "c"]))
+    data = {"budget": 1, "evaders": [{"sources": at(90, 0), "havens": at(900, 900)}]}
+    result = planned(network, data | {"traffic": {"closed": "street:Mall"}})
+    assert "was put 110 m away" in result.warnings[0]
+
+
 def test_roadworks_close_all_that_they_touch_and_rows_off_the_map_are_named(tmp_path):
     shapes = {
         "Dig": "POLYGON ((10 -9, 30 -9, 30 9, 10 9, 10 -9))",

@@ -11,7 +11,8 @@ from qgis.PyQt import QtCore
 
 # From the top of the picture down.
 _RESULTS = (
-    "posts places roadblocks drives open_routes recorded_trips reach haven_areas flows streets"
+    "posts places roadblocks closures drives open_routes recorded_trips reach haven_areas flows "
+    "streets"
 )
 _READ_AS_THEY_ARE = (".gpkg", ".geojson", ".pbf", ".osm")
 
