@@ -61,7 +61,7 @@ def _drive(model: Model, station: int, site: int, post: Roadblock) -> Drive:
         line = graph.line(network, edges, part) if len(edges) else at_once
     seconds, via = float(graph.seconds[edges] @ driven), _main_roads(network, streets, legs)
     nodes = graph.node[graph.head[edges[:-1][graph.is_u_turn(edges[:-1], edges[1:])]]]
-    turns = [Labels(network).junction(node) for node in nodes[nodes < graph.junctions].tolist()]
+    turns = list(map(Labels(network).junction, nodes[nodes < graph.junctions].tolist()))
     return Drive(post.rank, car.name, seconds / pace, float(legs.sum()), via, streets, line, turns)
 
 

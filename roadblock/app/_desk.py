@@ -77,7 +77,7 @@ class Desk:
         self._middle = float(np.median(geometry.lat)), float(np.median(geometry.lon))
         spots = self.finder.spots(base.evaders[0].sources[0].at)
         lat, lon = (spots[0]["lat"], spots[0]["lon"]) if spots else self._middle
-        self._nearby = SpatialIndex(self.network)
+        self._nearby, self._labels = SpatialIndex(self.network), Labels(self.network)
         near = self._nearby.streets_in_box((lon, lat) * 2, 3000)
         self.streets: IntArray = shown_streets(self.network, near, _MORE_STREETS)
 
@@ -90,7 +90,7 @@ class Desk:
     def street_at(self, lat: float, lon: float) -> str | None:
         """Return the label of the nearest street, if one is near."""
         found = self._nearby.nearest_street(lat, lon, _NEAR_M)
-        return found and Labels(self.network).street(int(self.network.street_arc[found[0]]))
+        return found and self._labels.street(int(self.network.street_arc[found[0]]))
 
     def best(
         self, scenario: Scenario, numbered: Callable[[Result], list[int]] | None = None

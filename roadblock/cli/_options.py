@@ -1,12 +1,11 @@
 """The flags that several commands share, and what they mean."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from roadblock.common import InputError
+from roadblock.common import InputError, read_value
 from roadblock.files import safe_name
 from roadblock.scenario import quantities
 from roadblock.solve import DEFAULT_TIME_LIMIT, METHODS, Search
@@ -95,8 +94,10 @@ Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")
 def search_from_flags(method: str, gap: str | None, time_limit: str | None) -> Search:
     search = Search(
         method.strip().lower(),
-        _read("--gap", gap, quantities.share, 0.0),
-        _read("--time-limit", time_limit, quantities.seconds, DEFAULT_TIME_LIMIT),
+        0.0 if gap is None else read_value("--gap", quantities.share, gap),
+        DEFAULT_TIME_LIMIT
+        if time_limit is None
+        else read_value("--time-limit", quantities.seconds, time_limit),
     )
     if not search.proves and (gap, time_limit) != (None, None):
         raise InputError(
@@ -104,13 +105,6 @@ def search_from_flags(method: str, gap: str | None, time_limit: str | None) -> S
             "Add --method exact, or leave them out."
         )
     return search
-
-
-def _read(flag: str, text: str | None, read: Callable[[object], float], default: float) -> float:
-    try:
-        return default if text is None else read(text)
-    except ValueError as error:
-        raise InputError(f"{flag} {error}") from None
 
 
 def formats_from_flags(flags: list[str] | None) -> list[str]:

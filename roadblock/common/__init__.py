@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         square_numbers,
         squares_around,
     )
-    from roadblock.common._errors import InputError, RoadblockError
+    from roadblock.common._errors import InputError, RoadblockError, read_value
     from roadblock.common._limits import (
         MAX_ARCS,
         MAX_BOOK_PAGES,
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from roadblock.common._words import (
         DAY_S,
         NOISE,
+        clock_time,
         compass_point,
         counted,
         duration,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 
 # Sums of probabilities miss 0 and 1 by about this much through rounding alone.
 NOISE = 1e-12
@@ -68,6 +69,11 @@ def duration(seconds: float) -> str:
 def compass_point(degrees: float) -> str:
     """Return a bearing as one of eight words, such as "north-east"."""
     return COMPASS[round(degrees / 45) % 8]
+
+
+def clock_time(moment: datetime) -> str:
+    """Return a moment's time of day, with no seconds if they are 0."""
+    return f"{moment:%H:%M:%S}".removesuffix(":00")
 
 
 def time_of_day(seconds: float, *, short: bool = False) -> str:

@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from roadblock.common import InputError
+from roadblock.common import InputError, read_value
 from roadblock.control_room._cars import Cars
 from roadblock.control_room._times import Moment, Times
 from roadblock.positions import LogOptions
@@ -99,10 +99,8 @@ class Call:
                 )
         sightings = []
         for at, after, heading in zip_longest(self.seen, *columns.values()) if self.seen else ():
-            try:
-                way = None if heading in (None, _UNKNOWN) else quantities.heading(heading)
-            except ValueError as error:
-                raise InputError(f"--heading {error}") from None
+            is_known = heading not in (None, _UNKNOWN)
+            way = read_value("--heading", quantities.heading, heading) if is_known else None
             sightings.append({"at": at, "after": after, "heading": way})
         return sightings
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from roadblock.common import InputError, duration, time_of_day
+from roadblock.common import InputError, clock_time, duration, time_of_day
 from roadblock.positions import Now
 from roadblock.scenario import quantities
 
@@ -55,8 +55,8 @@ class Times:
         if start - end > (timedelta() if now else _MINUTE):
             whose = "--now" if now else "this machine's clock"
             raise InputError(
-                f"--at {_shown(start)} is {_span(start - end)} after {whose}, {_shown(end)}. "
-                "Give when the getaway started, in 24 hours or with am or pm"
+                f"--at {clock_time(start)} is {_span(start - end)} after {whose}, "
+                f"{clock_time(end)}. Give when the getaway started, in 24 hours or with am or pm"
                 f"{'' if now else '; for a drill, add --now'}."
             )
         sightings = [] if seen_at is None else _near(start, *given["--seen-at"], zone)
@@ -92,12 +92,12 @@ def refuse_outside(
     """Refuse a time before the getaway, or after now. The machine's clock may be a minute slow."""
     if moment < start:
         raise InputError(
-            f"{flag} {_shown(moment)} is {_span(start - moment)} before the getaway started, "
-            f"at {_shown(start)}. Check both times."
+            f"{flag} {clock_time(moment)} is {_span(start - moment)} before the getaway started, "
+            f"at {clock_time(start)}. Check both times."
         )
     if moment - now > (_MINUTE if has_clock else timedelta()):
         raise InputError(
-            f"{flag} {_shown(moment)} has not come yet: it is {_shown(now)} now. "
+            f"{flag} {clock_time(moment)} has not come yet: it is {clock_time(now)} now. "
             "Check the time, or give a later --now."
         )
 
@@ -158,10 +158,6 @@ def _change(start: datetime, until: datetime, zone: tzinfo | None) -> tuple[floa
         if shift:
             return (moment - start).total_seconds(), shift.total_seconds()
     return None
-
-
-def _shown(moment: datetime) -> str:
-    return f"{moment:%H:%M:%S}".removesuffix(":00")
 
 
 def _span(between: timedelta) -> str:

@@ -2,13 +2,13 @@
 
 import difflib
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from roadblock.common import InputError, first_few
+from roadblock.common import InputError, clock_time, first_few, read_value
 from roadblock.control_room import (
     Cars,
     Moment,
@@ -22,7 +22,6 @@ from roadblock.files import digest_of
 from roadblock.incidents._entries import Entry, Fix
 from roadblock.incidents._scene import Scene
 from roadblock.incidents._state import Car, State
-from roadblock.incidents._timeline import clock
 from roadblock.positions import LogOptions, Now
 from roadblock.scenario import At, Station, quantities, with_paths_for
 
@@ -65,7 +64,7 @@ class Desk:
         """Return what is said of a sighting that cannot be true."""
         assert entry.at is not None
         return (
-            f"The sighting at {entry.label}, {clock(entry.at)}, is logged but NOT COUNTED. "
+            f"The sighting at {entry.label}, {clock_time(entry.at)}, is logged but NOT COUNTED. "
             f"{reason} If an earlier event is the wrong one, undo back to that."
         )
 
@@ -83,7 +82,8 @@ class Desk:
         first = began if since is None else self._near(since, "--from")
         if first >= entry.at:
             raise InputError(
-                f"--from {clock(first)} is not before --until {clock(entry.at)}. Check both times."
+                f"--from {clock_time(first)} is not before --until {clock_time(entry.at)}. "
+                "Check both times."
             )
         return entry.model_copy(update={"since": first})
 
@@ -175,13 +175,15 @@ class Desk:
         heading: str | float | None,
         sure: str | float | None,
     ) -> Entry:
-        share = _read(quantities.share, sure, "--sure")
+        share = None if sure is None else read_value("--sure", quantities.share, sure)
         if share is not None and not 0 < share <= 1:
             raise InputError(f'--sure "{sure}" is not a chance above 0. Write one such as 80%.')
         when = self._past(at, "--at" if event == "seen" else "--until")
-        fields = {"heading": _read(quantities.heading, heading, "--heading"), "sure": share}
+        way = None if heading is None else read_value("--heading", quantities.heading, heading)
         since = None if event == "seen" else when
-        entry = self.entry(event, place=_anchored(place), at=when, since=since, **fields)
+        entry = self.entry(
+            event, place=_anchored(place), at=when, since=since, heading=way, sure=share
+        )
         return entry.model_copy(update={"label": self.scene.seen(entry, self.warnings).place.name})
 
     def _listed(
@@ -218,13 +220,6 @@ class Desk:
         moment = self.now if value is None else self._near(value, flag)
         refuse_outside(flag, moment, self.scene.began, self.now, has_clock=self.has_clock)
         return moment
-
-
-def _read(kind: Callable[[object], float], value: object, flag: str) -> float | None:
-    try:
-        return None if value is None else kind(value)
-    except ValueError as error:
-        raise InputError(f"{flag} {error}") from None
 
 
 def _anchored(place: str) -> str:

@@ -178,10 +178,10 @@ def _changes(
 
 
 def _with_situation(result: Result, evidence: Evidence, known: KnownGetaways) -> Result:
-    assert result.situation is not None
+    assert result.situation is not None and result.incident is not None
     seen, reach = tuple(map(_with_its_doubt, evidence.sightings)), []
     for ahead_s in _AHEAD_S if result.network.geometry is not None else ():
-        rows = known.whereabouts(ahead_s)
+        rows = known.whereabouts(ahead_s) if ahead_s else result.incident.whereabouts
         rows = rows[np.argsort(-rows[:, 2])]
         likely = rows[np.cumsum(rows[:, 2]) - rows[:, 2] < rows[:, 2].sum() - (1 - _OUTLINED), :2]
         reach += [Reach(evidence.now_s + ahead_s, likely)] * bool(len(likely))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roadblock.analysis import Result
-from roadblock.common import InputError, Progress, counted, duration, silent
+from roadblock.common import InputError, Progress, clock_time, counted, duration, silent
 from roadblock.control_room import (
     Call,
     Moment,
@@ -23,7 +23,7 @@ from roadblock.incidents._news import Desk, is_drill
 from roadblock.incidents._orders import last_told, planned
 from roadblock.incidents._scene import Scene
 from roadblock.incidents._state import counting
-from roadblock.incidents._timeline import clock, said
+from roadblock.incidents._timeline import said
 from roadblock.planning import Case
 from roadblock.scenario import keys_for
 
@@ -132,7 +132,7 @@ class Room:
                 until = max(asked, entries[0].logged)
                 earlier = [entry for entry in entries if entry.logged <= until]
                 desk.notes[:] = [
-                    f"The log goes on after {clock(until)}. This is how it stood then."
+                    f"The log goes on after {clock_time(until)}. This is how it stood then."
                 ]
                 desk.now = until
                 return self._as_they_stand(scene, earlier, desk)
@@ -204,7 +204,7 @@ class Room:
         """The log's time never runs back past an event, though two operators' clocks may differ."""
         asked, live = self._moment(scene, now), counting(entries)
         moment = max(asked, *(entry.logged for entry in live if entry.event != "orders"))
-        notes = [f"The log has reached {clock(moment)}, so the orders are as of then."] * (
+        notes = [f"The log has reached {clock_time(moment)}, so the orders are as of then."] * (
             moment > asked
         )
         state = scene.state([entry for entry in live if entry.logged <= moment])
@@ -230,6 +230,6 @@ class Room:
 
     def _closed(self, closing: Entry) -> InputError:
         return InputError(
-            f"{self.path} was closed at {clock(closing.logged)}, and nothing was added. Start a "
-            "new log; or, if that was a mistake, run: roadblock incident undo LOG --reopen"
+            f"{self.path} was closed at {clock_time(closing.logged)}, and nothing was added. "
+            "Start a new log; or, if that was a mistake, run: roadblock incident undo LOG --reopen"
         )

@@ -1,12 +1,11 @@
 """A log as people read it: what was said when, and a shading of where he may be."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from roadblock.common import FloatArray, compass_point, counted, percent
+from roadblock.common import FloatArray, clock_time, compass_point, counted, percent
 from roadblock.incidents._entries import Entry
 from roadblock.incidents._state import counting
 from roadblock.network import projected, unprojected
@@ -14,14 +13,9 @@ from roadblock.network import projected, unprojected
 _SQUARE_M, _FAINT = 120.0, 2e-4
 
 
-def clock(moment: datetime) -> str:
-    """Return a time of day, with no seconds if they are 0."""
-    return f"{moment:%H:%M:%S}".removesuffix(":00")
-
-
 def said(entry: Entry) -> str:
     """Return an event in words, with no full stop."""
-    at, since = (clock(each or entry.logged) for each in (entry.at, entry.since))
+    at, since = (clock_time(each or entry.logged) for each in (entry.at, entry.since))
     spot = f"{entry.label or entry.place}"
     spot += "" if entry.heading is None else f", heading {compass_point(entry.heading)}"
     sure = "" if entry.sure in (None, 1) else f" ({percent(entry.sure or 0, 0)} sure)"

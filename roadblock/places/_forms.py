@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from roadblock.common import InputError, IntArray, Progress
+from roadblock.common import InputError, IntArray, Progress, read_value
 from roadblock.files import Unreadable, cached_reply, digest_of
 from roadblock.network import Network, StreetPoint, geometry_of, projected, unprojected
 from roadblock.places._addresses import AddressBook
@@ -148,10 +148,7 @@ class Forms:
         if at is None:
             raise InputError(f"{feature.where} has no position. Give it one, or remove it.")
         where = f'{feature.where} "{at}"'
-        try:
-            form = grammar.parse_place(str(at))
-        except ValueError as error:
-            raise InputError(f"{where} {error}") from None
+        form = read_value(where, grammar.parse_place, str(at))
         if isinstance(form, grammar.File | grammar.Tag | grammar.Exits | grammar.Beyond):
             raise InputError(f"{where} stands for many places. Write it in the scenario itself.")
         for match in self.matches(form, where):

@@ -14,6 +14,7 @@ from roadblock.common import (
     IntArray,
     Progress,
     StepCache,
+    read_value,
     silent,
     written_distance,
 )
@@ -69,10 +70,7 @@ class _Found:
 
 
 def _form(place: At, where: str) -> grammar.Form:
-    try:
-        return grammar.parse_place(place.at)
-    except ValueError as error:
-        raise InputError(f"{where} {error}") from None
+    return read_value(where, grammar.parse_place, place.at)
 
 
 def locate(scenario: Scenario, network: Network, *, progress: Progress = silent) -> Places:
@@ -186,17 +184,16 @@ class Locator:
             return [Closed(place.name or name, np.unique(streets), police_pass)]
         finder = self._cache.run(SiteFinder, self.network, SITE_KINDS["street"])
         entry, found, missed = self._entry(place, where), [], []
+        labels = Labels(self.network)
         for match in entry.matches:
             try:
                 streets = finder.streets_shut_by(match)
             except OffMap as fault:
                 missed.append(fault)
                 continue
-            labels = (
-                Labels(self.network).street(arc) for arc in self.network.street_arc[streets[:3]]
-            )
+            first = map(labels.street, self.network.street_arc[streets[:3]])
             more = f"; and {len(streets) - 3:,} more" * (len(streets) > 3)
-            label = place.name or match.name or "; ".join(labels) + more
+            label = place.name or match.name or "; ".join(first) + more
             found.append(Closed(label, streets, police_pass))
         entry.report_missed(missed, "touch no street", self.finder)
         return found

@@ -22,9 +22,8 @@ class Reading:
     """The rules to read by, the area to cut to, and the remarks made so far."""
 
     def __init__(self, settings: NetworkSettings, area: Area | None) -> None:
-        speeds = {name.lower(): kph for name, kph in settings.speeds.items()}
         self.settings, self.area = settings, area
-        self.rules = Rules(speeds, settings.service_roads, bool(settings.strict_access))
+        self.rules = Rules.of(settings)
         self.remarks = Remarks()
 
     def warn_of_idle_keys(self, idle: Sequence[str]) -> None:

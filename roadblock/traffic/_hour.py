@@ -1,6 +1,6 @@
 """What `traffic.when` and `traffic.profile` do to a network."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -62,10 +62,9 @@ def _by_the_tags(scenario: Scenario, network: Network, when: When, hour: Hour) -
     """Apply the road rules again to the features that have conditional tags, and say how."""
     if not network.timed_tags:
         return "the street data has no rules by the hour"
-    geometry, settings = geometry_of(network), scenario.network
+    geometry = geometry_of(network)
     clock = clock_at(when, float(geometry.lat[0]), float(geometry.lon[0]))
-    speeds = {name.lower(): kph for name, kph in settings.speeds.items()}
-    rules = Rules(speeds, settings.service_roads, schema=network.standard_classes)
+    rules = replace(Rules.of(scenario.network), schema=network.standard_classes)
     features = np.concatenate([own for _, own in network.timed_tags])
     kind = np.zeros(features.max() + 1, dtype=np.int64)
     changes, doubts = [], []

@@ -36,11 +36,7 @@ class Path:
 
     def total(self, per_edge: FloatArray, positions: FloatArray) -> FloatArray:
         """Return a graph's metres, seconds or the like from the first fix to some positions."""
-        return self.summed(per_edge[self.edges], positions)
-
-    def summed(self, per_place: FloatArray, positions: FloatArray) -> FloatArray:
-        """As `total`, for an amount that is given for each of `edges`, whole."""
-        sums = np.append(0, np.cumsum(per_place * np.diff(self.spans)[:, 0].clip(min=0)))
+        sums = np.append(0, np.cumsum(per_edge[self.edges] * np.diff(self.spans)[:, 0].clip(min=0)))
         ends = np.arange(len(sums))
         return np.asarray(
             np.interp(positions, ends, sums) - np.interp(self.position[0], ends, sums)

@@ -1,7 +1,6 @@
 """The land round a map's streets, with every bay of a ragged edge."""
 
 import numpy as np
-from scipy import ndimage
 
 from roadblock.common import FloatArray, IntArray, runs
 from roadblock.network import Network, geometry_of, projected, street_segments
@@ -14,6 +13,8 @@ class Outside:
     """All that a disc can reach from far away, without touching a street on land."""
 
     def __init__(self, network: Network) -> None:
+        from scipy import ndimage  # slow to import, and most plans have no exits
+
         self._geometry = geometry = geometry_of(network)
         first = street_segments(network, np.flatnonzero(~network.is_class("ferry")))[0]
         start, end = (self._flat(geometry.points[at]) for at in (first, first + 1))

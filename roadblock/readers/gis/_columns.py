@@ -61,7 +61,7 @@ _OTHER_TAG = re.compile(r'"([\w:]+)"=>"((?:[^"\\]|\\.)*)"')
 _STRUCTURES = {"bridge": "bridge|overpass|flyover|viaduct", "tunnel": "tunnel|underpass"}
 _STRAY_SHARE = 0.01
 
-# Why a row is left out, its speeds, whether they are assumed, its flags, class and level.
+# Why a row is left out, its speeds, if they are assumed, its flags, class, level and timed tags.
 _Verdict = tuple[str | None, list[float], bool, tuple[int, int, int], str, str, TimedTags]
 
 

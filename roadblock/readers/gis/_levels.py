@@ -9,10 +9,10 @@ from roadblock.files import GisLayer, as_numbers
 from roadblock.network import Shapes
 from roadblock.readers.gis._class_codes import plain_heading
 from roadblock.readers.gis._joins import TOLERANCE_M
+from roadblock.readers.streets import SAYS_NO
 
 LEVEL_M = 1000.0  # keeps ends on different levels far beyond the tolerance
 NOT_BUILT = "not built, or gone"
-NO = {"", "0", "no", "n", "f", "false"}
 _UNBUILT = re.compile(
     r"\b(propos\w*|plann\w*|paper|future|platted|pending|prelim\w*|dedicated only|mapped only"
     r"|(un|not |non|never )(built|constructed|opened|open|developed|existent|existing)"
@@ -31,9 +31,9 @@ def is_unbuilt(layer: GisLayer, column: str | None) -> list[bool]:
 
     def rules_out(text: str) -> bool:
         words = " ".join(re.findall(r"[^\W_]+", text.lower()))
-        if words in NO - {""} or words in ("1", "yes", "y", "t", "true"):
+        if words in SAYS_NO - {""} or words in ("1", "yes", "y", "t", "true"):
             means_built = re.fullmatch("(is)?(built|constructed)", heading)
-            return bool(means_built) if words in NO else heading.startswith("paper")
+            return bool(means_built) if words in SAYS_NO else heading.startswith("paper")
         return bool(_UNBUILT.search(words) and not _BUILT.match(words))
 
     verdicts = {text: rules_out(text) for text in set(texts)}
@@ -45,7 +45,7 @@ def level_of(tags: dict[str, str]) -> str:
     layer = tags.get("layer", "")
     if re.fullmatch(r"-?[1-5]", layer):  # from CAD, "layer" is any name
         return layer
-    raised, sunk = (tags.get(key, "") not in NO for key in ("bridge", "tunnel"))
+    raised, sunk = (tags.get(key, "") not in SAYS_NO for key in ("bridge", "tunnel"))
     return "1" if raised else "-1" if sunk else ""
 
 

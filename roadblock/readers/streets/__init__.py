@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         CLOSED_ROAD,
         NO_ROAD,
         RULE_KEYS,
+        SAYS_NO,
         SERVICE_ROAD,
         Road,
         Rules,

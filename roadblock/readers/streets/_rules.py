@@ -30,13 +30,14 @@ from roadblock.readers.streets._permissions import (
     road_class,
 )
 from roadblock.readers.streets._streets import Remarks, TimedTags
+from roadblock.scenario import NetworkSettings
 
 NO_ROAD = "not for cars"
 CLOSED_ROAD = "private or closed"
 SERVICE_ROAD = "of the service class (network.service_roads = true keeps most)"
 _SWITCHED_OFF = "of a class with a speed of 0"
 _CLOSED_SERVICES = {"emergency_access", "parking", "parking_aisle", "private"}
-_NO = {"", "0", "no", "n", "f", "false"}
+SAYS_NO = {"", "0", "no", "n", "f", "false"}
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+(?:\.\d+)?)(?::(\d+))?")
 _WITH_UNITS = re.compile(r"(?:pt)?(?:(\d+) ?h[a-z]*)? ?(?:(\d+) ?m[a-z]*)? ?(?:(\d+) ?s[a-z]*)?")
 
@@ -79,6 +80,12 @@ class Rules:
     left_out: Counter[str] = field(default_factory=Counter)
     switched_off: set[str] = field(default_factory=set)  # the classes met that have a speed of 0
     schema: dict[str, str] = field(default_factory=dict)  # what a layer's own codes stand for
+
+    @classmethod
+    def of(cls, settings: NetworkSettings) -> "Rules":
+        """Return the rules of a scenario's `[network]`."""
+        speeds = {name.lower(): kph for name, kph in settings.speeds.items()}
+        return cls(speeds, settings.service_roads, bool(settings.strict_access))
 
     def standard(self, highway: str) -> str:
         """Return OpenStreetMap's class for a class of the data, if it has a known one."""
@@ -184,7 +191,7 @@ class Rules:
 
 def flags_from_tags(tags: Tags) -> int:
     """Return the `Flag`s of a road."""
-    tunnel, bridge = (tags.get(key, "").lower() not in _NO for key in ("tunnel", "bridge"))
+    tunnel, bridge = (tags.get(key, "").lower() not in SAYS_NO for key in ("tunnel", "bridge"))
     circles = tags.get("junction") in ("roundabout", "circular")
     structure = Flag.TUNNEL * tunnel | Flag.BRIDGE * bridge | Flag.ROUNDABOUT * circles
     return structure | Flag.PART_TIME * changes_with_time(tags)
