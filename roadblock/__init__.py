@@ -15,9 +15,12 @@ if TYPE_CHECKING:
         Interdiction,
         MatrixProblem,
         Plan,
+        Roster,
+        cordon,
         dispatch,
         evaluate,
         plan,
+        roster,
     )
     from roadblock.scenario import Scenario
 else:
@@ -30,10 +33,13 @@ __all__ = [
     "MatrixProblem",
     "Plan",
     "RoadblockError",
+    "Roster",
     "Scenario",
+    "cordon",
     "dispatch",
     "evaluate",
     "plan",
+    "roster",
 ]
 
 

@@ -13,8 +13,8 @@ PACKAGE = Path(__file__).parent.parent / "roadblock"
 # Each may import only those before it.
 FLOW = (
     "common files scenario network readers positions traffic places trips problem markov solve "
-    "evasion response evidence model analysis learning report planning control_room incidents "
-    "planner sweep app qgis_plugin cli __main__"
+    "evasion response evidence model informed analysis learning report planning control_room "
+    "incidents planner sweep app qgis_plugin cli __main__"
 )
 ORDER = FLOW.split()
 GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "evasion", "response", "model")

@@ -20,7 +20,9 @@ BANK, PORT, NORTH, VALLEY = "node:26152", "node:65060", "node:76950", "node:7920
 STATION, PATROL = "node:47625", "node:77637"
 TRIP = {"sources": BANK, "havens": [{"at": PORT, "weight": 2}, NORTH, VALLEY]}
 CLOCK = {"delay": 120, "setup": 30, "stations": [{"at": STATION, "cars": 1}, {"at": PATROL}]}
-DEVICES = [{"name": "Camera", "efficiency": 0.4}, {"name": "Car", "efficiency": 0.9, "cost": 2.5}]
+# The releases counted a sighting as a capture. docs/upgrading.md says how to have that again.
+CAMERA = {"name": "Camera", "efficiency": 0.4, "sees": False}
+DEVICES = [CAMERA, {"name": "Car", "efficiency": 0.9, "cost": 2.5}]
 CASES = {
     "direct": {"evaders": [TRIP]},
     "nearest": {"evaders": [TRIP | {"haven_choice": "nearest"}], "roadblocks": {"on": "junction"}},

@@ -6,12 +6,14 @@ from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
     from roadblock.analysis._assemble import Choice, assemble
+    from roadblock.analysis._cordon import with_cordon
     from roadblock.analysis._recorded import recorded, recorded_getaways
     from roadblock.analysis._remarks import assumptions, shortfalls
     from roadblock.analysis._result import (
         Change,
+        Cordon,
         Drive,
-        OpenRoute,
+        Gap,
         PartFlow,
         PlaceResult,
         Reach,
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
         TurnOff,
         Way,
     )
+    from roadblock.analysis._roster import Calendar, RosterResult, Shift, roster_result
     from roadblock.analysis._safety_cost import cost_of_safety
     from roadblock.analysis._since_saved import changes_since_saved
     from roadblock.analysis._stress import simulated, stressed

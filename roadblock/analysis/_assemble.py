@@ -11,6 +11,7 @@ from roadblock.analysis._drives import drives, with_optional
 from roadblock.analysis._evaders import evader_results
 from roadblock.analysis._likely import with_ranges
 from roadblock.analysis._neighbours import doubled_up, told_apart
+from roadblock.analysis._posts import closed_arcs, described
 from roadblock.analysis._reliance import posts_on_closed_streets, reliances
 from roadblock.analysis._remarks import (
     assumptions,
@@ -22,12 +23,15 @@ from roadblock.analysis._result import PartFlow, Result, Roadblock
 from roadblock.analysis._situation import situation, start_s
 from roadblock.analysis._survey import labels_for
 from roadblock.analysis._turn_offs import turn_offs
-from roadblock.common import FloatArray, IntArray, compass_point, probability, time_of_day
+from roadblock.common import (
+    BoolArray,
+    FloatArray,
+    probability,
+    time_of_day,
+)
 from roadblock.evasion import Avoidance, Score
-from roadblock.model import NO_DEVICE, Model, Problem
-from roadblock.network import Labels, bearing, points_along
+from roadblock.model import Model, Problem
 from roadblock.places import Located
-from roadblock.response import FAST_KPH, NO_STATION, arc_speeds_kph, hazards_at
 from roadblock.solve import Solution
 
 if TYPE_CHECKING:
@@ -62,11 +66,11 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
     ranks, reacts = ranks or range(1, len(chosen) + 1), model.scenario.reaction is not None
     avoidance = tally.avoidance or Avoidance(probability(cumulative[-1]), [], np.empty(0))
     roadblocks, closed, spans, labels = [], [], {}, labels_for(model.network, model.places)
+    sees, seen = _sightings(problem, chosen, tally.captured)
     for count, candidate in enumerate(chosen, start=1):
         rank = ranks[count - 1]
         arcs = model.sites.arcs_of(problem.candidates.site[candidate])
-        legal = arcs[~model.arcs.is_wrong_way[arcs]]
-        closed.append(np.sort(model.arcs.legal[legal]))
+        closed.append(closed_arcs(problem, candidate))
         if not model.sites.kind.at_junction:
             segments, part = model.arcs.segments, model.arcs.segment[arcs[0]]
             spans[rank] = float(segments.start[part]), float(segments.end[part])
@@ -75,15 +79,13 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
         roadblocks.append(
             Roadblock(
                 rank=rank,
-                arcs=[model.network.arc_id(arc) for arc in closed[-1]],
                 capture_probability=probability(tally.captured[arcs].sum()),
                 marginal_gain=_change(cumulative[count] - cumulative[count - 1]),
                 cumulative_probability=probability(cumulative[count]),
                 loss_if_removed=_change(cumulative[-1] - without),
                 avoided_probability=probability(avoided) if reacts else None,
-                **_where(model, labels, arcs, tally.flow_after),
-                **_roadside(model, legal),
-                **_what(problem, candidate, tally.flow_after),
+                sighting_probability=probability(seen[arcs].sum()) if sees[count - 1] else None,
+                **described(problem, candidate, labels, tally.flow_after),
                 **_when(problem, score, candidate),
             )
         )
@@ -100,6 +102,7 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
         budget=choice.budget,
         cost=problem.candidates.spent(chosen),
         capture_probability=capture,
+        sighting_probability=probability(seen.sum()) if sees.any() else None,
         stranded_probability=stranded,
         unstoppable_probability=probability(round(1 - stranded - stoppable, 10)),
         upper_bound=max(min(solution.upper_bound, 1 - stranded), capture),
@@ -150,74 +153,31 @@ def _change(difference: float) -> float:
     return difference if difference < -_ROUNDING else probability(difference)
 
 
-def _where(model: Model, labels: Labels, arcs: IntArray, flow: FloatArray) -> dict:
-    network, geometry, drivable = model.network, model.network.geometry, model.arcs
-    kind = model.sites.kind
-    legal = arcs[~drivable.is_wrong_way[arcs]]
-    first, node = int(drivable.legal[legal].min()), int(drivable.head[legal[0]])
-    share = float(drivable.segments.post[drivable.segment[legal[0]]])
-    label = (
-        labels.junction(node)
-        if kind.at_junction
-        else labels.street(first, share, one_direction=kind.is_directed)
-    )
-    if geometry is None:
-        return {"label": label, "lat": None, "lon": None, "facing_deg": None}
-    facing = legal if kind.at_junction else arcs
-    busiest = facing[flow[facing].argmax()]
-    street = int(network.street[drivable.legal[busiest]])
-    backward = bool(drivable.backward[busiest])
-    if kind.at_junction:
-        lon, lat, share = geometry.lon[node], geometry.lat[node], float(not backward)
-    else:
-        ((lon, lat),) = points_along(network, [street], share)
-    degrees = round(bearing(network, street, share, backward=not backward)) % 360
-    position = {"lat": float(lat), "lon": float(lon)}
-    return {"label": label, "facing_deg": degrees, "heading": compass_point(degrees)} | position
-
-
-def _roadside(model: Model, legal: IntArray) -> dict:
-    if (roadside := model.sites.roadside) is None:
-        return {}
-    ((lon, lat),) = roadside.points(legal[:1])
-    return {
-        "town": roadside.surroundings.town_at(lon, lat),
-        "lanes": int(roadside.lanes(legal).max()) or None,
-        "speed_limit_kph": int(roadside.limit_kph(legal).max()) or None,
-        "hazards": hazards_at(roadside, legal, model.scenario.roadblocks),
-    }
-
-
-def _what(problem: Problem, candidate: int, flow: FloatArray) -> dict:
-    model = problem.model
-    closes, device = problem.candidates.closes[[candidate]], problem.device[candidate]
-    kph = arc_speeds_kph(model.network, model.arcs.legal[closes.indices]).max()
-    is_seen = device != NO_DEVICE and model.scenario.roadblocks.devices[device].only_sees
-    needs_warning = bool(kph >= FAST_KPH and problem.candidates.free[candidate] and not is_seen)
-    return {
-        "advance_warning": needs_warning if model.policy.advance_warning else None,
-        # Arcs of one site can differ; the one that most evaders take speaks for it.
-        "efficiency": float(closes.data[flow[closes.indices].argmax()]),
-        "cost": float(problem.candidates.cost[candidate]),
-        "device": None if device == NO_DEVICE else model.scenario.roadblocks.devices[device].name,
-        "fixed": not problem.candidates.free[candidate],
-    }
+def _sightings(
+    problem: Problem, chosen: list[int], captured: FloatArray
+) -> tuple[BoolArray, FloatArray]:
+    """Say which posts of a plan are cameras, and give the share first seen on each arc."""
+    model, candidates = problem.model, problem.candidates
+    if model.scenario.roadblocks.only_sees:
+        return np.ones(len(chosen), dtype=bool), captured
+    sees = model.is_camera(candidates.site[chosen], problem.device[chosen])
+    return sees, model.threat.score(
+        candidates.seeing(), chosen
+    ).tally().captured if sees.any() else captured
 
 
 def _when(problem: Problem, score: Score, candidate: int) -> dict:
     if (model := problem.model).response is None:
-        return {"ready_s": None, "margin_s": None, "station": None}
+        return {"margin_s": None}
     ready, timing = float(problem.candidates.ready[candidate]), score.timing(candidate)
     margin, last_s = timing.deadline - ready, max(timing.last_s or 0, ready + 60)
     is_held = timing.last_s is not None and np.isfinite(last_s)
-    station, start = problem.station[candidate], start_s(model)
+    start = start_s(model)
     return {
         "ready_at": None if start is None or ready == np.inf else time_of_day(start + ready),
-        "ready_s": ready if np.isfinite(ready) else None,
         "margin_s": round(margin, 6) if np.isfinite(margin) else None,
         "on_time_probability": timing.on_time,
         "hold_until_s": 60.0 * math.ceil(last_s / 60) if is_held else None,
-        "station": None if station == NO_STATION else model.places.stations[station].name,
     }
 
 

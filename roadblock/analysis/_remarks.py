@@ -31,12 +31,15 @@ def assumptions(model: Model) -> list[str]:
     """Return what a reader must know to trust the figures."""
     settings = model.scenario.roadblocks
     stops = "Each pass is stopped with the efficiency of its roadblock."
-    if seeing := [device.name for device in settings.devices if device.only_sees]:
+    if settings.only_sees:
         stops = "Each pass is seen with the efficiency of its device, and nobody is stopped."
-        if len(seeing) < len(settings.devices):
-            stops = f"A pass that is only seen ({', '.join(seeing)}) counts as one that is stopped."
     if not settings.devices and not (model.sites.efficiency >= 0).any():
         stops = f"A roadblock stops {100 * settings.efficiency:g}% of the evaders who pass it."
+    cameras = [each.only_sees for each in settings.devices] + [
+        each.only_sees for each in settings.fixed
+    ]
+    if any(cameras) and not settings.only_sees:
+        stops += " Cameras stop nobody: what they see is a figure of its own."
     alike: dict[str, list[str]] = {}
     for evader in model.evaders:
         alike.setdefault(_driving(evader), []).append(evader.trips.name)

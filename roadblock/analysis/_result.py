@@ -6,6 +6,7 @@ from typing import Any
 
 from roadblock.common import FloatArray, IntArray
 from roadblock.evasion import Sampling
+from roadblock.informed import OpenRoute, Ring
 from roadblock.network import Network
 from roadblock.places import Closed, Located, Seen
 from roadblock.scenario import Scenario
@@ -44,6 +45,7 @@ class Roadblock:
     hold_until_s: float | None = None  # with a true clock only
     optional: bool = False  # it adds little for a long drive
     rests_on_guess: bool | None = None  # its captures hang on drivers' habits; None with none
+    sighting_probability: float | None = None  # the share first seen here; None but for a camera
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,19 +157,6 @@ class EvaderResult:
     sources: list[PlaceResult] = field(default_factory=list)
 
 
-@dataclass(frozen=True, eq=False)
-class OpenRoute:
-    """The least risky route left to a driver who knows the plan."""
-
-    source: str
-    haven: str
-    weight: float  # the share of all evaders who make this trip
-    capture_probability: float
-    seconds: float
-    extra_s: float  # over the fastest route
-    line: FloatArray | None  # (lon, lat) rows; None with no map or no drive; not in plan.json
-
-
 @dataclass(frozen=True)
 class PartFlow:
     """The expected passes, in both directions, of one segment of a street that is cut."""
@@ -204,6 +193,34 @@ class Stress:
     wary_double_sight: float | None = None
     wary_against_traffic: float | None = None  # he would turn round on a one-way street too
     wary_sight_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A post that a cordon needs, and cannot have."""
+
+    label: str
+    lat: float | None
+    lon: float | None
+    cause: str  # "late", "no car" or "budget"
+    late_s: float | None
+    station: str | None  # the one that would man it
+
+
+@dataclass(frozen=True, eq=False)
+class Cordon:
+    """Whether a plan leaves a way out. docs/outputs.md says what each field means."""
+
+    sealed: bool
+    posts_needed: int
+    cost_needed: float
+    least_cost: float
+    spare_s: float | None
+    delay_needed_s: float | None
+    cars_needed: dict[str, int]
+    ways_without_site: int
+    gaps: list[Gap]
+    rings: list[Ring]
 
 
 @dataclass(frozen=True)
@@ -291,5 +308,9 @@ class Result:
     unwary_probability: float | None = None  # if nobody reacts; None with no `[reaction]`
     likely_range: tuple[float, float] | None = None  # of its figure; None with no habits
     unwary_range: tuple[float, float] | None = None  # the same, of `unwary_probability`
+    sighting_probability: float | None = None  # by its cameras; None with none
+    informed_probability: float | None = None  # of a plan that was made for a driver who knows it
+    open_routes: list[OpenRoute] = field(default_factory=list)  # those left to him, to be drawn
+    cordon: Cordon | None = None
     closures: list[Closed] = field(default_factory=list)
     turn_offs: list[TurnOff] = field(default_factory=list)  # by rank, the likeliest first

@@ -7,11 +7,11 @@ from typing import cast
 import numpy as np
 
 from roadblock.analysis._erring import against_erring
-from roadblock.analysis._informed import open_routes
 from roadblock.analysis._result import Simulation, Stress
 from roadblock.common import InputError, Progress, silent
 from roadblock.evasion import DrawnGetaways, SampledThreat
 from roadblock.evasion.drivers import evenly
+from roadblock.informed import informed_probability, open_routes
 from roadblock.model import Problem
 from roadblock.problem import Chosen
 from roadblock.scenario import Reaction
@@ -27,14 +27,13 @@ def stressed(problem: Problem, chosen: Chosen, progress: Progress) -> Stress:
     if problem.model.response is not None:
         delayed = replace(candidates, ready=candidates.ready + _LATER_S * candidates.free)
         later = replace(problem, candidates=delayed).capture(chosen)
-    progress("Finding the routes that the plan leaves open")
-    routes = open_routes(problem, chosen)
+    routes = open_routes(problem, chosen, progress)
     weights = np.array([route.weight for route in routes])
     return Stress(
         errs_more=errs_more,
         errs_more_detour=detour,
         alarm_later=later,
-        informed=min(float(weights @ [route.capture_probability for route in routes]), 1.0),
+        informed=informed_probability(routes),
         informed_extra_s=float(np.average([route.extra_s for route in routes], weights=weights)),
         routes=routes,
         **_against_wary(problem, chosen, progress),

@@ -16,6 +16,7 @@ _KINDS = {
     grammar.ArcId: "street",
     grammar.Beyond: "far",
     grammar.Exits: "far",
+    grammar.Anywhere: "many",
 }
 
 

@@ -52,7 +52,11 @@ def shown(step: Step, desk: Desk) -> dict[str, Any]:
             | street
             | {"id": entry.id, "role": entry.role, "spots": desk.finder.spots(at) if at else []}
             | {"beyond": form.metres if isinstance(form, grammar.Beyond) else None}
-            | {"is_many": isinstance(form, grammar.Tag | grammar.File | grammar.StreetName)}
+            | {
+                "is_many": isinstance(
+                    form, grammar.Tag | grammar.File | grammar.StreetName | grammar.Anywhere
+                )
+            }
             | {"drivers": whose if len(whose) < len(drivers) else []}
         )
     return {

@@ -7,7 +7,16 @@ import sys
 
 import typer
 
-from roadblock.cli import _commands, _console, _dispatch, _incident, _learn, _serve, _sweep
+from roadblock.cli import (
+    _commands,
+    _console,
+    _dispatch,
+    _incident,
+    _informed,
+    _learn,
+    _serve,
+    _sweep,
+)
 from roadblock.common import InputError, RoadblockError
 
 app = typer.Typer(
@@ -26,6 +35,8 @@ for _command in (
     _commands.plan,
     _commands.evaluate,
     _dispatch.dispatch,
+    _informed.cordon,
+    _informed.roster,
     _sweep.sweep,
     _learn.learn,
     _commands.qgis_plugin,

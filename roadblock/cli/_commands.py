@@ -1,5 +1,6 @@
 """The commands that work on one scenario, and those that write a file to start from."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,7 +34,7 @@ def demo(
 ) -> None:
     """Plan an invented robbery in the bundled city. Needs no network."""
     search = flags.search_from_flags(method, gap, time_limit)
-    scenario = _scenario(
+    scenario = flags.scenario(
         demo_file(),
         budget=budget,
         target=target,
@@ -73,7 +74,7 @@ def check(
     streets_alone = file is None and bool(network or place) and not sources and not havens
     if streets_alone:  # a scenario needs places, but these are never looked for
         sources, havens = ["node:1"], ["node:2"]
-    scenario = _scenario(
+    scenario = flags.scenario(
         file,
         network,
         place,
@@ -123,6 +124,9 @@ def plan(
     method: flags.Method = "best",
     gap: flags.Gap = None,
     time_limit: flags.TimeLimit = None,
+    informed: Annotated[
+        bool, Option("--informed", help="Plan for a driver who has learnt where the posts are.")
+    ] = False,
     preset: flags.Preset = None,
     when: flags.DayAndTime = None,
     closed: flags.Closed = None,
@@ -132,8 +136,8 @@ def plan(
     as_json: flags.Json = False,
 ) -> None:
     """Place the roadblocks, and write plan.json, plan.gpkg and map.html."""
-    search = flags.search_from_flags(method, gap, time_limit)
-    scenario = _scenario(
+    search = replace(flags.search_from_flags(method, gap, time_limit), informed=informed)
+    scenario = flags.scenario(
         file, network, place, sources, havens, budget, target, settings, preset, when, closed
     )
     _plan(scenario, search, out, formats, as_json)
@@ -167,10 +171,7 @@ def evaluate(
     when: flags.DayAndTime = None,
     closed: flags.Closed = None,
     settings: flags.Settings = None,
-    out: Annotated[
-        Path | None,
-        Option(metavar="DIR", help="Where to write.  [default: maps/<scenario's name>/evaluation]"),
-    ] = None,
+    out: Annotated[Path | None, flags.folder("evaluation")] = None,
     formats: flags.Formats = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -179,7 +180,7 @@ def evaluate(
     if len(before) > 1:
         raise InputError(f"{len(files)} files were named. Name a scenario, and then one plan.")
     file = before[0] if before else None
-    scenario = _scenario(
+    scenario = flags.scenario(
         file, network, place, sources, havens, budget, None, settings, preset, when, closed
     )
     extra = flags.formats_from_flags(formats)
@@ -252,36 +253,6 @@ def demo_file() -> Path:
     return installed if installed.exists() else _PACKAGE.parent / "scenarios" / "demo.toml"
 
 
-def _scenario(
-    file: Path | None,
-    network: Path | None = None,
-    place: str | None = None,
-    sources: list[str] | None = None,
-    havens: list[str] | None = None,
-    budget: str | None = None,
-    target: str | None = None,
-    settings: list[str] | None = None,
-    preset: str | None = None,
-    when: str | None = None,
-    closed: list[str] | None = None,
-) -> "Scenario":
-    from roadblock.scenario import scenario_from_flags
-
-    return scenario_from_flags(
-        file,
-        network=network,
-        place=place,
-        sources=sources or [],
-        havens=havens or [],
-        budget=budget,
-        target=target,
-        settings=settings or [],
-        preset=preset,
-        when=when,
-        closed=closed or [],
-    )
-
-
 def _plan(
     scenario: "Scenario", search: Search, out: Path | None, formats: list[str] | None, as_json: bool
 ) -> None:
@@ -315,8 +286,7 @@ def deliver(
         from roadblock.report import plan_text
 
         console.show(plan_text(result))
-    console.warn(result.warnings)
-    tell = console.note if as_json else console.say
-    tell(f"Wrote {', '.join(path.name for path in paths)} to {folder}")
+    console.wrote(paths, folder, result.warnings, as_json)
     if result.network.geometry is None:
+        tell = console.note if as_json else console.say
         tell("The network has no coordinates, so there is no map and no GeoPackage.")

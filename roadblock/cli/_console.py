@@ -9,6 +9,7 @@ import textwrap
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from roadblock.files import printable
@@ -59,6 +60,12 @@ def note(text: str) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         note(f"Warning: {warning}")
+
+
+def wrote(paths: Iterable[Path], folder: Path, warnings: Iterable[str], as_json: bool) -> None:
+    """End a run with its warnings and its files. With `as_json`, standard output is taken."""
+    warn(warnings)
+    (note if as_json else say)(f"Wrote {', '.join(path.name for path in paths)} to {folder}")
 
 
 def fail(message: str) -> None:

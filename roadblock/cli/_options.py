@@ -1,7 +1,7 @@
 """The flags that several commands share, and what they mean."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,6 +9,9 @@ from roadblock.common import InputError, read_value
 from roadblock.files import safe_name
 from roadblock.scenario import quantities
 from roadblock.solve import DEFAULT_TIME_LIMIT, METHODS, Search
+
+if TYPE_CHECKING:
+    from roadblock.scenario import Scenario
 
 MaybeScenarioFile = Annotated[
     Path | None, Argument(metavar="[SCENARIO]", help="A scenario file. Flags override it.")
@@ -80,6 +83,9 @@ Formats = Annotated[
         help="Also write the posts as csv, geojson or gpx; or the scenario as toml.",
     ),
 ]
+ScenarioFormat = Annotated[
+    list[str] | None, Option("--format", metavar="toml", help="Also write the scenario.")
+]
 Columns = Annotated[
     list[str] | None,
     Option("--column", metavar="ROLE=HEADING", help='Which column is which, such as "id=Plate".'),
@@ -89,6 +95,37 @@ Timezone = Annotated[
     Option("--timezone", metavar="ZONE", help="That of local times, such as Europe/Lisbon."),
 ]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
+
+
+def scenario(
+    file: Path | None,
+    network: Path | None = None,
+    place: str | None = None,
+    sources: list[str] | None = None,
+    havens: list[str] | None = None,
+    budget: str | None = None,
+    target: str | None = None,
+    settings: list[str] | None = None,
+    preset: str | None = None,
+    when: str | None = None,
+    closed: list[str] | None = None,
+) -> "Scenario":
+    """Return a scenario's file with the flags laid over it."""
+    from roadblock.scenario import scenario_from_flags
+
+    return scenario_from_flags(
+        file,
+        network=network,
+        place=place,
+        sources=sources or [],
+        havens=havens or [],
+        budget=budget,
+        target=target,
+        settings=settings or [],
+        preset=preset,
+        when=when,
+        closed=closed or [],
+    )
 
 
 def search_from_flags(method: str, gap: str | None, time_limit: str | None) -> Search:
@@ -118,9 +155,21 @@ def formats_from_flags(flags: list[str] | None) -> list[str]:
     return names
 
 
+def wants_scenario(flags: list[str] | None) -> bool:
+    """Say whether `--format` asks for the scenario, of a command that has no other format."""
+    if others := set(formats_from_flags(flags)) - {"toml"}:
+        raise InputError(f'--format "{min(others)}" is for one plan. Here it takes only toml.')
+    return bool(flags)
+
+
 def default_folder(name: str) -> Path:
     """Return `maps/<name>`."""
     return Path("maps") / safe_name(name)
+
+
+def folder(name: str) -> Any:
+    """Return `--out`, for a command that writes into a folder of its own."""
+    return text("DIR", f"Where to write.  [default: maps/<scenario's name>/{name}]")
 
 
 def text(metavar: str, about: str, *names: str) -> Any:

@@ -49,10 +49,7 @@ def sweep(
     ] = None,
     closed: flags.Closed = None,
     settings: flags.Settings = None,
-    out: Annotated[
-        Path | None,
-        Option(metavar="DIR", help="Where to write.  [default: maps/<scenario's name>/sweep]"),
-    ] = None,
+    out: Annotated[Path | None, flags.folder("sweep")] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Make many plans, and write sweep.csv, sweep.gpkg and sweep.html."""

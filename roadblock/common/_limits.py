@@ -17,3 +17,5 @@ MAX_PAPER_MIP_MOVES = 100_000
 MAX_TRIPS = 100_000
 MAX_FIXES = 3_000_000
 MAX_TRIPS_MB = 250  # unpacked
+MAX_ESCAPE_EDGES = 10_000_000  # for a cordon or a roster: sources times the arcs that each may use
+MAX_SHIFTS = 5_000

@@ -44,8 +44,7 @@ def dispatched(
         notes.append(told)
     draft.put("--cars", "response.stations", [car.model_dump() for car in cars])
     draft.put("--cars", "budget", len(cars))
-    devices = case.scenario.roadblocks.devices
-    if not (devices and all(device.only_sees for device in devices)):  # or it is a plan to see him
+    if not case.scenario.roadblocks.only_sees:  # or it is a plan to see him
         notes += without_cameras(draft, case.scenario)
     case = case.revised(draft.scenario())
     ready = keeping.manned(case, kept, times) if kept else {}

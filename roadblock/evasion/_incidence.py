@@ -1,5 +1,6 @@
 """From the edges that drivers choose among to the posts that they pass."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -7,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from roadblock.common import BoolArray, FloatArray, IntArray, members, runs
-from roadblock.evasion.drivers import RouteEnd, Routes, Trips
+from roadblock.evasion.drivers import Destination, RouteEnd, Routes, Trips
 from roadblock.markov import NO_ARC, Chain
 from roadblock.network import (
     DrivableArcs,
@@ -59,8 +60,8 @@ class SiteIncidence:
             self._passes[graph] = self.arcs.passes(graph, at_junction=self.kind.at_junction)
         return self._passes[graph]
 
-    def earliest_s(self, graph: RoutingGraph, source: int) -> FloatArray:
-        """Return the least seconds from a node of a whole graph to each post; (arcs,)."""
+    def earliest_s(self, graph: RoutingGraph, source: IntArray | int) -> FloatArray:
+        """Return the least seconds from some nodes of a whole graph to each post; (arcs,)."""
         passes, earliest = self.passes(graph), np.full(len(self.arcs), np.inf)
         entering = graph.time_from(source)[graph.tail]
         np.minimum.at(earliest, passes.arc, entering[passes.edge] + passes.seconds + _ROUNDING)
@@ -100,6 +101,19 @@ class SiteIncidence:
             step, post, seconds = step[is_kept], post[is_kept], seconds[is_kept]
         indptr, arc = np.searchsorted(step, routes.indptr), passes.arc.take(post)
         return Passings(replace(routes, indptr=indptr, link=arc, seconds=seconds), step)
+
+    def before_escaping(
+        self, graph: RoutingGraph, trips: Trips, source: int, ends: Sequence[Destination]
+    ) -> BoolArray:
+        """Say which of a graph's `passes` count for a driver from a source, as `passings` does."""
+        passes, rings = self.passes(graph), [end for end in ends if end.haven.beyond_m]
+        is_kept = np.ones(len(passes.arc), dtype=bool)
+        if rings and self._ends_at_ring and not self.kind.at_junction:
+            is_out = np.isin(graph.head[passes.edge], np.concatenate([end.nodes for end in rings]))
+            if len(later := np.flatnonzero(is_out & (np.diff(passes.edge, prepend=-1) == 0))):
+                away_m = self._away_m(passes.arc[later], trips, np.full(len(later), source))
+                is_kept[later] = away_m <= (rings[0].haven.beyond_m or 0)
+        return is_kept
 
     def _away_m(self, arcs: IntArray, trips: Trips, sources: IntArray) -> FloatArray:
         """Return the straight-line metres to the post of each arc, from the source beside it."""

@@ -62,22 +62,28 @@ class Problem:
 
 
 def build_problem(
-    model: Model, budget: float | None, *, idle_sites: bool = False, unsafe_sites: bool = False
+    model: Model,
+    budget: float | None,
+    *,
+    idle_sites: bool = False,
+    unsafe_sites: bool = False,
+    latest: FloatArray | None = None,
 ) -> Problem:
     """Return every candidate that some best plan within the budget may need.
 
     `idle_sites` adds those that no evader can pass, which the paper's basic greedy evaluates too.
-    `unsafe_sites` adds those where no officer may stand.
+    `unsafe_sites` adds those where no officer may stand. `latest` takes the place of the
+    threat's last deadline on each arc, and is -inf where nobody passes.
     """
     sites, response = model.sites, model.response
     driven = np.full(len(sites), idle_sites)
-    driven[sites.of_arc[model.threat.passable]] = True
+    driven[sites.of_arc[model.threat.passable if latest is None else latest > -np.inf]] = True
     driven[model.pinned] = False
     site, pinned = np.flatnonzero(sites.allowed & driven), np.setdiff1d(model.pinned, sites.fixed)
     station = np.full(len(site), NO_STATION)
     ready: FloatArray = np.zeros(len(site))
     if response is not None:
-        latest = -sites.least(-model.threat.arrival_window[1])
+        latest = -sites.least(-(model.threat.arrival_window[1] if latest is None else latest))
         site, station, ready = response.options(site, latest[site], _most(model, budget))
     # A pinned post may be manned from anywhere, in time or not.
     stations = [i for i, place in enumerate(model.places.stations) if place.cars != 0]
@@ -132,6 +138,10 @@ def problem_with(
     if efficiency is not None:
         given = np.repeat(after_fixed(np.nan, efficiency), counts)
         np.copyto(closes.data, given, where=~np.isnan(given))
+    sees: FloatArray = np.zeros(len(site))
+    if not settings.only_sees and (is_camera := model.is_camera(site, device)).any():
+        sees = np.where(is_camera, np.maximum.reduceat(closes.data, closes.indptr[:-1]), 0.0)
+        closes.data *= np.repeat(~is_camera, counts)
 
     margin = np.zeros(len(site))
     if model.response is not None:
@@ -150,8 +160,26 @@ def problem_with(
         constraints=constraints_on(model, site, station),
         hidden=np.array([*(d.is_hidden for d in settings.devices), False])[device]
         | sites.hidden[site],
+        sees=sees,
     )
     return Problem(model, candidates, device, station)
+
+
+def pin_options(problem: Problem, index: int, warnings: list[str]) -> IntArray:
+    """Return the candidates for one pin: those of its own station and device, if it has any."""
+    model, candidates = problem.model, problem.candidates
+    pin, where = model.scenario.roadblocks.pinned[index], model.places.pinned[index].where
+    options = np.flatnonzero((candidates.site == model.pinned[index]) & candidates.free)
+    for wanted, named, column in (
+        (pin.station, model.places.stations, problem.station),
+        (pin.device, model.scenario.roadblocks.devices, problem.device),
+    ):
+        names = np.array([*(each.name for each in named), ""])
+        if wanted in names[column[options]]:
+            options = options[names[column[options]] == wanted]
+        elif wanted and len(options):
+            warnings.append(f'{where}: "{wanted}" cannot man it, so another was chosen.')
+    return options
 
 
 def cheapest(model: Model) -> float:

@@ -73,10 +73,15 @@ class Model:
         """Return other getaways with this model's posts, clock and reaction."""
         return getaways.threat(self.incidence, self.timing, cache or StepCache(), self.reaction)
 
+    def is_camera(self, site: IntArray, device: IntArray) -> BoolArray:
+        """Say whether each device at its site only sees. The last stands for none."""
+        sees = np.array([*(d.only_sees for d in self.scenario.roadblocks.devices), False])
+        return np.asarray(sees[device] | self.sites.has_camera[site])
+
     def permits(self, site: IntArray, device: IntArray) -> BoolArray:
-        """Say whether each device may be chosen for its site. The last stands for none."""
-        is_camera = np.array([*(d.only_sees for d in self.scenario.roadblocks.devices), False])
-        return np.asarray(self.sites.allowed[site] & (is_camera[device] | ~self.sites.unsafe[site]))
+        """Say whether each device may be chosen for its site."""
+        is_safe = self.is_camera(site, device) | ~self.sites.unsafe[site]
+        return np.asarray(self.sites.allowed[site] & is_safe)
 
     @cached_property
     def pinned(self) -> IntArray:

@@ -117,11 +117,19 @@ class RoutingGraph:
         """Return the least time from each node to any of `nodes`; infinite past `limit`."""
         return dijkstra(self._reversed, indices=nodes, min_only=True, limit=limit)
 
-    def routes_from(self, source: int, cost: FloatArray, limit: float = np.inf) -> "RouteTree":
-        """Return the cheapest routes from a node, up to `limit`, given the cost of each edge."""
-        total, previous = dijkstra(
-            self._matrix(cost), indices=source, return_predecessors=True, limit=limit
+    def routes_from(
+        self, nodes: IntArray | int, cost: FloatArray, limit: float = np.inf
+    ) -> "RouteTree":
+        """Return the cheapest routes from any of `nodes`, up to `limit`, given each edge's cost."""
+        starts = np.atleast_1d(nodes)
+        total, previous, *_ = dijkstra(
+            self._matrix(cost),
+            indices=starts,
+            return_predecessors=True,
+            limit=limit,
+            min_only=len(starts) > 1,
         )
+        total, previous = total.ravel(), previous.ravel()
         return RouteTree(total, partial(self._edges_to, previous, cost))
 
     def until_leaving(self, inside: BoolArray) -> tuple["RoutingGraph", IntArray]:
@@ -177,7 +185,7 @@ class RoutingGraph:
 
 @dataclass(frozen=True, eq=False)
 class RouteTree:
-    """The cheapest routes from one node."""
+    """The cheapest routes from some nodes."""
 
     cost: FloatArray  # to each node; infinite with no route
     edges_to: Callable[[int], list[int]]  # in driving order, for a node that has a route

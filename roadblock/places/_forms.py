@@ -149,7 +149,9 @@ class Forms:
             raise InputError(f"{feature.where} has no position. Give it one, or remove it.")
         where = f'{feature.where} "{at}"'
         form = read_value(where, grammar.parse_place, str(at))
-        if isinstance(form, grammar.File | grammar.Tag | grammar.Exits | grammar.Beyond):
+        if isinstance(
+            form, grammar.File | grammar.Tag | grammar.Exits | grammar.Anywhere | grammar.Beyond
+        ):
             raise InputError(f"{where} stands for many places. Write it in the scenario itself.")
         for match in self.matches(form, where):
             yield replace(match, name=name or str(at), feature=feature)

@@ -202,6 +202,8 @@ class Locator:
         form = _form(place, where)
         if isinstance(form, grammar.Exits | grammar.Beyond):
             raise InputError(f"{where} can only be a haven. Write coordinates or a corner.")
+        if isinstance(form, grammar.Anywhere):
+            raise InputError(f"{where} can only be a source. Write coordinates or a corner.")
         return Entry(place, form, where, self.forms.matches(form, where), self.warnings)
 
     def havens(self, entries: list[Entry], sources: list[Located]) -> list[Located]:
@@ -225,8 +227,9 @@ class Locator:
                 found += self._sites(Entry(place, form, at, matches, self.warnings), *terms)
             else:
                 found.append(SiteMatch(place.name, at, self.finder.of_streets(streets), *terms))
-            if getattr(place, "is_hidden", False):
-                found[first:] = [replace(match, is_hidden=True) for match in found[first:]]
+            if key == "fixed":
+                kind = {"is_hidden": place.is_hidden, "only_sees": place.only_sees}
+                found[first:] = [replace(match, **kind) for match in found[first:]]
         return found
 
     def _once(self, table: str, find: Callable[[], Any], also: object = None) -> Any:
@@ -334,6 +337,8 @@ class Locator:
                 )
             name, none = place.name or place.at, np.empty(0, dtype=np.int64)
             return [Located(role, name, entry.where, 1, none, beyond_m=form.metres)]
+        if isinstance(form, grammar.Anywhere):
+            return self.snapper.anywhere(place.name, entry.where, usable)
         if isinstance(form, grammar.Exits):
             if self.network.exits is None:
                 self.warnings["exits", "guessed"] = (

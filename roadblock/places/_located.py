@@ -89,6 +89,7 @@ class SiteMatch:
     cost: float | None = None
     position: Position = ANYWHERE
     is_hidden: bool = False  # of a fixed roadblock: drivers do not notice it
+    only_sees: bool = False  # it is a fixed camera
 
 
 @dataclass(frozen=True, eq=False)

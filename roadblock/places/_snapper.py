@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from roadblock.common import MAX_PLACES, InputError, IntArray, compass_point
+from roadblock.common import MAX_PLACES, InputError, IntArray, compass_point, square_numbers
 from roadblock.network import (
     Network,
     geometry_of,
@@ -21,6 +21,8 @@ from roadblock.places._landing import Reachability, StreetFinder
 from roadblock.places._located import Located, Role
 from roadblock.places._sites import SiteFinder
 from roadblock.places.exits import exit_nodes
+
+_ANYWHERE, _DISTRICT_M = 1000, 500.0
 
 
 class PlaceSnapper:
@@ -74,6 +76,18 @@ class PlaceSnapper:
             )
             places.append(self._at_node(replace(blank, weight=1 / len(reached)), reached[index]))
         return places
+
+    def anywhere(self, name: str | None, where: str, usable: Reachability) -> list[Located]:
+        """Return the junctions at which a trip could start; of very many, an even sample."""
+        nodes = self.streets.starts(np.arange(self.network.node_count), usable)
+        if len(nodes) > _ANYWHERE:
+            if self.network.geometry is not None:  # square by square, so that no district is missed
+                points = self.network.geometry.node_points(nodes)
+                squares = square_numbers(projected(points, points[0]), _DISTRICT_M)
+                nodes = nodes[np.lexsort((points[:, 0], squares))]
+            nodes = nodes[((np.arange(_ANYWHERE) + 0.5) * len(nodes) / _ANYWHERE).astype(int)]
+        blank = Located("source", name or "Anywhere", where, 1 / len(nodes), nodes)
+        return [self._at_node(blank, node) for node in nodes]
 
     def _of_shape(
         self, shape: shapely.Geometry, match: Match, blank: Located, usable: Reachability

@@ -7,6 +7,7 @@ from roadblock.common import lazy_exports
 if TYPE_CHECKING:
     from roadblock.planner._calls import dispatch, evaluate, plan
     from roadblock.planner._incident import Incident
+    from roadblock.planner._informed import Roster, cordon, roster
     from roadblock.planner._matrices import Interdiction, MatrixProblem
     from roadblock.planner._plan import Plan
 else:

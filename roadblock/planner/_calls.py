@@ -21,6 +21,7 @@ def plan(
     gap: float = 0.0,
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress = silent,
+    informed: bool = False,
 ) -> Plan:
     """Place the roadblocks of a scenario.
 
@@ -33,12 +34,13 @@ def plan(
         gap: The share of the bound within which "exact" and "paper-mip" may stop, such as 0.01.
         time_limit: The seconds after which those two give their best plan so far.
         progress: Called with a short message as the work goes on.
+        informed: Whether to plan for a driver who has learnt where the posts are.
 
     Raises:
         InputError: For a mistake in the input.
         RoadblockError: If a service or a disk fails.
     """
-    search = Search(method, gap, time_limit)
+    search = Search(method, gap, time_limit, informed)
     require_goal(scenario)
     return Plan(Case.load(scenario, graph=graph, progress=progress).plan(search))
 

@@ -43,6 +43,17 @@ class Plan:
         return self._result.upper_bound
 
     @property
+    def sealed(self) -> bool | None:
+        """Whether a cordon leaves no way out; None for any other plan."""
+        return self._result.cordon.sealed if self._result.cordon else None
+
+    @property
+    def informed_probability(self) -> float | None:
+        """The probability of stopping a driver who knows the plan, if that was worked out."""
+        stress = self._result.stress
+        return stress.informed if stress else self._result.informed_probability
+
+    @property
     def roadblocks(self) -> list[dict[str, Any]]:
         """The roadblocks by rank, with the fields that plan.json gives them."""
         roadblocks: list[dict[str, Any]] = self.to_dict()["roadblocks"]

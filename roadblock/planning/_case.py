@@ -47,7 +47,7 @@ class Case:
         cache: StepCache | None = None,
         known: Getaways | None = None,
     ) -> None:
-        self.scenario, self.network, self._progress = scenario, network, progress
+        self.scenario, self.network, self.progress = scenario, network, progress
         self.cache, self._load_seconds, self._known = cache or StepCache(), 0.0, known
         self.locator = Locator(scenario, network, progress, self.cache)
         self.places = places or self.locator.places()
@@ -64,18 +64,18 @@ class Case:
 
     def revised(self, scenario: Scenario) -> "Case":
         """Return the case of another scenario on the same network, sharing this one's cache."""
-        return Case(scenario, self.network, None, self._progress, self.cache)
+        return Case(scenario, self.network, None, self.progress, self.cache)
 
     @cached_property
     def model(self) -> Model:
         """The threat, the sites and the response."""
         inputs = self.scenario, self.network, self.places
-        return build_model(*inputs, self._progress, self.cache, self._known)
+        return build_model(*inputs, self.progress, self.cache, self._known)
 
     @cached_property
     def scorer(self) -> Scorer:
         """Gives a saved plan's figure alone, or what one more post would add to it."""
-        return Scorer(self.model, self._progress)
+        return Scorer(self.model, self.progress)
 
     def result(
         self,
@@ -91,7 +91,7 @@ class Case:
         began, model = perf_counter(), self.model
         modelled, choice = perf_counter(), choose(model)
         seconds = {"model": modelled - began, "solve": perf_counter() - modelled}
-        self._progress("Working out each roadblock's part")
+        self.progress("Working out each roadblock's part")
         result = assemble(choice)
         if numbered and (ranks := numbered(result)) != [post.rank for post in result.roadblocks]:
             chosen = [each for _, each in sorted(zip(ranks, choice.solution.chosen, strict=True))]
@@ -102,11 +102,18 @@ class Case:
     def plan(self, search: Search, numbered: Callable[[Result], list[int]] | None = None) -> Result:
         """Place the roadblocks by a method. `numbered` is as for `result`."""
         require_goal(self.scenario)
+        if search.informed:
+            from roadblock.informed import sealed_pockets
+            from roadblock.planning._for_him import against_him, choice_for_him, require_budget
+
+            require_budget(self.scenario, "A plan with --informed")
+            chosen = self.result(
+                lambda model: choice_for_him(*sealed_pockets(model, self.progress), "informed", [])
+            )
+            return against_him(*chosen, self.progress)
         if search.method == "paper-mip":
             require_chains(self.scenario)
-        result, choice = self.result(
-            lambda model: searched(model, search, self._progress), numbered
-        )
+        result, choice = self.result(lambda model: searched(model, search, self.progress), numbered)
         is_plain = not (self.places.pinned or choice.solution.stopped)
         if is_plain and search.method == "best" and self.scenario.budget is not None:
             self.scorer.take_bound(choice)
@@ -149,7 +156,7 @@ class Case:
         if trips is not None:  # first, so that a mistake in them is told before the long work
             from roadblock.analysis import recorded, recorded_getaways
 
-            driven = recorded_getaways(self.model, trips, self._progress)
+            driven = recorded_getaways(self.model, trips, self.progress)
         result, choice = self.result(lambda _: self.scorer.choice(plan))
         began, problem, chosen = perf_counter(), choice.problem, choice.solution.chosen
         result.warnings.extend(changes_since_saved(result, choice.posts, plan.record))
@@ -168,14 +175,15 @@ class Case:
         elif stress:
             on_score(result)
             try:
-                result = replace(result, stress=stressed(problem, chosen, self._progress))
+                tests = stressed(problem, chosen, self.progress)
+                result = replace(result, stress=tests, open_routes=tests.routes)
             except MemoryError:
                 result.warnings.append(
                     "The stress tests ran out of memory, and the score stands without them. "
                     "To skip them, add --no-stress."
                 )
         if simulate:
-            found = simulated(problem, chosen, runs=simulate, seed=seed, progress=self._progress)
+            found = simulated(problem, chosen, runs=simulate, seed=seed, progress=self.progress)
             result = replace(result, simulation=found)
         result.seconds["solve"] += perf_counter() - began
         return result

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock.common import IntArray
-from roadblock.model import Problem
+from roadblock.model import Problem, pin_options
 from roadblock.solve import Solution, solve_priced
 
 _MUST = 2.0  # as a bonus, it outweighs any capture
@@ -21,7 +20,7 @@ def round_the_pins(
     """
     model, candidates, budget = problem.model, problem.candidates, problem.model.scenario.budget
     prices = _MUST * np.isin(candidates.site, model.pinned) + (budget is None)
-    choices = [_choices(problem, index, warnings) for index in range(len(model.pinned))]
+    choices = [pin_options(problem, index, warnings) for index in range(len(model.pinned))]
     prices[np.concatenate(choices)] = -_MUST
     quick = solve_priced(problem.objective, np.inf if budget is None else budget, prices).chosen
     manned = [candidate for candidate in quick if prices[candidate] < 0]
@@ -43,20 +42,3 @@ def round_the_pins(
     )
     greedy = found.greedy_chosen and kept[found.greedy_chosen].tolist()
     return replace(found, chosen=kept[found.chosen].tolist(), greedy_chosen=greedy)
-
-
-def _choices(problem: Problem, index: int, warnings: list[str]) -> IntArray:
-    """Return the candidates for one pin: those of its own station and device, if it has any."""
-    model, candidates = problem.model, problem.candidates
-    pin, where = model.scenario.roadblocks.pinned[index], model.places.pinned[index].where
-    options = np.flatnonzero((candidates.site == model.pinned[index]) & candidates.free)
-    for wanted, named, column in (
-        (pin.station, model.places.stations, problem.station),
-        (pin.device, model.scenario.roadblocks.devices, problem.device),
-    ):
-        names = np.array([*(each.name for each in named), ""])
-        if wanted in names[column[options]]:
-            options = options[names[column[options]] == wanted]
-        elif wanted and len(options):
-            warnings.append(f'{where}: "{wanted}" cannot man it, so another was chosen.')
-    return options

@@ -17,7 +17,7 @@ from roadblock.model import (
     build_problem,
     import_plan,
 )
-from roadblock.network import UNMOVED_M, StreetPoint, geometry_of, points_along
+from roadblock.network import UNMOVED_M, StreetPoint
 from roadblock.places import SavedPlan
 from roadblock.problem import Candidates, Chosen, with_slack
 from roadblock.response import segments_for
@@ -57,12 +57,7 @@ class Scorer:
         best = np.zeros(len(model.sites))
         np.maximum.at(best, candidates.site, gains)
         sites = np.argsort(-best, kind="stable")[: np.count_nonzero(best > _NOTICEABLE)]
-        if model.sites.kind.at_junction:
-            return SiteGains(geometry_of(model.network).node_points(sites), best[sites], has_car)
-        segments = model.arcs.segments
-        segment = model.arcs.segment[model.sites.arcs.indices[model.sites.arcs.indptr[sites]]]
-        points = points_along(model.network, segments.street[segment], segments.post[segment])
-        return SiteGains(points, best[sites], has_car)
+        return SiteGains(model.sites.points(model.network, sites), best[sites], has_car)
 
     def choice(self, plan: SavedPlan) -> Choice:
         """Return a plan among candidates of its own."""

@@ -9,7 +9,7 @@ from roadblock.common import Progress
 from roadblock.model import Model, Problem, build_problem, cheapest
 from roadblock.planning._pins import round_the_pins
 from roadblock.problem import FeasibleSet
-from roadblock.solve import PROVEN, Search, Solution, reach, solve
+from roadblock.solve import PROVEN, Search, Solution, greedy, reach, solve
 
 _TARGET_RETRIES = 3
 
@@ -37,6 +37,12 @@ def searched(model: Model, search: Search, progress: Progress) -> Choice:
     if not (is_done or search.is_greedy or solution.stopped):
         one_more = problem.candidates.spent(solution.chosen) + cheapest(model)
         solution = _improved(problem, solution, one_more if budget is None else budget)
+    if budget is not None and problem.candidates.sees[problem.candidates.free].any():
+        solution = replace(solution, chosen=_with_cameras(problem, solution.chosen, budget))
+        warnings.append(
+            "A sighting is not a capture, so cameras get only the budget that roadblocks leave. To "
+            "spend more on them, plan them in a scenario that has no other device."
+        )
     warnings += shortfalls(problem, solution)
     budget = problem.candidates.spent(solution.chosen) if budget is None else budget
     warnings += cost_of_safety(problem, solution.chosen, budget)
@@ -53,3 +59,12 @@ def _improved(problem: Problem, solution: Solution, budget: float) -> Solution:
     if chosen == solution.chosen:
         return solution
     return replace(solution, chosen=chosen, value=objective.capture(chosen))
+
+
+def _with_cameras(problem: Problem, chosen: list[int], budget: float) -> list[int]:
+    """Spend what is left of the budget on the cameras that see the most."""
+    candidates = problem.candidates
+    is_taken = np.isin(candidates.site, candidates.site[chosen])
+    is_taken[chosen] = False
+    cameras = replace(candidates, sees=candidates.sees * ~is_taken).seeing()
+    return greedy(problem.model.threat.objective(cameras), budget, start=chosen).chosen

@@ -12,5 +12,6 @@ if TYPE_CHECKING:
     from roadblock.problem._constraints import Constraints, with_slack
     from roadblock.problem._feasible import FeasibleSet, spendable
     from roadblock.problem._objective import Cuts, Objective, SetFunction
+    from roadblock.problem._sum import WeightedSum
 else:
     __getattr__ = lazy_exports(__name__)

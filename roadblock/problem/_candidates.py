@@ -32,6 +32,7 @@ class Candidates:
     fixed: IntArray  # those that every plan has; they cost nothing and are alone at their site
     constraints: Constraints  # beyond the budget and one candidate a site
     hidden: BoolArray  # drivers do not notice it
+    sees: FloatArray  # the efficiency of a camera among roadblocks, whose `closes` are 0; else 0
 
     def __len__(self) -> int:
         return len(self.site)
@@ -41,7 +42,7 @@ class Candidates:
         """Return one candidate a site, with no clock and no constraint but the budget."""
         count, zeros, none = len(cost), np.zeros(len(cost)), np.zeros(0, dtype=np.int64)
         free = Constraints.together([], count)
-        return cls(closes, np.arange(count), cost, zeros, zeros, none, free, zeros > 0)
+        return cls(closes, np.arange(count), cost, zeros, zeros, none, free, zeros > 0, zeros)
 
     @cached_property
     def free(self) -> BoolArray:
@@ -77,10 +78,20 @@ class Candidates:
         """Return some of the candidates, which include the fixed ones. `kept` is rising."""
         own = {
             name: getattr(self, name)[kept]
-            for name in ("closes", "site", "cost", "ready", "margin", "hidden")
+            for name in ("closes", "site", "cost", "ready", "margin", "hidden", "sees")
         }
         constraints = replace(self.constraints, usage=self.constraints.usage[kept])
         return Candidates(**own, fixed=np.searchsorted(kept, self.fixed), constraints=constraints)
+
+    def seeing(self) -> "Candidates":
+        """Return the candidates with which a capture is a sighting by one of the cameras."""
+        closes = self.closes.copy()
+        closes.data = np.repeat(self.sees, np.diff(closes.indptr))
+        return replace(self, closes=closes)
+
+    def unconstrained(self) -> "Candidates":
+        """Return the candidates with no constraint but the budget, and one of them a site."""
+        return replace(self, constraints=Constraints.together([], len(self)))
 
     def spent(self, chosen: Chosen) -> float:
         """Return what a plan costs."""

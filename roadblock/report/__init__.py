@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         learned_text,
         write_profile,
     )
+    from roadblock.report._outputs import Outputs
     from roadblock.report._save import FORMATS, save
     from roadblock.report._terminal import line, plan_text, table
 else:

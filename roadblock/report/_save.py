@@ -1,16 +1,16 @@
 """Write a result's files into a folder."""
 
-import json
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from roadblock.analysis import Result
 from roadblock.common import InputError, Progress, silent
-from roadblock.files import Notice, Stage, digest_of, staged, write_text
-from roadblock.report.content import json_text, plan_document
+from roadblock.files import Notice
+from roadblock.report._outputs import Outputs
+from roadblock.report.content import plan_document
 from roadblock.report.gis import write_posts_csv, write_posts_geojson, write_posts_gpx
-from roadblock.scenario import keys_for, scenario_files, toml_text
 
 Writer = Callable[[Path, Result], None]
 
@@ -37,36 +37,24 @@ def save(
     """
     started = time.perf_counter()
     writers, notices = _writers(result, formats)
-    if "toml" in formats:
-        text = toml_text(keys_for(result.scenario, folder))
-        writers["scenario.toml"] = lambda path, _: write_text(path, text)
-    result.warnings[:] = [text for text in result.warnings if not isinstance(text, Notice)]
-    with staged(folder, inputs=[*inputs, *scenario_files(result.scenario)]) as stage:
-        for name, write in writers.items():
-            progress(f"Writing {name}")
-            write(stage.path(name), result)
-        result.seconds["export"] = time.perf_counter() - started
-        document = plan_document(result)
-        # Written once here so that a full disk shows itself before anything is replaced.
-        write_text(stage.path("plan.json"), json_text(document))
 
-        extra = (name for name in writers if name not in ("plan.gpkg", "map.html"))
-        checksums = {name: _checksum(stage.path(name)) for name in extra}
-        earlier = _Earlier(folder)
-        paths = _publish(stage, list(writers), earlier)
-        result.warnings.extend(notices + stage.notices)
-        document |= {
-            "warnings": result.warnings,
-            "files": [path.name for path in paths],
-            "checksums": checksums,
-        }
-        write_text(stage.path("plan.json"), json_text(document))
-        checksums["plan.json"] = _checksum(stage.path("plan.json"))
-        write_text(stage.path("plan.json"), json_text(document))
-        stage.notices.clear()
-        paths.insert(0, stage.publish("plan.json", earlier.is_ours))
-        result.warnings.extend(stage.notices)
-    return paths
+    def document() -> dict[str, Any]:
+        result.seconds.setdefault("export", time.perf_counter() - started)
+        return plan_document(result)
+
+    result.seconds.pop("export", None)
+    outputs = Outputs(
+        "plan.json",
+        document,
+        {name: _of(result, write) for name, write in writers.items()},
+        result.warnings,
+        notices,
+    )
+    return outputs.save(folder, result.scenario, "toml" in formats, inputs, progress)
+
+
+def _of(result: Result, write: Writer) -> Callable[[Path], None]:
+    return lambda path: write(path, result)
 
 
 def _writers(result: Result, formats: Sequence[str]) -> tuple[dict[str, Writer], list[Notice]]:
@@ -93,37 +81,3 @@ def _write_map(path: Path, result: Result) -> None:
     from roadblock.report.html import folium_map
 
     folium_map(result).save(path)
-
-
-def _publish(stage: Stage, names: list[str], earlier: "_Earlier") -> list[Path]:
-    paths = [stage.publish(name, earlier.is_ours) for name in names]
-    for name in sorted(earlier.files - {*names, *(path.name for path in paths)}):
-        stage.retire(name)
-    return paths
-
-
-def _checksum(path: Path) -> str | None:
-    """Return the SHA-256 of a file. That of plan.json leaves out its timings and the checksums."""
-    if path.name != "plan.json":
-        return digest_of(None, [path])
-    try:
-        return digest_of(json.loads(path.read_bytes()) | {"seconds": None, "checksums": None})
-    except (ValueError, LookupError, TypeError, RecursionError):
-        return None
-
-
-class _Earlier:
-    """What the last run wrote into a folder, by its plan.json. Any other file is the user's own."""
-
-    def __init__(self, folder: Path) -> None:
-        try:
-            document = json.loads((folder / "plan.json").read_bytes())
-            self.files = {path.name for path in folder.iterdir() if path.name in document["files"]}
-            self._checksums = dict(document.get("checksums", {}))
-        except (OSError, ValueError, LookupError, TypeError, RecursionError):
-            self.files, self._checksums = set(), {}
-
-    def is_ours(self, path: Path) -> bool:
-        if path.name == "map.html":  # it is drawn from the others, and nobody's work
-            return True
-        return path.name in self._checksums and self._checksums[path.name] == _checksum(path)

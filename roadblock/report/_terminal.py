@@ -7,17 +7,24 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from roadblock.analysis import Result, Roadblock
+from roadblock.analysis import Cordon, Result, Roadblock
 from roadblock.common import counted, duration, percent
 from roadblock.files import printable
 from roadblock.report.content import (
+    advice,
     against_saved,
+    also_seen,
     closeness,
     figure,
+    gap_text,
     how_sure,
+    if_he_knows,
+    only_sees,
     optional,
+    ring_rows,
     turning,
     verbs,
+    verdict,
     wary_trials,
     without_reaction,
 )
@@ -50,16 +57,30 @@ def plan_text(result: Result) -> RenderableType:
         f"{result.scenario.name}: {figure(result)} {words.capture} "
         f"probability with {counted(len(result.roadblocks), words.post)}"
     )
-    parts: list[RenderableType] = [line(headline, "bold"), *map(line, _standing(result))]
+    told = [headline, *if_he_knows(result)]
+    if result.cordon:
+        usual = f"One who does not know it is {words.stopped} {figure(result)} of the time."
+        told = [f"{result.scenario.name}: {verdict(result)}", told[1], usual, *told[2:]]
+    parts: list[RenderableType] = [
+        line(told[0], "bold"),
+        *map(line, [*told[1:], *_standing(result)]),
+    ]
     if result.roadblocks:
         parts.append(_ranked(result))
+    if result.cordon:
+        parts += _gaps_and_rings(result.cordon)
     parts += map(line, [*_remarks(result), *_trials(result)])
     parts += (line(assumption, "dim") for assumption in result.assumptions)
     return Group(*parts)
 
 
 def _standing(result: Result) -> Iterator[str]:
-    yield from filter(None, [how_sure(result), without_reaction(result), against_saved(result)])
+    if result.cordon:
+        return
+    told = how_sure(result), without_reaction(result), also_seen(result), against_saved(result)
+    yield from filter(None, told)
+    if not closeness(result):
+        return
     proof = f"This is {closeness(result)}"
     if result.sampling and not result.likely_range:
         yield (
@@ -106,10 +127,21 @@ def _ranked(result: Result) -> Table:
     columns["Sees" if verbs(result).stops == "sees" else "Stops"] = lambda r: figure(
         result, r.capture_probability
     )
+    if also_seen(result):
+        columns["Sees"] = lambda r: figure(result, r.sighting_probability) if only_sees(r) else ""
     columns["Adds"] = lambda r: figure(result, r.marginal_gain)
     columns["Total"] = lambda r: figure(result, r.cumulative_probability)
     rows = ([cell(r) for cell in columns.values()] for r in roadblocks)
     return table(list(columns), rows, words={"Roadblock", "Device", "From"})
+
+
+def _gaps_and_rings(cordon: Cordon) -> Iterator[RenderableType]:
+    if cordon.gaps:
+        gaps = ((gap.label, gap_text(gap)) for gap in cordon.gaps)
+        yield table(["Stays open", "Because"], gaps, words={"Stays open", "Because"})
+    if rows := ring_rows(cordon):
+        yield line(f'Rings further out. To take the first, add --outside "{rows[0]["Outside"]}".')
+        yield table(list(rows[0]), (list(row.values()) for row in rows), words=set())
 
 
 def _remarks(result: Result) -> list[str]:
@@ -153,6 +185,7 @@ def _trials(result: Result) -> Iterator[str]:
             f"Against a driver who knows the plan: {figure(result, stress.informed)}; "
             f"the least risky route costs him {duration(stress.informed_extra_s)} on average"
         )
+        yield from (f"  {text}" for text in [advice(result)] if text)
     if simulation is not None:
         yield (
             f"In {simulation.runs:,} simulated getaways: {percent(simulation.capture_probability)} "

@@ -16,7 +16,7 @@ from roadblock.common import (
     StepCache,
     grouped,
 )
-from roadblock.network import SITE_KINDS, DrivableArcs, Network, SiteKind
+from roadblock.network import SITE_KINDS, DrivableArcs, Network, SiteKind, geometry_of, points_along
 from roadblock.places import Places, SiteMatch
 from roadblock.response._matching import SiteMatcher
 from roadblock.response._roadside import Roadside
@@ -44,6 +44,7 @@ class Sites:
     fixed: IntArray  # those with a roadblock in place
     unsafe: BoolArray  # (sites,) allowed, but for a camera alone
     hidden: BoolArray  # (sites,) has a fixed roadblock that drivers do not notice
+    has_camera: BoolArray  # (sites,) has a fixed one, which stops nobody
     roadside: Roadside | None  # None where the network is not a map
 
     def __len__(self) -> int:
@@ -52,6 +53,15 @@ class Sites:
     def arcs_of(self, site: int) -> IntArray:
         """Return the arcs that a site closes."""
         return self.arcs.indices[self.arcs.indptr[site] : self.arcs.indptr[site + 1]]
+
+    def points(self, network: Network, sites: IntArray | None = None) -> FloatArray:
+        """Return the (lon, lat) of the posts of some sites, or of all. It needs a map."""
+        sites = np.arange(len(self)) if sites is None else sites
+        if self.kind.at_junction:
+            return geometry_of(network).node_points(sites.clip(max=network.node_count - 1))
+        segments = self.drivable.segments
+        segment = self.drivable.segment[sites] if self.kind.is_directed else sites
+        return points_along(network, segments.street[segment], segments.post[segment])
 
     def least(self, by_arc: FloatArray) -> FloatArray:
         """Return the least of a value over the arcs of each site; (arcs,) to (sites,)."""
@@ -144,7 +154,8 @@ def build_sites(
         unsafe[given] = False
     hidden = matched([match for match in places.fixed if match.is_hidden])
     terms = efficiency, site_cost, allowed, np.flatnonzero(fixed), unsafe & allowed, hidden
-    return Sites(kind, matcher, arcs, of_arc, members, *terms, roadside), warnings
+    has_camera = fixed & ~matched([match for match in places.fixed if not match.only_sees])
+    return Sites(kind, matcher, arcs, of_arc, members, *terms, has_camera, roadside), warnings
 
 
 def _by_class_and_row(

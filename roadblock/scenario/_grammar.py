@@ -65,11 +65,28 @@ class Exits:
 
 
 @dataclass(frozen=True)
+class Anywhere:
+    pass
+
+
+@dataclass(frozen=True)
 class Beyond:
     metres: float
 
 
-Form = Coordinates | Corner | NodeId | ArcId | StreetName | Tag | File | Address | Exits | Beyond
+Form = (
+    Coordinates
+    | Corner
+    | NodeId
+    | ArcId
+    | StreetName
+    | Tag
+    | File
+    | Address
+    | Exits
+    | Anywhere
+    | Beyond
+)
 
 _LONGEST_CORNER = 500
 _TAG = re.compile(r"([A-Za-z][\w:-]*)\s*=\s*(\S.*)")
@@ -87,6 +104,8 @@ def parse_place(text: str) -> Form:
         return _PREFIXES[prefix](rest.strip())
     if text.lower() == "exits":
         return Exits()
+    if text.lower() == "anywhere":
+        return Anywhere()
     if point := parse_coordinates(text):
         return Coordinates(*point)
     if tag := _TAG.fullmatch(text):

@@ -3,6 +3,8 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
+from datetime import date
 
 from roadblock.common import DAY_S
 
@@ -93,6 +95,18 @@ def clock_seconds(value: object) -> int:
             if (1 <= hour <= 12) or (hour > 12) == (half == "p"):
                 return total % (DAY_S // 2) + DAY_S // 2 * (half == "p")
     raise ValueError(f'"{value}" is not a time of day. Write one such as 14:32, 2:32 pm or 1432.')
+
+
+def day(value: object) -> date:
+    """Return a date. Only the year first is read, since 01/02 is two different days.
+
+    >>> day("2027-1-4"), day("2027/01/04")
+    (datetime.date(2027, 1, 4), datetime.date(2027, 1, 4))
+    """
+    with suppress(ValueError):
+        if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ t].*)?", _plain(value)):
+            return date(int(found[1]), int(found[2]), int(found[3]))
+    raise ValueError(f'"{value}" is not a date. Write the year, the month and the day: 2027-01-04.')
 
 
 def _plain(value: object) -> str:

@@ -174,5 +174,7 @@ def _places(key: str, places: Sequence[At], refused: tuple[type, ...]) -> Mistak
             if isinstance(form, refused):
                 kind = "a haven" if isinstance(form, _HAVENS_ONLY) else "a roadblock's site"
                 raise ValueError(f"can only be {kind}. Write coordinates, a corner or a node.")
+            if isinstance(form, grammar.Anywhere) and key != "sources":
+                raise ValueError('can only be a source. For a haven, write "beyond:5 km".')
         except ValueError as error:
             yield f"{key}[{number}]", f'"{place.at}" {error}'

@@ -113,12 +113,14 @@ class SitePlace(At):
 class FixedPlace(SitePlace):
     """Roadblocks or cameras that are in place already."""
 
-    hidden: bool | None = None  # drivers do not notice them; by default, if it names a camera
+    sees: bool | None = None  # they only see; by default, its name or its file says
+    hidden: bool | None = None  # drivers do not notice them; by default, if they only see
 
     @property
     def only_sees(self) -> bool:
-        """Whether its name says that they are cameras."""
-        return bool(_CAMERA.search(f"{self.name} {self.at.rpartition('/')[2]}".replace("_", " ")))
+        """Whether they are cameras."""
+        named = f"{self.name} {self.at.rpartition('/')[2]}".replace("_", " ")
+        return bool(_CAMERA.search(named)) if self.sees is None else self.sees
 
     @property
     def is_hidden(self) -> bool:
@@ -214,6 +216,19 @@ class Evader(Section):
     learned: Text | None = None  # the file of likings and trips that `learn` wrote
     speed_factor: Factor | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_anywhere(cls, data: object) -> object:
+        """Have a getaway from anywhere driven as `typical`: the others need a chain a source."""
+        if not isinstance(data, Mapping) or data.get("invert"):
+            return data
+        sources = _listed(data.get("sources"))
+        written = [
+            s.get("at") if isinstance(s, Mapping) else s
+            for s in (sources if isinstance(sources, list) else [])
+        ]
+        return {"model": "typical", **data} if "anywhere" in map(_lowered, written) else data
+
 
 class Terms(Section):
     """What a roadblock achieves and costs on one class of road."""
@@ -233,7 +248,7 @@ class Device(Section):
 
     @property
     def only_sees(self) -> bool:
-        """Whether it is worded as seeing, and not as stopping."""
+        """Whether it is a camera, which stops nobody."""
         return bool(_CAMERA.search(self.name)) if self.sees is None else self.sees
 
     @property
@@ -260,6 +275,11 @@ class RoadblockSettings(Section):
     by_site: Annotated[list[SitePlace], OneOrMore] = Field(default_factory=list)
     by_highway: dict[str, Terms] = Field(default_factory=dict)
     devices: Annotated[list[Device], OneOrMore] = Field(default_factory=list)
+
+    @property
+    def only_sees(self) -> bool:
+        """Whether every device is a camera, so that the plan is one to see him."""
+        return bool(self.devices) and all(device.only_sees for device in self.devices)
 
 
 class Response(Section):

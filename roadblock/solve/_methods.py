@@ -9,6 +9,7 @@ from roadblock.common import InputError
 Greedy = Literal["priority", "paper-priority", "paper-basic"]
 METHODS = ("best", "exact", *get_args(Greedy), "paper-mip")
 DEFAULT_TIME_LIMIT = 300.0
+CORDON_TIME_LIMIT, ROSTER_TIME_LIMIT = 30.0, 120.0
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,11 @@ class Search:
     method: str = "best"
     gap: float = 0.0  # as a share of the upper bound
     time_limit: float = DEFAULT_TIME_LIMIT  # seconds
+    informed: bool = False  # the plan is for a driver who has learnt it
 
     def __post_init__(self) -> None:
+        if self.informed and self.method != "best":
+            raise InputError("--informed has a search of its own. Leave out --method.")
         if self.method not in METHODS:
             raise InputError(
                 f'There is no method "{self.method}". Use one of {", ".join(METHODS)}.'

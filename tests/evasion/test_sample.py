@@ -30,7 +30,9 @@ def random_case(seed):
     closes = csr_array((efficiency, (np.repeat(np.arange(9), 2), arcs)), (9, 10))
     ready, cost = np.append(0, rng.integers(0, 50, 8)).astype(float), np.append(0, np.ones(8))
     free = Constraints.together([], 9)
-    return sample, Candidates(closes, site, cost, ready, np.zeros(9), np.array([0]), free, site < 0)
+    return sample, Candidates(
+        closes, site, cost, ready, np.zeros(9), np.array([0]), free, site < 0, np.zeros(9)
+    )
 
 
 def by_hand(sample, candidates, plan):
@@ -95,7 +97,7 @@ def test_best_hands_a_road_to_another_car_though_no_one_swap_helps():
     site, car, ones = np.array([0, 0, 1, 2]), np.array([0, 1, 0, 1]), np.ones(4)
     closes = csr_array(([1, 0.9, 1, 1], (np.arange(4), site)), (4, 3))
     cars = Constraints.partition(car, np.ones(2))
-    candidates = Candidates(closes, site, ones, 0 * ones, ones, site[:0], cars, ones < 0)
+    candidates = Candidates(closes, site, ones, 0 * ones, ones, site[:0], cars, ones < 0, 0 * ones)
     objective, feasible = SampleObjective(sample, candidates), FeasibleSet(candidates, 2)
     stuck = swapped(objective, feasible, greedy(objective, feasible), lambda: True)
     assert stuck.value == pytest.approx(0.6)

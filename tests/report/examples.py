@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from roadblock.analysis import OpenRoute, PlaceResult, Result, Roadblock
+from roadblock.analysis import PlaceResult, Result, Roadblock
 from roadblock.analysis._result import EvaderResult, Simulation, Stress
+from roadblock.informed import OpenRoute
 from roadblock.places import Located
 from roadblock.scenario import Scenario
 from tests.builders import grid_network
@@ -132,6 +133,7 @@ def evaluation(name=None):
         ],
         places=result.places + areas,
         stress=Stress(0.5, 0.3, 0.4, 0.0, 35.0, [route]),
+        open_routes=[route],
         simulation=Simulation(0.651, 0.005, 10_000, 1),
     )
 

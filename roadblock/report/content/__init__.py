@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         street_flows,
         street_points,
     )
+    from roadblock.report.content._informed import advice, gap_text, if_he_knows, ring_rows, verdict
     from roadblock.report.content._json import (
         installed_version,
         json_text,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
         plan_document,
         range_columns,
         roadblock_records,
+        route_record,
         totals,
     )
     from roadblock.report.content._orders import (
@@ -43,9 +45,11 @@ if TYPE_CHECKING:
         out_of_reach,
         story,
     )
-    from roadblock.report.content._templates import COLOURS, Templates
+    from roadblock.report.content._surface import Square, has_surface, source_surface
+    from roadblock.report.content._templates import COLOURS, SURFACE_COLOURS, Templates
     from roadblock.report.content._wording import (
         against_saved,
+        also_seen,
         closeness,
         digits,
         figure,

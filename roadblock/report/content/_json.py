@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from roadblock.analysis import Result
+from roadblock.informed import OpenRoute
 from roadblock.network import Network
 from roadblock.places import Located
 from roadblock.report.content._orders import orders, out_of_reach
@@ -31,7 +32,13 @@ _TOTALS = (
     "greedy_probability",
     "evaluations",
 )
-_IF_KNOWN = ("unwary_probability", "likely_range", "unwary_range")
+_IF_KNOWN = (
+    "unwary_probability",
+    "likely_range",
+    "unwary_range",
+    "sighting_probability",
+    "informed_probability",
+)
 # The libraries whose version can change a plan.
 _PACKAGES = ("roadblock", "numpy", "scipy", "highspy", "osmnx", "osmium")
 
@@ -65,8 +72,12 @@ def plan_document(result: Result) -> dict[str, Any]:
     if result.incident is not None:
         document["incident"] = _record(result.incident, without=("whereabouts",))
     if result.stress is not None:
-        routes = [_record(route, without=("line",)) for route in result.stress.routes]
+        routes = list(map(route_record, result.stress.routes))
         document["stress"] = _record(result.stress) | {"routes": routes}
+    if result.informed_probability is not None:
+        document["open_routes"] = list(map(route_record, result.open_routes))
+    if result.cordon is not None:
+        document["cordon"] = _record(result.cordon, without=("sealed",))
     if result.sampling is not None:
         document["sampling"] = _record(result.sampling, without=("standard_error",))
     if result.simulation is not None:
@@ -92,6 +103,7 @@ def totals(result: Result) -> dict[str, Any]:
     }
     error = {"standard_error": result.sampling.standard_error} if result.sampling else {}
     named |= {name: getattr(result, name) for name in _TOTALS} | error
+    named |= {"sealed": result.cordon.sealed} if result.cordon else {}
     return named | {n: getattr(result, n) for n in _IF_KNOWN if getattr(result, n) is not None}
 
 
@@ -112,7 +124,13 @@ def roadblock_records(result: Result) -> list[dict[str, Any]]:
     )
     without += () if result.situation and result.situation.start_s is not None else ("ready_at",)
     without += () if result.likely_range else ("rests_on_guess",)
+    without += ("sighting_probability",) * (result.sighting_probability is None)
     return [plain(_record(roadblock, without)) for roadblock in result.roadblocks]
+
+
+def route_record(route: OpenRoute) -> dict[str, Any]:
+    """Return the fields of a route that is left open."""
+    return _record(route, without=("line",))
 
 
 def place_record(place: Located) -> dict[str, Any]:

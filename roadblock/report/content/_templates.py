@@ -23,6 +23,7 @@ COLOURS = {
     "station": "#3d9bd4",
     "reach": "#b3203a",
 }
+SURFACE_COLOURS = ("#d7301f", "#fc8d59", "#f7d58b", "#91bfdb", "#2c7bb6")  # for each fifth
 _LABEL_JOINS = re.compile(r"( between | and | off |, [\d.]+ k?m [a-z-]+ of |, at )")
 
 
@@ -55,5 +56,10 @@ class Templates:
         environment.filters.update(
             percent=percent, duration=duration, counted=counted, compass=compass_point
         )
-        environment.globals.update(colours=COLOURS, digits=1, label_pieces=_LABEL_JOINS.split)
+        environment.globals.update(
+            surface_colours=SURFACE_COLOURS,
+            colours=COLOURS,
+            digits=1,
+            label_pieces=_LABEL_JOINS.split,
+        )
         return environment

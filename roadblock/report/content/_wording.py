@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from roadblock.analysis import Result, Roadblock, Stress, TurnOff
-from roadblock.common import NOISE, percent, written_distance
+from roadblock.common import NOISE, counted, percent, written_distance
 
 _COARSE = 15  # points; the ends of a wider range are given to the nearest 5
 
@@ -52,6 +52,8 @@ def how_sure(result: Result) -> str | None:
 
 def closeness(result: Result) -> str:
     """Return how near the plan is to the best possible, rounded down so that it stays true."""
+    if result.informed_probability is not None:  # it was not made for this figure
+        return ""
     if result.optimal:
         return "proven optimal if the guesses are exact"
     if result.upper_bound <= NOISE:
@@ -108,9 +110,18 @@ def turning(spot: TurnOff) -> str:
     return f"turn off into {spot.onto}" if spot.onto else "turn off"
 
 
-def only_sees(result: Result, post: Roadblock) -> bool:
+def only_sees(post: Roadblock) -> bool:
     """Say whether a post is a camera or the like, which stops nobody."""
-    return any(d.name == post.device and d.only_sees for d in result.scenario.roadblocks.devices)
+    return post.sighting_probability is not None
+
+
+def also_seen(result: Result) -> str | None:
+    """Return what the cameras see, of a plan whose figure is for its roadblocks."""
+    if result.sighting_probability is None or result.scenario.roadblocks.only_sees:
+        return None
+    cameras = counted(sum(map(only_sees, result.roadblocks)), "camera")
+    seen = figure(result, result.sighting_probability)
+    return f"Counted apart: {seen} of getaways are seen by the plan's {cameras}."
 
 
 class Verbs(NamedTuple):
@@ -123,13 +134,9 @@ class Verbs(NamedTuple):
     post: str
 
 
-def verbs(result: Result, posts: Sequence[Roadblock] | None = None) -> Verbs:
-    """Return the words for some posts, or for the whole plan."""
-    seeing = {only_sees(result, post) for post in (result.roadblocks if posts is None else posts)}
-    if seeing == {True}:
+def verbs(result: Result, post: Roadblock | None = None) -> Verbs:
+    """Return the words for one post, or for the plan's figure."""
+    if result.scenario.roadblocks.only_sees or (post and only_sees(post)):
         return Verbs("sees", "seeing", "seen", "sighting", "camera")
-    if len(seeing) > 1:
-        return Verbs(
-            "stops or sees", "stopping or seeing", "stopped or seen", "capture or sighting", "post"
-        )
-    return Verbs("stops", "stopping", "stopped", "capture", "roadblock")
+    noun = "roadblock" if post or result.sighting_probability is None else "post"
+    return Verbs("stops", "stopping", "stopped", "capture", noun)

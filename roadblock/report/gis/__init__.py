@@ -10,9 +10,14 @@ if TYPE_CHECKING:
         ROADBLOCK_FIELDS,
         geodataframes,
         geopackage_layers,
+        kept_streets,
+        open_routes_layer,
+        places_layer,
+        points_layer,
         roadblock_row,
         street_lines,
         streets_layer,
+        surface_layer,
     )
     from roadblock.report.gis._learned import write_learned
     from roadblock.report.gis._posts import write_posts_csv, write_posts_geojson, write_posts_gpx

@@ -28,6 +28,7 @@ from roadblock.report.content import (
     cars_sent,
     closed_lines,
     crowded_roles,
+    has_surface,
     haven_circles,
     haven_totals,
     library_versions,
@@ -39,6 +40,7 @@ from roadblock.report.content import (
     reach_outline,
     require_map,
     roadblock_records,
+    source_surface,
     source_totals,
     street_flows,
     street_points,
@@ -82,6 +84,7 @@ ROADBLOCK_FIELDS: dict[str, type] = {
     "hold_until_s": float,
     "optional": bool,
     "rests_on_guess": bool,
+    "sighting_probability": float,
 }
 _TURN_OFF_FIELDS = {"rank": int, "share": float, "turns_round": bool, "onto": str}
 _CLOSURE_FIELDS = {"name": str, "street": str, "police_pass": bool, "one_direction": bool}
@@ -94,6 +97,8 @@ _PLACE_FIELDS = {
     "sends": int,
     "capture_probability": float,
 }
+_GAP_FIELDS = {"label": str, "cause": str, "late_s": float, "station": str}
+_SQUARE_FIELDS = {"sources": int, "share": float, "capture_probability": float}
 _DRIVE_FIELDS = {"rank": int, "station": str, "seconds": float, "length_m": float, "via": str}
 _TRIP_FIELDS = {"name": str, "source": str, "capture_probability": float, "too_late": bool}
 _ROUTE_FIELDS: dict[str, type] = {"source": str, "haven": str} | dict.fromkeys(
@@ -127,33 +132,46 @@ def spatial_layers(result: Result) -> list[OutputLayer]:
 
 def geopackage_layers(result: Result) -> list[OutputLayer | KeptLayer]:
     """Return every layer and table of plan.gpkg."""
-    network = result.network
+    return [*_plan_layers(result), kept_streets(result.network), *tables(result)]
+
+
+def kept_streets(network: Network) -> OutputLayer | KeptLayer:
+    """Return `streets_layer`; of a large network, as one that is written only once."""
     if network.street_count < _KEPT_STREETS or not network.digest:
-        return [*spatial_layers(result), *tables(result)]
+        return streets_layer(network)
     # The key has this file's own text, so that no other version's layer is taken for this one's.
     key = digest_of(
         [network.digest, network.notes, network.arc_count, library_versions()], [Path(__file__)]
     )
-    streets = KeptLayer(
+    return KeptLayer(
         "streets",
         _STREETS,
         GIS_TEMPLATES.render("streets.qml"),
         key,
         lambda: streets_layer(network),
     )
-    return [*_plan_layers(result), streets, *tables(result)]
 
 
 def _plan_layers(result: Result) -> list[OutputLayer]:
     require_map(result)
     posts, roadblocks = _roadblock_layers(result)
-    optional = (_closures, _turn_offs, _drives, _open_routes, _recorded_trips, _reach, _areas)
+    optional = (
+        _gaps,
+        _closures,
+        _turn_offs,
+        _drives,
+        open_routes_layer,
+        _recorded_trips,
+        _reach,
+        _areas,
+    )
     return [
         posts,
-        _places(result),
+        places_layer(result),
         roadblocks,
         *(layer for make in optional if (layer := make(result)).geometry),
         _flows(result),
+        *([surface_layer(result)] if has_surface(result) else []),
     ]
 
 
@@ -268,7 +286,8 @@ def _roadblock_layers(result: Result) -> tuple[OutputLayer, OutputLayer]:
     )
 
 
-def _places(result: Result) -> OutputLayer:
+def places_layer(result: Result) -> OutputLayer:
+    """Return the sources, the havens and the stations."""
     places = point_places(result)
     stopped = {("source", own.name): own.capture_probability for own in source_totals(result)}
     rows = [
@@ -282,9 +301,35 @@ def _places(result: Result) -> OutputLayer:
     columns = typed_columns(_PLACE_FIELDS, rows)
     points = [shapely.Point(place.lon, place.lat) for place in places]
     style = GIS_TEMPLATES.render(
-        "places.qml", crowded=crowded_roles(places), by_source=len(stopped) > 1
+        "places.qml",
+        crowded=crowded_roles(places),
+        by_source=len(stopped) > 1,
+        has_surface=has_surface(result),
     )
     return OutputLayer("places", "Sources, havens and stations", columns, "Point", points, style)
+
+
+def surface_layer(result: Result) -> OutputLayer:
+    """Return very many sources as squares."""
+    squares, about = source_surface(result), "The share that is stopped, by where he starts"
+    columns = typed_columns(_SQUARE_FIELDS, (square._asdict() for square in squares))
+    shapes, style = (
+        [shapely.box(*square.bounds) for square in squares],
+        GIS_TEMPLATES.render("source_surface.qml"),
+    )
+    return OutputLayer("source_surface", about, columns, "Polygon", shapes, style)
+
+
+def _gaps(result: Result) -> OutputLayer:
+    rows = list(map(vars, result.cordon.gaps)) if result.cordon else []
+    return points_layer("gaps", "The posts that the cordon lacks", _GAP_FIELDS, rows)
+
+
+def points_layer(name: str, about: str, fields: dict[str, type], rows: list[Any]) -> OutputLayer:
+    """Return a layer of things that each have a `lon` and a `lat`, with the style of its name."""
+    points = [shapely.Point(row["lon"], row["lat"]) for row in rows]
+    style = GIS_TEMPLATES.render(f"{name}.qml") if rows else None
+    return OutputLayer(name, about, typed_columns(fields, rows), "Point", points, style)
 
 
 def _areas(result: Result) -> OutputLayer:
@@ -340,10 +385,9 @@ def _turn_offs(result: Result) -> OutputLayer:
     return _lines_layer("turn_offs", about, _TURN_OFF_FIELDS, list(map(vars, result.turn_offs)))
 
 
-def _open_routes(result: Result) -> OutputLayer:
-    routes = (
-        [route for route in result.stress.routes if route.line is not None] if result.stress else []
-    )
+def open_routes_layer(result: Result) -> OutputLayer:
+    """Return the routes of a driver who knows the plan."""
+    routes = [route for route in result.open_routes if route.line is not None]
     about = "The least risky routes left to a driver who knows the plan"
     return _lines_layer("open_routes", about, _ROUTE_FIELDS, list(map(vars, routes)))
 

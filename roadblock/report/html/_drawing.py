@@ -5,23 +5,28 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roadblock.analysis import OpenRoute, Result
+from roadblock.analysis import Result
 from roadblock.common import IntArray, percent
 from roadblock.files import printable
+from roadblock.informed import OpenRoute
 from roadblock.network import SITE_KINDS, lines_along, street_name
 from roadblock.places import Located
 from roadblock.report.content import (
     FEW_CIRCLES,
+    SURFACE_COLOURS,
     Flows,
     cars_sent,
     closed_lines,
     crowded_roles,
     figure,
+    gap_text,
+    has_surface,
     haven_circles,
     moment,
     plain,
     point_places,
     reach_outline,
+    source_surface,
     source_totals,
     street_flows,
     turning,
@@ -31,6 +36,7 @@ from roadblock.report.html._basemap import pack, path_of
 
 _DRAWN_ROUTES = 5
 _DRAWN_TRIPS = 500
+_NAMED_GAPS = 4
 _FLOW_STEPS = 1000  # a flow travels as thousandths of the widest
 _NAMED_STREETS, _NAMED_FLOW = 30, 0.03
 _MINOR_TURN = 0.01  # its share is shown only when it is pointed at
@@ -39,7 +45,7 @@ _SIMPLE_DEGREES = 1e-5  # about a metre
 
 def drawing(result: Result) -> dict[str, Any]:
     """Return what is drawn, in JSON's types. `on_streets` then fits it to a page."""
-    flows, circles = street_flows(result), haven_circles(result)
+    flows, circles = street_flows(result), [] if has_surface(result) else haven_circles(result)
     before, after = (
         np.rint(_FLOW_STEPS * flow / flows.widest).clip(max=_FLOW_STEPS).astype(int)
         for flow in (flows.before, flows.after)
@@ -64,7 +70,8 @@ def drawing(result: Result) -> dict[str, Any]:
         {
             "post": verbs(result).post,
             "posts": _posts(result),
-            "places": _places(result),
+            "places": _places(result) + _gaps(result),
+            "surface": _surface(result),
             "areas": [_area(place) for place in result.places if place.area is not None],
             "circles": [{"at": [s.lat, s.lon], "radius": haven.beyond_m} for haven, s in circles],
             "manyCircles": len(circles) > FEW_CIRCLES,
@@ -90,10 +97,9 @@ def on_streets(drawn: dict[str, Any], shown: IntArray, first_street: int = 0) ->
 
 
 def drawn_routes(result: Result) -> list[OpenRoute]:
-    """Return the likeliest open routes. Evaders who make the same trip share one."""
-    routes = result.stress.routes if result.stress else []
-    distinct = {route.line.tobytes(): route for route in routes if route.line is not None}
-    return list(distinct.values())[:_DRAWN_ROUTES]
+    """Return the likeliest open routes, or all of a cordon's. Trips that are alike share one."""
+    distinct = {each.line.tobytes(): each for each in result.open_routes if each.line is not None}
+    return list(distinct.values())[: None if result.cordon else _DRAWN_ROUTES]
 
 
 def _path(shape: shapely.Geometry) -> Any:
@@ -166,7 +172,8 @@ def _posts(result: Result) -> list[dict[str, Any]]:
 
 
 def _places(result: Result) -> list[dict[str, Any]]:
-    places = point_places(result)
+    is_drawn = {"source": not has_surface(result)}
+    places = [place for place in point_places(result) if is_drawn.get(place.role, True)]
     idle = {place for place in places if cars_sent(result, place) == 0}
     crowded = crowded_roles([place for place in places if place not in idle])
     sources, seen = source_totals(result), result.situation.sightings if result.situation else ()
@@ -184,6 +191,30 @@ def _places(result: Result) -> list[dict[str, Any]]:
             "small": (place in idle and not result.situation) or place.role in crowded,
         }
         for place in places
+    ]
+
+
+def _gaps(result: Result) -> list[dict[str, Any]]:
+    plain_place = {"role": "gap", "heading": None, "stopped": None, "idle": False, "small": False}
+    gaps = result.cordon.gaps if result.cordon else []
+    return [
+        plain_place
+        | {
+            "name": f"Open: {gap_text(gap)}",
+            "at": [gap.lat, gap.lon],
+            "small": len(gaps) > _NAMED_GAPS,
+        }
+        for gap in gaps
+    ]
+
+
+def _surface(result: Result) -> list[dict[str, Any]]:
+    return [
+        {
+            "corners": path_of(np.reshape(square.bounds, (2, 2))),
+            "colour": SURFACE_COLOURS[min(int(5 * square.capture_probability), 4)],
+        }
+        for square in source_surface(result)
     ]
 
 

@@ -24,13 +24,14 @@ _LETTER_M, _NAME_M = 10.5, 24  # the width and the height that the text takes
 def order_sheet(result: Result) -> str:
     """Return it as HTML."""
     index, drives = SpatialIndex(result.network), {drive.rank: drive for drive in result.drives}
-    manned = [post for post in result.roadblocks if not (post.fixed or only_sees(result, post))]
+    manned = [post for post in result.roadblocks if not (post.fixed or only_sees(post))]
     lines = [drives[post.rank].line if post.rank in drives else None for post in manned]
     return PAGE_TEMPLATES.render(
         "order_sheet.html",
         result=result,
         close_ups=[
-            (post, _close_up(index, post, line)) for post, line in zip(manned, lines, strict=True)
+            (post, close_up(index, (post.lon or 0.0, post.lat or 0.0), line))
+            for post, line in zip(manned, lines, strict=True)
         ],
         drives=drives,
         dated=_dated(result),
@@ -56,9 +57,11 @@ def _speed_limit(post: Roadblock) -> str:
     return f"{mph} mph ({kph} km/h)" if kph % 5 and round(mph * MPH) == kph else f"{kph} km/h"
 
 
-def _close_up(index: SpatialIndex, post: Roadblock, drive: FloatArray | None) -> dict[str, Any]:
-    """Return paths and names in metres east and south of a post."""
-    network, origin = index.network, (post.lon or 0.0, post.lat or 0.0)
+def close_up(
+    index: SpatialIndex, origin: tuple[float, float], drive: FloatArray | None = None
+) -> dict[str, Any]:
+    """Return paths and names in metres east and south of a post's (lon, lat)."""
+    network = index.network
 
     def clipped(points: FloatArray) -> shapely.Geometry:
         line = shapely.LineString(projected(points, origin) * [1, -1])
@@ -69,14 +72,15 @@ def _close_up(index: SpatialIndex, post: Roadblock, drive: FloatArray | None) ->
     is_main = np.isin(network.classes, _MAIN)[network.highway[streets]]
     return {
         "reach": _REACH_M,
-        "main": _path(lines[is_main]),
-        "minor": _path(lines[~is_main]),
-        "drive": "" if drive is None else _path(clipped(drive)),
+        "main": svg_path(lines[is_main]),
+        "minor": svg_path(lines[~is_main]),
+        "drive": "" if drive is None else svg_path(clipped(drive)),
         "names": _names(network, streets, lines),
     }
 
 
-def _path(lines: Any) -> str:
+def svg_path(lines: Any) -> str:
+    """Return some shapely lines in whole units."""
     parts = map(shapely.get_coordinates, shapely.get_parts(shapely.simplify(lines, 1.0)))
     return "".join(
         "M" + " ".join(f"{x:.0f} {y:.0f}" for x, y in part) for part in parts if len(part)

@@ -1,6 +1,7 @@
 """Linear and mixed-integer programs on HiGHS."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,6 +47,10 @@ class SolverFailure(Exception):
     """HiGHS gave no answer. The message is its status."""
 
 
+class Infeasible(SolverFailure):
+    """No point keeps every row."""
+
+
 def solve_lp(program: Program) -> tuple[FloatArray, FloatArray]:
     """Return the best point and the rows' prices. Raises `SolverFailure`."""
     highs = _loaded(program, presolve="off")
@@ -65,10 +70,12 @@ def solve_mip(
     nodes: int | None = None,
     share: float = 0.0,
     lean: bool = False,
+    tick: Callable[[], object] = lambda: None,
 ) -> MipResult:
     """Solve with the first `whole` variables 0 or 1, to within a `share` of the best.
 
-    `lean` is for a small program with a good `start`, where only the proof is left to do.
+    `lean` is for a small program with a good `start`, where only the proof is left to do. `tick` is
+    called ten times a second, and ends the search if it raises.
     """
     import highspy
 
@@ -86,7 +93,7 @@ def solve_mip(
     highs.changeColsIntegrality(whole, np.arange(whole, dtype=np.int32), kind)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    interrupted = _run_until_interrupted(highs)
+    interrupted = _run_until_interrupted(highs, tick)
 
     _require_status(highs, "kOptimal", "kTimeLimit", "kInterrupt", "kSolutionLimit", "kModelEmpty")
     finished = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
@@ -100,7 +107,8 @@ def solve_mip(
 
 def _require_status(highs: Any, *expected: str) -> None:
     if (status := highs.getModelStatus()).name not in expected:
-        raise SolverFailure(highs.modelStatusToString(status))
+        failure = Infeasible if status.name == "kInfeasible" else SolverFailure
+        raise failure(highs.modelStatusToString(status))
 
 
 def _loaded(program: Program, **settings: Any) -> Any:
@@ -128,7 +136,7 @@ def _loaded(program: Program, **settings: Any) -> Any:
     return highs
 
 
-def _run_until_interrupted(highs: Any) -> bool:
+def _run_until_interrupted(highs: Any, tick: Callable[[], object] = lambda: None) -> bool:
     """Solve in a new thread, and return whether Ctrl-C ended it.
 
     This thread could not hear Ctrl-C while it solved. And HiGHS keeps a scheduler for each
@@ -148,9 +156,11 @@ def _run_until_interrupted(highs: Any) -> bool:
     threading.Thread(target=run, daemon=True).start()
     try:
         while not is_done.wait(0.1):  # Windows hears Ctrl-C only between waits
-            pass
+            tick()
     except KeyboardInterrupt:
-        highs.cancelSolve()
-        is_done.wait()
         return True
+    finally:
+        if not is_done.is_set():
+            highs.cancelSolve()
+            is_done.wait()
     return False

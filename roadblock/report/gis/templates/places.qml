@@ -6,7 +6,7 @@
   {{ q.rules("marker", [
     ("Station", "role = 'station'", q.marker("square", colours.station, 2.8, size)),
     ("Haven", "role = 'haven'", q.marker("equilateral_triangle", colours.haven, 5, size)),
-    ("Source", "role = 'source'", q.marker("diamond", colours.ink, 4.6, size)),
+    ("Source", "role = 'source'" ~ (" AND false" if has_surface else ""), q.marker("diamond", colours.ink, 4.6, size)),
     ("Sighting", "role = 'sighting'", q.marker("star", colours.reach, 5.5, size)),
   ]) }}
   <labeling type="simple"><settings>
@@ -14,6 +14,6 @@
     <placement placement="6" dist="2.6" distUnits="MM" priority="7"/>
     <rendering drawLabels="1" obstacle="1"/>
     {# Where there are dozens of a kind, their names wait until the view is close. #}
-    {{ q.defined("dd_properties", {"Show": "@map_scale < 15000 OR NOT (%s)" % many}) }}
+    {{ q.defined("dd_properties", {"Show": "(@map_scale < 15000 OR NOT (%s))" % many ~ (" AND role <> 'source'" if has_surface else "")}) }}
   </settings></labeling>
 </qgis>

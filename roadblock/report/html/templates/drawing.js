@@ -42,10 +42,11 @@ class Drawing {
   // The whole getaway, and the part of it round the posts.
   static views(plan) {
     const at = (things) => things.map((thing) => thing.at);
-    const near = L.latLngBounds(at([...plan.posts, ...plan.places.filter(({ role }) => role === "source" || role === "sighting")]));
+    const near = L.latLngBounds(at([...plan.posts, ...plan.places.filter(({ role }) => role === "source" || role === "sighting" || role === "gap")]));
     const all = L.latLngBounds(at([...plan.posts, ...plan.places.filter((place) => !place.idle)]));
     for (const { at, radius } of plan.circles) all.extend(L.latLng(at).toBounds(2 * radius));
     for (const { rings } of plan.areas) all.extend(rings.flat(2));
+    for (const { corners } of plan.surface ?? []) for (const bounds of [near, all]) bounds.extend(corners);
     const span = (bounds) => bounds.getSouthWest().distanceTo(bounds.getNorthEast());
     // Open on the whole getaway, unless the posts would then be a speck in it.
     return { near, all, opening: plan.posts.length > 1 && span(near) < span(all) / 3 ? near.pad(0.3) : all };
@@ -94,6 +95,7 @@ class Drawing {
 
   addLines() {
     const { plan, layers, wholePlan } = this, { colours } = data, interactive = false;
+    for (const { corners, colour } of plan.surface ?? []) L.rectangle(corners, { stroke: false, fillColor: colour, fillOpacity: 0.5, interactive, pane: "tilePane", className: "surface" }).addTo(layers);
     for (const { rings } of plan.areas) L.polygon(rings, { color: colours.haven, weight: 1.5, fillOpacity: 0.1, interactive }).addTo(layers);
     if (!plan.manyCircles) for (const circle of plan.circles) this.circleOf(circle).addTo(layers);
     plan.reach.forEach(({ path }, later) => {
@@ -118,7 +120,7 @@ class Drawing {
     if (place.stopped !== null) symbol.style.fill = `color-mix(in oklab, ${data.colours.ink} ${100 * place.stopped}%, #e3261c)`;
     const name = textElement("bdi", place.name);
     const classes = ["place", place.role, place.small ? "small" : "", place.idle ? "idle" : ""].join(" ");
-    const zIndexOffset = { sighting: 3000, source: 2000, haven: 1000, station: 0 }[place.role];
+    const zIndexOffset = { gap: 3000, sighting: 3000, source: 2000, haven: 1000, station: 0 }[place.role];
     const own = this.plan.manyCircles ? this.plan.circles.filter(({ at }) => L.latLng(at).equals(place.at)) : [];
     const circles = L.layerGroup(own.map(this.circleOf));
     const marker = markerOf(place.at, classes, [...(place.heading === null ? [] : [chevron(place.heading)]), symbol, name], { zIndexOffset, draggable: place.draggable })
@@ -132,6 +134,8 @@ class Drawing {
     const leader = textElement("i", "", "leader"), badge = textElement("div", "", "badge");
     badge.append(...(post.facing === null ? [] : [chevron(post.facing)]), textElement("span", post.rank, "rank"));
     const marker = markerOf(post.at, `post ${post.fixed ? "fixed" : ""} ${post.pinned ? "pinned" : ""}`, [leader, textElement("i", "", "spot"), badge], options);
+    if (post.size) badge.style.scale = 0.55 + 0.55 * Math.sqrt(post.size);
+    if (post.text) marker.bindTooltip(() => textElement("bdi", post.text));
     const color = data.colours[post.fixed ? "fixed" : "post"], interactive = false;
     const lines = [L.polyline(post.streets, { color, weight: 4, lineCap: "butt", interactive })];
     if (post.drive) {
