@@ -96,7 +96,7 @@ class Desk:
         self, scenario: Scenario, numbered: Callable[[Result], list[int]] | None = None
     ) -> Result:
         """Return a scenario's plan, with its posts `numbered` as for `Case.plan`."""
-        kept = self._case(scenario)
+        kept = self._kept(scenario)
         if kept.best:
             ranks = [post.rank for post in kept.best.roadblocks]
             if (ranks == numbered(kept.best)) if numbered else kept.is_plain:
@@ -106,22 +106,22 @@ class Desk:
 
     def figure(self, scenario: Scenario) -> float:
         """Return the capture probability of a scenario's plan."""
-        return (self._case(scenario).best or self.best(scenario)).capture_probability
+        return (self._kept(scenario).best or self.best(scenario)).capture_probability
 
     def scored(self, scenario: Scenario, posts: Sequence[requests.Post], *, snap: bool) -> Result:
         """Return what `evaluate` does, with no stress tests."""
-        case = self._case(scenario).case
-        return case.evaluate(_read(case, posts, snap=snap), stress=False)
+        case = self.case(scenario)
+        return case.evaluate(read_posts(case, posts, snap=snap), stress=False)
 
     def capture(self, scenario: Scenario, posts: Sequence[requests.Post], *, snap: bool) -> float:
         """Return the figure of `scored` alone."""
-        case = self._case(scenario).case
-        return case.scorer.capture(_read(case, posts, snap=snap))
+        case = self.case(scenario)
+        return case.scorer.capture(read_posts(case, posts, snap=snap))
 
     def gains(self, scenario: Scenario, posts: Sequence[requests.Post]) -> dict[str, Any]:
         """Return what one more post would add at each site."""
-        case = self._case(scenario).case
-        found = case.scorer.gains(_read(case, posts, snap=True))
+        case = self.case(scenario)
+        found = case.scorer.gains(read_posts(case, posts, snap=True))
         rows = np.column_stack([found.points[:, ::-1].round(7), found.gains.round(5)])
         return {"sites": rows[:_MOST_GAINS].tolist(), "has_car": found.has_car}
 
@@ -142,7 +142,11 @@ class Desk:
             save(copy, folder, formats=formats, progress=self._watch.check_in)
             return (folder / name).read_bytes()
 
-    def _case(self, scenario: Scenario) -> _Kept:
+    def case(self, scenario: Scenario) -> Case:
+        """Return a scenario's case, which is kept for a while."""
+        return self._kept(scenario).case
+
+    def _kept(self, scenario: Scenario) -> _Kept:
         requests.refuse_too_much(scenario)
         case = partial(Case, scenario, self.network, None, self._watch.check_in, self._cache)
         return self._cache.get(Case, fingerprint(scenario, None), lambda: _Kept(case()))
@@ -153,7 +157,7 @@ def streets_id(scenario: Scenario) -> str:
     return digest_of(fingerprint(scenario, {"network", "map"}))
 
 
-def _read(case: Case, posts: Sequence[requests.Post], *, snap: bool) -> SavedPlan:
+def read_posts(case: Case, posts: Sequence[requests.Post], *, snap: bool) -> SavedPlan:
     """With `snap`, a post that was not planned moves along its street to where a site has one."""
     requests.refuse_past("roadblocks", sum(not post.fixed for post in posts), requests.MAX_BUDGET)
     plan = case.read_plan({"roadblocks": [post.model_dump() for post in posts]})

@@ -1,7 +1,7 @@
 """The one owner of the user's work. Every tab shows what it holds, and Save writes it."""
 
 import secrets
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,21 @@ class EditorState:
         """Where Save writes."""
         return self._step.document.path
 
+    @property
+    def version(self) -> str:
+        """What changes whenever the plan may have."""
+        return str(self._shown[0]["version"])
+
+    def result(self) -> Result:
+        """Return the present plan."""
+        return self._planned(self._step)
+
+    def pinned_only(self) -> Scenario:
+        """Return the scenario with its pins, and without the posts that are merely held."""
+        change = Change(self._step)
+        change.release()
+        return self._step.document.scenario_of(change.ruled_keys()[0])
+
     def view(self) -> dict[str, Any]:
         """Return all that the page shows but the plan, with the file as it stands this moment."""
         page, content, known = self._shown
@@ -69,7 +84,7 @@ class EditorState:
 
     def plan(self) -> dict[str, Any]:
         """Return the present plan, as the page draws it."""
-        step, version = self._step, self._shown[0]["version"]
+        step, version = self._step, self.version
         if lacks := lacking(step.document):
             return {"version": version, "lacks": lacks}
         try:
@@ -100,13 +115,13 @@ class EditorState:
 
     def gains(self, body: requests.Without) -> dict[str, Any]:
         """Return what a post would add at each site, to the plan without one of its posts."""
-        return self.desk.gains(self._unpinned(), _as_posts(self._others(body.post)))
+        return self.desk.gains(self._unpinned(), requests.as_posts(self._others(body.post)))
 
     def export(self, body: requests.Download) -> bytes:
         """Return one of the usual files."""
         if body.file == "scenario.toml":
             return self._step.document.portable()
-        return self.desk.file(self._planned(self._step), body.file)
+        return self.desk.file(self.result(), body.file)
 
     @property
     def _step(self) -> Step:
@@ -164,7 +179,7 @@ class EditorState:
             if edit.do != "replan":
                 change.memory = replace(change.memory, numbers=[])
             return change.made()
-        result = self._planned(self._step)
+        result = self.result()
         change.memory = replace(change.memory, numbers=numbers_of(result.roadblocks))
         pins = Pins(change, result)
         post = None if edit.do == "add_post" else pins.post(edit.post)
@@ -196,12 +211,12 @@ class EditorState:
         return new[0], scored.cost
 
     def _others(self, number: int | None) -> list[Roadblock]:
-        return [post for post in self._planned(self._step).roadblocks if post.rank != number]
+        return [post for post in self.result().roadblocks if post.rank != number]
 
     def _moved(self, number: int | None, lat: float, lon: float) -> list[requests.Post]:
-        own = (p.device for p in self._planned(self._step).roadblocks if p.rank == number)
+        own = (p.device for p in self.result().roadblocks if p.rank == number)
         new = requests.Post.model_validate({"lat": lat, "lon": lon, "device": next(own, None)})
-        return [*_as_posts(self._others(number)), new]
+        return [*requests.as_posts(self._others(number)), new]
 
     def _planned(self, step: Step) -> Result:
         if lacking(step.document):
@@ -275,10 +290,6 @@ class EditorState:
         }
         self._shown: tuple[dict[str, Any], bytes, bytes | None]
         self._shown = page, step.document.content, history.on_disk
-
-
-def _as_posts(roadblocks: list[Roadblock]) -> list[requests.Post]:
-    return [requests.Post.model_validate(asdict(post)) for post in roadblocks]
 
 
 def _orders(result: Result) -> list[tuple[object, ...]]:

@@ -6,6 +6,7 @@ from roadblock.app import _requests as requests
 from roadblock.app._api import Api
 from roadblock.app._desk import Desk, streets_id
 from roadblock.app._editor import EditorState
+from roadblock.app._informed import IfHeKnows
 from roadblock.app._page import page_and_policy
 
 Bodies = dict[str, type[requests.Body]]
@@ -32,7 +33,10 @@ class PlanningScreen:
 
     def __init__(self, editor: EditorState) -> None:
         self._editor, self.watch, api = editor, editor.watch, Api(editor)
+        informed = IfHeKnows(editor)
         self.routes: requests.Routes = {
+            "/api/editor/informed": (informed.answer, requests.Question),
+            "/api/editor/informed/export": (informed.export, requests.AnswerFile),
             "/api/scenario": (api.scenario, None),
             "/api/editor": (editor.view, None),
             **{f"/api/{name}": (getattr(api, name), kind) for name, kind in _API.items()},

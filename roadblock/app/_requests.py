@@ -1,10 +1,12 @@
 """What each route takes, and the limits on a request's work."""
 
-from collections.abc import Callable, Mapping, Sized
+from collections.abc import Callable, Mapping, Sequence, Sized
+from dataclasses import asdict
 from typing import Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from roadblock.analysis import Roadblock
 from roadblock.common import InputError
 from roadblock.scenario import Scenario
 
@@ -72,7 +74,34 @@ class Save(Body):
     as_copy: bool = False
 
 
-class Download(Body):
+class File(Body):
+    """Asks for a file to download."""
+
+    file: str
+
+
+class Question(Body):
+    """For /api/editor/informed."""
+
+    about: Literal["plan", "cordon", "roster"]
+
+
+class AnswerFile(File):
+    """For /api/editor/informed/export."""
+
+    file: Literal[
+        "cordon.html",
+        "cordon.gpkg",
+        "cordon.csv",
+        "roster.html",
+        "shifts.html",
+        "roster.csv",
+        "roster.gpkg",
+        "roster.json",
+    ]
+
+
+class Download(File):
     """For /api/editor/export."""
 
     file: Literal[
@@ -149,6 +178,11 @@ class Edit(Trial):
         if self.value is not None and isinstance(self.value, str) != (self.setting == "when"):
             raise ValueError("the value of when is text, and that of any other setting is not")
         return self
+
+
+def as_posts(roadblocks: Sequence[Roadblock]) -> list[Post]:
+    """Return a plan's roadblocks as a request would bring them."""
+    return [Post.model_validate(asdict(post)) for post in roadblocks]
 
 
 def refuse_too_much(scenario: Scenario) -> None:

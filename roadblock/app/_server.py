@@ -117,7 +117,7 @@ class _Routes:
             found = await self._done(
                 request, work if kind is requests.Body else partial(work, body)
             )
-            if isinstance(body, requests.Download):
+            if isinstance(body, requests.File):
                 attach = {"Content-Disposition": f'attachment; filename="{body.file}"'}
                 return Response(found, headers=attach, media_type="application/octet-stream")
             return JSONResponse(found)

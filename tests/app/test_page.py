@@ -336,3 +336,34 @@ def test_a_street_is_closed_with_a_click_and_the_hour_is_picked(window, tmp_path
         assert user.save() == planned(file) and 'when = "Fri 17:00"' in file.read_text()
         assert user.press("#entries .closure .remove") == rush
         assert not page.locator("path.closure").count() and not user.faults
+
+
+def test_if_he_knows_takes_the_plans_place_until_anything_changes(window, tmp_path):
+    with running(tmp_path, "case.toml") as app:
+        user = User(window, app)
+        page, figure, posts = user.page, user.settle(), user.posts()
+        page.click("#questions [value=plan]")
+        user.sees("#answer", "A driver who knows this plan is stopped 0%")
+        page.dblclick("#questions [value=cordon]")
+        user.sees("#answer", "NOT SEALED")
+        assert page.locator(".place.gap").count() == page.locator("#answer-rows .open").count() > 0
+        with page.expect_download() as download:
+            page.click("#answer-files [value='cordon.html']")
+        assert "NOT SEALED" in download.value.path().read_text("utf-8")
+        page.keyboard.press("Escape")
+        assert not page.locator(".place.gap").count()
+        assert (user.settle(), user.posts()) == (figure, posts)
+
+        page.click("#questions [value=cordon]")
+        page.click("#questions [value=roster]")
+        user.sees("#answer", "knows the odds")
+        seeds = []
+        for _ in range(2):
+            with page.expect_download() as download:
+                page.click("#answer-files [value='roster.json']")
+            seeds.append(json.loads(download.value.path().read_bytes())["seed"])
+        assert seeds[0] == seeds[1]
+        user.type("#budget", 1)
+        assert not page.inner_text("#answer")
+        assert page.locator(".post").count() == 1
+        assert not user.faults

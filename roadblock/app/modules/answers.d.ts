@@ -186,3 +186,10 @@ interface IncidentState {
   trouble: string;
   view?: IncidentView;
 }
+
+interface Answer {
+  version: string;
+  told: string[];
+  rows: string[];
+  view: { posts: object[]; places: { role: string }[]; routes: object[] };
+}

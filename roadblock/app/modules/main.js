@@ -2,6 +2,7 @@
 
 import { keepingFocus } from "./dom.js";
 import { go, hasUnsavedWork, save, showFigure, showHeader } from "./header.js";
+import { closeAnswer, showAnswer } from "./informed.js";
 import { closeCard, frame, isMoving, showMarkers } from "./markers.js";
 import { act, say } from "./messages.js";
 import { showPlaces } from "./places.js";
@@ -33,6 +34,7 @@ function show() {
     showSettings(view);
     showPlaces(view);
     showPosts(view);
+    showAnswer(view);
     showMarkers(view);
     showTools();
     if (!isMoving() && !hand.tool?.post) showFigure();
@@ -61,7 +63,7 @@ function tellOf(now, before) {
 function onKey(event) {
   if (event.key === "Escape") {
     if (hand.tool) pickUp(null);
-    else if (!closeCard() && !closeSearch()) hand.chosen ? choose(null) : say();
+    else if (!closeCard() && !closeSearch() && !closeAnswer()) hand.chosen ? choose(null) : say();
   }
   const key = (event.ctrlKey || event.metaKey) && !event.altKey && event.key.toLowerCase();
   const isInText = event.target instanceof HTMLInputElement && event.target.type !== "checkbox";

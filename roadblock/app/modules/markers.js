@@ -4,6 +4,7 @@ import { byId, element } from "./dom.js";
 import { commitAll } from "./fields.js";
 import { endTrial, tryPost } from "./gains.js";
 import { latLngOf } from "./ground.js";
+import { shownAnswer } from "./informed.js";
 import { act } from "./messages.js";
 import { card, isMovable, symbolFor } from "./places.js";
 import { store } from "./store.js";
@@ -164,7 +165,8 @@ export function showMarkers(view) {
   const carded = view.places.find(({ id }) => id === open?.id);
   if (carded) open?.part.show(carded);
   else closeCard();
-  const wanted = JSON.stringify([view.places, version, hand.chosen]);
+  const answer = shownAnswer();
+  const wanted = JSON.stringify([view.places, version, hand.chosen, answer?.told]);
   // Until its new plan comes, a post that was dropped stays where it was dropped.
   const isDropped = !store.isFresh && document.querySelector(".post.held") && drawnFor;
   if (moving || isDropped || wanted === drawnFor) return;
@@ -188,13 +190,17 @@ export function showMarkers(view) {
     draggable: !fixed,
     pinned,
   }));
-  const drawing = new Drawing({ ...(plan?.view ?? NOTHING), places, posts: badges });
+  const gaps = answer?.view.places.filter(({ role }) => role === "gap") ?? [];
+  const drawing = new Drawing({
+    ...(answer?.view ?? { ...(plan?.view ?? NOTHING), posts: badges }),
+    places: [...places, ...gaps],
+  });
   const byPlaceId = new Map(own.map((place) => [place.id, place]));
   for (const { id, marker } of drawing.places)
-    bindPlace(marker, /** @type {Place} */ (byPlaceId.get(id)));
+    if (id) bindPlace(marker, /** @type {Place} */ (byPlaceId.get(id)));
   for (const place of view.places) if (place.role === "zone") addZone(place, drawing.layers);
   for (const place of view.places) if (place.role === "closure") addClosure(place, drawing.layers);
-  for (const [at, drawn] of drawing.posts.entries()) bindPost(drawn, posts[at]);
+  if (!answer) for (const [at, drawn] of drawing.posts.entries()) bindPost(drawn, posts[at]);
   byId("reach-key").hidden = !plan?.view.reach.length;
   byId("closures-key").hidden = !plan?.view.closures.length;
   byId("turns-key").hidden = !plan?.turn_offs?.length;

@@ -108,10 +108,10 @@ function textList(id) {
 }
 
 /** @param {string} file */
-async function download(file) {
+export async function download(file, route = "editor/export") {
   if (await commitAll())
     return say("Mend the field that is marked, or press Esc in it.", { isError: true });
-  const blob = await query("editor/export", { file }).catch(complain);
+  const blob = await query(route, { file }).catch(complain);
   if (!blob) return;
   const link = element("a", { href: URL.createObjectURL(blob), download: file });
   link.click();
