@@ -87,6 +87,14 @@ posts.deleteFeature(max(posts.allFeatureIds()))
 run("unsaved", "score", POSTS=posts, LOAD=False)
 posts.rollBack()
 
+known = {**shared, "SOURCES": bank, "BEYOND": 1.2}
+run("cordon", "cordon", **known, OUTSIDE=0.5, BUDGET=3)
+run("roster", "roster", **known, BUDGET=1, SHIFTS=4, START="2027-01-04", SHIFT_NAMES="Day, Night")
+found["groups"] = {
+    group.name(): [node.name() for node in group.findLayers()]
+    for group in project.layerTreeRoot().children()[:2]
+}
+
 lat, lon, _ = places["banks"][0]
 call = {"SOURCE_POINT": f"{lon},{lat} [EPSG:4326]", "AT": "1432", "NOW": "14:32:15", "HEADING": "N"}
 run("dispatch", "dispatch", **shared, **call, CARS=cars, CALL_SIGN="radio", BEYOND=1.2)

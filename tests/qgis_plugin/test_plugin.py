@@ -211,3 +211,12 @@ def test_the_metadata_has_only_values_that_qgis_documents(folder):
     general = metadata["general"]
     assert all(general.values()) and general["hasProcessingProvider"] == "True"
     assert general["category"] in ("Raster", "Vector", "Database", "Mesh", "Web")
+
+
+def test_a_cordon_and_a_roster_are_loaded_with_their_own_layers(found):
+    cordon, roster = saved(found["cordon"]), saved(found["roster"])
+    assert (cordon["sealed"], cordon["settings"]["outside_m"]) == (False, 500)
+    assert {"posts", "gaps", "open_routes"} < {*found["groups"]["Seal an area: NOT SEALED"]}
+    title = f"Draw a roster: {roster['informed_probability']:.1%} of those who know"
+    assert found["groups"][title] == ["sites", "places", "streets"]
+    assert [(s["date"], s["name"]) for s in roster["shifts"]][-1] == ("2027-01-05", "Night")

@@ -1,4 +1,4 @@
-"""Plan roadblocks, score a plan, and dispatch."""
+"""One algorithm for each of the commands that the plugin runs."""
 
 from __future__ import annotations
 
@@ -18,10 +18,17 @@ _PLACES = "SOURCES SOURCE_POINT HAVENS HAVEN_POINT BEYOND"
 
 
 class Algorithm(core.QgsProcessingAlgorithm):
-    """What the three share: run the command in a folder, and load what it wrote."""
+    """What they share: run the command in a folder, and load what it wrote."""
 
     NAME = TITLE = ABOUT = MAIN = ADVANCED = REQUIRED = ""
     DEFAULTS: ClassVar[dict[str, Any]] = {}
+    FILES = "plan.json", "plan.gpkg", "map.html"
+    FORMATS, POINTS = "toml,gpx", "posts"  # the last is the layer that is an output
+
+    def figure(self, document: dict[str, Any]) -> str:
+        """Return what the group of layers is called after."""
+        figure, ends = document["capture_probability"], document.get("likely_range")
+        return f"{figure:.0%} ({ends[0]:.0%} to {ends[1]:.0%})" if ends else f"{figure:.1%}"
 
     def arguments(self, run: Run) -> tuple[list[str], list[str]]:
         """Return the command's own arguments; and those that repeat it from the saved scenario."""
@@ -40,7 +47,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        ticks = {"LOAD": True, "EXACT": False, "UNWARY": False, "FLEEING": False}
+        ticks = {"LOAD": True} | dict.fromkeys(["EXACT", "UNWARY", "FLEEING", "INFORMED"], False)
         defaults, advanced = {**ticks, **self.DEFAULTS}, self.ADVANCED.split()
         for name in f"{self.MAIN} {self.ADVANCED} LOAD OUTPUT".split():
             is_required = name in ("OUTPUT", *self.REQUIRED.split())
@@ -52,7 +59,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
         self.addOutput(core.QgsProcessingOutputNumber("CAPTURE_PROBABILITY", "Chance of capture"))
         self.addOutput(core.QgsProcessingOutputHtml("MAP", "Briefing map"))
         self.addOutput(core.QgsProcessingOutputVectorLayer("PLAN_POSTS", "Posts"))
-        for name, label in (("PLAN", "plan.json"), ("SAVED_SCENARIO", "Scenario")):
+        for name, label in (("PLAN", self.FILES[0]), ("SAVED_SCENARIO", "Scenario")):
             self.addOutput(core.QgsProcessingOutputFile(name, label))
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
@@ -76,7 +83,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             arguments, again = self.arguments(run)
             arguments += flags("--set", *map(str.strip, run.text("SETTINGS").splitlines()))
             if not feedback.isCanceled():
-                outputs = [f"--out={run.folder}", "--format=toml,gpx"]
+                outputs = [f"--out={run.folder}", f"--format={self.FORMATS}"]
                 printed = command.run([*start, *arguments, *outputs], run.folder, feedback)
         finally:
             if printed is None:
@@ -84,22 +91,20 @@ class Algorithm(core.QgsProcessingAlgorithm):
         if printed is None:
             feedback.pushInfo("Cancelled. Nothing was written.")
             return {}
-        plan, page = json.loads((run.folder / "plan.json").read_bytes()), run.folder / "map.html"
+        main, package, page = (run.folder / name for name in self.FILES)
+        plan = json.loads(main.read_bytes())
         repeat = command.as_typed([*start, arguments[0], "scenario.toml", *again])
         feedback.pushInfo(f"To repeat it, in that folder: {repeat}")
         feedback.pushInfo(printed[0])  # the headline, which the table has pushed out of sight
         feedback.pushInfo(f"Briefing map: {page.as_uri()}")
         if run.is_ticked("LOAD"):
-            figure, ends = plan["capture_probability"], plan.get("likely_range")
-            told = f"{figure:.0%} ({ends[0]:.0%} to {ends[1]:.0%})" if ends else f"{figure:.1%}"
-            title = f"{self.TITLE}: {told}"
-            self._result = run.folder / "plan.gpkg", title
+            self._result = package, f"{self.TITLE}: {self.figure(plan)}"
         return {
             "OUTPUT": str(run.folder),
             "CAPTURE_PROBABILITY": plan["capture_probability"],
             "MAP": str(page),
-            "PLAN_POSTS": f"{run.folder / 'plan.gpkg'}|layername=posts",
-            "PLAN": str(run.folder / "plan.json"),
+            "PLAN_POSTS": f"{package}|layername={self.POINTS}",
+            "PLAN": str(main),
             "SAVED_SCENARIO": str(run.folder / "scenario.toml"),
         }
 
@@ -146,12 +151,56 @@ class Plan(Algorithm):
         "where. Give the streets, where it may start, and how many roadblocks there are."
     )
     MAIN = f"STREETS STREETS_FILE {_PLACES} BUDGET STATIONS DELAY"
-    ADVANCED = f"STATION_CARS UNWARY EXACT SCENARIO {_RARE}"
+    ADVANCED = f"STATION_CARS INFORMED UNWARY EXACT SCENARIO {_RARE}"
     DEFAULTS: ClassVar[dict[str, Any]] = {"BUDGET": 6}
 
     def arguments(self, run: Run) -> tuple[list[str], list[str]]:
-        own, budget = self.plan_flags(run, run.file("SCENARIO")), run.number("BUDGET")
-        return ["plan", *own, *flags("--budget", "" if budget is None else f"{budget:g}")], []
+        own, again = self.plan_flags(run, run.file("SCENARIO")), self.own_flags(run)
+        return [self.NAME, *own, *flags("--budget", run.amount("BUDGET")), *again], again
+
+    def own_flags(self, run: Run) -> list[str]:
+        """Return the flags that a saved scenario does not hold."""
+        return ["--informed"] * run.is_ticked("INFORMED")
+
+
+class Cordon(Plan):
+    NAME, TITLE = "cordon", "Seal an area"
+    ABOUT = (
+        "Finds the fewest posts that leave no way out, even for a driver who knows where they "
+        "are. If that cannot be done, the layers gaps and open_routes show what stays open."
+    )
+    MAIN = f"STREETS STREETS_FILE {_PLACES} OUTSIDE STATIONS DELAY"
+    ADVANCED = f"BUDGET STATION_CARS UNWARY EXACT SCENARIO {_RARE}"
+    DEFAULTS: ClassVar[dict[str, Any]] = {}
+
+    def own_flags(self, run: Run) -> list[str]:
+        return flags("--outside", run.amount("OUTSIDE", " km"))
+
+    def figure(self, document: dict[str, Any]) -> str:
+        return "sealed" if document["sealed"] else "NOT SEALED"
+
+
+class Roster(Plan):
+    NAME, TITLE = "roster", "Draw a roster"
+    ABOUT = (
+        "Draws a plan for each shift, so that a driver who watches the checkpoints learns only "
+        "the odds. The folder gets a calendar, and a sheet for each shift."
+    )
+    MAIN = f"STREETS STREETS_FILE {_PLACES} BUDGET SHIFTS START SHIFT_NAMES UNINFORMED"
+    ADVANCED = f"SEED UNWARY EXACT SCENARIO {_RARE}"
+    FILES, FORMATS, POINTS = ("roster.json", "roster.gpkg", "roster.html"), "toml", "sites"
+
+    def own_flags(self, run: Run) -> list[str]:
+        return [
+            *flags("--shifts", run.amount("SHIFTS")),
+            *flags("--start", run.time("START")),
+            *flags("--names", run.text("SHIFT_NAMES")),
+            *flags("--uninformed", run.amount("UNINFORMED", "%")),
+            *flags("--seed", run.text("SEED")),
+        ]
+
+    def figure(self, document: dict[str, Any]) -> str:
+        return f"{document['informed_probability']:.1%} of those who know"
 
 
 class Score(Algorithm):

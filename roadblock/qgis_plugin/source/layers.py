@@ -11,8 +11,8 @@ from qgis.PyQt import QtCore
 
 # From the top of the picture down.
 _RESULTS = (
-    "posts places roadblocks closures drives open_routes recorded_trips reach haven_areas flows "
-    "streets"
+    "posts sites gaps places roadblocks closures drives open_routes recorded_trips reach "
+    "haven_areas flows source_surface streets"
 )
 _READ_AS_THEY_ARE = (".gpkg", ".geojson", ".pbf", ".osm")
 
@@ -110,9 +110,8 @@ def load_group(project: Any, path: Path, title: str) -> None:
     group.setExpanded(True)
     if utils.iface is not None and project is core.QgsProject.instance():
         canvas = utils.iface.mapCanvas()
-        extent = canvas.mapSettings().layerExtentToOutputExtent(
-            layers["flows"], layers["flows"].extent()
-        )
+        framed = layers.get("flows", next(iter(layers.values())))
+        extent = canvas.mapSettings().layerExtentToOutputExtent(framed, framed.extent())
         if not canvas.extent().intersects(extent) or extent.area() < canvas.extent().area() / 5:
             canvas.setExtent(extent.scaled(1.1))
             canvas.refresh()

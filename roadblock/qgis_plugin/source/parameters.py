@@ -113,6 +113,33 @@ _PARAMETERS = {
         "The plan that the cars are following",
         "plan.json of the last dispatch. No car is then turned round for a trifling gain.",
     ),
+    "INFORMED": (
+        _TICK,
+        "The driver has learnt where the posts are",
+        "For fixed cameras. They then close whole pockets of streets, and not the busiest roads.",
+    ),
+    "OUTSIDE": (
+        _number(_NUMBERS.Double, 500),
+        "Keep every post this far from the start, in km",
+        "By default, a post may stand at the door. The log lists rings further out.",
+    ),
+    "SHIFTS": (
+        _number(_NUMBERS.Integer, 5000),
+        "Shifts",
+        "How many to draw. By default, a week's.",
+    ),
+    "START": (_TEXT, "Day of the first shift", "Write it as 2027-01-04."),
+    "SHIFT_NAMES": (_TEXT, "The shifts of each day", "With commas between: Early, Late, Night."),
+    "UNINFORMED": (
+        _number(_NUMBERS.Double, 100),
+        "Share of drivers who have not watched, in %",
+        "The more there are, the more the roster covers the busy roads. By default, 0.",
+    ),
+    "SEED": (
+        _TEXT,
+        "Seed of an earlier draw",
+        "To repeat that draw, from its roster.json. Leave it empty for a new and secret one.",
+    ),
     "SCENARIO": (
         _file("Scenarios (*.toml)"),
         "Scenario to start from",

@@ -12,7 +12,19 @@ from qgis import core
 
 from . import layers
 
-_OURS = ("plan.json", "plan.gpkg", "map.html", "scenario.toml", "posts.gpx", "inputs")
+_OURS = [
+    "inputs",
+    "scenario.toml",
+    "plan.json",
+    "plan.gpkg",
+    "map.html",
+    "posts.gpx",
+    "roster.json",
+    "roster.gpkg",
+    "roster.html",
+    "roster.csv",
+    "shifts.html",
+]
 
 
 class Run:
@@ -58,6 +70,10 @@ class Run:
 
     def number(self, name: str) -> float | None:
         return float(self._read("Double", name)) if self.has(name) else None
+
+    def amount(self, name: str, unit: str = "") -> str:
+        """Return a number as a flag takes it, or "" if there is none."""
+        return f"{self.number(name):g}{unit}" if self.has(name) else ""
 
     def is_ticked(self, name: str) -> bool:
         return self.has(name) and bool(self._read("Boolean", name))
