@@ -33,6 +33,7 @@ NAMES = (
     "wandering",
     "region",
     "sweep_jobs",
+    "informed",
 )
 
 
