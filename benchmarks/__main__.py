@@ -34,6 +34,7 @@ NAMES = (
     "region",
     "sweep_jobs",
     "informed",
+    "standby",
 )
 
 

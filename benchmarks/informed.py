@@ -44,7 +44,7 @@ def _times(folder: str) -> Iterator[Figure]:
                 ("A roster with ten sources", 10): command(*roster, *ten),
             }
             (plan := command("plan", "--budget=6", *one))()
-            base, *others = median_seconds(plan, *works.values(), repeats=3)
+            base, *others = median_seconds(plan, *works.values(), repeats=1)
             for key, seconds in zip(works, others, strict=True):
                 ratios.setdefault(key, []).append(seconds / base)
         for (what, most), own in ratios.items():
@@ -74,9 +74,10 @@ def _bounds(folder: str) -> Iterator[Figure]:
         )
 
 
-def run() -> list[Figure]:
+def run() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        return [*_times(folder), *_bounds(folder)]
+        yield from _times(folder)
+        yield from _bounds(folder)
 
 
 if __name__ == "__main__":

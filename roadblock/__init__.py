@@ -16,11 +16,13 @@ if TYPE_CHECKING:
         MatrixProblem,
         Plan,
         Roster,
+        Standby,
         cordon,
         dispatch,
         evaluate,
         plan,
         roster,
+        standby,
     )
     from roadblock.scenario import Scenario
 else:
@@ -35,11 +37,13 @@ __all__ = [
     "RoadblockError",
     "Roster",
     "Scenario",
+    "Standby",
     "cordon",
     "dispatch",
     "evaluate",
     "plan",
     "roster",
+    "standby",
 ]
 
 

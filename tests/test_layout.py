@@ -14,7 +14,7 @@ PACKAGE = Path(__file__).parent.parent / "roadblock"
 FLOW = (
     "common files scenario network readers positions traffic places trips problem markov solve "
     "evasion response evidence model informed analysis learning report planning control_room "
-    "incidents planner sweep app qgis_plugin cli __main__"
+    "incidents sweep waiting planner app qgis_plugin cli __main__"
 )
 ORDER = FLOW.split()
 GEOGRAPHY = ("files", "scenario", "network", "readers", "places", "evasion", "response", "model")

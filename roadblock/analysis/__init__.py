@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
-    from roadblock.analysis._assemble import Choice, assemble
+    from roadblock.analysis._assemble import Choice, assemble, backdrop_of
     from roadblock.analysis._cordon import with_cordon
     from roadblock.analysis._recorded import recorded, recorded_getaways
     from roadblock.analysis._remarks import assumptions, shortfalls

@@ -30,7 +30,7 @@ from roadblock.common import (
     time_of_day,
 )
 from roadblock.evasion import Avoidance, Score
-from roadblock.model import Model, Problem
+from roadblock.model import Model, Problem, problem_with
 from roadblock.places import Located
 from roadblock.solve import Solution
 
@@ -146,6 +146,14 @@ def assemble(choice: Choice, ranks: Sequence[int] = ()) -> Result:
         ],
     )
     return with_ranges(result, tally) if model.evaders[0].trips.habits.spread else result
+
+
+def backdrop_of(model: Model) -> Result:
+    """Return the result of a plan with no new post: the places, the flows and the remarks."""
+    empty = np.zeros(0, dtype=np.int64)
+    problem = problem_with(model, empty, empty, empty, np.zeros(0))
+    none = Solution(problem.candidates.fixed.tolist(), 0.0, 1.0, 0)
+    return assemble(Choice(problem, none, "none", 0, []))
 
 
 def _change(difference: float) -> float:

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from roadblock.analysis._assemble import Choice, assemble
+from roadblock.analysis._assemble import backdrop_of
 from roadblock.analysis._cordon import informed_assumptions
 from roadblock.analysis._posts import described
 from roadblock.analysis._result import Result
 from roadblock.analysis._survey import labels_for
 from roadblock.common import FloatArray, Progress
 from roadblock.informed import Equilibrium, OpenRoute
-from roadblock.solve import Solution
 
 _STRETCH = 100_000  # rounds of hashing, so that seeds cannot be tried against the shifts seen
 
@@ -125,8 +124,7 @@ def roster_result(
             [{"rank": rank, "site": site} | posts[each] for rank, (site, each) in enumerate(own, 1)]
         )
 
-    none = Solution(candidates.fixed.tolist(), 0.0, 1.0, 0)
-    backdrop = assemble(Choice(problem, none, "roster", model.scenario.budget or 0, []))
+    backdrop = backdrop_of(model)
     return RosterResult(
         backdrop=backdrop,
         game_value=game.value,

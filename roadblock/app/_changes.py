@@ -9,7 +9,7 @@ from roadblock.app._document import Document, Keys
 from roadblock.app._entries import LISTS, ROLES, Entry, Path, entries_of, entry_named, value_at
 from roadblock.app._history import Memory, Step
 from roadblock.common import InputError
-from roadblock.scenario import Scenario, Sighting, fingerprint, grammar
+from roadblock.scenario import Scenario, Sighting, Station, fingerprint, grammar
 
 _RULED: dict[str, Path] = {"budget": ("budget",), "delay": ("response", "delay")}
 _USUAL_RADIUS_M, _USUAL_BUDGET = 300, 4
@@ -115,6 +115,16 @@ class Change:
         if values.get("after") is not None:
             self._sort_sightings()
 
+    def park(self, spots: list[str]) -> None:
+        """Move the cars that were put down singly to some spots, and put down more for the rest."""
+        cars = (e for e in self._entries if e.role == "station")
+        single = [entry for entry in cars if is_single_car(Station.model_validate(entry.values))]
+        for entry, at in zip(single, spots, strict=False):
+            self.change(entry.id, {"at": at})
+        for at in spots[len(single) :]:
+            self.add("station", at, None, "")
+            self._entries = entries_of(self.keys, self._step.document.scenario_of(self.keys))
+
     def remove(self, wanted: str | None) -> None:
         """Remove a place; and an evader who is left with no trip, if another has one."""
         entry = entry_named(self._entries, wanted)
@@ -217,6 +227,11 @@ def cars_put_down(scenario: Scenario) -> int:
     """Count the cars at single spots. A tag or a file may stand for any number of stations."""
     stations = scenario.response.stations if scenario.response else []
     return sum(station.cars or 0 for station in stations if _is_spot(station.at))
+
+
+def is_single_car(station: Station) -> bool:
+    """Say whether a station is one car at one spot."""
+    return station.cars == 1 and _is_spot(station.at)
 
 
 def _is_spot(at: str) -> bool:

@@ -106,16 +106,16 @@ class EditorState:
 
     def best(self) -> dict[str, Any]:
         """Return the figure of the plan that nothing by hand has touched."""
-        return {"capture_probability": self.desk.figure(self._unpinned())}
+        return {"capture_probability": self.desk.figure(self.unpinned())}
 
     def trial(self, body: requests.Trial) -> dict[str, Any]:
         """Return the figure if a post stood elsewhere."""
         posts = self._moved(body.post, body.lat, body.lon)
-        return {"capture_probability": self.desk.capture(self._unpinned(), posts, snap=True)}
+        return {"capture_probability": self.desk.capture(self.unpinned(), posts, snap=True)}
 
     def gains(self, body: requests.Without) -> dict[str, Any]:
         """Return what a post would add at each site, to the plan without one of its posts."""
-        return self.desk.gains(self._unpinned(), requests.as_posts(self._others(body.post)))
+        return self.desk.gains(self.unpinned(), requests.as_posts(self._others(body.post)))
 
     def export(self, body: requests.Download) -> bytes:
         """Return one of the usual files."""
@@ -155,6 +155,8 @@ class EditorState:
             change.set(edit.setting or "", edit.value)
         elif edit.do == "add":
             change.add(edit.role or "", values["at"], values.get("name"), self.desk.usual_haven)
+        elif edit.do == "park":
+            change.park([f"{spot.lat:.7f}, {spot.lon:.7f}" for spot in edit.cars])
         elif edit.do == "change":
             change.change(edit.place, values)
         else:
@@ -198,7 +200,7 @@ class EditorState:
         """Return a post as it would stand at a spot, and what the plan would then cost."""
         number = post.rank if post else None
         others = self._others(number)
-        scored = self.desk.scored(self._unpinned(), self._moved(number, lat, lon), snap=True)
+        scored = self.desk.scored(self.unpinned(), self._moved(number, lat, lon), snap=True)
         new = [p for p in scored.roadblocks if not any(is_at(p, o.lat, o.lon) for o in others)]
         if not new:
             raise InputError("A post stands there already, or none can.")
@@ -224,7 +226,8 @@ class EditorState:
         numbers = step.memory.numbers
         return self.desk.best(step.document.scenario, numbering(numbers) if numbers else None)
 
-    def _unpinned(self) -> Scenario:
+    def unpinned(self) -> Scenario:
+        """Return the scenario with nothing that was put by hand."""
         change = Change(self._step)
         change.release()
         change.set_list(LISTS["pin"], [])

@@ -8,6 +8,7 @@ from roadblock.app._desk import Desk, streets_id
 from roadblock.app._editor import EditorState
 from roadblock.app._informed import IfHeKnows
 from roadblock.app._page import page_and_policy
+from roadblock.app._standby import WhereTheyWait
 
 Bodies = dict[str, type[requests.Body]]
 _API: Bodies = {
@@ -37,6 +38,7 @@ class PlanningScreen:
         self.routes: requests.Routes = {
             "/api/editor/informed": (informed.answer, requests.Question),
             "/api/editor/informed/export": (informed.export, requests.AnswerFile),
+            "/api/editor/standby": (WhereTheyWait(editor).answer, requests.Waiting),
             "/api/scenario": (api.scenario, None),
             "/api/editor": (editor.view, None),
             **{f"/api/{name}": (getattr(api, name), kind) for name, kind in _API.items()},

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from roadblock.analysis import Roadblock
-from roadblock.common import InputError
+from roadblock.common import MAX_STANDBY_CARS, InputError
 from roadblock.scenario import Scenario
 
 MAX_BODY_BYTES = 1_000_000
@@ -128,11 +128,21 @@ class Without(Body):
     post: int | None = None  # a number on the page
 
 
-class Trial(Without):
-    """For /api/editor/trial."""
+class Spot(Body):
+    """A point of the map."""
 
     lat: float = Field(0, ge=-90, le=90)
     lon: float = Field(0, ge=-180, le=180)
+
+
+class Trial(Without, Spot):
+    """For /api/editor/trial."""
+
+
+class Waiting(Body):
+    """For /api/editor/standby. With no cars, it asks for the suggestion."""
+
+    cars: list[Spot] = Field([], max_length=MAX_STANDBY_CARS)
 
 
 class PlaceValues(Body):
@@ -154,12 +164,14 @@ ByHand = Literal[
 BY_HAND = get_args(ByHand)
 
 
-class Edit(Trial):
+class Edit(Trial, Waiting):
     """For /api/editor/edit."""
 
     id: str = Field(min_length=1, max_length=100)  # an edit that is sent again is not made again
     do: (
-        Literal["set", "add", "change", "remove", "undo", "redo", "save", "save_copy", "load"]
+        Literal[
+            "set", "add", "change", "remove", "park", "undo", "redo", "save", "save_copy", "load"
+        ]
         | ByHand
     )
     setting: (

@@ -15,6 +15,7 @@ from roadblock.cli import (
     _informed,
     _learn,
     _serve,
+    _standby,
     _sweep,
 )
 from roadblock.common import InputError, RoadblockError
@@ -37,6 +38,7 @@ for _command in (
     _dispatch.dispatch,
     _informed.cordon,
     _informed.roster,
+    _standby.standby,
     _sweep.sweep,
     _learn.learn,
     _commands.qgis_plugin,

@@ -257,11 +257,12 @@ def _plan(
     scenario: "Scenario", search: Search, out: Path | None, formats: list[str] | None, as_json: bool
 ) -> None:
     extra = flags.formats_from_flags(formats)
-    from roadblock.planning import Case, require_goal
+    from roadblock.planning import Case, require_goal, with_advice
 
     require_goal(scenario)
     with console.working() as progress:
-        result = Case.load(scenario, progress=progress).plan(search)
+        case = Case.load(scenario, progress=progress)
+        result = with_advice(case, case.plan(search))
     deliver(result, out or flags.default_folder(scenario.name), extra, as_json, inputs=[])
 
 

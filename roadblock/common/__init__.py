@@ -37,8 +37,10 @@ if TYPE_CHECKING:
         MAX_RUNS,
         MAX_SHIFTS,
         MAX_SIMULATED,
+        MAX_STANDBY_CARS,
         MAX_TRIPS,
         MAX_TRIPS_MB,
+        MAX_WAITING_PLACES,
     )
     from roadblock.common._steps import StepCache
     from roadblock.common._types import BoolArray, FloatArray, IntArray, Progress, silent

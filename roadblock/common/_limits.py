@@ -18,4 +18,6 @@ MAX_TRIPS = 100_000
 MAX_FIXES = 3_000_000
 MAX_TRIPS_MB = 250  # unpacked
 MAX_ESCAPE_EDGES = 10_000_000  # for a cordon or a roster: sources times the arcs that each may use
+MAX_STANDBY_CARS = 50
+MAX_WAITING_PLACES = 2_000
 MAX_SHIFTS = 5_000

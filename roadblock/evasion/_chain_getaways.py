@@ -49,14 +49,15 @@ class ChainGetaways(Getaways):
         reaction: Reaction | None = None,
     ) -> Threat:
         if reaction:  # a chain has no memory of the posts that he has seen
-            return cache.run(ChainGetaways._walked, self).threat(incidence, timing, cache, reaction)
+            walked = cache.run(ChainGetaways.drawn, self, _WALKS, 0)
+            return walked.threat(incidence, timing, cache, reaction)
         return cache.run(ChainGetaways._past_posts, self, incidence, timing is not None)
 
-    def _walked(self) -> DrawnGetaways:
+    def drawn(self, draws: int, seed: int) -> DrawnGetaways:
         """Return walks on the chains: fewer, if they are very long."""
-        if (draws := min(_WALKS, int(_MOST_STEPS / (self.street_flow().sum() + 1)))) < 1000:
+        if (draws := min(draws, int(_MOST_STEPS / (self.street_flow().sum() + 1)))) < 1000:
             raise InputError("These getaways are too long to be drawn.")
-        return DrawnGetaways([evader.driver for evader in self.evaders], draws, 0, silent)
+        return DrawnGetaways([evader.driver for evader in self.evaders], draws, seed, silent)
 
     def _past_posts(self, incidence: SiteIncidence, has_clock: bool) -> ChainThreat:
         """With a clock, each source is a start of its own, with its fastest driver's deadlines."""

@@ -71,6 +71,10 @@ class Getaways(ABC):
         self.evaders = evaders
         self.warnings = _unrouted(evaders) + [text for each in evaders for text in each.warnings]
 
+    def drawn(self, draws: int, seed: int) -> "Getaways":
+        """Return the getaways as drawn routes: about so many, unless they are drawn already."""
+        return self
+
     @abstractmethod
     def street_flow(self) -> FloatArray:
         """Return the expected passes of the edges of each street; (streets,)."""

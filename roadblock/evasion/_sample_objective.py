@@ -86,6 +86,10 @@ class SampleObjective:
         self.evaluations += 1
         return float(self._weight @ (1 - self._missed(chosen)))
 
+    def by_route(self, chosen: Chosen) -> FloatArray:
+        """Return each route's part of the capture; (routes,)."""
+        return self._weight * (1 - self._missed(chosen))
+
     def gains(self, chosen: Chosen) -> FloatArray:
         """Return what each candidate would add: exact unless a route passes it twice."""
         self.evaluations += 1

@@ -30,7 +30,11 @@ class SampledThreat:
         self.holdout = training if holdout is None else holdout
 
     def objective(self, candidates: Candidates) -> SampleObjective:
-        return SampleObjective(self.training, candidates)
+        return self.objective_on(self.training, candidates)
+
+    def objective_on(self, routes: Routes, candidates: Candidates) -> SampleObjective:
+        """Return the objective on the training routes, with their steps numbered or timed anew."""
+        return SampleObjective(routes, candidates)
 
     def score(self, candidates: Candidates, chosen: Chosen) -> "SampleScore":
         return SampleScore(self, candidates, chosen)

@@ -11,6 +11,7 @@ from roadblock.evasion._sampled_threat import SampledThreat
 from roadblock.evasion._wary_objective import WaryObjective
 from roadblock.evasion._wary_score import WaryScore
 from roadblock.evasion._wary_swaps import DOUBT, WarySwaps
+from roadblock.evasion.drivers import Routes
 from roadblock.problem import Candidates, Chosen, FeasibleSet, Objective
 from roadblock.scenario import Reaction
 
@@ -41,8 +42,8 @@ class WaryThreat(SampledThreat):
         self._unwary, self._training, self._holdout = unwary, training, holdout
         self._ways_out, self._reaction = ways_out, reaction
 
-    def objective(self, candidates: Candidates) -> WaryObjective:
-        return WaryObjective(self.training, self._ways_out(), self._reaction, candidates)
+    def objective_on(self, routes: Routes, candidates: Candidates) -> WaryObjective:
+        return WaryObjective(routes, self._ways_out(), self._reaction, candidates)
 
     def score(self, candidates: Candidates, chosen: Chosen) -> WaryScore:
         return WaryScore(self, self._holdout, self._reaction, candidates, chosen)

@@ -54,7 +54,7 @@ def safest_routes(
         if (found and capture >= below) or age > _MOST_LABELS:
             least = capture if least is None else least
             break
-        if any(other & passed == other for other in (*seen.setdefault(at, []), *found)):
+        if 0 in map((~passed).__and__, seen.setdefault(at, []) + found):  # one is a part of it
             continue
         seen[at].append(passed)
         if at in targets:

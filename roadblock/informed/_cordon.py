@@ -1,8 +1,10 @@
 """A cordon: the cheapest posts that leave no way out, or else what it would take to have one."""
 
+import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from time import monotonic
 
 import numpy as np
@@ -27,6 +29,7 @@ from roadblock.solve import greedy
 
 _RINGS_M = (250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0, 16000.0)
 _MOST_WAYS = 60
+_MOST_BRANCHES = 40
 _MOST_RINGED_ESCAPES = 3  # with more, a choice of rings would take longer than the cordon
 
 
@@ -89,10 +92,12 @@ class _Search:
         needs = joined([self._given, found.needs])
         least = offer.spent(self._given) + float(found.amounts.sum())
         least = float(np.ceil(least * (1 - ROUNDING))) if (offer.cost % 1 == 0).all() else least
+        needs, spaced_least = self._spaced(needs, late_s)
+        least, siteless = max(least, spaced_least), list(self._siteless_ways())
         problem, spare_s, has_car = self._manned(needs, late_s)
         fits = has_car.all() and _keeps_the_constraints(problem)
         is_proven = fits and offer.spent(needs) <= least * (1 + ROUNDING)
-        if not (is_proven or late_s or self._lacks_cars_for(least)):
+        if not (is_proven or late_s or siteless or self._lacks_cars_for(least)):
             better, bound = self._by_program(seconds)
             if better is not None and (not fits or offer.spent(better) < offer.spent(needs)):
                 needs, (problem, spare_s, has_car) = better, self._manned(better, 0.0)
@@ -107,7 +112,6 @@ class _Search:
                 f"limit is {MAX_ROADBLOCKS}. Seal a smaller area, or fewer sources."
             )
         chosen = _affordable(problem, has_car & (spare_s >= 0))
-        siteless = list(self._siteless_ways())
         ways = siteless + list(self._ways_through_gaps(problem, chosen, late_s))
         least = least if offer.spent(needs) > least * (1 + ROUNDING) else offer.spent(needs)
         rings = list(self._rings(needs))
@@ -140,6 +144,29 @@ class _Search:
         """Return a quick cut of every escape, if the cars set out so much sooner."""
         escapes = _with_more_time(self._escapes, late_s)
         return joined([self._given, shared_cuts(self._unpaid(offer), escapes, self._progress)])
+
+    def _spaced(self, needs: Needs, late_s: float) -> tuple[Needs, float]:
+        """Return a cut with no posts too close, if a few tries find one; and the least cost.
+
+        It is a branch and bound: of two posts that are too close, one or the other is left out.
+        """
+        offer, pairs, order = self._offer, self._model.close_pairs, count()
+        pairs = pairs[~np.isin(pairs, list(self._given)).all(axis=1)]
+        queue, cost = [(offer.spent(needs), next(order), list[int](), needs)], 0.0
+        for _ in range(_MOST_BRANCHES // max(len(self._escapes), 1)):
+            if not queue:
+                break
+            cost, _, banned, cut = heapq.heappop(queue)
+            if not len(close := pairs[np.isin(pairs, list(cut)).all(axis=1)]):
+                needs = cut
+                break
+            for site in set(close[0].tolist()) - set(self._given):
+                left = offer.only(~np.isin(offer.site, [*banned, site]))
+                if all(e.is_sealed_by(left.spare_s(e) >= -late_s) for e in self._escapes):
+                    cut = self._cut(left, late_s)
+                    # Of equal cuts the newest goes first, since it is the nearest to done.
+                    heapq.heappush(queue, (offer.spent(cut), -next(order), [*banned, site], cut))
+        return needs, cost * (len(self._escapes) == 1)  # several are not cut exactly
 
     def _by_program(self, seconds: float) -> tuple[Needs | None, float]:
         problem, began = problem_against(self._model, self._escapes, None), monotonic()

@@ -25,7 +25,7 @@ from roadblock.evasion import SampleObjective
 from roadblock.evasion.drivers import Routes
 from roadblock.informed._best_route import safest_routes
 from roadblock.informed._escapes import Escape, all_escapes
-from roadblock.informed._multicut import multicut
+from roadblock.informed._multicut import multicut, shared_cuts
 from roadblock.informed._offer import Offer, problem_against
 from roadblock.informed._records import OpenRoute
 from roadblock.model import Model, Problem, pin_options
@@ -131,24 +131,29 @@ class _Game:
         per_chance = replace(offer, cost=offer.cost / offer.efficiency.clip(min=_LEAST_CHANCE))
         needs, routes, amounts = multicut(per_chance, self._escapes, progress)
         amounts = amounts[[self._add_route(each.escape, each.edges) for each in routes]]
-        candidates = self._candidates
-        sites = [
-            sorted(
-                np.flatnonzero(
-                    (candidates.site == site) & (candidates.ready <= deadline) & candidates.free
-                ).tolist(),
-                key=candidates.ready.item,
+        candidates, feasible, whole = self._candidates, self._feasible, list[int]()
+        while True:
+            sites = [self._in_time_at(site, deadline) for site, deadline in needs.items()]
+            plan = feasible.part_of([*whole, *(each for own in sites for each in own)])
+            # Where the budget buys the whole cut, the rest of it takes turns on the next.
+            if not (any(sites) and np.isin(list(needs), candidates.site[plan]).all()):
+                break
+            further = Offer.of(candidates, feasible.addable(plan))
+            if any(map(further.lateness_s, self._escapes)):
+                break
+            whole, needs = (
+                plan[len(candidates.fixed) :],
+                shared_cuts(further, self._escapes, progress),
             )
-            for site, deadline in needs.items()
-        ]
         most = 3 * int(self._feasible.budget / candidates.cost_unit) + 1
         rng, turns = np.random.default_rng(0), list[int]()
         for _ in range(max(_EVEN_PLANS // (len(sites) or 1), 1)):
             sites = [sites[each] for each in rng.permutation(len(sites))]
             for first in range(max(len(sites), 1)):
                 in_turn = [each for own in (sites[first:] + sites[:first])[:most] for each in own]
-                turns.append(self._add_plan(self._feasible.part_of(in_turn)))
-        self._answer((1 - self._uninformed) * amounts / (amounts.sum() or 1))
+                turns.append(self._add_plan(self._feasible.part_of(whole + in_turn)))
+        his = (1 - self._uninformed) * amounts / (amounts.sum() or 1)
+        self._answer(his, Search("best") if whole else None)
         # The linear program mixes few plans, so that one post gives away the others. This even
         # mix of many is tried first, and is kept unless another is surer.
         even = np.bincount(turns, minlength=len(self.plans)) / len(turns)
@@ -177,6 +182,12 @@ class _Game:
             is_stuck = sizes == (len(self.plans), len(self._routes))
             if is_stuck or monotonic() >= end or (rounds >= most_rounds and gap == _CLOSE):
                 return self.bound - self.best[1] <= _CLOSE
+
+    def _in_time_at(self, site: int, deadline: float) -> list[int]:
+        """Return the candidates of a site that are ready by some time, the soonest first."""
+        own = self._candidates
+        found = np.flatnonzero((own.site == site) & (own.ready <= deadline) & own.free)
+        return sorted(found.tolist(), key=own.ready.item)
 
     def _first(self, count: int) -> Routes:
         """Return his first so many routes."""

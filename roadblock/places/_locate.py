@@ -159,7 +159,7 @@ class Locator:
 
     def car(self, station: At, where: str) -> Located:
         """Land one car, or raise `InputError` if it is not on the map."""
-        found = self.ends("station", [self._entry(station, where)], [])
+        found = self.ends("station", [self.entry(station, where)], [])
         if len(found) > 1:
             raise InputError(
                 f"{where} stands for {len(found):,} places. Give the car one position."
@@ -172,7 +172,7 @@ class Locator:
     def sighting(self, sighting: Sighting, where: str, warnings: list[str]) -> Seen:
         """Land one sighting that the scenario does not have."""
         finder = SightingFinder(self.snapper)
-        seen = finder.sighting(sighting, self._entry(sighting, where).matches, where)
+        seen = finder.sighting(sighting, self.entry(sighting, where).matches, where)
         warnings += finder.warnings
         return seen
 
@@ -183,7 +183,7 @@ class Locator:
             name = form.name if isinstance(form, grammar.StreetName) else place.at
             return [Closed(place.name or name, np.unique(streets), police_pass)]
         finder = self._cache.run(SiteFinder, self.network, SITE_KINDS["street"])
-        entry, found, missed = self._entry(place, where), [], []
+        entry, found, missed = self.entry(place, where), [], []
         labels = Labels(self.network)
         for match in entry.matches:
             try:
@@ -198,13 +198,20 @@ class Locator:
         entry.report_missed(missed, "touch no street", self.finder)
         return found
 
-    def _entry(self, place: At, where: str) -> Entry:
+    def entry(self, place: At, where: str, *, are_stations: bool = False) -> Entry:
+        """Return what one place stands for. With `are_stations`, a file may be a list of cars."""
         form = _form(place, where)
         if isinstance(form, grammar.Exits | grammar.Beyond):
             raise InputError(f"{where} can only be a haven. Write coordinates or a corner.")
         if isinstance(form, grammar.Anywhere):
             raise InputError(f"{where} can only be a source. Write coordinates or a corner.")
-        return Entry(place, form, where, self.forms.matches(form, where), self.warnings)
+        return Entry(
+            place,
+            form,
+            where,
+            self.forms.matches(form, where, are_stations=are_stations),
+            self.warnings,
+        )
 
     def havens(self, entries: list[Entry], sources: list[Located]) -> list[Located]:
         """Land one list of havens, for sources that have landed."""

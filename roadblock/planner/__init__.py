@@ -10,5 +10,6 @@ if TYPE_CHECKING:
     from roadblock.planner._informed import Roster, cordon, roster
     from roadblock.planner._matrices import Interdiction, MatrixProblem
     from roadblock.planner._plan import Plan
+    from roadblock.planner._standby import Standby, standby
 else:
     __getattr__ = lazy_exports(__name__)

@@ -8,7 +8,7 @@ from typing import Any
 
 from roadblock.common import Progress, silent
 from roadblock.planner._plan import Plan
-from roadblock.planning import Case, check_simulation, require_goal
+from roadblock.planning import Case, check_simulation, require_goal, with_advice
 from roadblock.scenario import Scenario
 from roadblock.solve import DEFAULT_TIME_LIMIT, Search
 
@@ -42,7 +42,8 @@ def plan(
     """
     search = Search(method, gap, time_limit, informed)
     require_goal(scenario)
-    return Plan(Case.load(scenario, graph=graph, progress=progress).plan(search))
+    case = Case.load(scenario, graph=graph, progress=progress)
+    return Plan(with_advice(case, case.plan(search)))
 
 
 def evaluate(

@@ -120,6 +120,11 @@ class Case:
         settings = {"gap": search.gap, "time_limit": search.time_limit} if search.proves else {}
         return replace(result, settings=settings)
 
+    def capture(self, search: Search) -> float:
+        """Return the figure of `plan` alone."""
+        choice = searched(self.model, search, self.progress, explains=False)
+        return choice.problem.capture(choice.solution.chosen)
+
     def read_plan(
         self, plan: Mapping[str, Any] | str | PathLike[str], layer: str | None = None
     ) -> SavedPlan:

@@ -14,8 +14,8 @@ from roadblock.solve import PROVEN, Search, Solution, greedy, reach, solve
 _TARGET_RETRIES = 3
 
 
-def searched(model: Model, search: Search, progress: Progress) -> Choice:
-    """Return the best plan that a method finds."""
+def searched(model: Model, search: Search, progress: Progress, *, explains: bool = True) -> Choice:
+    """Return the best plan that a method finds. If it `explains`, with the costlier warnings."""
     budget, target, warnings = model.scenario.budget, model.scenario.target or 0, list[str]()
     problem = build_problem(model, budget, idle_sites=search.method == "paper-basic")
 
@@ -45,7 +45,7 @@ def searched(model: Model, search: Search, progress: Progress) -> Choice:
         )
     warnings += shortfalls(problem, solution)
     budget = problem.candidates.spent(solution.chosen) if budget is None else budget
-    warnings += cost_of_safety(problem, solution.chosen, budget)
+    warnings += cost_of_safety(problem, solution.chosen, budget) if explains else []
     return Choice(problem, solution, search.method, budget, warnings)
 
 

@@ -61,20 +61,31 @@ class TravelTimes:
 
     def to_sites(self, position: Spot) -> FloatArray:
         """Return the seconds to each site's post, which are infinite with no route; (sites,)."""
-
-        def drive() -> FloatArray:
-            seconds = self.from_any([position])
-            for site, backing_s in self.at_hand(position).items():
-                seconds[site] = min(seconds[site], backing_s)
-            return seconds
-
         keep = max(_KEPT_DRIVES, _KEPT_SECONDS // len(self._sites))
-        return self._known.get("drive", position, drive, keep)
+        return self._known.get("drive", position, lambda: self.drives(position, [])[0], keep)
+
+    def drives(self, position: Spot, spots: Sequence[Spot]) -> tuple[FloatArray, FloatArray]:
+        """Return the seconds to each site, as `to_sites` does, and to each of some positions."""
+        graph = self.graph
+        time = graph.time_from(self._node(position))
+        seconds, at_node = self._at_sites(time), np.full(graph.size if spots else 0, np.inf)
+        for site, backing_s in self.at_hand(position).items():
+            seconds[site] = min(seconds[site], backing_s)
+        if spots:
+            np.minimum.at(at_node, graph.node, time)
+        return seconds, at_node[[self._node(spot) for spot in spots]]
+
+    def at(self, positions: Sequence[Spot]) -> "TravelTimes":
+        """Return the same drives, for other positions."""
+        known = self._network, self._sites, self._profile
+        return TravelTimes(*known, positions, self._back_up_m, self._cache)
 
     def from_any(self, positions: Sequence[Spot]) -> FloatArray:
         """Return the least seconds from any of some positions, with no backing up; (sites,)."""
+        return self._at_sites(self.graph.time_from(np.array(list(map(self._node, positions)))))
+
+    def _at_sites(self, time: FloatArray) -> FloatArray:
         graph, sites, arcs = self.graph, self._sites, self._arcs
-        time = graph.time_from(np.array(list(map(self._node, positions))))
         if sites.kind.at_junction:
             drive, real = np.full(len(sites), np.inf), graph.node < graph.junctions
             np.minimum.at(drive, graph.node[real], time[real])

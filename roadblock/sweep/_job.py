@@ -1,12 +1,12 @@
 """What goes to a worker, and what comes back."""
 
 from collections.abc import Callable, Generator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from roadblock.common import InputError, RoadblockError
 from roadblock.network import Network
-from roadblock.places import Places
+from roadblock.places import Located, Places
 from roadblock.planning import Case
 from roadblock.scenario import Scenario
 from roadblock.solve import Search
@@ -23,6 +23,8 @@ class Job:
     search: Search
     book: bool = False  # whether to keep what its page in the book needs
     rivals: list[list[dict[str, Any]]] | None = None  # plans to score, in place of a search
+    # Other budgets and stations to plan for as well. Only their figures are kept, as `rivals`.
+    others: Sequence[tuple[float, list[Located]]] = ()
 
 
 RunOutcome = Findings | Failure
@@ -36,11 +38,24 @@ def answer(job: Job, network: Network) -> RunOutcome:
     try:
         case = Case(job.scenario, network, job.places)
         if job.rivals is None:
-            return findings_of(case.plan(job.search), book=job.book)
+            found = findings_of(case.plan(job.search), book=job.book)
+            return replace(found, rivals=[_figure(case, job.search, *each) for each in job.others])
         plans = (case.read_plan({"roadblocks": posts}) for posts in job.rivals)
         return Findings({}, [], [], "", [], [], rivals=list(map(case.scorer.capture, plans)))
     except Exception as error:  # whatever ends one run, the others go on
         return failure_of(error)
+
+
+def _figure(case: Case, search: Search, budget: float, stations: list[Located]) -> float:
+    scenario = case.scenario.model_copy(update={"budget": budget})
+    places = replace(case.places, stations=stations)
+    return Case(scenario, case.network, places, cache=case.cache).capture(search)
+
+
+def in_turn(jobs: Mapping[str, Job], networks: Sequence[Network]) -> RunOutcomes:
+    """Run jobs one after another, in this process."""
+    by_digest = {network.digest: network for network in networks}
+    return ((key, answer(job, by_digest[job.digest])) for key, job in jobs.items())
 
 
 def failure_of(error: Exception) -> Failure:

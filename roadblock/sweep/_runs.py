@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from roadblock.common import MAX_BOOK_PAGES, MAX_RUNS, InputError, Progress, silent
 from roadblock.network import Network
 from roadblock.places import PLACE_KEYS, Places, locate
-from roadblock.planning import require_goal
+from roadblock.planning import PlacesBySource, distinct_sources, require_goal, scenario_from
 from roadblock.readers import load_network
 from roadblock.scenario import (
     Scenario,
@@ -22,7 +22,6 @@ from roadblock.scenario import (
 )
 from roadblock.solve import Search
 from roadblock.sweep._job import Job, failure_of
-from roadblock.sweep._sources import PlacesBySource, distinct_sources, scenario_from
 from roadblock.sweep._vary import METHOD, Variation, known_key, unquoted
 from roadblock.sweep.report import Failure, Heading
 

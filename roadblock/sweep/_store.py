@@ -28,6 +28,7 @@ def key_of(job: Job) -> str:
         search,
         job.book,
         job.rivals,
+        job.others,
     ]
     return hashlib.sha256(json.dumps(parts, default=_plain).encode()).hexdigest()
 

@@ -342,9 +342,9 @@ def test_if_he_knows_takes_the_plans_place_until_anything_changes(window, tmp_pa
     with running(tmp_path, "case.toml") as app:
         user = User(window, app)
         page, figure, posts = user.page, user.settle(), user.posts()
-        page.click("#questions [value=plan]")
+        page.click(".questions [value=plan]")
         user.sees("#answer", "A driver who knows this plan is stopped 0%")
-        page.dblclick("#questions [value=cordon]")
+        page.dblclick(".questions [value=cordon]")
         user.sees("#answer", "NOT SEALED")
         assert page.locator(".place.gap").count() == page.locator("#answer-rows .open").count() > 0
         with page.expect_download() as download:
@@ -354,8 +354,8 @@ def test_if_he_knows_takes_the_plans_place_until_anything_changes(window, tmp_pa
         assert not page.locator(".place.gap").count()
         assert (user.settle(), user.posts()) == (figure, posts)
 
-        page.click("#questions [value=cordon]")
-        page.click("#questions [value=roster]")
+        page.click(".questions [value=cordon]")
+        page.click(".questions [value=roster]")
         user.sees("#answer", "knows the odds")
         seeds = []
         for _ in range(2):
@@ -366,4 +366,28 @@ def test_if_he_knows_takes_the_plans_place_until_anything_changes(window, tmp_pa
         user.type("#budget", 1)
         assert not page.inner_text("#answer")
         assert page.locator(".post").count() == 1
+        assert not user.faults
+
+
+def test_the_suggested_places_can_be_dragged_taken_and_undone(window, tmp_path):
+    with running(tmp_path, "case.toml") as app:
+        user = User(window, app)
+        page, before = user.page, user.settle()
+        page.dblclick(".questions [value=standby]")
+        user.sees("#standby #answer", "Where they are now")
+        suggested = page.inner_text("#answer-rows")
+        user.drag(".post .rank", 0.2, 0.2)
+        user.sees("#answer", "points less than at the suggested places")
+        assert page.inner_text("#answer-rows") != suggested
+        page.click(".questions [value=standby]")
+        page.click(".questions [value=standby]")
+        user.sees("#answer", "Where they are now")
+        assert page.inner_text("#answer-rows") == suggested
+        page.dblclick("#park")
+        after = user.settle()
+        assert float(after[:-1]) > float(before[:-1])
+        user.save()
+        assert planned(tmp_path / "case.toml") == after
+        assert 'name = "North"' in (tmp_path / "case.toml").read_text()
+        assert user.press("#undo") == before
         assert not user.faults

@@ -176,3 +176,19 @@ def test_on_malta_it_has_the_size_of_the_minimum_cut(real_data, seed):
         tuple(map(int, arc)) for post in plan.to_dict()["roadblocks"] for arc in post["arcs"]
     )
     assert not nx.multi_source_dijkstra_path_length(graph, {*inside.tolist()}).keys() & {*outside}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_it_keeps_the_spacing_and_is_as_cheap_as_the_integer_program(seed, monkeypatch):
+    def ring():
+        keys = {"evaders": [evader([30, 32, 49], [0, 8, 72, 80], model="typical")]}
+        keys |= {
+            "roadblocks": {"spacing": 500, "fixed": ["arc:30,31"]},
+            "uncertainty": {"draws": 2000},
+        }
+        case = Case(Scenario.from_dict(keys), grid_network(9, seed=seed, one_way=0.3))
+        return cordon_of(case)
+
+    quick = ring()
+    monkeypatch.setattr("roadblock.informed._cordon._MOST_BRANCHES", 0)
+    assert (quick["cost"], quick["warnings"]) == (ring()["cost"], ring()["warnings"])

@@ -105,3 +105,14 @@ def test_with_no_time_the_bounds_still_hold_and_it_says_if_they_are_apart():
         assert any("bounds met" in text for text in roster["warnings"]) == (high - low > 0.005)
         apart += high - low > 0.005
     assert apart
+
+
+def test_posts_beyond_the_cut_take_turns_on_the_next_ring():
+    keys = {"budget": 5, "evaders": [evader([40], [20, 60], haven_choice="nearest")]}
+    roster = roster_of(Case(Scenario.from_dict(keys), grid_network(9)))
+    assert (
+        0.8 + 0.16 / 8 - 1e-9
+        <= roster["game_value"]
+        <= roster["upper_bound"]
+        <= 0.8 + 0.16 / 4 + 1e-6
+    )

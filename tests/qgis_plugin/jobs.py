@@ -90,9 +90,10 @@ posts.rollBack()
 known = {**shared, "SOURCES": bank, "BEYOND": 1.2}
 run("cordon", "cordon", **known, OUTSIDE=0.5, BUDGET=3)
 run("roster", "roster", **known, BUDGET=1, SHIFTS=4, START="2027-01-04", SHIFT_NAMES="Day, Night")
+run("standby", "standby", **{**known, "SOURCES": banks}, CAR_COUNT=2, DELAY=0.2, TODAY=cars)
 found["groups"] = {
     group.name(): [node.name() for node in group.findLayers()]
-    for group in project.layerTreeRoot().children()[:2]
+    for group in project.layerTreeRoot().children()[:3]
 }
 
 lat, lon, _ = places["banks"][0]

@@ -220,3 +220,10 @@ def test_a_cordon_and_a_roster_are_loaded_with_their_own_layers(found):
     title = f"Draw a roster: {roster['informed_probability']:.1%} of those who know"
     assert found["groups"][title] == ["sites", "places", "streets"]
     assert [(s["date"], s["name"]) for s in roster["shifts"]][-1] == ("2027-01-05", "Night")
+
+
+def test_waiting_places_are_loaded_and_set_beside_todays(found):
+    standby = saved(found["standby"])
+    assert [len(own["positions"]) for own in (standby, standby["compared"]["today"])] == [2, 2]
+    (layers,) = (own for name, own in found["groups"].items() if "cars wait" in name)
+    assert layers == ["positions", "places", "streets"]

@@ -133,6 +133,7 @@ interface Edit extends Partial<Spot> {
   role?: Role;
   place?: string;
   post?: number | null;
+  cars?: Spot[];
   values?: Record<string, string | number | boolean | null>;
 }
 
@@ -191,5 +192,5 @@ interface Answer {
   version: string;
   told: string[];
   rows: string[];
-  view: { posts: object[]; places: { role: string }[]; routes: object[] };
+  view: { posts: { at: [number, number] }[]; places: { role: string }[]; routes: object[] };
 }

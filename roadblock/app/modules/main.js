@@ -2,11 +2,11 @@
 
 import { keepingFocus } from "./dom.js";
 import { go, hasUnsavedWork, save, showFigure, showHeader } from "./header.js";
-import { closeAnswer, showAnswer } from "./informed.js";
 import { closeCard, frame, isMoving, showMarkers } from "./markers.js";
 import { act, say } from "./messages.js";
 import { showPlaces } from "./places.js";
 import { showPosts } from "./posts.js";
+import { closeAnswer, showAnswer } from "./questions.js";
 import { closeSearch } from "./search.js";
 import { showSettings } from "./settings.js";
 import { open, store, subscribe } from "./store.js";

@@ -4,9 +4,9 @@ import { byId, element } from "./dom.js";
 import { commitAll } from "./fields.js";
 import { endTrial, tryPost } from "./gains.js";
 import { latLngOf } from "./ground.js";
-import { shownAnswer } from "./informed.js";
 import { act } from "./messages.js";
 import { card, isMovable, symbolFor } from "./places.js";
+import { shownAnswer, tryCar } from "./questions.js";
 import { store } from "./store.js";
 import { choose, hand, putDown, showTools } from "./tools.js";
 import { placeName } from "./words.js";
@@ -133,13 +133,18 @@ function addClosure(place, layers) {
 }
 
 /**
+ * The pointer holds the badge, which may stand aside from the post.
+ * @param {{ offset: L.Point }} drawn
+ * @param {L.LatLng} to
+ */
+const underBadge = ({ offset }, to) =>
+  map.containerPointToLatLng(map.latLngToContainerPoint(to).add(offset));
+
+/**
  * @param {{ marker: L.Marker, badge: HTMLElement, offset: L.Point }} drawn
  * @param {Post} post
  */
 function bindPost(drawn, post) {
-  // The pointer holds the badge, which may stand aside from the post.
-  const under = (/** @type {L.LatLng} */ to) =>
-    map.containerPointToLatLng(map.latLngToContainerPoint(to).add(drawn.offset));
   const classes = drawn.badge.parentElement?.classList;
   classes?.toggle("chosen", post.rank === hand.chosen);
   drawn.marker.on("click", () => choose(post.rank, true));
@@ -149,10 +154,10 @@ function bindPost(drawn, post) {
       hand.chosen = post.rank;
       showTools();
     },
-    move: (to) => tryPost(post.rank, under(to)),
+    move: (to) => tryPost(post.rank, underBadge(drawn, to)),
     drop: (to) => {
       endTrial();
-      const done = putDown({ post }, under(to));
+      const done = putDown({ post }, underBadge(drawn, to));
       hand.chosen = null;
       return done;
     },
@@ -166,7 +171,13 @@ export function showMarkers(view) {
   if (carded) open?.part.show(carded);
   else closeCard();
   const answer = shownAnswer();
-  const wanted = JSON.stringify([view.places, version, hand.chosen, answer?.told]);
+  const wanted = JSON.stringify([
+    view.places,
+    version,
+    hand.chosen,
+    answer?.told,
+    answer?.view.posts,
+  ]);
   // Until its new plan comes, a post that was dropped stays where it was dropped.
   const isDropped = !store.isFresh && document.querySelector(".post.held") && drawnFor;
   if (moving || isDropped || wanted === drawnFor) return;
@@ -200,7 +211,10 @@ export function showMarkers(view) {
     if (id) bindPlace(marker, /** @type {Place} */ (byPlaceId.get(id)));
   for (const place of view.places) if (place.role === "zone") addZone(place, drawing.layers);
   for (const place of view.places) if (place.role === "closure") addClosure(place, drawing.layers);
-  if (!answer) for (const [at, drawn] of drawing.posts.entries()) bindPost(drawn, posts[at]);
+  for (const [at, drawn] of drawing.posts.entries()) {
+    if (answer) onDrag(drawn.marker, { drop: (to) => tryCar(at, underBadge(drawn, to)) });
+    else bindPost(drawn, posts[at]);
+  }
   byId("reach-key").hidden = !plan?.view.reach.length;
   byId("closures-key").hidden = !plan?.view.closures.length;
   byId("turns-key").hidden = !plan?.turn_offs?.length;

@@ -203,6 +203,30 @@ class Roster(Plan):
         return f"{document['informed_probability']:.1%} of those who know"
 
 
+class Standby(Plan):
+    NAME, TITLE = "standby", "Choose where the cars wait"
+    ABOUT = (
+        "Chooses waiting places, so that the plans made after an alarm stop the most, on average "
+        "over the sources. The folder gets a list of cars, and a book with a plan for each source."
+    )
+    MAIN = f"STREETS STREETS_FILE {_PLACES} CAR_COUNT DELAY WAITING_PLACES TODAY"
+    ADVANCED = f"WORST WITHIN STATIONS STATION_CARS BUDGET UNWARY EXACT SCENARIO {_RARE}"
+    REQUIRED = "CAR_COUNT"
+    DEFAULTS: ClassVar[dict[str, Any]] = {"CAR_COUNT": 4, "WORST": False}
+    FILES, FORMATS, POINTS = ("standby.json", "standby.gpkg", "standby.html"), "toml", "positions"
+
+    def own_flags(self, run: Run) -> list[str]:
+        if not (run.has("DELAY") or run.has("SCENARIO")):
+            raise core.QgsProcessingException("Give the minutes until the cars set out.")
+        return [
+            *flags("--cars", run.amount("CAR_COUNT")),
+            *flags("--places", run.place("WAITING_PLACES")),
+            *flags("--today", run.place("TODAY")),
+            *flags("--within", run.amount("WITHIN", " min")),
+            *["--worst"] * run.is_ticked("WORST"),
+        ]
+
+
 class Score(Algorithm):
     NAME, TITLE = "score", "Score a plan"
     ABOUT = (

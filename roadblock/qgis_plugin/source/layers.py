@@ -11,8 +11,8 @@ from qgis.PyQt import QtCore
 
 # From the top of the picture down.
 _RESULTS = (
-    "posts sites gaps places roadblocks closures drives open_routes recorded_trips reach "
-    "haven_areas flows source_surface streets"
+    "posts sites positions gaps places roadblocks closures drives open_routes recorded_trips "
+    "reach haven_areas flows source_surface streets"
 )
 _READ_AS_THEY_ARE = (".gpkg", ".geojson", ".pbf", ".osm")
 

@@ -140,6 +140,19 @@ _PARAMETERS = {
         "Seed of an earlier draw",
         "To repeat that draw, from its roster.json. Leave it empty for a new and secret one.",
     ),
+    "CAR_COUNT": (_number(_NUMBERS.Integer, 50), "Cars", "How many there are to place."),
+    "WAITING_PLACES": (
+        _layer(_ANY),
+        "The only places where a car may wait",
+        "By default, any junction off the fast roads. A field cars limits the cars at a place.",
+    ),
+    "TODAY": (_layer(_POINTS), "Where the cars wait today", "Their figure is given beside."),
+    "WORST": (_TICK, "Raise the worst source", "Otherwise the average is raised."),
+    "WITHIN": (
+        _MINUTES,
+        "Keep every source within this drive, in minutes",
+        "From the nearest car or station, since cars must also answer other calls.",
+    ),
     "SCENARIO": (
         _file("Scenarios (*.toml)"),
         "Scenario to start from",

@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import command
-from .algorithms import Cordon, Dispatch, Plan, Roster, Score
+from .algorithms import Cordon, Dispatch, Plan, Roster, Score, Standby
 
 
 class Provider(QgsProcessingProvider):
@@ -31,7 +31,7 @@ class Provider(QgsProcessingProvider):
         command.withdraw_setting()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Plan, Score, Dispatch, Cordon, Roster):
+        for algorithm in (Plan, Score, Dispatch, Cordon, Roster, Standby):
             self.addAlgorithm(algorithm())
 
 

@@ -24,6 +24,11 @@ _OURS = [
     "roster.html",
     "roster.csv",
     "shifts.html",
+    "standby.json",
+    "standby.gpkg",
+    "standby.html",
+    "cars.csv",
+    "book.html",
 ]
 
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from roadblock.common import lazy_exports
 
 if TYPE_CHECKING:
+    from roadblock.sweep.report._basemap import basemap_of
+    from roadblock.sweep.report._book import book_page
     from roadblock.sweep.report._result import (
         FINISHED,
         Day,

@@ -30,7 +30,7 @@ class Findings:
     assumptions: list[str]
     warnings: list[str]
     page: dict[str, Any] | None = None  # of the book: its drawing, and its posts and drives whole
-    rivals: list[float] = field(default_factory=list)  # of a job that only scores other plans
+    rivals: list[float] = field(default_factory=list)  # the figures of its job's other plans
 
     @property
     def capture_probability(self) -> float:

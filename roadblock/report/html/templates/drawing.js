@@ -20,6 +20,7 @@ class Drawing {
   static current = null;
   static repaintFlows = base.canvasLayer("flows", 350, (context, view) => Drawing.current?.paintFlows(context, view));
   static {
+    map.createPane("surface").style.zIndex = 220;
     map.on("moveend", () => Drawing.current?.arrange());
   }
 
@@ -95,7 +96,7 @@ class Drawing {
 
   addLines() {
     const { plan, layers, wholePlan } = this, { colours } = data, interactive = false;
-    for (const { corners, colour } of plan.surface ?? []) L.rectangle(corners, { stroke: false, fillColor: colour, fillOpacity: 0.5, interactive, pane: "tilePane", className: "surface" }).addTo(layers);
+    for (const { corners, colour } of plan.surface ?? []) L.rectangle(corners, { stroke: false, fillColor: colour, fillOpacity: 0.45, interactive, pane: "surface", className: "surface" }).addTo(layers);
     for (const { rings } of plan.areas) L.polygon(rings, { color: colours.haven, weight: 1.5, fillOpacity: 0.1, interactive }).addTo(layers);
     if (!plan.manyCircles) for (const circle of plan.circles) this.circleOf(circle).addTo(layers);
     plan.reach.forEach(({ path }, later) => {

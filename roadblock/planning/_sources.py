@@ -1,9 +1,11 @@
-"""`--each-source`: a scenario as it stands once the source is known."""
+"""A scenario as it stands once the source is known."""
 
 from collections import Counter
 from dataclasses import replace
 
-from roadblock.common import silent
+import numpy as np
+
+from roadblock.common import FloatArray, silent
 from roadblock.network import Network
 from roadblock.places import Located, Locator, Places
 from roadblock.scenario import Place, Scenario
@@ -25,6 +27,13 @@ def distinct_sources(scenario: Scenario, places: Places) -> list[Source]:
             seen[spot] += 1
             sources.setdefault((spot, seen[spot]), {})[index] = source
     return list(sources.values())
+
+
+def shares_of(scenario: Scenario, sources: list[Source]) -> FloatArray:
+    """Return the share of all getaways that start at each source."""
+    evaders = scenario.evaders
+    shares = [sum(evaders[i].weight * own.weight for i, own in each.items()) for each in sources]
+    return np.array(shares) / sum(shares)
 
 
 def scenario_from(scenario: Scenario, network: Network, source: Source) -> Scenario:
