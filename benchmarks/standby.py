@@ -36,7 +36,7 @@ def _sources(city: str, count: int, *, scattered: bool = False) -> list[str]:
 
 
 def _run(folder: str, *words: str) -> tuple[dict[str, Any], float, float]:
-    """Return a command's JSON, its seconds, and the most gigabytes of all its processes together."""
+    """Return a command's JSON, its seconds, and the peak gigabytes of all its processes."""
     out = Path(tempfile.mkdtemp(dir=folder))
     command = [sys.executable, "-m", "roadblock", *words, "--json", f"--out={out}"]
     began, peak = perf_counter(), 0
@@ -112,7 +112,7 @@ def _growth(folder: str) -> Iterator[Figure]:
     )
     yield Figure(
         "200 sources in Malta against 20, `basic`",
-        f"{many[1] / few[1]:.1f} times as long ({many[1]:.0f} s), {many[2] / few[2]:.1f} times the memory",
+        f"{many[1] / few[1]:.1f} times as long ({many[1]:.0f} s), {many[2]:.2f} GB",
         "at most 12 times",
         many[1] <= 12 * few[1],
     )

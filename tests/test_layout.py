@@ -137,8 +137,8 @@ def test_one_place_chooses_the_engine_and_no_other_code_asks_which():
     assert not naming(r"isinstance\(.*(Getaways|Threat|Objective|Score)\b")
     assert naming(r"ChainGetaways") == {"evasion._engine", "evasion._chain_getaways"}
     assert naming(r"ChainThreat") == {"evasion._chain_getaways", "evasion._chain_threat"}
-    # The remarks put each rule of the policy into words.
-    assert naming(r"\.true_clock") == {"evasion._engine", "analysis._remarks"}
+    # The remarks put each rule of the policy into words, and standby gives it to drawn routes.
+    assert naming(r"\.true_clock") == {"evasion._engine", "analysis._remarks", "waiting._sample"}
 
 
 def test_no_scenario_is_forged_to_get_another_threat():

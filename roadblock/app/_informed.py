@@ -17,6 +17,7 @@ from roadblock.report.roster import roster_drawing, roster_summary, save_roster
 
 _SECONDS = 20.0
 _SHIFTS = 31
+_ALL_SHIFT = "The posts stand for the whole shift, so the delay and the cars play no part."
 
 
 class IfHeKnows:
@@ -31,7 +32,7 @@ class IfHeKnows:
         editor = self._editor
         if body.about == "roster":
             roster = self._roster(self._case(editor.result().cost), self._seed)
-            drawn, told = roster_drawing(roster), roster_summary(roster)
+            drawn, told = roster_drawing(roster), [*roster_summary(roster), _ALL_SHIFT]
             rows, warnings = [mark["text"] for mark in drawn["posts"]], roster.warnings
         elif body.about == "cordon":
             result = self._cordon(self._case(None))
@@ -63,10 +64,11 @@ class IfHeKnows:
             return (folder / body.file).read_bytes()
 
     def _case(self, spent: float | None) -> Case:
-        """Return the user's case with no limit on its posts, or else with a budget for certain."""
+        """Return the cordon's case, with no limit on its posts; or the roster's, with no clock."""
         scenario = self._editor.pinned_only()
         budget = spent if spent is None or scenario.budget is None else scenario.budget
-        changes = {"budget": budget, "target": None}
+        changes: dict[str, Any] = {"budget": budget, "target": None}
+        changes |= {} if spent is None else {"response": None, "incident": None}
         return self._editor.desk.case(scenario.model_copy(update=changes))
 
     def _present(self) -> Result:

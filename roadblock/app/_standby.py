@@ -3,7 +3,6 @@
 from functools import lru_cache
 from typing import Any
 
-from roadblock.analysis import backdrop_of
 from roadblock.app import _requests as requests
 from roadblock.app._changes import is_single_car
 from roadblock.app._editor import EditorState
@@ -47,7 +46,7 @@ class WhereTheyWait:
             {"rank": rank, "at": [car.lat, car.lon], "draggable": True}
             for rank, car in enumerate(cars, 1)
         ]
-        view = on_streets(overview_drawing(own.backdrop, marks), editor.desk.streets)
+        view = on_streets(overview_drawing(survey.backdrop, marks), editor.desk.streets)
         return {"version": editor.version, "told": told, "rows": plain(rows), "view": view}
 
 
@@ -74,7 +73,6 @@ class _Suggestion:
         )
         self.cars = [car for _, car, _ in self.survey.cars_at(self.survey.best[0].at)]
         self.share = self.survey.estimate(self.cars)
-        self.backdrop = backdrop_of(self.survey.sample.model)
         now = [case.locator.car(each, each.name or each.at) for each in single]
         self.today = (
             [f"Where they are now, about {percent(self.survey.estimate(now), 0)}."] if now else []

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         square_numbers,
         squares_around,
     )
-    from roadblock.common._errors import InputError, RoadblockError, read_value
+    from roadblock.common._errors import InputError, RoadblockError, TooManyTrips, read_value
     from roadblock.common._limits import (
         MAX_ARCS,
         MAX_BOOK_PAGES,

@@ -15,6 +15,10 @@ class InputError(RoadblockError, ValueError):
     """A mistake in the input. The message says where, what and what to do. Exit status 2."""
 
 
+class TooManyTrips(InputError):
+    """The drivers' trips are past a limit that fewer sources would keep."""
+
+
 def read_value(where: str, read: Callable[[_Given], _Read], value: _Given) -> _Read:
     """Return `read(value)`. Its `ValueError` becomes an `InputError` that begins with `where`."""
     try:

@@ -19,6 +19,10 @@ class StepCache:
     def __init__(self) -> None:
         self._kept: dict[object, list[tuple[object, Any]]] = {}
 
+    def clear(self) -> None:
+        """Let go of all that is kept."""
+        self._kept.clear()
+
     def run(self, step: Callable[..., T], *inputs: object, **context: object) -> T:
         """Return `step(*inputs, **context)`. The context, such as progress, changes no result."""
         return self.get(step, inputs, lambda: step(*inputs, **context))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from roadblock.common import MAX_CLOCK_ARCS, InputError, Progress, StepCache
+from roadblock.common import MAX_CLOCK_ARCS, InputError, Progress, StepCache, TooManyTrips
 from roadblock.evasion._chain_getaways import ChainGetaways
 from roadblock.evasion._drawn_getaways import DrawnGetaways
 from roadblock.evasion._getaways import Getaways
@@ -53,7 +53,7 @@ def _refuse_slow_clock(scenario: Scenario, places: Places, network: Network) -> 
     """Refuse a clock whose arrival times would not fit in memory."""
     sources = {source.position for listed in places.sources for source in listed}
     if (count := len(sources) + len(places.stations)) * network.arc_count > MAX_CLOCK_ARCS:
-        raise InputError(
+        raise TooManyTrips(
             f"{origin_of(scenario)}: a clock for {count:,} sources and stations on "
             f"{network.arc_count:,} arcs is past the limit of {MAX_CLOCK_ARCS:,} for their "
             "product. Cut the network with network.bbox, or plan each source alone with "

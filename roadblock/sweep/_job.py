@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from roadblock.common import InputError, RoadblockError
+from roadblock.common import InputError, RoadblockError, StepCache
 from roadblock.network import Network
 from roadblock.places import Located, Places
 from roadblock.planning import Case
@@ -35,8 +35,9 @@ Workers = Callable[[Mapping[str, Job], Sequence[Network]], RunOutcomes]
 
 def answer(job: Job, network: Network) -> RunOutcome:
     """Plan one job, or score its rivals."""
+    cache = StepCache()
     try:
-        case = Case(job.scenario, network, job.places)
+        case = Case(job.scenario, network, job.places, cache=cache)
         if job.rivals is None:
             found = findings_of(case.plan(job.search), book=job.book)
             return replace(found, rivals=[_figure(case, job.search, *each) for each in job.others])
@@ -44,6 +45,8 @@ def answer(job: Job, network: Network) -> RunOutcome:
         return Findings({}, [], [], "", [], [], rivals=list(map(case.scorer.capture, plans)))
     except Exception as error:  # whatever ends one run, the others go on
         return failure_of(error)
+    finally:  # what it keeps refers back to it, and would wait for the collector of cycles
+        cache.clear()
 
 
 def _figure(case: Case, search: Search, budget: float, stations: list[Located]) -> float:

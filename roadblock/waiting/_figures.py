@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadblock.analysis import PlaceResult, Result, backdrop_of
+from roadblock.analysis import PlaceResult, Result
 from roadblock.common import (
     MAX_BOOK_PAGES,
     FloatArray,
@@ -22,8 +22,7 @@ from roadblock.scenario import Scenario
 from roadblock.solve import Search
 from roadblock.sweep import Job, Workers, in_turn
 from roadblock.sweep.report import Findings, Heading, Run, Sweep
-from roadblock.waiting._request import StandbyRequest, budget_with
-from roadblock.waiting._sample import MOST_SOURCES
+from roadblock.waiting._request import StandbyRequest
 from roadblock.waiting._survey import Survey
 from roadblock.waiting.report import Alternative, SourceFigure, StandbyResult, Waiting
 
@@ -68,7 +67,7 @@ def chosen_places(case: Case, request: StandbyRequest, workers: Workers = in_tur
     ours, by_source = figures.alternative(stopped[0], waiting[: len(best)]), figures.by_source(best)
     return StandbyResult(
         scenario=case.scenario,
-        budget=budget_with(survey.sample.model, len(best)),
+        budget=survey.budget_with(len(best)),
         backdrop=figures.backdrop(by_source),
         plans=plans,
         is_worst=request.worst,
@@ -100,7 +99,7 @@ def _with_cars(survey: Survey, at: Sequence[int]) -> Scenario:
     response = scenario.response.model_copy(
         update={"stations": [*scenario.response.stations, *cars]}
     )
-    budget = budget_with(survey.sample.model, len(at))
+    budget = survey.budget_with(len(at))
     return scenario.model_copy(update={"response": response, "budget": budget, "target": None})
 
 
@@ -114,7 +113,7 @@ def _planned(
     case, scenario = survey.case, _with_cars(survey, at)
     network, stations = case.network, case.places.stations
     others = [
-        (budget_with(survey.sample.model, sum(car.cars or 0 for car in cars)), stations + cars)
+        (survey.budget_with(sum(car.cars or 0 for car in cars)), stations + cars)
         for cars in fleets
         if cars
     ]
@@ -184,7 +183,7 @@ class _Figures:
 
     def backdrop(self, by_source: list[SourceFigure]) -> Result:
         """Return the sample's flows, with every source and its figure."""
-        bare = backdrop_of(self.survey.sample.model)
+        bare = self.survey.backdrop
         sources = [PlaceResult(own.name, own.weight, own.capture_probability) for own in by_source]
         others = [place for place in bare.places if place.role != "source"]
         evaders = [replace(bare.evaders[0], sources=sources)]
@@ -217,5 +216,5 @@ def _assumptions(survey: Survey, request: StandbyRequest) -> Iterator[str]:
         yield f"The scenario's own stations have cars for {posts}, and these cars come on top."
     if not request.places:
         yield "Each place is a junction off the fast roads. Check that a car can wait there."
-    if np.count_nonzero(survey.shares) > MOST_SOURCES:
-        yield f"The search saw a sample of {MOST_SOURCES} sources. The figures are for all."
+    if (seen := len(survey.goal.shares)) < np.count_nonzero(survey.shares):
+        yield f"In the search, {seen} of the sources stood for all. The figures are for every one."

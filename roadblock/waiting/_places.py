@@ -90,7 +90,7 @@ class Junctions:
     """Those at which a car can stop: off fast roads, tunnels and roundabouts, with a way back."""
 
     def __init__(self, model: Model) -> None:
-        self._model, network = model, model.network
+        self._sites, self._network, network = model.sites, model.network, model.network
         self.nodes = np.flatnonzero(_can_stop(model))
         if network.geometry is not None:
             self._origin = network.geometry.node_points(self.nodes[:1])[0]
@@ -99,7 +99,7 @@ class Junctions:
 
     def near(self, nodes: Sequence[int], count: int = 1, step: int = 1) -> list[int]:
         """Return some near each of some nodes: the nearest, and from there each `step`th."""
-        network = self._model.network
+        network = self._network
         if network.geometry is None:
             is_near = np.isin(network.tail, nodes) & (count > 1)
             return np.intersect1d([*nodes, *network.head[is_near]], self.nodes).tolist()
@@ -107,14 +107,14 @@ class Junctions:
 
     def spread(self, worth: FloatArray) -> list[int]:
         """Return the first to try: in each district, that by the site of most `worth` (sites,)."""
-        model, sites = self._model, np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
-        most = int(np.clip(_SPREAD_ARCS // model.network.arc_count, *_SPREAD))
+        network, sites = self._network, np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
+        most = int(np.clip(_SPREAD_ARCS // network.arc_count, *_SPREAD))
         if len(self.nodes) <= most or not len(sites):
             return list(self.nodes[:: max(len(self.nodes) // most, 1)].tolist())
-        if model.network.geometry is None:
-            arcs = model.sites.arcs.indices[model.sites.arcs.indptr[sites]]
-            return self.near(list(dict.fromkeys(model.arcs.head[arcs].tolist()))[:most])
-        points, side = model.sites.points(model.network, sites), 100.0
+        if network.geometry is None:
+            arcs = self._sites.arcs.indices[self._sites.arcs.indptr[sites]]
+            return self.near(list(dict.fromkeys(self._sites.drivable.head[arcs].tolist()))[:most])
+        points, side = self._sites.points(network, sites), 100.0
         flat = projected(points, self._origin)
         # Half as many squares again, so that the least busy can be left out.
         while (

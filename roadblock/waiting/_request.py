@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from roadblock.common import MAX_STANDBY_CARS, InputError
-from roadblock.model import Model
 from roadblock.places import Places
 from roadblock.scenario import Scenario, origin_of
 
@@ -50,13 +49,12 @@ def posts_of_stations(scenario: Scenario, places: Places) -> int:
     return int(posts)
 
 
-def budget_with(model: Model, cars: int) -> float:
+def budget_with(scenario: Scenario, places: Places, cars: int, dearest_site: float) -> float:
     """Return the budget of a plan with some cars on top. Where it can, only the cars limit it."""
-    scenario, own = model.scenario, posts_of_stations(model.scenario, model.places)
-    if own < _their_cars(model.places):
+    if (own := posts_of_stations(scenario, places)) < _their_cars(places):
         return (scenario.budget or 0) + cars * _usual_cost(scenario)
     dearest = max((device.cost for device in scenario.roadblocks.devices), default=1)
-    return float((own + cars) * dearest * model.sites.cost.max())
+    return (own + cars) * dearest * dearest_site
 
 
 def _usual_cost(scenario: Scenario) -> float:

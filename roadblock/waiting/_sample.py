@@ -4,15 +4,18 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from roadblock.common import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, StepCache, TooManyTrips
 from roadblock.evasion import SampledThreat, build_getaways
 from roadblock.evasion.drivers import Routes, evenly, trips_from_scenario
 from roadblock.model import Model, build_model
+from roadblock.network import projected
 from roadblock.planning import Case, Source
 from roadblock.scenario import Uncertainty
+from roadblock.waiting._covering import p_median
 
-MOST_SOURCES = 80
+MOST_SOURCES = 48
 _DRAWS_A_SOURCE, _LEAST_DRAWS = 2000, 40_000
 
 
@@ -27,11 +30,31 @@ class Sample:
 
 
 def sample_of(case: Case, sources: list[Source], shares: FloatArray) -> Sample:
-    """Draw the getaways. Of very many sources, some stand for all, picked evenly by weight."""
-    stands_for = shares
-    if np.count_nonzero(shares) > MOST_SOURCES:
-        picks = evenly(shares, MOST_SOURCES, 0.5)
-        stands_for = np.bincount(picks, minlength=len(shares)) / MOST_SOURCES
+    """Draw the getaways. Of many sources, each of some stands for those near it."""
+    most = min(MOST_SOURCES, int(np.count_nonzero(shares)))
+    while True:
+        try:
+            return _drawn(case, sources, shares, _stand_ins(sources, shares, most))
+        except TooManyTrips:
+            if not (most := most // 2):
+                raise
+
+
+def _stand_ins(sources: list[Source], shares: FloatArray, most: int) -> FloatArray:
+    """Return the share that each source stands for, which is 0 for all but so many."""
+    if np.count_nonzero(shares) <= most:
+        return shares
+    scenes = [next(iter(source.values())) for source in sources]
+    if scenes[0].lat is None:
+        return np.bincount(evenly(shares, most, 0.5), minlength=len(shares)) / most
+    points = np.array([(scene.lon, scene.lat) for scene in scenes], dtype=float)
+    km, some = projected(points, points[0]) / 1000, np.unique(evenly(shares, 10 * most, 0.5))
+    apart = cdist(km[some], km, "sqeuclidean")
+    picks = p_median(apart, shares, np.full(len(km), np.inf), most)
+    return np.bincount(some[picks][apart[picks].argmin(axis=0)], shares, len(shares)).astype(float)
+
+
+def _drawn(case: Case, sources: list[Source], shares: FloatArray, stands_for: FloatArray) -> Sample:
     picked = np.flatnonzero(stands_for)
     number = {own: at for at, each in enumerate(picked) for own in sources[each].values()}
     evaders, lists = [], []
@@ -48,17 +71,17 @@ def sample_of(case: Case, sources: list[Source], shares: FloatArray) -> Sample:
     draws, seed = max(_DRAWS_A_SOURCE * len(picked), _LEAST_DRAWS), spreads.seed + 1
     spreads = spreads.model_copy(update={"draws": draws, "seed": seed})
     scenario = case.scenario.model_copy(update={"evaders": evaders, "uncertainty": spreads})
-    places, network = replace(case.places, sources=lists), case.network
+    places, network, cache = replace(case.places, sources=lists), case.network, StepCache()
     trips = trips_from_scenario(scenario, network, places)
-    drawn = build_getaways(scenario, places, trips, case.cache, case.progress).drawn(draws, seed)
-    model = build_model(scenario, network, places, case.progress, case.cache, drawn)
+    drawn = build_getaways(scenario, places, trips, cache, case.progress).drawn(draws, seed)
+    model = build_model(scenario, network, places, case.progress, cache, drawn)
     threat = cast(SampledThreat, model.threat)  # since the getaways are drawn
 
     written = (case.places.sources[evader.trips.number] for evader in model.evaders)
     numbers: IntArray = np.array([number.get(each, -1) for own in written for each in own])
-    routes = (
-        threat.training if model.policy.true_clock else _for_the_fastest(model, threat.training)
-    )
+    routes = threat.training
+    if not model.policy.true_clock:
+        routes = _for_the_fastest(model, routes)
     return Sample(model, threat, replace(routes, source=numbers[routes.source]), stands_for[picked])
 
 

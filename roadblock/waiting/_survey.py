@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from roadblock.analysis import backdrop_of
 from roadblock.common import (
     MAX_WAITING_PLACES,
     FloatArray,
@@ -22,7 +23,7 @@ from roadblock.planning import Case, distinct_sources, shares_of
 from roadblock.scenario import Station
 from roadblock.waiting._covering import fewest_covering, p_median
 from roadblock.waiting._places import Junctions, WaitingPlaces
-from roadblock.waiting._request import StandbyRequest, posts_of_stations, require_clock
+from roadblock.waiting._request import StandbyRequest, budget_with, posts_of_stations, require_clock
 from roadblock.waiting._robberies import Robberies
 from roadblock.waiting._sample import sample_of
 from roadblock.waiting._search import Goal, Placing, Search
@@ -45,12 +46,15 @@ class Survey:
         today = self._named_by("--today", request.today)
         self.today = [replace(car, cars=1 if car.cars is None else car.cars) for car in today]
         self.station_posts = posts_of_stations(case.scenario, case.places)
-        self.sample = sample_of(case, self.sources, self.shares)
+        sample = sample_of(case, self.sources, self.shares)
         case.progress("Working out what a post would stop, for each source")
-        model, robberies = self.sample.model, Robberies(self.sample)
+        model, robberies = sample.model, Robberies(sample)
         positions = [scene.position for scene in self.scenes]
         self._places = places = WaitingPlaces(model, robberies, positions, case.progress)
         self._junctions = None if listed else Junctions(model)
+        # The getaways take far more memory than the search, so nothing may keep them.
+        self.backdrop, self._dearest = backdrop_of(model), float(model.sites.cost.max())
+        model.cache.clear()
         self._named = dict(zip(places.numbers([p.position for p in listed]), listed, strict=True))
         self._allowed = list(self._named)
         if self._junctions:
@@ -118,6 +122,10 @@ class Survey:
     def estimate(self, cars: Sequence[Located]) -> float:
         """Return about what cars at some positions would stop."""
         return self._mean(self._search.posted(self._places.numbers([c.position for c in cars])))
+
+    def budget_with(self, cars: int) -> float:
+        """Return the budget of a plan with so many cars on top of the stations."""
+        return budget_with(self.case.scenario, self.case.places, cars, self._dearest)
 
     def drives_s(self, at: Sequence[int]) -> FloatArray:
         """Return the drive from the nearest car or station to each source."""

@@ -84,10 +84,10 @@ def test_the_figure_is_that_of_plans_on_other_draws(preset):
         assert found.capture_probability >= other.capture_probability - 1e-4
 
 
-def test_of_many_sources_a_sample_stands_for_all_by_weight(monkeypatch):
+def test_of_many_sources_some_stand_for_those_near_them(monkeypatch):
     monkeypatch.setattr("roadblock.waiting._sample.MOST_SOURCES", 2)
     survey = Survey(case_on(grid_network(7)), StandbyRequest(1))
-    assert survey.goal.shares.tolist() == [0.5, 0.5]
+    assert survey.goal.shares.tolist() == pytest.approx([3 / 7, 4 / 7])
     assert len(survey.drives_s(survey.best[0].at)) == 3
 
 
@@ -189,3 +189,10 @@ def test_a_mistake_is_named_and_nothing_is_written(run, tmp_path, flags, told):
     done = run("standby", "town.toml", *flags)
     assert done.status == 2 and told in done.err
     assert not (tmp_path / "maps").exists()
+
+
+def test_fewer_stand_in_where_all_together_are_past_a_limit(monkeypatch):
+    monkeypatch.setattr("roadblock.evasion._engine.MAX_CLOCK_ARCS", 2.5 * 168)
+    found = chosen_places(case_on(grid_network(7)), StandbyRequest(1))
+    assert len(found.by_source) == 3 and found.capture_probability > 0
+    assert "1 of the sources stood for all" in " ".join(found.assumptions)

@@ -11,8 +11,8 @@ from roadblock.common import (
     MAX_CHAINS,
     BoolArray,
     FloatArray,
-    InputError,
     IntArray,
+    TooManyTrips,
     reachable,
 )
 from roadblock.evasion.drivers._driver import RouteEnd, UnroutedPairs
@@ -150,7 +150,7 @@ def refuse_too_many(origin: str, chains: int, arcs: int) -> None:
         if chains > MAX_CHAINS
         else f"chains with more than {MAX_CHAIN_ARCS:,} arcs between them"
     )
-    raise InputError(
+    raise TooManyTrips(
         f'{origin}: evaders need {past}. Use fewer havens, haven_choice = "nearest", '
         "invert = true (one chain a source) or a smaller network."
     )

@@ -10,9 +10,9 @@ import numpy as np
 
 from roadblock.common import (
     FloatArray,
-    InputError,
     IntArray,
     Progress,
+    TooManyTrips,
     duration,
     group_numbers,
     members,
@@ -81,7 +81,7 @@ class TypicalDriver:
         self.trips, self._region = trips, Region(trips)
         self._layouts: dict[tuple[int, ...], Layout] = {}  # by the sources, for the next world
         if len(trips.source_nodes) * self._region.size > _MOST_WORK:
-            raise InputError(
+            raise TooManyTrips(
                 f"{trips.sources[0].where}: {len(trips.source_nodes):,} sources on "
                 f"{self._region.size:,} arcs is past the limit of {_MOST_WORK:,} for their "
                 "product. Use fewer sources."

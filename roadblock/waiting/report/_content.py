@@ -67,7 +67,7 @@ def summary(result: StandbyResult) -> list[str]:
     """Return what follows the main figure, in words."""
     sources, told = worst_first(result), list[str]()
     if spread := likely(result.capture_probability, result.likely_range):
-        told.append(f"It is {spread}.")
+        told.append(spread)
     if sources[1:]:
         goal = (
             "The places were chosen to raise the worst source"
