@@ -59,6 +59,8 @@ def informed_assumptions(model: Model, usual: list[str]) -> list[str]:
     told = "A driver who knows may start at any source, and take any road to any haven. "
     told += "He keeps to the streets of the map"
     told += "." if backwards else ", and does not drive one-way streets backwards."
+    if any(not place.weight for each in trips for place in (*each.sources, *each.havens)):
+        told += " Sources and havens of weight 0 are left out."
     if any(each.spread.deviation_m(haven) for each in trips for haven in each.havens):
         told += " He has escaped anywhere within the spread of a haven that is a guess."
     if model.timing:

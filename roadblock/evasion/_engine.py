@@ -51,7 +51,7 @@ def _drawn(trips: list[Trips], draws: int, seed: int, *, progress: Progress) -> 
 
 def _refuse_slow_clock(scenario: Scenario, places: Places, network: Network) -> None:
     """Refuse a clock whose arrival times would not fit in memory."""
-    sources = {source.position for listed in places.sources for source in listed}
+    sources = {source.position for listed in places.sources for source in listed if source.weight}
     if (count := len(sources) + len(places.stations)) * network.arc_count > MAX_CLOCK_ARCS:
         raise TooManyTrips(
             f"{origin_of(scenario)}: a clock for {count:,} sources and stations on "

@@ -114,7 +114,7 @@ class _Search:
         chosen = _affordable(problem, has_car & (spare_s >= 0))
         ways = siteless + list(self._ways_through_gaps(problem, chosen, late_s))
         least = least if offer.spent(needs) > least * (1 + ROUNDING) else offer.spent(needs)
-        rings = list(self._rings(needs))
+        rings = [] if siteless else list(self._rings(needs))
         figures = spare_s, has_car, least, ways[:_MOST_WAYS], len(siteless), rings
         return Cordoned(problem, chosen, *figures, self._warnings)
 

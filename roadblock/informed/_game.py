@@ -138,7 +138,8 @@ class _Game:
             # Where the budget buys the whole cut, the rest of it takes turns on the next.
             if not (any(sites) and np.isin(list(needs), candidates.site[plan]).all()):
                 break
-            further = Offer.of(candidates, feasible.addable(plan))
+            is_new = ~np.isin(candidates.site, candidates.site[plan])
+            further = Offer.of(candidates, feasible.addable(plan) & is_new)
             if any(map(further.lateness_s, self._escapes)):
                 break
             whole, needs = (
@@ -341,6 +342,8 @@ def _guarded(escapes: list[Escape], offer: Offer) -> tuple[list[Escape], list[Es
 
 def _no_guard(model: Model, unguarded: list[Escape], of_the_others: float | None) -> str:
     names = list(dict.fromkeys(name for each in unguarded for name in each.sources.values()))
+    if not model.scenario.budget:
+        return "The budget is 0, so no shift has a post. Give --budget."
     told = f"From {first_few(names, 3, clauses=True)}, he has a way out that no post can close"
     told += " in time. " if model.response else ". "
     told += (

@@ -179,7 +179,7 @@ def _note_other_efficiency(
     posts: list[Post], problem: Problem, candidate_by_station: IntArray, warnings: list[str]
 ) -> None:
     for post, candidate in zip(posts, candidate_by_station[:, 0], strict=True):
-        now = problem.candidates.closes[[candidate]].data
+        now = problem.candidates.closes[[candidate]].data + problem.candidates.sees[candidate]
         if post.saved_efficiency is not None and not np.isclose(now, post.saved_efficiency).any():
             warnings.append(
                 f"{post.where} was saved with an efficiency of {post.saved_efficiency:g}. The "

@@ -103,13 +103,10 @@ class Case:
         """Place the roadblocks by a method. `numbered` is as for `result`."""
         require_goal(self.scenario)
         if search.informed:
-            from roadblock.informed import sealed_pockets
-            from roadblock.planning._for_him import against_him, choice_for_him, require_budget
+            from roadblock.planning._for_him import against_him, pockets_for_him, require_budget
 
             require_budget(self.scenario, "A plan with --informed")
-            chosen = self.result(
-                lambda model: choice_for_him(*sealed_pockets(model, self.progress), "informed", [])
-            )
+            chosen = self.result(lambda model: pockets_for_him(model, self.progress))
             return against_him(*chosen, self.progress)
         if search.method == "paper-mip":
             require_chains(self.scenario)

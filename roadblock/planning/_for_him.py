@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from roadblock.analysis import Choice, Result
 from roadblock.common import InputError, Progress
-from roadblock.informed import informed_probability, open_routes
-from roadblock.model import Problem, build_problem
+from roadblock.informed import informed_probability, open_routes, sealed_pockets
+from roadblock.model import Model, Problem, build_problem
+from roadblock.planning._search import with_cameras
 from roadblock.scenario import Scenario, origin_of
 from roadblock.solve import Solution
 
@@ -30,6 +31,13 @@ def choice_for_him(problem: Problem, chosen: list[int], method: str, warnings: l
         problem.candidates.spent(chosen) if model.scenario.budget is None else model.scenario.budget
     )
     return Choice(problem, solution, method, budget, warnings, allowed, keeps_the_rules=False)
+
+
+def pockets_for_him(model: Model, progress: Progress) -> Choice:
+    """Return the choice of `plan --informed`."""
+    (problem, chosen), warnings = sealed_pockets(model, progress), list[str]()
+    chosen = with_cameras(problem, chosen, model.scenario.budget or 0, warnings)
+    return choice_for_him(problem, chosen, "informed", warnings)
 
 
 def against_him(result: Result, choice: Choice, progress: Progress) -> Result:

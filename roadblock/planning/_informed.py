@@ -13,7 +13,7 @@ from roadblock.informed import (
     cordon,
     equilibrium,
 )
-from roadblock.model import Model, Problem
+from roadblock.model import Model
 from roadblock.planning._case import Case
 from roadblock.planning._for_him import against_him, choice_for_him, require_budget
 from roadblock.solve import CORDON_TIME_LIMIT
@@ -40,14 +40,9 @@ class CordonRequest:
 
         def choose(model: Model) -> Choice:
             found.append(own := cordon(model, self.outside_m, self.time_limit, case.progress))
-            problem = _unwary(own.problem) if own.is_sealed else own.problem
-            return choice_for_him(problem, own.chosen, "cordon", own.warnings)
+            return choice_for_him(own.problem, own.chosen, "cordon", own.warnings)
 
         result = against_him(*case.result(choose), case.progress)
-        if found[0].is_sealed and case.model.reaction:
-            result.assumptions.append(
-                "The reaction is left out: to turn from one post of the ring is to meet another."
-            )
         settings = {"outside_m": self.outside_m, "time_limit": self.time_limit}
         return replace(with_cordon(result, found[0]), scenario=case.scenario, settings=settings)
 
@@ -88,16 +83,6 @@ class RosterRequest:
 def secret_seed() -> int:
     """Return a seed from the system's randomness."""
     return secrets.randbits(_SEED_BITS)
-
-
-def _unwary(problem: Problem) -> Problem:
-    """Leave out the reaction: to turn away from one post of a sealed ring is to meet another."""
-    model = replace(
-        problem.model, scenario=problem.model.scenario.model_copy(update={"reaction": None})
-    )
-    return replace(
-        problem, model=replace(model, threat=model.threat_of(model.getaways, model.cache))
-    )
 
 
 def _refuse_negative(flag: str, value: float) -> None:

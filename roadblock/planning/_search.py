@@ -37,11 +37,9 @@ def searched(model: Model, search: Search, progress: Progress, *, explains: bool
     if not (is_done or search.is_greedy or solution.stopped):
         one_more = problem.candidates.spent(solution.chosen) + cheapest(model)
         solution = _improved(problem, solution, one_more if budget is None else budget)
-    if budget is not None and problem.candidates.sees[problem.candidates.free].any():
-        solution = replace(solution, chosen=_with_cameras(problem, solution.chosen, budget))
-        warnings.append(
-            "A sighting is not a capture, so cameras get only the budget that roadblocks leave. To "
-            "spend more on them, plan them in a scenario that has no other device."
+    if budget is not None:
+        solution = replace(
+            solution, chosen=with_cameras(problem, solution.chosen, budget, warnings)
         )
     warnings += shortfalls(problem, solution)
     budget = problem.candidates.spent(solution.chosen) if budget is None else budget
@@ -61,9 +59,17 @@ def _improved(problem: Problem, solution: Solution, budget: float) -> Solution:
     return replace(solution, chosen=chosen, value=objective.capture(chosen))
 
 
-def _with_cameras(problem: Problem, chosen: list[int], budget: float) -> list[int]:
-    """Spend what is left of the budget on the cameras that see the most."""
+def with_cameras(
+    problem: Problem, chosen: list[int], budget: float, warnings: list[str]
+) -> list[int]:
+    """Spend what is left of the budget on the cameras that see the most, if there are any."""
     candidates = problem.candidates
+    if not candidates.sees[candidates.free].any():
+        return chosen
+    warnings.append(
+        "A sighting is not a capture, so cameras get only the budget that roadblocks leave. To "
+        "spend more on them, plan them in a scenario that has no other device."
+    )
     is_taken = np.isin(candidates.site, candidates.site[chosen])
     is_taken[chosen] = False
     cameras = replace(candidates, sees=candidates.sees * ~is_taken).seeing()

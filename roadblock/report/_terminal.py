@@ -76,12 +76,14 @@ def plan_text(result: Result) -> RenderableType:
 
 def _standing(result: Result) -> Iterator[str]:
     if result.cordon:
+        yield from filter(None, [also_seen(result)])
         return
     told = how_sure(result), without_reaction(result), also_seen(result), against_saved(result)
     yield from filter(None, told)
     if not closeness(result):
         return
-    proof = f"This is {closeness(result)}"
+    proof = closeness(result)
+    proof = proof.capitalize() if proof.startswith("no ") else f"This is {proof}"
     if result.sampling and not result.likely_range:
         yield (
             f"Scored on {result.sampling.fresh:,} getaways that the search never saw, with a "

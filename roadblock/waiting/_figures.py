@@ -197,6 +197,11 @@ class _Figures:
             yield f"There is no plan for {listed}, which counts as 0%: {why}"
         if idle := [car.name for car in cars if not self.sent(car.name)]:
             yield f"No plan has a post for {first_few(idle, 6)}: fewer cars would do as well."
+        if self.survey.case.places.pinned:
+            yield (
+                "The places were chosen without the pinned posts, but every plan must man those. "
+                "Take out roadblocks.pinned, or list a post that stands all day as fixed."
+            )
         yield from map(str, self.survey.case.locator.warnings.values())
         yield from self.plans.shared_warnings
 

@@ -31,6 +31,11 @@ def require_clock(scenario: Scenario) -> None:
             f"{origin_of(scenario)}: there is no [response], so no car has to drive. Say how long "
             'after the start the cars set out: --set "response.delay=2 min".'
         )
+    if scenario.roadblocks.only_sees:
+        raise InputError(
+            f"{origin_of(scenario)}: every one of roadblocks.devices is a camera, which needs no "
+            "car. Add a kind of roadblock, or take the devices out."
+        )
     if scenario.incident and (scenario.incident.sightings or scenario.incident.heading is not None):
         raise InputError(
             f"{origin_of(scenario)}: [incident] is about a getaway that is under way, and standby "

@@ -94,3 +94,22 @@ def test_a_mistake_is_named_and_nothing_is_written(run, tmp_path, flags, told):
     done = run(flags[0], "town.toml", *flags[1:])
     assert done.status == 2 and told in done.err
     assert not (tmp_path / "maps").exists()
+
+
+def test_under_fleeing_a_cordon_has_the_figure_that_evaluate_gives_it(run):
+    flags = "--preset=fleeing", "--set=uncertainty.draws=2000", "--json"
+    cordon = run("cordon", "town.toml", "--out=out", *flags).json
+    scored = run("evaluate", "town.toml", "out/plan.json", "--no-stress", *flags).json
+    assert cordon["sealed"]
+    assert scored["capture_probability"] == pytest.approx(cordon["capture_probability"], abs=0.01)
+
+
+def test_a_saved_camera_beside_roadblocks_has_not_changed(run):
+    devices = (
+        '[{ name = "Camera", efficiency = 0.9 }, { name = "Car", efficiency = 0.8, cost = 2 }]'
+    )
+    flags = f"--set=roadblocks.devices={devices}", "--budget=3", "--json"
+    plan = run("plan", "town.toml", "--informed", "--out=out", *flags).json
+    scored = run("evaluate", "town.toml", "out/plan.json", "--no-stress", *flags).json
+    assert scored["sighting_probability"] == pytest.approx(plan["sighting_probability"])
+    assert not [text for text in scored["warnings"] if "efficiency" in text]

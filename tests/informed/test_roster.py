@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from roadblock import Scenario
 from roadblock.planning import Case, RosterRequest
 from roadblock.report.roster import roster_document
-from tests.builders import grid_network
+from tests.builders import grid_network, network_from_arcs
 from tests.informed.towns import random_town
 from tests.planning import evader
 
@@ -116,3 +116,11 @@ def test_posts_beyond_the_cut_take_turns_on_the_next_ring():
         <= roster["upper_bound"]
         <= 0.8 + 0.16 / 4 + 1e-6
     )
+
+
+@pytest.mark.parametrize("name", ["Camera", "Spikes"])
+def test_a_budget_beyond_the_cut_with_two_devices_has_an_end(name):
+    devices = [{"name": name, "efficiency": 0.5}, {"name": "Block", "efficiency": 0.95, "cost": 2}]
+    keys = {"budget": 3, "evaders": [evader("a", "b")], "roadblocks": {"devices": devices}}
+    case = Case(Scenario.from_dict(keys), network_from_arcs([("a", "b", 60)]))
+    assert roster_of(case)["game_value"] == pytest.approx(0.95)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from roadblock.analysis import Cordon, Gap, Result
 from roadblock.common import counted, duration, first_few, percent, written_distance
-from roadblock.report.content._wording import verbs
+from roadblock.report.content._wording import only_sees, verbs
 
 _LOW = 0.5  # of the plan's own figure
 _SAME = 1e-9
@@ -14,7 +14,8 @@ def verdict(result: Result) -> str | None:
     """Return whether a cordon leaves a way out."""
     if (cordon := result.cordon) is None:
         return None
-    posts = counted(len(result.roadblocks), verbs(result).post)
+    noun = "camera" if result.scenario.roadblocks.only_sees else "roadblock"
+    posts = counted(sum(noun == "camera" or not only_sees(p) for p in result.roadblocks), noun)
     if cordon.sealed:
         return f"Sealed, with {posts}"
     ways = len(cordon.gaps) + cordon.ways_without_site
@@ -31,6 +32,8 @@ def if_he_knows(result: Result) -> list[str]:
     )
     if result.cordon is None:
         return [told, "The posts close whole pockets of streets. No bound says how good that is."]
+    if informed and not result.cordon.sealed:
+        told += " That is if he keeps to his own source and haven. By an open way, he gets out."
     return [told, *(_sealed if result.cordon.sealed else _remedies)(result, result.cordon)]
 
 
@@ -73,6 +76,11 @@ def _sealed(result: Result, cordon: Cordon) -> Iterator[str]:
         yield f"It costs {cost:g}, and no cordon costs less."
     elif cordon.posts_needed:
         yield "No cordon has fewer posts."
+    if result.unwary_probability is not None:
+        yield (
+            "A driver who turns away from every post is kept inside the ring. He is not counted as "
+            "stopped, so the figure for one who does not know the plan can be low."
+        )
     if cordon.spare_s is not None:
         yield f"Each post is ready at least {duration(cordon.spare_s)} before he can be there."
 
@@ -80,9 +88,11 @@ def _sealed(result: Result, cordon: Cordon) -> Iterator[str]:
 def _remedies(result: Result, cordon: Cordon) -> Iterator[str]:
     response, budget, cost = result.scenario.response, result.scenario.budget, cordon.cost_needed
     if count := cordon.ways_without_site:
+        routes = [f"from {way.source} to {way.haven}" for way in result.open_routes[:count]]
+        remedy = "Lower --outside" if result.settings.get("outside_m") else "Allow more sites"
         yield (
-            f"No post may stand on {counted(count, 'way')} out, so no cordon is possible. Allow "
-            "more sites, or move the havens further off."
+            f"No post may stand on {counted(count, 'way')} out, so no cordon is possible: "
+            f"{first_few(routes, 2, clauses=True)}. {remedy}, or move the havens further off."
         )
     if cordon.gaps:
         ways = "the other ways" if count else "every way"
