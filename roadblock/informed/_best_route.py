@@ -20,8 +20,8 @@ _MOST_LABELS = 30_000
 
 def safest_routes(
     escape: Escape, log_missed: csr_array, odds: FloatArray, below: float, most: int
-) -> tuple[float, list[IntArray]]:
-    """Return a capture that no route is below, and the guarded edges of the safest routes.
+) -> tuple[float, list[IntArray], int]:
+    """Return a capture that no route is below, the safest routes' guarded edges, and the work.
 
     That capture is the safest route's own, unless the search was too large to finish.
 
@@ -69,4 +69,4 @@ def safest_routes(
                 label = float(odds @ (1 - left)), next(order), to, passed | 1 << edge, left
                 heapq.heappush(queue, label)
     sets = ([bit for bit in range(each.bit_length()) if each >> bit & 1] for each in found)
-    return least or 0.0, [guarded[bits] for bits in sets]
+    return least or 0.0, [guarded[bits] for bits in sets], next(order)

@@ -37,6 +37,7 @@ _EXACT = 1e-7
 _CLOSE = 0.005  # once the work is no longer small, bounds this near will do
 _SMALL_WORK = 100_000  # rounds times edges; it is counted, so that a seed gives one roster
 _USUAL_ROUNDS = 80
+_USUAL_LABELS = 600_000  # of all his searches; one round can take a hundred times another
 _EVEN_PLANS = 100
 _ROUNDS_A_BOUND = 5  # with uninformed drivers, the greedy's own bound is loose
 _ROUTES_A_ROUND = 12  # from each escape
@@ -80,7 +81,7 @@ def equilibrium(
     usual = model.threat.objective(candidates) if uninformed_play else None
     game = _Game(feasible, escapes, usual, uninformed_play)
     game.start_from_cuts(offer, progress)
-    if not game.play(end, _USUAL_ROUNDS if seconds is None else np.inf, progress):
+    if not game.play(end, seconds is None, progress):
         warnings.append(
             "The search stopped before its two bounds met. The roster is sure of the lower one. To "
             'let it go on, give a --time-limit, such as "10 min".'
@@ -121,7 +122,7 @@ class _Game:
         self.plans, self.usual_captures = list[tuple[int, ...]](), list[float]()
         self._numbers: dict[frozenset[int], int] = {}
         self._routes, self._known = list[Routes](), set[object]()
-        self.bound, self._joined = 1.0, Routes.joined([])
+        self.bound, self._joined, self._labels = 1.0, Routes.joined([]), 0
         self._his_best: FloatArray = np.zeros(0)  # the mix of routes that proves the bound
         self.best: tuple[FloatArray, float, float, tuple[Escape, IntArray] | None]
         self.best = np.zeros(0), -1.0, 0.0, None  # odds, value, informed value, safest route
@@ -160,7 +161,7 @@ class _Game:
         even = np.bincount(turns, minlength=len(self.plans)) / len(turns)
         self._his_answers(even, np.zeros(len(self._routes)), 0.0)
 
-    def play(self, end: float, most_rounds: float, progress: Progress) -> bool:
+    def play(self, end: float, is_usual_effort: bool, progress: Progress) -> bool:
         """Add best answers until the bounds meet, and say whether they did."""
         rounds, work = 0, sum(len(escape.graph.arc) for escape in self._escapes) + 100
         while True:
@@ -181,7 +182,8 @@ class _Game:
             if self.bound - self.best[1] <= gap:
                 return True
             is_stuck = sizes == (len(self.plans), len(self._routes))
-            if is_stuck or monotonic() >= end or (rounds >= most_rounds and gap == _CLOSE):
+            is_spent = self._labels > _USUAL_LABELS or (rounds >= _USUAL_ROUNDS and gap == _CLOSE)
+            if is_stuck or monotonic() >= end or (is_usual_effort and is_spent):
                 return self.bound - self.best[1] <= _CLOSE
 
     def _in_time_at(self, site: int, deadline: float) -> list[int]:
@@ -231,9 +233,10 @@ class _Game:
             log_missed = self._log_missed(
                 plans, escape.arc, escape.deadline, escape.edge, len(seconds)
             )
-            least, ways = safest_routes(
+            least, ways, labels = safest_routes(
                 escape, log_missed, odds[used], below - _EXACT, _ROUTES_A_ROUND
             )
+            self._labels += labels
             is_guarded = np.diff(log_missed.indptr) > 0
             for number, passed in enumerate(ways or [np.flatnonzero(is_guarded)]):
                 extra = (
