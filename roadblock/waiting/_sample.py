@@ -15,7 +15,7 @@ from roadblock.planning import Case, Source
 from roadblock.scenario import Uncertainty
 from roadblock.waiting._covering import p_median
 
-MOST_SOURCES = 48
+MOST_SOURCES = 40
 _DRAWS_A_SOURCE, _LEAST_DRAWS = 2000, 40_000
 
 

@@ -16,7 +16,7 @@ from roadblock.waiting._robberies import Robberies
 _BETTER = 1e-4
 _SOFTNESS, _SOFT_PART = 10.0, 0.02  # the worst source is often a tie, which the others then break
 _SMALL = 20_000_000  # placings times rungs, up to which every placing is tried
-_EFFORT = 12_000_000  # times that two cars are taken up and put down again, times rungs
+_EFFORT = 6_000_000  # times that two cars are taken up and put down again, times rungs
 _NOWHERE = -1
 
 
