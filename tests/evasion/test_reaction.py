@@ -266,12 +266,14 @@ def test_cameras_cause_no_reaction_whether_placed_or_fixed():
     camera = {"devices": {"name": "ANPR", "efficiency": 0.8}, "candidates": spot}
     for sites, expected in (
         (camera, 0.8),
-        ({"fixed": {"at": spot, "name": "Old camera"}, "candidates": spot}, 0.8),
         ({"fixed": {"at": spot, "hidden": True}, "candidates": spot}, 0.8),
         ({"fixed": spot, "candidates": spot}, 0),
     ):
         keys = {"evaders": EASTWARDS, "budget": 1, "roadblocks": sites, "reaction": {}}
         assert planned(ONE_WAY, keys).capture_probability == pytest.approx(expected)
+    old = {"fixed": {"at": spot, "name": "Old camera"}, "candidates": spot}
+    result = planned(ONE_WAY, keys | {"roadblocks": old})
+    assert (result.sighting_probability, result.capture_probability) == pytest.approx((0.8, 0))
 
 
 @pytest.mark.parametrize("on", ["direction", "junction"])
