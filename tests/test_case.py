@@ -65,7 +65,7 @@ def test_a_revised_case_plans_as_a_fresh_one_does(case, name):
 
 @pytest.mark.parametrize(("name", "searches"), [("delay", 0), ("car", 1)])
 def test_only_a_car_that_moved_is_routed_again(case, monkeypatch, name, searches):
-    routed = counted_calls(monkeypatch, TravelTimes, "drives")
+    routed = counted_calls(monkeypatch, TravelTimes, "_at_sites")
     case.revised(Scenario.from_dict(BASE | KEEP_THE_CHAINS[name])).plan(Search())
     assert len(routed) == searches
 
