@@ -1,7 +1,7 @@
 """Getaways of `direct` and `wandering` evaders, driven one arc at a time with a true clock.
 
-This is a check on the solver, so it follows the rules of docs/model.md afresh: it uses neither the
-chains nor any of the linear algebra.
+This is a check on the solver, so it follows the rules of docs/explanation/model.md afresh: it uses
+neither the chains nor any of the linear algebra.
 """
 
 import math

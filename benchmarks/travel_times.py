@@ -2,7 +2,7 @@
 
 OSMnx finds the nodes, directions and lengths itself, and is given our speed for each way. It
 knows nothing of barriers, nor that motorways and circular junctions are one-way with no tag
-(docs/networks.md), so the times are compared again with those two rules put on its graph.
+(docs/reference/networks.md), so the times are compared again with those two rules put on its graph.
 """
 
 import tempfile

@@ -1,7 +1,7 @@
 """Place roadblocks, checkpoints and cameras on a road network.
 
-The names below are the whole public interface; see docs/python.md. They load on first use, so that
-the command line starts without the numerical libraries.
+The names below are the whole public interface; see docs/reference/python.md. They load on first
+use, so that the command line starts without the numerical libraries.
 """
 
 from typing import TYPE_CHECKING

@@ -14,7 +14,7 @@ from roadblock.scenario import Scenario
 
 @dataclass(frozen=True)
 class Roadblock:
-    """One roadblock of a plan. docs/outputs.md says what each field means."""
+    """One roadblock of a plan. docs/reference/outputs.md says what each field means."""
 
     rank: int
     label: str
@@ -120,7 +120,7 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Running:
-    """A running incident, given its log. docs/incident.md says what each field means."""
+    """A running incident, given its log. docs/how-to/incident.md says what each field means."""
 
     escaped_probability: float
     arrived_probability: float
@@ -209,7 +209,7 @@ class Gap:
 
 @dataclass(frozen=True, eq=False)
 class Cordon:
-    """Whether a plan leaves a way out. docs/outputs.md says what each field means."""
+    """Whether a plan leaves a way out. docs/reference/outputs.md says what each field means."""
 
     sealed: bool
     posts_needed: int

@@ -1,4 +1,4 @@
-"""`roadblock app`: a page to plan on, and the JSON interface behind it. See docs/app.md.
+"""`roadblock app`: a page to plan on, and the JSON interface behind it. See docs/how-to/app.md.
 
 `EditorState` owns all that the user has done, as versions of one `Document`. The page only shows
 it. `Api` has the routes that keep nothing for a client. Both plan at a `Desk`.

@@ -22,7 +22,7 @@ _DRAWS = 12_000  # a standard error of half a point, in a third of the usual tim
 
 @dataclass(frozen=True)
 class Call:
-    """What `roadblock dispatch` is told. docs/dispatch.md says what each part means."""
+    """What `roadblock dispatch` is told. docs/how-to/dispatch.md says what each part means."""
 
     scenario: Scenario | Path | None
     at: Moment

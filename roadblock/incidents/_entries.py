@@ -1,4 +1,4 @@
-"""One line of an incident's log. docs/incident.md describes the format, which must keep opening."""
+"""One line of an incident's log, in the format of docs/reference/incident-log.md."""
 
 from typing import Any, Literal, Self
 

@@ -1,4 +1,4 @@
-"""What Python programs call and hold. docs/python.md describes it."""
+"""What Python programs call and hold. docs/reference/python.md describes it."""
 
 from typing import TYPE_CHECKING
 

@@ -30,7 +30,7 @@ def plan(
         graph: An OSMnx graph to take the place of the scenario's network. It is not changed.
         method: "best" improves the greedy plan with a fixed effort, and "exact" until it is proven
             optimal. "priority" is the greedy alone. "paper-priority", "paper-basic" and
-            "paper-mip" are the paper's own forms. See docs/methods.md.
+            "paper-mip" are the paper's own forms. See docs/explanation/methods.md.
         gap: The share of the bound within which "exact" and "paper-mip" may stop, such as 0.01.
         time_limit: The seconds after which those two give their best plan so far.
         progress: Called with a short message as the work goes on.
@@ -70,7 +70,7 @@ def evaluate(
         simulate: How many getaways to drive against it with a true clock.
         seed: Of that simulation: the same seed gives the same getaways.
         progress: Called with a short message as the work goes on.
-        trips: A file of recorded trips to score it on as well. See docs/trips.md.
+        trips: A file of recorded trips to score it on as well. See docs/how-to/trips.md.
         stress: Whether to run the stress tests, which take most of the time.
         columns: The headings in `trips`, by role, such as {"id": "License Plate"}.
         timezone: That of its local times, such as "Europe/Lisbon".
@@ -115,7 +115,7 @@ def dispatch(
     when: str | None = None,
     closed: str | Sequence[str] = (),
 ) -> Plan:
-    """Send each car to a post, for a getaway that is under way. See docs/dispatch.md.
+    """Send each car to a post, for a getaway that is under way. See docs/how-to/dispatch.md.
 
     Args:
         scenario: Standing settings, or their file. The other arguments override it.

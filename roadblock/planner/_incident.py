@@ -18,7 +18,7 @@ Cars = str | PathLike[str] | Mapping[str, str]
 
 
 class Incident:
-    """The log of one getaway. Each method is a verb of `roadblock incident`; see docs/incident.md.
+    """The log of one getaway. Each method is a verb of `roadblock incident`.
 
     Each adds to the log, and returns the orders. A time is such as "14:32", and is the machine's
     if it is left out. A mistake raises `InputError`, whose message names an argument by its flag.

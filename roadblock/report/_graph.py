@@ -1,4 +1,4 @@
-"""A plan as a NetworkX graph in OSMnx's style. docs/python.md lists its attributes."""
+"""A plan as a NetworkX graph in OSMnx's style. docs/reference/python.md lists its attributes."""
 
 from collections.abc import Iterator
 from typing import Any

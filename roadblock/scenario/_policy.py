@@ -10,7 +10,7 @@ from roadblock.scenario._schema import DRIVER_MODELS, Evader, Reaction, TopLevel
 class Policy:
     """Each rule is read where it applies, and holds whatever the others are.
 
-    The defaults are the paper's rules. docs/model.md says what each means to a planner.
+    The defaults are the paper's rules. docs/explanation/model.md says what each means to a planner.
     """
 
     true_clock: bool = False  # a post must be ready when he passes, not when he first could

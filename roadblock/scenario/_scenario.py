@@ -50,7 +50,7 @@ class Scenario(TopLevel):
         """Build a scenario from the keys of a scenario file.
 
         Args:
-            data: The keys and tables, as docs/scenario.md lists them.
+            data: The keys and tables, as docs/reference/scenario.md lists them.
             folder: What the paths in `data` are relative to.
 
         Raises:

@@ -1,4 +1,4 @@
-"""The reaction of docs/model.md, one car and one street at a time, on NetworkX.
+"""The reaction of docs/explanation/model.md, one car and one street at a time, on NetworkX.
 
 It is for a town of straight streets and one trip between junctions, by the `direct` driver.
 """

@@ -16,7 +16,7 @@ import pytest
 
 from benchmarks._cases import city_network
 from benchmarks._drawn_trips import drawn_routes, logged
-from tests.manual.pages import PAGES, ROOT, blocks, commands
+from tests.manual.pages import PAGES, ROOT, blocks, examples, name_of, not_printed
 from tests.report.tools import require
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs a shell")]
@@ -26,7 +26,11 @@ OFFLINE = "--no-sandbox --disable-background-networking --host-resolver-rules='M
 
 
 def runnable(page):
-    return [line for line in commands(page) if not any(word in line for word in DOWNLOADS)]
+    offline = [
+        ([line for line in lines if not any(word in line for word in DOWNLOADS)], shown)
+        for lines, shown in examples(page)
+    ]
+    return [(lines, shown) for lines, shown in offline if lines]
 
 
 def environment(folder):
@@ -37,9 +41,15 @@ def environment(folder):
 
 def run(folder, *command):
     done = subprocess.run(
-        command, cwd=folder, env=environment(folder), capture_output=True, text=True, timeout=300
+        command,
+        cwd=folder,
+        env=environment(folder),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=300,
     )
-    assert done.returncode == 0, f"{command[-1]}\n{done.stderr}"
+    assert done.returncode == 0, f"{command[-1]}\n{done.stdout}"
     return done.stdout
 
 
@@ -98,28 +108,31 @@ def folder(after_the_first_plan, tmp_path):
     return shutil.copytree(after_the_first_plan, tmp_path / "clone")
 
 
-@pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=lambda page: page.name)
-def test_the_commands_succeed(page, folder):
+def printed_by(written, folder, port, servers):
+    line = written.replace(":8786", f":{port}")  # a real cluster may have Dask's own port
+    if line.startswith("chromium"):
+        require(shutil.which("chromium"), "Chromium")
+    if line.startswith("dask"):
+        own = f" --port {port}" if "scheduler" in line else ""
+        return servers.enter_context(serving(folder, line + own))
+    if line.startswith("roadblock app"):
+        with serving(folder, line) as address:
+            assert b"<html" in build_opener(ProxyHandler({})).open(address).read()
+        return address
+    return run(folder, "bash", "-c", line)
+
+
+@pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=name_of)
+def test_the_commands_print_what_the_page_shows(page, folder):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     with ExitStack() as servers:
-        for written in runnable(page):
-            line = written.replace(":8786", f":{port}")  # a real cluster may have Dask's own port
-            if line.startswith("chromium"):
-                require(shutil.which("chromium"), "Chromium")
-            if line.startswith("dask"):
-                own = f" --port {port}" if "scheduler" in line else ""
-                servers.enter_context(serving(folder, line + own))
-            elif line.startswith("roadblock app"):
-                with serving(folder, line) as address:
-                    assert b"<html" in build_opener(ProxyHandler({})).open(address).read()
-            else:
-                run(folder, "bash", "-c", line)
+        for lines, shown in runnable(page):
+            printed = "\n".join(printed_by(line, folder, port, servers) for line in lines)
+            assert not not_printed(shown, printed), printed
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=name_of)
 def test_the_python_runs_and_prints_what_its_comments_say(page, folder):
     code = "".join(blocks(page, "python"))
     printed = run(folder, sys.executable, "-c", code).splitlines()

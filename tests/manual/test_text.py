@@ -5,9 +5,9 @@ import tomllib
 
 import pytest
 
-from tests.manual.pages import FENCED, PAGES, ROOT, blocks, prose
+from tests.manual.pages import FENCED, PAGES, ROOT, blocks, name_of, prose
 
-pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+pytestmark = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 
 def anchors(page):
@@ -28,6 +28,8 @@ def test_the_readme_lists_the_page(page):
 
 def test_no_example_hides_from_the_tests(page):
     for language, code in FENCED.findall(page.read_text("utf-8")):
-        assert language in ("sh", "python") or not re.search("^(roadblock|import) ", code, re.M)
+        assert language in ("sh", "python", "output") or not re.search(
+            "^(roadblock|import) ", code, re.M
+        )
     for code in blocks(page, "toml"):
         assert tomllib.loads(code)

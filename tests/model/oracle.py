@@ -1,4 +1,4 @@
-"""The rules of docs/model.md in plain Python and dense algebra, for random tiny scenarios."""
+"""The rules of docs/explanation/model.md in plain Python and dense algebra, for tiny scenarios."""
 
 import math
 from collections import Counter

@@ -74,7 +74,7 @@ def test_the_totals_and_the_scenario_travel_with_the_layers(package):
 
 
 def test_every_layer_and_field_is_documented(package):
-    manual = (Path(__file__).parents[2] / "docs" / "outputs.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/outputs.md").read_text(encoding="utf-8")
     names = {*SPATIAL, *TABLES}
     for layer in SPATIAL + TABLES[:-1]:
         names |= set(pyogrio.read_info(package, layer=layer)["fields"])

@@ -1,4 +1,4 @@
-"""A result as GIS layers. docs/outputs.md describes each field."""
+"""A result as GIS layers. docs/reference/outputs.md describes each field."""
 
 import json
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""A sweep as rows: for sweep.csv, the GeoPackage and `--json`. docs/sweeps.md has the fields."""
+"""A sweep as rows: for sweep.csv, the GeoPackage and `--json`."""
 
 from typing import Any
 

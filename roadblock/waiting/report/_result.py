@@ -42,7 +42,7 @@ class SourceFigure:
 
 @dataclass(frozen=True, eq=False)
 class StandbyResult:
-    """docs/standby.md says what each field means."""
+    """docs/how-to/standby.md says what each field means."""
 
     scenario: Scenario
     budget: float  # of each plan, with the cars
