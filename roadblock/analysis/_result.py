@@ -120,7 +120,7 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Running:
-    """A running incident, given its log. docs/how-to/incident.md says what each field means."""
+    """A running incident, given its log. See docs/reference/incident-log.md."""
 
     escaped_probability: float
     arrived_probability: float

@@ -42,7 +42,7 @@ class Shift:
 
 @dataclass(frozen=True, eq=False)
 class RosterResult:
-    """A roster and its figures. docs/reference/outputs.md says what each field means."""
+    """A roster and its figures. See docs/reference/other-outputs.md."""
 
     backdrop: Result  # the scenario with no new post: its places, its flows and its remarks
     game_value: float

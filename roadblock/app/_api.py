@@ -1,4 +1,4 @@
-"""The JSON interface of docs/how-to/app.md, in which each request brings its own scenario."""
+"""The JSON interface of docs/reference/app.md, in which each request brings its own scenario."""
 
 import hashlib
 from collections.abc import Mapping

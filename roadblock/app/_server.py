@@ -175,7 +175,7 @@ async def _body(request: Request, kind: type[requests.Body]) -> requests.Body:
     except ValidationError as error:
         first = error.errors()[0]
         where = key_path(first["loc"]) or "The body"
-        raise HTTPException(400, f"{where}: {first['msg']}. See docs/how-to/app.md.") from None
+        raise HTTPException(400, f"{where}: {first['msg']}. See docs/reference/app.md.") from None
 
 
 async def _failure(request: Request, error: Exception) -> Response:

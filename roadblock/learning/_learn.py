@@ -56,7 +56,7 @@ class ByHour:
 
 @dataclass(frozen=True)
 class Learned:
-    """docs/how-to/trips.md says what each field means."""
+    """docs/reference/other-outputs.md says what each field means."""
 
     trips: int
     matched: int

@@ -42,7 +42,7 @@ class SourceFigure:
 
 @dataclass(frozen=True, eq=False)
 class StandbyResult:
-    """docs/how-to/standby.md says what each field means."""
+    """docs/reference/other-outputs.md says what each field means."""
 
     scenario: Scenario
     budget: float  # of each plan, with the cars
