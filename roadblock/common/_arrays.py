@@ -27,9 +27,13 @@ def row_starts(rows: IntArray, count: int) -> IntArray:
 
 def members(indptr: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
     """Return the items of some rows, end to end: each one's place in `rows`, and its index."""
-    begin = indptr[rows]
-    counts = indptr[rows + 1] - begin
-    return np.repeat(np.arange(len(rows)), counts), runs(begin, counts)
+    begin = indptr.take(rows)
+    counts = indptr[1:].take(rows) - begin
+    owner, shift = np.repeat(np.arange(len(rows)), counts), np.cumsum(counts)
+    np.subtract(begin + counts, shift, out=shift)  # from an item's place in the result to its index
+    items = shift.take(owner)
+    items += np.arange(len(owner))
+    return owner, items
 
 
 def row_entries(matrix: csr_array, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray]:

@@ -19,6 +19,7 @@ from roadblock.problem import Candidates, Chosen, Cuts
 ROUNDING_S = 1e-6  # a roadblock that is ready at the very moment counts
 _GROUPS = 32
 _NOISE = 0.002
+_KEPT_GAINS = 1_000_000
 _UNIT = 2.0**50  # sums are of whole numbers, so that equal gains come out equal
 _MOST_MS = 2**31 - 1  # 24 days; times further from 0 are not told apart
 
@@ -73,7 +74,8 @@ class SampleObjective:
         end = np.searchsorted(key, _sort_key(bucket[start], ready[candidate]), "right")
         used = np.flatnonzero((end > start) & (ready[candidate] < np.inf))
         self._start, self._end = start[used], end[used]
-        self._candidate, self._efficiency = candidate[used], efficiency[used]
+        self._candidate, self._efficiency = candidate[used].astype(np.intp), efficiency[used]
+        self._efficiency_a_unit = self._efficiency / _UNIT
         self._term_group = self._group[self._route[self._start]]
         self._terms = grouped(self._candidate, len(candidates))
         self.size = len(key) + len(used)
@@ -81,6 +83,7 @@ class SampleObjective:
 
     def forget(self) -> None:
         self._met: dict[int, tuple[IntArray, FloatArray]] = {}
+        self._gains: dict[frozenset[int], FloatArray] = {}  # swaps keep coming back to a few plans
 
     def capture(self, chosen: Chosen) -> float:
         self.evaluations += 1
@@ -93,11 +96,14 @@ class SampleObjective:
     def gains(self, chosen: Chosen) -> FloatArray:
         """Return what each candidate would add: exact unless a route passes it twice."""
         self.evaluations += 1
-        gains = np.bincount(
-            self._candidate, self._slopes(self._missed(chosen)), len(self.candidates)
-        )
-        gains[list(chosen)] = 0
-        return gains.astype(float)
+        if (plan := frozenset(chosen)) not in self._gains:
+            if len(self._gains) * len(self.candidates) > _KEPT_GAINS:
+                del self._gains[next(iter(self._gains))]
+            slopes = self._slopes(self._missed(chosen))
+            gains = np.bincount(self._candidate, slopes, len(self.candidates))
+            gains[list(chosen)] = 0
+            self._gains[plan] = gains.astype(float, copy=False)
+        return self._gains[plan].copy()
 
     @cached_property
     def ceiling(self) -> float:
@@ -154,9 +160,13 @@ class SampleObjective:
     def _slopes(self, at_stake: FloatArray) -> FloatArray:
         """Return, for each term, its efficiency times what is at stake on its passes."""
         units = np.ceil(self._weight * at_stake * _UNIT).astype(np.int64)
-        running = np.zeros(len(self._route) + 1, dtype=np.int64)
-        np.cumsum(units.take(self._route), out=running[1:])  # differences survive an overflow
-        return self._efficiency * (running[self._end] - running[self._start]) / _UNIT
+        running = np.empty(len(self._route) + 1, dtype=np.int64)
+        running[0] = 0
+        units.take(self._route, out=running[1:], mode="clip")  # with no check, and so no copy
+        np.cumsum(running, out=running)  # differences survive an overflow
+        sums = running.take(self._end)
+        sums -= running.take(self._start)
+        return np.asarray(self._efficiency_a_unit * sums)
 
     def _by_group(self, per_route: FloatArray) -> FloatArray:
         return np.bincount(self._group, self._weight * per_route, self._groups).astype(float)

@@ -56,13 +56,19 @@ class Constraints:
     def room(self, chosen: Sequence[int]) -> FloatArray:
         """Return what a plan leaves of each resource: below 0 where it uses too much."""
         _, resource, amount = row_entries(self.usage, np.array(chosen, dtype=np.int64))
-        return np.asarray(with_slack(self.capacity) - np.bincount(resource, amount, len(self)))
+        return np.asarray(self._limit - np.bincount(resource, amount, len(self)))
 
-    def too_large(self, room: FloatArray) -> IntArray:
-        """Return the candidates that need more of some resource than `room`."""
-        scarce = np.flatnonzero(self._largest_use > room)
-        owner, candidate, amount = row_entries(self._by_resource, scarce)
-        return candidate[amount > room[scarce][owner]]
+    def too_large(self, chosen: Sequence[int]) -> BoolArray:
+        """Say which candidates need more of some resource than a plan leaves."""
+        found = self._too_large_alone.copy()
+        # A plan uses few of the resources, of which spacing alone makes a great many.
+        _, resource, amount = row_entries(self.usage, np.array(chosen, dtype=np.int64))
+        used, which = np.unique(resource, return_inverse=True)
+        room = self._limit[used] - np.bincount(which, amount, len(used))
+        scarce = np.flatnonzero(self._largest_use[used] > room)
+        needs = self._by_resource[used[scarce]]
+        found[needs.indices[needs.data > np.repeat(room[scarce], np.diff(needs.indptr))]] = True
+        return found
 
     def fit_in_place_of(self, new: IntArray, old: IntArray, room: FloatArray) -> BoolArray:
         """Say whether each of `new` fits, once the one of `old` beside it is taken out."""
@@ -72,6 +78,17 @@ class Constraints:
             freed = np.asarray(self.usage[old[owner[short]], resource[short]]).ravel()
             short = short[amount[short] > room[resource[short]] + freed]
         return np.bincount(owner[short], minlength=len(new)) == 0
+
+    @cached_property
+    def _limit(self) -> FloatArray:
+        return np.asarray(with_slack(self.capacity))
+
+    @cached_property
+    def _too_large_alone(self) -> BoolArray:
+        usage, found = self.usage, np.zeros(self.usage.shape[0], dtype=bool)
+        entries = np.flatnonzero(usage.data > self._limit.take(usage.indices))
+        found[np.searchsorted(usage.indptr, entries, "right") - 1] = True
+        return found
 
     @cached_property
     def _by_resource(self) -> csr_array:

@@ -9,6 +9,8 @@ from roadblock.common import BoolArray, FloatArray, IntArray
 from roadblock.problem._candidates import Candidates, Chosen
 from roadblock.problem._constraints import Constraints, with_slack
 
+_KEPT_BYTES = 8_000_000
+
 
 class FeasibleSet:
     """The plans within a budget, with one candidate a site, that keep the other constraints."""
@@ -24,6 +26,7 @@ class FeasibleSet:
             sites, self._site = np.unique(candidates.site, return_inverse=True)
             parts.append(Constraints.partition(self._site, np.ones(len(sites))))
         self._all = Constraints.together(parts, len(candidates))
+        self._known: dict[frozenset[int], BoolArray] = {}  # swaps keep coming back to a few plans
 
     @cached_property
     def affordable(self) -> BoolArray:
@@ -38,12 +41,18 @@ class FeasibleSet:
 
     def addable(self, chosen: Chosen) -> BoolArray:
         """Say of each candidate whether `with_candidate` would keep a plan feasible."""
-        room, allowed = self._all.room(chosen), np.ones(len(self.candidates), dtype=bool)
-        allowed[self._all.too_large(room)] = False
+        if (plan := frozenset(chosen)) not in self._known:
+            if len(self._known) * len(self.candidates) > _KEPT_BYTES:
+                self._known.clear()
+            self._known[plan] = self._addable(chosen)
+        return self._known[plan].copy()
+
+    def _addable(self, chosen: Chosen) -> BoolArray:
+        allowed = ~self._all.too_large(chosen)
         if not self.candidates.one_per_site:
             held = np.full(len(allowed), -1)
             held[self._site[list(chosen)]] = chosen
-            rivals = np.flatnonzero(held[self._site] >= 0)
+            rivals, room = np.flatnonzero(held[self._site] >= 0), self._all.room(chosen)
             allowed[rivals] = self._all.fit_in_place_of(rivals, held[self._site[rivals]], room)
         allowed[list(chosen)] = False
         return allowed
