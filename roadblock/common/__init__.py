@@ -43,6 +43,7 @@ if TYPE_CHECKING:
         MAX_WAITING_PLACES,
     )
     from roadblock.common._steps import StepCache
+    from roadblock.common._threads import in_threads
     from roadblock.common._types import BoolArray, FloatArray, IntArray, Progress, silent
     from roadblock.common._words import (
         DAY_S,

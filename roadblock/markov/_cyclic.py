@@ -6,7 +6,8 @@ of arc `b` after a pass of `a`, `phi` the passes with no roadblocks and `s` the 
 The passes with the plan in place are then `F = phi - G' (s F)`: a system with one row a closed arc.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
+from weakref import proxy
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -44,7 +45,8 @@ class CyclicBatch(ChainBatch):
         self._open_visits = self._factors.solve(self._entering.T, trans="T").T
         self._open = self._observed(self._open_visits.T).T.copy()
         self._rank = min(_RANK_A_PART * len(chain.starts), _MOST_RANK)
-        self._after = lru_cache(self._rank + 2)(self._seen_after)
+        # Held weakly, so that the factors are freed with the batch, and not by a later collection.
+        self._after = lru_cache(self._rank + 2)(partial(CyclicBatch._seen_after, proxy(self)))
 
         self._arcs, self._parts = len(arcs), len(chain.starts)
         self.entry_arc = np.tile(arcs, self._parts)

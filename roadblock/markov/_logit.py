@@ -60,12 +60,16 @@ class RouteChoice:
         if not layout:
             order = np.lexsort((excess, head[kept]))  # the likeliest move into a state comes first
             kept, excess = kept[order], excess[order]
-        self._tail, self._head, self._place = tail[kept], head[kept], layout and layout.place
-        self._indptr, self.raised = row_starts(self._head, size), 1.0
+        # Native integers, because NumPy converts any others each time it indexes with them.
+        self._tail, self._head = tail[kept].astype(np.intp), head[kept].astype(np.intp)
+        self._indptr = row_starts(self._head, size).astype(np.intp)
+        self._place, self.raised = layout and layout.place, 1.0
         for _ in range(_MOST_TRIES):
             self._weight = np.exp(-self.raised * excess)
             if self._factorise() and self._converges(cost[kept]):
                 self.layout = layout or Layout(kept, self._factors.perm_c.copy())
+                # A draw that comes to the last move into a state takes it, whatever the rounding.
+                self._weight[np.diff(self._head, append=size) > 0] = np.nan
                 return
             self.raised *= _RAISE
         raise InputError(
@@ -78,6 +82,10 @@ class RouteChoice:
         entering = np.zeros((self.size, len(starts)), order="F")
         entering[starts, np.arange(len(starts))] = 1
         return np.ascontiguousarray(self._solve(entering).T)
+
+    def drop_factors(self) -> None:
+        """Free the factorisation. Routes can still be drawn by the `weights` found so far."""
+        del self._factors
 
     def log_totals(self, z: FloatArray, row: IntArray, end: IntArray) -> FloatArray:
         """Return the log of the summed weights of all routes to each end, from that row's start."""
@@ -143,38 +151,42 @@ class RouteChoice:
         rng: np.random.Generator,
     ) -> Iterator[tuple[IntArray, IntArray]]:
         """Walk all routes back together. Yield those that are still under way, and their states."""
-        routes, row_start = np.arange(len(state)), row.astype(np.int64) * self.size
+        routes, row_start = np.arange(len(state)), row.astype(np.intp) * self.size
         has_move_in = np.diff(self._indptr) > 0
         for _ in range(_MOST_MOVES):
-            if not (goes_on := has_move_in[state]).all():  # the others are at their starts
-                routes, state = routes[goes_on], state[goes_on]
+            if not (goes_on := has_move_in.take(state)).all():  # the others are at their starts
+                routes, state, row_start = routes[goes_on], state[goes_on], row_start[goes_on]
             if not len(routes):
                 return
             yield routes, state
             # z(b) = begun(b) + the sum of z(a) W(a, b). A number below z(b) picks one term.
-            here = row_start[routes] + state
+            here = row_start + state
             lot = rng.random(len(routes)) * z.take(here)
             if begun is not None:
                 lot -= begun.take(here)
-                routes, state, lot = routes[lot >= 0], state[lot >= 0], lot[lot >= 0]
-            state = self._tail[self._move_into(state, lot, z, row_start[routes])]
+                on = np.flatnonzero(lot >= 0)
+                routes, state, row_start, lot = routes[on], state[on], row_start[on], lot[on]
+            state = self._state_before(state, lot, z, row_start)
         raise InputError(
             f"A typical driver's trip has over {_MOST_MOVES:,} moves. Cut the network."
         )
 
-    def _move_into(
+    def _state_before(
         self, state: IntArray, lot: FloatArray, z: FloatArray, row_start: IntArray
     ) -> IntArray:
-        """Return the move into each state at which the sum of `z(a) W(a, b)` passes its `lot`."""
-        move, last = self._indptr[state], self._indptr[1:][state] - 1
-        lot = lot - z.take(row_start + self._tail[move]) * self._weight[move]
-        undecided = np.flatnonzero((lot >= 0) & (move < last))  # few, as the likeliest is first
+        """Return, for each state `b`, the `a` at which the sum of `z(a) W(a, b)` passes `lot`."""
+        move = self._indptr.take(state)
+        before = self._tail.take(move)
+        lot = lot - z.take(row_start + before) * self._weight.take(move)
+        undecided = kept = (lot >= 0).nonzero()[0]  # few, as the likeliest move is first
         while len(undecided):
-            move[undecided] += 1
-            tried = move[undecided]
-            lot[undecided] -= z.take(row_start[undecided] + self._tail[tried]) * self._weight[tried]
-            undecided = undecided[(lot[undecided] >= 0) & (tried < last[undecided])]
-        return move
+            move = move.take(kept) + 1
+            before[undecided] = tail = self._tail.take(move)
+            z_of_tail = z.take(row_start.take(undecided) + tail)
+            lot = lot.take(kept) - z_of_tail * self._weight.take(move)
+            kept = (lot >= 0).nonzero()[0]
+            undecided = undecided.take(kept)
+        return before
 
     def _factorise(self) -> bool:
         """Factorise the transpose of `I - W`, and say whether that could be done."""

@@ -4,11 +4,11 @@ It is taken less its value with no roadblocks, so that an evader with no route i
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from roadblock.common import FloatArray, IntArray
+from roadblock.common import FloatArray, IntArray, in_threads
 from roadblock.markov._batch import Closures
 from roadblock.markov._chain_set import ChainSet
 from roadblock.markov._coverage import Coverage, candidates_by_arc
@@ -38,7 +38,11 @@ class ChainObjective:
         self.evaluations, self.evaluations_per_solve = 0, len(chains)
         self.lost = sum(batch.lost for batch in chains.batches)
         by_arc = candidates_by_arc(candidates)
-        self._coverages = [Coverage(batch, by_arc, candidates.ready) for batch in chains.batches]
+        # Threads pay only if there are several batches, and chains with cycles keep LU factors.
+        is_shared_out = len(chains.batches) > 1 and all(chain.acyclic for chain in chains)
+        self._entries = len(chains.batches[0].entry_arc) if is_shared_out else 0
+        covered = partial(Coverage, by_arc=by_arc, ready=candidates.ready)
+        self._coverages = list(in_threads(covered, chains.batches, self._entries))
         self.size = sum(len(each.batch.entry_arc) + each.by_entry.nnz for each in self._coverages)
         self.forget()
 
@@ -52,9 +56,9 @@ class ChainObjective:
     def gains(self, chosen: Chosen) -> FloatArray:
         """Return what each candidate would add: exact in acyclic chains, else an upper bound."""
         self.evaluations += self.evaluations_per_solve
-        gains = np.zeros(len(self.candidates))
-        for state in self._with(chosen):
-            np.add.at(gains, state.coverage.candidates, state.gains())
+        gains, states = np.zeros(len(self.candidates)), self._with(chosen)
+        for state, own in zip(states, in_threads(_State.gains, states, self._entries), strict=True):
+            np.add.at(gains, state.coverage.candidates, own)
         return gains
 
     def ceiling_cuts(self) -> Cuts:

@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from roadblock.common import Progress
+from roadblock.common import Progress, in_threads
 from roadblock.evasion.drivers._detour import detour_of
 from roadblock.evasion.drivers._driver import Driving, RouteEnd, UnroutedPairs
 from roadblock.evasion.drivers._routes import Routes, allotted
@@ -51,8 +52,14 @@ class ChainDriver(ABC):
         self, groups: Iterable[TripGroup], progress: Progress
     ) -> tuple[list[GroupChain], float, float]:
         """Return a chain for each group, his lambda per second, and his detour."""
-        chains = [self.chain(group, self.stated_lambda) for group in groups]
+        chain_of = partial(self.chain, lambda_=self.stated_lambda)
+        chains = list(in_threads(chain_of, groups, self.arcs_a_chain))
         return chains, self.stated_lambda, detour_of(chains)
+
+    @property
+    def arcs_a_chain(self) -> float:
+        """The mean size of the graphs that his chains are made from."""
+        return float(self.size[1] / max(self.size[0], 1))
 
     @property
     def stated_lambda(self) -> float:
@@ -105,15 +112,20 @@ class ChainDriver(ABC):
         habits, built = self.trips.habits, {each.group: each for each in exact}
         count, groups = with_stand_ins(list(built), self.trips.spread)
         dealt = [(world, set(some.tolist()), share) for world, some, share in habits.dealt(count)]
-        for number, group in enumerate(groups):
-            for world, some, share in dealt:
-                if number in some:
-                    own = (
-                        group
-                        if world is None
-                        else group.with_costs(habits.on_roads(world, group.graph))
-                    )
-                    yield world, share, built.get(own) or self.chain(own, lambda_)
+
+        def chain_in(task: tuple[World, float, TripGroup]) -> tuple[World, float, GroupChain]:
+            world, share, group = task
+            if world is not None:
+                group = group.with_costs(habits.on_roads(world, group.graph))
+            return world, share, built.get(group) or self.chain(group, lambda_)
+
+        tasks = (
+            (world, share, group)
+            for number, group in enumerate(groups)
+            for world, some, share in dealt
+            if number in some
+        )
+        return in_threads(chain_in, tasks, self.arcs_a_chain)
 
     def _groups(self, unrouted: UnroutedPairs, progress: Progress) -> Iterator[TripGroup]:
         found = trip_groups(

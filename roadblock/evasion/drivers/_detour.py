@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock.common import FloatArray, Progress
+from roadblock.common import FloatArray, Progress, in_threads
 from roadblock.evasion.drivers._moves import MoveSet
 from roadblock.evasion.drivers._roots import secant_root
 from roadblock.evasion.drivers._trip_groups import GroupChain, TripGroup
@@ -80,7 +80,8 @@ class Trials:
 
 def detour_at(trials: Sequence[Trials], lambda_: float) -> float:
     """Return the expected trip over the fastest, less 1."""
-    driven = sum(trial.driven(lambda_) for trial in trials)
+    moves = len(trials[0].move_set.tail) if len(trials) > 1 else 0
+    driven = sum(in_threads(lambda trial: trial.driven(lambda_), trials, moves))
     return _over_fastest(driven, [trial.move_set.group for trial in trials])
 
 

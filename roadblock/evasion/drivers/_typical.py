@@ -1,9 +1,9 @@
 """`typical`: a driver who chooses among whole routes, and dislikes turns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from roadblock.common import (
     TooManyTrips,
     duration,
     group_numbers,
+    in_threads,
     members,
     offsets_from_counts,
     runs,
@@ -54,6 +55,14 @@ class _World(NamedTuple):
     number: World
     share: float  # of each source's getaways
     choice: RouteChoice
+
+
+class _Batch(NamedTuple):
+    """Some sources in one world."""
+
+    choice: RouteChoice
+    sources: list[int]
+    z: FloatArray  # (sources, states)
 
 
 def _in_world(progress: Progress, world: int) -> Progress:
@@ -110,9 +119,13 @@ class TypicalDriver:
     def _drawn(self, counts: FloatArray, rng: np.random.Generator, progress: Progress) -> _Drawn:
         """Draw about `counts` routes from each source, shared out among the worlds."""
         drawn, sources = _Drawn(), np.array(list(self._region.starts))
-        for world, dealt, share in self.trips.habits.dealt(len(sources)):
+        dealt = list(self.trips.habits.dealt(len(sources)))
+        groups = [(world, sources[some].tolist()) for world, some, _ in dealt]
+        progress("Weighing the typical driver's routes")
+        solved = self._in_each_world(groups)
+        for (world, _, share), batches in zip(dealt, solved, strict=True):
             told = progress if world is None else _in_world(progress, world)
-            for choice, batch, z in self._weights(world, sources[dealt].tolist(), told):
+            for choice, batch, z in self._without_underflow(world, batches, told):
                 drawn.raised.append(choice.raised)
                 self._draw(drawn, _World(world, share, choice), batch, z, counts[batch], rng)
         return drawn
@@ -149,28 +162,42 @@ class TypicalDriver:
                     drawn, replace(ends, weight=world.share * ends.weight), *own, world.number
                 )
 
-    def _weights(
-        self, world: World, sources: list[int], progress: Progress
-    ) -> Iterator[tuple[RouteChoice, list[int], FloatArray]]:
-        """Yield batches of sources, with their factorisation and their `z`: (sources, states)."""
-        region, graph = self._region, self._region.graph
-        waiting, size = [sources], max(_BATCH_STATES // region.size, 1)
-        while waiting:
+    def _in_each_world(self, groups: list[tuple[World, list[int]]]) -> Iterator[Iterable[_Batch]]:
+        """Yield the batches of each world's sources. Where it can, it works ahead in threads."""
+
+        def ahead(group: tuple[World, list[int]]) -> list[_Batch]:
+            batches = list(self._batches(*group))
+            batches[0].choice.drop_factors()
+            return batches
+
+        yield self._batches(*groups[0])  # it finds the layout, which the other worlds share
+        needs_factors = self.trips.kept is not None or self._region.observed
+        if self.trips.habits.has_all(len(self._region.starts)) and not needs_factors:
+            yield from in_threads(ahead, groups[1:], len(self._region.graph.turns[0]))
+        else:
+            yield from (self._batches(*group) for group in groups[1:])
+
+    def _batches(self, world: World, sources: list[int]) -> Iterator[_Batch]:
+        choice, size = self._kept_choice(world, sources), max(_BATCH_STATES // self._region.size, 1)
+        for first in range(0, len(sources), size):
+            some = slice(first, first + size)
+            yield _Batch(choice, sources[some], choice.weights(choice.starts[some]))
+
+    def _without_underflow(
+        self, world: World, batches: Iterable[_Batch], progress: Progress
+    ) -> Iterator[_Batch]:
+        """Give factors of its own to a source so far from the others that its weights underflow."""
+        region, far, done = self._region, list[int](), 0
+        for choice, sources, z in batches:
+            progress(f"Drawing getaways: source {done + 1:,} of {len(choice.starts):,}")
+            is_lost, done = z[:, : len(region.graph.tail)] < LEAST_WEIGHT, done + len(sources)
+            if len(choice.starts) > 1:
+                far += compress(sources, map(region.reaches, sources, is_lost))
+            if kept := [row for row, source in enumerate(sources) if source not in far]:
+                yield _Batch(choice, [sources[row] for row in kept], z[kept])
+        for source in reversed(far):
             progress("Weighing the typical driver's routes")
-            choice = self._kept_choice(world, group := waiting.pop())
-            for first in range(0, len(group), size):
-                progress(f"Drawing getaways: source {first + 1:,} of {len(group):,}")
-                sources, z = group[first:][:size], choice.weights(choice.starts[first:][:size])
-                kept = []
-                for row, source in enumerate(sources):
-                    # So far from the others that its weights underflow, it needs its own factors.
-                    is_lost = z[row, : len(graph.tail)] < LEAST_WEIGHT
-                    if len(group) > 1 and region.reaches(source, is_lost):
-                        waiting.append([source])
-                    else:
-                        kept.append(row)
-                if kept:
-                    yield choice, [sources[row] for row in kept], z[kept]
+            yield from self._batches(world, [source])
 
     def _kept_choice(self, world: World, sources: list[int]) -> RouteChoice:
         trips, region, choice = self.trips, self._region, partial(self._choice, world, sources)

@@ -1,10 +1,11 @@
 """`wandering`: an evader who takes wrong turns, so that his chain has cycles."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
-from roadblock.common import Progress, members, percent
+from roadblock.common import Progress, in_threads, members, percent
 from roadblock.evasion.drivers._chain_driver import ChainDriver
 from roadblock.evasion.drivers._detour import Trials, calibrate, detour_at
 from roadblock.evasion.drivers._moves import MoveSet, move_set_from
@@ -24,7 +25,8 @@ class WanderingDriver(ChainDriver):
     def drive(
         self, groups: Iterable[TripGroup], progress: Progress
     ) -> tuple[list[GroupChain], float, float]:
-        move_sets = [_moves(group, u_turns=self.trips.settings.u_turns) for group in groups]
+        moves_of = partial(_moves, u_turns=self.trips.settings.u_turns)
+        move_sets = list(in_threads(moves_of, groups, self.arcs_a_chain))
         is_vast = sum(len(each.tail) for each in move_sets) > _VAST_MOVES
         loss = _VAST_LOSS if is_vast or self.trips.is_rough else _LOSS
         trials = [Trials(each, loss) for each in move_sets]

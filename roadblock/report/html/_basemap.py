@@ -30,7 +30,7 @@ def shown_streets(network: Network, needed: IntArray, times: int = 1) -> IntArra
     starts = _pixels(network.geometry.points[network.geometry.offsets[:-1]])
     # A thousand of the needed streets outline their area well enough.
     sample = starts[needed[:: len(needed) // 1000 + 1]] if len(needed) else starts[:1]
-    distance = KDTree(sample).query(starts, eps=0.5)[0]
+    distance = KDTree(sample).query(starts, eps=0.5, workers=-1)[0]
     # Each step up in road class is shown three times as far away.
     order = np.argsort(distance * 3.0 ** _ranks(network), kind="stable")
     return np.union1d(order[: times * MAX_STREETS], needed)
