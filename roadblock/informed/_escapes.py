@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -28,7 +29,7 @@ from roadblock.evasion.drivers import (
 )
 from roadblock.informed._records import OpenRoute
 from roadblock.model import Model
-from roadblock.network import RoutingGraph, projected
+from roadblock.network import RouteTree, RoutingGraph, projected
 from roadblock.places import Located
 
 _MOST_CLOCKS = 20  # more sources than this share one: a post must be in time for the nearest
@@ -89,7 +90,10 @@ class Escape:
 
     def cheapest_route(self, cost: FloatArray) -> IntArray:
         """Return the edges of the cheapest route, given the cost of each; none with no route."""
-        tree = self.graph.routes_from(self.starts, cost)
+        return self.route_in(self.graph.routes_from(self.starts, cost))
+
+    def route_in(self, tree: RouteTree) -> IntArray:
+        """Return the edges of the cheapest route, given those from his sources to every node."""
         target = int(self.targets[tree.cost[self.targets].argmin()])
         return np.array(tree.edges_to(target), dtype=np.int64)
 
@@ -98,13 +102,19 @@ class Escape:
         passes = members(self.indptr, edges)[1]
         return Routes.single(self.arc[passes], self.deadline[passes], weight)
 
-    def described(self, model: Model, edges: IntArray, capture: float = 0.0) -> OpenRoute:
-        """Return a route with its names, its times and its line."""
+    def described(
+        self, model: Model, edges: IntArray, capture: float = 0.0, least_s: FloatArray | None = None
+    ) -> OpenRoute:
+        """Return a route with its names, its times and its line.
+
+        `least_s` is the time from his sources to each node, if that is known already.
+        """
         graph, seconds = self.graph, float(self.graph.seconds[edges].sum())
         if len(edges):
             start, end = int(graph.tail[edges[0]]), int(graph.head[edges[-1]])
         else:
             start = end = next(node for node in self.sources if node in self.havens)
+        fastest_s = self._fastest_s if least_s is None else float(least_s[self.targets].min())
         is_drawn = model.network.geometry is not None and len(edges) > 0
         return OpenRoute(
             source=self.sources[start],
@@ -112,7 +122,7 @@ class Escape:
             weight=self.weight,
             capture_probability=capture,
             seconds=seconds / self.pace,
-            extra_s=round(max(seconds - self._fastest_s, 0.0) / self.pace, 6),
+            extra_s=round(max(seconds - fastest_s, 0.0) / self.pace, 6),
             line=graph.line(model.network, edges) if is_drawn else None,
         )
 
@@ -122,7 +132,12 @@ class Escape:
 
 
 def trip_escapes(model: Model) -> Iterator[Escape]:
-    """Yield an escape for each source and haven, with its weight. The guesses are taken as exact.
+    """Yield an escape for each source and haven, with its weight."""
+    return chain.from_iterable(escapes_by_source(model))
+
+
+def escapes_by_source(model: Model) -> Iterator[list[Escape]]:
+    """Yield escapes that differ only in their havens and weights. The guesses are taken as exact.
 
     The roads of one `beyond:` or `exits` are one haven here: he only wants to get out.
     """
@@ -133,8 +148,10 @@ def trip_escapes(model: Model) -> Iterator[Escape]:
                 group.source_numbers.tolist(), group.sources.tolist(), group.weights, strict=True
             ):
                 escape = _escape(model, trips, group.graph, {number: node}, group.destinations)
-                for goal in _goals(group):
-                    yield replace(escape, havens=goal.havens, weight=float(weight * goal.share))
+                yield [
+                    replace(escape, havens=goal.havens, weight=float(weight * goal.share))
+                    for goal in _goals(group)
+                ]
 
 
 def all_escapes(model: Model, progress: Progress) -> list[Escape]:

@@ -8,7 +8,7 @@ import numpy as np
 from roadblock.common import FloatArray, Progress, probability, silent
 from roadblock.evasion import SampledThreat
 from roadblock.evasion.drivers import Routes
-from roadblock.informed._escapes import trip_escapes
+from roadblock.informed._escapes import escapes_by_source
 from roadblock.informed._records import OpenRoute
 from roadblock.model import Problem
 from roadblock.problem import Chosen
@@ -24,13 +24,16 @@ def open_routes(problem: Problem, chosen: Chosen, progress: Progress = silent) -
     """
     model, (efficiency, ready) = problem.model, problem.candidates.on_arcs(chosen)
     risk, routes, found = _risk(efficiency), list[Routes](), []
-    for escape in trip_escapes(model):
-        progress(f"Finding the routes that the plan leaves open: {len(routes):,} trips done")
-        in_time = ready[escape.arc] <= escape.deadline
-        cost = escape.graph.seconds + escape.by_edge(risk[escape.arc] * in_time)
-        edges = escape.cheapest_route(cost)
-        routes.append(escape.timed(edges, escape.weight))
-        found.append(escape.described(model, edges))
+    for escapes in escapes_by_source(model):
+        first, graph = escapes[0], escapes[0].graph
+        in_time = ready[first.arc] <= first.deadline
+        cost = graph.seconds + first.by_edge(risk[first.arc] * in_time)
+        tree, least_s = graph.routes_from(first.starts, cost), graph.time_from(first.starts)
+        for escape in escapes:
+            progress(f"Finding the routes that the plan leaves open: {len(routes):,} trips done")
+            edges = escape.route_in(tree)
+            routes.append(escape.timed(edges, escape.weight))
+            found.append(escape.described(model, edges, least_s=least_s))
     threat = SampledThreat(len(model.arcs), Routes.joined(routes))
     stopped = threat.score(problem.candidates, chosen).by_route.tolist()
     scored = (replace(each, capture_probability=p) for each, p in zip(found, stopped, strict=True))

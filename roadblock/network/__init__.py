@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         Network,
         StreetPoint,
     )
-    from roadblock.network._routing import RoutingGraph, routing_graph
+    from roadblock.network._routing import RouteTree, RoutingGraph, routing_graph
     from roadblock.network._segments import ONE_POST_M, UNMOVED_M, DrivableArcs, Passes, Segments
     from roadblock.network._shapes import Shapes, lengths_agree, point_keys
     from roadblock.network._site_kinds import SITE_KINDS, SiteKind
