@@ -4,8 +4,10 @@ import atexit
 import gc
 import os
 import sys
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from roadblock.cli import (
     _commands,
@@ -20,8 +22,28 @@ from roadblock.cli import (
 )
 from roadblock.common import InputError, RoadblockError
 
+SITUATIONS = {
+    "Getting started": ("demo", "init", "check", "app", "qgis-plugin"),
+    "Before a getaway": ("plan", "evaluate", "standby", "sweep", "learn"),
+    "During a getaway": ("dispatch", "incident"),
+    "Against a driver who knows": ("cordon", "roster"),
+}
+
+
+class _BySituation(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """List the commands under the user's situations, with none of their help cut off."""
+        width = max(map(len, self.commands))
+        for situation, names in SITUATIONS.items():
+            rows = [(name.ljust(width), self.commands[name].help or "") for name in names]
+            with formatter.section(situation):
+                formatter.write_dl(rows)
+
+
 app = typer.Typer(
+    cls=_BySituation,
     help="Place roadblocks, checkpoints and cameras on a road network.",
+    epilog="For a command's flags: roadblock COMMAND --help",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

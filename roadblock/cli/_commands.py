@@ -227,7 +227,7 @@ def evaluate(
 def qgis_plugin(
     out: Annotated[Path, Option(metavar="FILE", help="The zip to write.")] = Path("roadblock.zip"),
 ) -> None:
-    """Write the QGIS plugin, for Plugins > Manage and Install Plugins > Install from ZIP."""
+    """Write the QGIS plugin, as a zip to install."""
     from roadblock.qgis_plugin import this_command, write_plugin
 
     path, notices = write_plugin(out)
@@ -275,18 +275,16 @@ def deliver(
     inputs: list[Path],
     is_shown: bool = False,
 ) -> None:
-    """Write a result's files, and print it unless it `is_shown` already."""
-    from roadblock.report import save
+    """Print a result unless it `is_shown` already, and only then write its files."""
+    from roadblock.report import plan_text, save
     from roadblock.report.content import plan_document
 
+    if not (as_json or is_shown):
+        console.show(plan_text(result))
     with console.working() as progress:
         paths = save(result, folder, formats=formats, inputs=inputs, progress=progress)
-    if as_json:
+    if as_json:  # it holds what the writing warned of
         console.show_json(plan_document(result))
-    elif not is_shown:
-        from roadblock.report import plan_text
-
-        console.show(plan_text(result))
     console.wrote(paths, folder, result.warnings, as_json)
     if result.network.geometry is None:
         tell = console.note if as_json else console.say

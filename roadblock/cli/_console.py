@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from roadblock.files import printable
 
@@ -30,15 +30,27 @@ def never_fail_to_print() -> None:
             stream.reconfigure(errors="replace")
 
 
+@contextmanager
+def _at_once(stream: TextIO) -> Iterator[None]:
+    """Flush what is printed. A reader that has left, as `head` does, must not cost the files."""
+    try:
+        yield
+        stream.flush()
+    except (BrokenPipeError, SystemExit):  # rich turns the first into the second
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def show(renderable: "RenderableType") -> None:
     from rich.console import Console
 
     width = None if sys.stdout.isatty() else _PIPE_WIDTH
-    Console(markup=False, emoji=False, highlight=False, width=width).print(renderable)
+    with _at_once(sys.stdout):
+        Console(markup=False, emoji=False, highlight=False, width=width).print(renderable)
 
 
 def say(text: str) -> None:
-    print(printable(text))
+    with _at_once(sys.stdout):
+        print(printable(text))
 
 
 def show_json(document: object) -> None:
@@ -54,7 +66,8 @@ def note(text: str) -> None:
             textwrap.fill(line, width, break_long_words=False, break_on_hyphens=False)
             for line in lines
         ]
-    print("\n".join(lines), file=sys.stderr, flush=True)
+    with _at_once(sys.stderr):
+        print("\n".join(lines), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:

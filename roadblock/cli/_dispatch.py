@@ -1,6 +1,5 @@
 """The command for a getaway that is under way."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -104,5 +103,4 @@ def give_orders(
 
     for line in briefing(result):
         (console.note if as_json else console.say)(line)
-    sys.stdout.flush()
     deliver(result, folder, formats, as_json, inputs=inputs, is_shown=True)

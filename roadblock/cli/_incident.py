@@ -35,11 +35,11 @@ def _answer(log: Path, out: Path | None, as_json: bool, ask: Callable[["Room"], 
     with console.working() as progress:
         answer = ask(room := Room(log, None, progress))
     result, files = answer.result, [Path(entry.file) for entry in answer.entries if entry.file]
+    give_orders(result, folder, [], as_json, [log, *files])
     if result.incident and result.incident.is_closed:
         with console.working() as progress:
             paths = write_account(room.scene(), answer, folder, progress)
         console.note(f"Wrote {' and '.join(path.name for path in paths)} to {folder}")
-    give_orders(result, folder, [], as_json, [log, *files])
 
 
 @app.command()
@@ -57,7 +57,9 @@ def start(
     timezone: flags.Timezone = None,
     havens: flags.Havens = None,
     heading: Heading = None,
-    preset: Annotated[str | None, flags.text("NAME", "Or realistic.  [default: fleeing]")] = None,
+    preset: Annotated[
+        str | None, flags.text("NAME", "fleeing or realistic.  [default: fleeing]")
+    ] = None,
     when: flags.DayAndTime = None,
     closed: flags.Closed = None,
     settings: flags.Settings = None,
@@ -128,7 +130,7 @@ def not_seen(
 @app.command()
 def car(
     log: Log,
-    call_sign: Annotated[str, Argument(metavar="CALLSIGN")],
+    call_sign: Annotated[str, Argument(metavar="CALLSIGN", help="As in the cars' file.")],
     on_post: Annotated[bool, Option("--on-post", help="It is ready at its post.")] = False,
     off: Annotated[bool, Option("--off", help="It can take no more orders.")] = False,
     position: Annotated[str | None, flags.text("PLACE", "It is there.")] = None,
@@ -194,5 +196,5 @@ def close(
     out: Out = None,
     as_json: flags.Json = False,
 ) -> None:
-    """End the incident, and write the account: who was told what, and when."""
+    """End the incident, and write its account."""
     _answer(log, out, as_json, lambda room: room.add(lambda desk: desk.close(outcome), now))

@@ -103,9 +103,10 @@ def roster(
     folder = out or flags.default_folder(scenario.name) / "roster"
     with console.working() as progress:
         drawn = request.result(Case.load(scenario, progress=progress))
+    if not as_json:
+        console.show(roster_text(drawn))
+    with console.working() as progress:
         paths = save_roster(drawn, folder, with_scenario=with_scenario, progress=progress)
     if as_json:
         console.show_json(roster_document(drawn))
-    else:
-        console.show(roster_text(drawn))
     console.wrote(paths, folder, drawn.warnings, as_json)

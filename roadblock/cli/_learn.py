@@ -61,6 +61,8 @@ def learn(
         recording = read_trips(trips, progress, options)
         streets = load_network(scenario, progress=progress)
         learned = learning.learn(recording, streets, part, progress, reread, by_hour, options.zone)
+    if not as_json:
+        console.show(report.learned_text(learned))
     keys, files = _network_keys(scenario, out.parent), dict[str, str]()
     document = report.learned_document(learned)
     with staged(out.parent, inputs=[trips_path(trips), *scenario_files(scenario)]) as stage:
@@ -82,8 +84,6 @@ def learn(
     learned.warnings.extend(stage.notices)
     if as_json:
         console.show_json(document | {"warnings": learned.warnings})
-    else:
-        console.show(report.learned_text(learned))
     console.warn(learned.warnings)
     tell = console.note if as_json else console.say
     beside = f", and {' and '.join(files.values())} beside it" * bool(files)

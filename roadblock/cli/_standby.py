@@ -65,9 +65,10 @@ def standby(
         case = Case.load(scenario, progress=progress)
         is_small = jobs == 1 or sum(map(len, case.places.sources)) <= _FEW_SOURCES
         result = chosen_places(case, request, in_turn if is_small else workers)
+    if not as_json:
+        console.show(standby_text(result))
+    with console.working() as progress:
         paths = save_standby(result, folder, with_scenario=with_scenario, progress=progress)
     if as_json:
         console.show_json(standby_document(result))
-    else:
-        console.show(standby_text(result))
     console.wrote(paths, folder, result.warnings, as_json)

@@ -93,16 +93,12 @@ def _run(
         runs = list_runs(request, progress)
         folder = out or _default_folder(runs)
         done = run_sweep(runs, workers, folder, progress)
-        # With no plan to show, the files of an earlier sweep are worth more than new ones.
-        paths, notices = (
-            save_sweep(done, folder, inputs=runs.inputs, progress=progress)
-            if done.planned
-            else ([], [])
-        )
     _report(done, as_json)
-    if not done.planned:
+    if not done.planned:  # the files of an earlier sweep are worth more than new ones
         return 2 if all(failure.is_mistake for failure in done.failed.values()) else 1
 
+    with console.working() as progress:
+        paths, notices = save_sweep(done, folder, inputs=runs.inputs, progress=progress)
     console.warn(notices)
     tell = console.note if as_json else console.say
     if done.resumed:

@@ -93,6 +93,9 @@ def _standing(result: Result) -> Iterator[str]:
         proof += f" (no allowed plan exceeds {percent(result.upper_bound)})"
     if result.greedy_probability is not None:
         proof += f". The greedy plan gives {figure(result, result.greedy_probability)}"
+        is_ahead = result.greedy_probability > result.capture_probability
+        if is_ahead and result.unwary_probability and not proof.endswith(figure(result)):
+            proof += ", but does not allow for a driver who fails to react"
     yield f"{proof}."
     if result.unstoppable_probability > 0:
         when = "" if result.scenario.response is None else " in time"
