@@ -1,4 +1,4 @@
-"""Run the benchmarks, or those named, and print the table of docs/benchmarks.md."""
+"""Run the benchmarks, or those named, and print the figures that docs/benchmarks.md sums up."""
 
 import os
 import sys
@@ -7,6 +7,7 @@ from importlib import import_module
 from benchmarks._figures import show
 
 NAMES = (
+    "speed",
     "release",
     "last_release",
     "simulation",

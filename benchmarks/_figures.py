@@ -12,10 +12,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 _WITH_PEAK = """
+import runpy
 from benchmarks._figures import peak_bytes
-from roadblock.cli import main
 try:
-    main()
+    runpy.run_module("roadblock", run_name="__main__")
 finally:
     print(peak_bytes())
 """

@@ -1,4 +1,4 @@
-"""The realistic preset's speed: commands against the imports, and large cases against small."""
+"""The realistic preset's speed: large cases against small."""
 
 import tempfile
 from collections.abc import Iterator
@@ -36,33 +36,21 @@ def ratio_of(what: str, large: dict[str, Any], small: dict[str, Any], most: floa
     )
 
 
-def command(what: str, folder: str, most: float, *arguments: str) -> Figure:
-    ratio, seconds, peak = against_imports(folder, *arguments, repeats=5)
-    measured = f"{ratio:.1f} times as long ({seconds:.2f} s), {peak / 1e9:.2f} GB"
-    return Figure(
-        f"{what}, against `import geopandas, folium`",
-        measured,
-        f"at most {most:g}, under 1 GB",
-        ratio <= most and peak < 1e9,
-    )
-
-
-def in_new_york(folder: str) -> Iterator[Figure]:
-    streets = new_york(real_data("large/new_york_arcs.csv.gz").parent.parent, Path(folder))
+def cars_in_brooklyn() -> list[dict[str, Any]]:
     spots = np.random.default_rng(0).uniform(-0.035, 0.035, (8, 2)) + np.array([40.6682, -73.9342])
-    cars = [{"at": f"{lat:.5f}, {lon:.5f}", "cars": 1} for lat, lon in spots]
-    listed = ", ".join(f'{{at = "{car["at"]}", cars = 1}}' for car in cars)
-    flags = [f"--network={streets}", f"--source={BROOKLYN}", "--haven=beyond:5 km", "--budget=8"]
-    flags += ["--preset=realistic", f"--set=response={{delay = 120, stations = [{listed}]}}"]
-    yield command("Cached `plan` on New York, `beyond:5 km`, 8 cars", folder, 3.5, "plan", *flags)
+    return [{"at": f"{lat:.5f}, {lon:.5f}", "cars": 1} for lat, lon in spots]
+
+
+def in_new_york(folder: str) -> Figure:
+    streets = new_york(real_data("large/new_york_arcs.csv.gz").parent.parent, Path(folder))
     data = {
         "evaders": {"sources": BROOKLYN, "havens": "beyond:5 km"},
-        "response": {"delay": 120, "stations": cars},
+        "response": {"delay": 120, "stations": cars_in_brooklyn()},
     }
     whole = {"file": str(streets)}
     cut = whole | {"around": BROOKLYN, "radius": "12 km"}
-    yield ratio_of(
-        "Its model and search, against the network cut to 12 km",
+    return ratio_of(
+        "New York against the network cut to 12 km",
         data | {"network": whole},
         data | {"network": cut},
         1.5,
@@ -120,11 +108,7 @@ def in_malta(folder: str) -> Iterator[Figure]:
 
 def run() -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        return [
-            command("Cached `roadblock demo`", folder, 3, "demo"),
-            *in_malta(folder),
-            *in_new_york(folder),
-        ]
+        return [*in_malta(folder), in_new_york(folder)]
 
 
 if __name__ == "__main__":

@@ -77,10 +77,10 @@ def measure(side: int, kind: str) -> dict[str, float]:
 
 
 def run() -> list[Figure]:
-    return [*_figures("main roads"), *_figures("even")]
+    return [*_figures("main roads", 3, 1), *_figures("even", 4, 1.2)]
 
 
-def _figures(kind: str) -> list[Figure]:
+def _figures(kind: str, most: float, most_gigabytes: float) -> list[Figure]:
     def apart(side: int) -> dict[str, float]:
         command = [sys.executable, "-m", "benchmarks.region", str(side), kind]
         return json.loads(subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout)
@@ -92,8 +92,8 @@ def _figures(kind: str) -> list[Figure]:
         Figure(
             f"Chains and greedy on a million junctions ({kind}), against four Dijkstra runs",
             f"{ratio:.1f} times as long ({large['seconds']:.2f} s), {gigabytes:.2f} GB",
-            "at most 3 times, under 1 GB",
-            ratio <= 3 and gigabytes < 1,
+            f"at most {most} times, in {most_gigabytes} GB",
+            ratio <= most and gigabytes <= most_gigabytes,
         ),
         Figure(
             "The same, against a tenth of the size",

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks._cases import largest_part, new_york
-from benchmarks._checkouts import RELEASE, released_demo, then_and_now
+from benchmarks._checkouts import released_demo, then_and_now
 from benchmarks._figures import ROOT, Figure, median_seconds, real_data, show
 
 _STREET_FILES = ("osm/*", "osmnx/*", "gis/*", "replies/overpass_*")
@@ -115,7 +115,7 @@ def run(repeats: int = 3) -> list[Figure]:
             print(name, state, ratios.get(name, ""), *found[:5], file=sys.stderr)
     figures = [
         Figure(
-            f"Commands that give the figures of release {RELEASE}, or its refusal",
+            "Commands that give the figures of the first release, or its refusal",
             f"{same} of {len(commands)}",
             "all",
             same == len(commands),

@@ -1,12 +1,12 @@
-"""The wandering driver against the release's, and `evaluate` against `plan`."""
+"""The wandering driver against the release's."""
 
 import tempfile
 from functools import partial
 from pathlib import Path
 
 from benchmarks._cases import new_york
-from benchmarks._checkouts import RELEASE, Checkout, released_demo, then_and_now
-from benchmarks._figures import ROOT, Figure, median_seconds, real_data, show
+from benchmarks._checkouts import Checkout, released_demo, then_and_now
+from benchmarks._figures import Figure, median_seconds, real_data, show
 
 _SAME = 0.01  # points
 _NEW_YORK = """
@@ -37,25 +37,9 @@ def _against_release(
     return then, now, 100 * abs(found[both[0]] - found[both[1]])
 
 
-def _evaluate(checkout: Checkout, scenario: str, name: str) -> Figure:
-    def done(*arguments: str) -> None:
-        assert isinstance(checkout.run(list(arguments)), dict)
-
-    plan = partial(done, "plan", scenario, f"--out={name}")
-    evaluate = partial(done, "evaluate", scenario, f"{name}/plan.gpkg", "--out=scored")
-    plan()
-    planned, scored = median_seconds(plan, evaluate)
-    return Figure(
-        f"`evaluate`, with its stress tests, against `plan`: {name}",
-        f"{scored / planned:.2f} times as long ({scored:.1f} s)",
-        "at most 1.5",
-        scored / planned <= 1.5,
-    )
-
-
 def _time(what: str, then: float, now: float, points: float, parts: int) -> Figure:
     return Figure(
-        f"{what}, against release {RELEASE}",
+        f"{what}, against the first release",
         f"{now / then:.2f} of the time ({now:.1f} s), {points:.4f} points apart",
         f"1/{parts}, within {_SAME}",
         now <= then / parts and points <= _SAME,
@@ -79,8 +63,6 @@ def run() -> list[Figure]:
                 memory <= 1 / 3,
             ),
             _time("The release's demo", *_against_release(both, demo, 5), 2),
-            _evaluate(now, demo, "the release's demo"),
-            _evaluate(now, str(ROOT / "scenarios" / "demo.toml"), "today's demo"),
         ]
 
 
