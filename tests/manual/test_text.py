@@ -22,8 +22,15 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_lists_the_page(page):
-    assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in prose(PAGES[0])
+def test_the_contents_list_the_page(page):
+    contents = ROOT / "docs/README.md"
+    if page not in (PAGES[0], contents):
+        assert f"({page.relative_to(contents.parent).as_posix()})" in prose(contents)
+
+
+def test_only_the_table_of_formats_names_a_commit(page):
+    text = re.sub(r"^## Format versions\n.*?^## ", "", prose(page), flags=re.MULTILINE | re.DOTALL)
+    assert not re.findall(r"\b(?=\d*[a-f])(?=[a-f]*\d)[0-9a-f]{7}\b", text)
 
 
 def test_no_example_hides_from_the_tests(page):
