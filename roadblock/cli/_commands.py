@@ -1,5 +1,6 @@
 """The commands that work on one scenario, and those that write a file to start from."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -274,6 +275,7 @@ def deliver(
     *,
     inputs: list[Path],
     is_shown: bool = False,
+    said: Collection[str] = (),
 ) -> None:
     """Print a result unless it `is_shown` already, and only then write its files."""
     from roadblock.report import plan_text, save
@@ -285,7 +287,7 @@ def deliver(
         paths = save(result, folder, formats=formats, inputs=inputs, progress=progress)
     if as_json:  # it holds what the writing warned of
         console.show_json(plan_document(result))
-    console.wrote(paths, folder, result.warnings, as_json)
+    console.wrote(paths, folder, (w for w in result.warnings if w not in said), as_json)
     if result.network.geometry is None:
         tell = console.note if as_json else console.say
         tell("The network has no coordinates, so there is no map and no GeoPackage.")

@@ -1,5 +1,6 @@
 """The command for a getaway that is under way."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -96,11 +97,16 @@ def dispatch(
 
 
 def give_orders(
-    result: "Result", folder: Path, formats: list[str], as_json: bool, inputs: list[Path]
+    result: "Result",
+    folder: Path,
+    formats: list[str],
+    as_json: bool,
+    inputs: list[Path],
+    said: Collection[str] = (),
 ) -> None:
-    """Print the orders, and only then write the files."""
+    """Print the orders, and only then write the files. Warnings that were `said` are left out."""
     from roadblock.report.content import briefing
 
     for line in briefing(result):
         (console.note if as_json else console.say)(line)
-    deliver(result, folder, formats, as_json, inputs=inputs, is_shown=True)
+    deliver(result, folder, formats, as_json, inputs=inputs, is_shown=True, said=said)

@@ -1,6 +1,7 @@
 """The commands for a running incident."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,14 +29,28 @@ Out = Annotated[Path | None, flags.text("DIR", "Where to write.  [default: maps/
 _WITH_A_PLACE = {"ignore_unknown_options": True}
 
 
-def _answer(log: Path, out: Path | None, as_json: bool, ask: Callable[["Room"], "Answer"]) -> None:
+def _answer(
+    log: Path,
+    out: Path | None,
+    as_json: bool,
+    ask: Callable[["Room"], "Answer"],
+    *,
+    is_start: bool = False,
+) -> None:
     from roadblock.incidents import Room, write_account
 
     folder = out or flags.default_folder(log.stem)
     with console.working() as progress:
         answer = ask(room := Room(log, None, progress))
     result, files = answer.result, [Path(entry.file) for entry in answer.entries if entry.file]
-    give_orders(result, folder, [], as_json, [log, *files])
+    said = []
+    if not is_start:  # a misheard call must show before its orders are read out
+        for line in answer.heard:
+            (console.note if as_json else console.say)(line)
+        console.warn(answer.doubts)
+        result = replace(result, notes=[note for note in result.notes if note not in answer.heard])
+        said = [*answer.doubts, *result.network.warnings]
+    give_orders(result, folder, [], as_json, [log, *files], said)
     if result.incident and result.incident.is_closed:
         with console.working() as progress:
             paths = write_account(room.scene(), answer, folder, progress)
@@ -87,7 +102,7 @@ def start(
         when=when,
         closed=closed or [],
     )
-    _answer(log, out, as_json, lambda room: room.start(call))
+    _answer(log, out, as_json, lambda room: room.start(call), is_start=True)
 
 
 @app.command(context_settings=_WITH_A_PLACE)

@@ -39,6 +39,8 @@ class Answer(NamedTuple):
     result: Result
     entries: list[Entry]
     size: int  # of its file, in bytes, which grows with every entry
+    heard: list[str]  # those of the result's notes that tell how this call was taken
+    doubts: list[str]  # and those of its warnings
 
 
 class Room:
@@ -165,7 +167,7 @@ class Room:
         if entry.event != "orders" or entry.orders:
             self._log.add(entry)
             entries = [*entries, entry]
-        if entry.event in ("seen", "not-seen", "closed"):
+        if entry.event in ("seen", "not-seen", "closed") and not entry.questioned:
             desk.notes.insert(0, f"Logged: {said(entry)}.")
         return self._remarked(replace(result, setback=entry.questioned), entries, scene, desk)
 
@@ -190,7 +192,7 @@ class Room:
             assumptions=desk.notes + result.assumptions,
             warnings=warnings + result.warnings,
         )
-        return Answer(result, entries, self._log.size)
+        return Answer(result, entries, self._log.size, desk.notes, desk.warnings)
 
     def _moment(self, scene: Scene, now: Moment | None) -> datetime:
         if now is None:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     )
     from roadblock.network._flag_spans import FLAG_FIELDS, flags_from_text, spans_text
     from roadblock.network._incidence import far_end, streets_at
-    from roadblock.network._labels import Labels, street_name, street_name_at
+    from roadblock.network._labels import Labels, road_name_in, street_name, street_name_at
     from roadblock.network._names import words_of
     from roadblock.network._nearby import Projections, SpatialIndex
     from roadblock.network._network import (

@@ -1,6 +1,7 @@
 """Streets and junctions in the words that a dispatcher would use."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import islice
@@ -161,6 +162,12 @@ def street_name(network: Network, street: int) -> str:
     if network.geometry is not None:  # of several road numbers, as in "B 3;B 535", one will do
         name = next(filter(None, map(str.strip, name.split(";"))), "")
     return f"Road {name}" if name.isdecimal() and network.geometry is not None else name
+
+
+def road_name_in(label: str) -> str:
+    """Return the name that a label begins with, or "" if it gives only a kind of road."""
+    title = re.split(r",| & | between | off | at [-\d]| (?:north|east|south|west)bound", label)[0]
+    return "" if title in (*_UNNAMED.values(), "Slip road", "Road", "Junction") else title
 
 
 def _unnamed(network: Network, street: int) -> str:

@@ -15,6 +15,7 @@ from roadblock.network import Network, far_end, geometry_of, projected, streets_
 _ONE_CORNER_M = 120.0
 _ACROSS_A_ROUNDABOUT_M = 80.0
 _LISTED = 6
+_SMALL_WORD = 3  # letters
 
 
 class StreetNames:
@@ -112,7 +113,12 @@ class StreetNames:
         if len(self.network.names) == 1:
             return "cannot be found: the network has no street names. Write coordinates or a node."
         spelled = {" ".join(words[0]): index for index, words in enumerate(self._words) if index}
-        near = difflib.get_close_matches(" ".join(words_of(name)), spelled, 3, 0.4)
+        typed = " ".join(words_of(name))
+        # People drop, add and change the small words of a name, and leave out its end.
+        long = {word for word in words_of(name) if len(word) > _SMALL_WORD}
+        alike = [each for each in spelled if long and long <= set(each.split())]
+        near = difflib.get_close_matches(typed, alike, 2, 0)
+        near = list(dict.fromkeys(near + difflib.get_close_matches(typed, spelled, 3, 0.4)))[:3]
         names = ", ".join(f'"{self.network.names[spelled[each]]}"' for each in near)
         remedy = f"The nearest names are {names}." if near else "Check it, or write coordinates."
         return f'cannot be found: no street is named "{name}". {remedy}'

@@ -26,7 +26,7 @@ from roadblock.places._junctions import OffMap
 from roadblock.places._landing import Reachability
 from roadblock.places._learned import LocalKnowledge, read_learned
 from roadblock.places._located import Closed, Located, Places, Role, Seen, SiteMatch, Traffic
-from roadblock.places._sightings import SightingFinder
+from roadblock.places._sightings import SPOT_FORMS, SightingFinder
 from roadblock.places._sites import SiteFinder
 from roadblock.places._snapper import PlaceSnapper, check_count, distinctly_named
 from roadblock.places._surroundings import Surroundings, find_surroundings
@@ -71,6 +71,14 @@ class _Found:
 
 def _form(place: At, where: str) -> grammar.Form:
     return read_value(where, grammar.parse_place, place.at)
+
+
+def _has_no_form(text: str) -> bool:
+    try:
+        grammar.parse_place(text)
+    except ValueError as error:
+        return isinstance(error, grammar.NoForm)
+    return False
 
 
 def locate(scenario: Scenario, network: Network, *, progress: Progress = silent) -> Places:
@@ -172,6 +180,12 @@ class Locator:
     def sighting(self, sighting: Sighting, where: str, warnings: list[str]) -> Seen:
         """Land one sighting that the scenario does not have."""
         finder = SightingFinder(self.snapper)
+        if _has_no_form(sighting.at):  # a caller names a street or a bridge
+            try:
+                streets = self.forms.names.streets(sighting.at)
+            except ValueError as error:
+                raise InputError(f"{where} {error} {SPOT_FORMS}") from None
+            raise finder.not_a_spot(where, self.network.street_arc[streets])
         seen = finder.sighting(sighting, self.entry(sighting, where).matches, where)
         warnings += finder.warnings
         return seen

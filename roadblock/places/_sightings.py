@@ -4,8 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadblock.common import FloatArray, InputError, compass_point, written_distance
-from roadblock.network import Labels, StreetPoint, bearing, geometry_of, great_circle_m, streets_at
+from roadblock.common import FloatArray, InputError, IntArray, compass_point, written_distance
+from roadblock.network import (
+    Labels,
+    StreetPoint,
+    bearing,
+    geometry_of,
+    great_circle_m,
+    points_along,
+    streets_at,
+)
 from roadblock.places._forms import Match, centre_of
 from roadblock.places._junctions import REFUSE_M, WARN_M, OffMap
 from roadblock.places._landing import AT_JUNCTION_M
@@ -16,6 +24,8 @@ from roadblock.scenario import Coordinates, Sighting, parse_place
 # A way has a heading if it is this near to it. Failing that, the nearest within the second does.
 _NEAR_DEGREES, _FAR_DEGREES = 50.0, 70.0
 _ROUND_THE_CORNER_M = 300.0
+_OFFERED = 5
+SPOT_FORMS = 'A spot is coordinates, a corner ("Main Street & Mill Lane") or "address:...".'
 
 
 class SightingFinder:
@@ -28,7 +38,7 @@ class SightingFinder:
     def sighting(self, sighting: Sighting, matches: list[Match], where: str) -> Seen:
         """Return a sighting, given what its place stands for."""
         if len(matches) != 1 or matches[0].arcs is not None:
-            raise InputError(f"{where} is not one spot. Write coordinates, a corner or an address.")
+            raise self.not_a_spot(where, matches[0].arcs if len(matches) == 1 else None)
         (match,), name = matches, sighting.name or matches[0].name or sighting.at
         if match.nodes is not None:
             place = Located("sighting", name, where, 0, match.nodes)
@@ -41,6 +51,19 @@ class SightingFinder:
             if isinstance(parse_place(name) if name == sighting.at else None, Coordinates):
                 place = replace(place, name=Labels(self._network).spot(place.nodes[0], place.point))
         return self.seen(place, sighting.after, sighting.heading, where)
+
+    def not_a_spot(self, where: str, arcs: IntArray | None) -> InputError:
+        """Return the refusal of a place that is a street, with some spots on it, or is many."""
+        network, told = self._network, f"{where} is not one spot. {SPOT_FORMS}"
+        if arcs is None or network.geometry is None:
+            return InputError(told)
+        streets = np.unique(network.street[arcs])
+        streets = streets[np.argsort(-network.length_m[streets], kind="stable")[:_OFFERED]]
+        spots = (
+            f'\n  "{lat:.6f}, {lon:.6f}" ({Labels(network).street(network.street_arc[street])})'
+            for street, (lon, lat) in zip(streets, points_along(network, streets), strict=True)
+        )
+        return InputError(f"{told} Some spots on that street:{''.join(spots)}")
 
     def seen(
         self, place: Located, after_s: float | None, heading: float | None, where: str

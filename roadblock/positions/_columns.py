@@ -81,7 +81,9 @@ class Columns:
             for role, own in sorted(self.roles.items())
             if own or role in ("id", "time")
         ]
-        return f"Columns of {self.rows.origin}: {', '.join(listed)}. --column names others."
+        return (
+            f"Columns of {self.rows.origin}: {', '.join(listed)}. If that is wrong, use --column."
+        )
 
 
 def line_columns(rows: Rows, options: LogOptions) -> Columns:

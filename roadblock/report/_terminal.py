@@ -21,6 +21,7 @@ from roadblock.report.content import (
     if_he_knows,
     only_sees,
     optional,
+    ring_advice,
     ring_rows,
     turning,
     verbs,
@@ -68,7 +69,7 @@ def plan_text(result: Result) -> RenderableType:
     if result.roadblocks:
         parts.append(_ranked(result))
     if result.cordon:
-        parts += _gaps_and_rings(result.cordon)
+        parts += _gaps_and_rings(result, result.cordon)
     parts += map(line, [*_remarks(result), *_trials(result)])
     parts += (line(assumption, "dim") for assumption in result.assumptions)
     return Group(*parts)
@@ -94,8 +95,8 @@ def _standing(result: Result) -> Iterator[str]:
     if result.greedy_probability is not None:
         proof += f". The greedy plan gives {figure(result, result.greedy_probability)}"
         is_ahead = result.greedy_probability > result.capture_probability
-        if is_ahead and result.unwary_probability and not proof.endswith(figure(result)):
-            proof += ", but does not allow for a driver who fails to react"
+        if is_ahead and not proof.endswith(figure(result)):
+            proof += ", on getaways that neither search saw. To get it, add --method priority"
     yield f"{proof}."
     if result.unstoppable_probability > 0:
         when = "" if result.scenario.response is None else " in time"
@@ -140,12 +141,12 @@ def _ranked(result: Result) -> Table:
     return table(list(columns), rows, words={"Roadblock", "Device", "From"})
 
 
-def _gaps_and_rings(cordon: Cordon) -> Iterator[RenderableType]:
+def _gaps_and_rings(result: Result, cordon: Cordon) -> Iterator[RenderableType]:
     if cordon.gaps:
         gaps = ((gap.label, gap_text(gap)) for gap in cordon.gaps)
         yield table(["Stays open", "Because"], gaps, words={"Stays open", "Because"})
     if rows := ring_rows(cordon):
-        yield line(f'Rings further out. To take the first, add --outside "{rows[0]["Outside"]}".')
+        yield line(f"Rings further out. {ring_advice(result, cordon)}")
         yield table(list(rows[0]), (list(row.values()) for row in rows), words=set())
 
 
@@ -157,7 +158,10 @@ def _remarks(result: Result) -> list[str]:
         told = [
             *([f"Optional: {optional(post, drives[post.rank])}."] if post.optional else []),
             *([f"Hazards: {'; '.join(post.hazards)}."] if post.hazards else []),
-            *(f"{figure(result, spot.share)} of getaways {turning(spot)}." for spot in spots[:2]),
+            *(
+                f"{figure(result, spot.share)} of getaways {turning(spot, post)}."
+                for spot in spots[:2]
+            ),
         ]
         lines += [f"At post {post.rank}: {' '.join(told)}"] if told else []
     return [*lines, ""] if lines else []

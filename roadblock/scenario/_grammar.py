@@ -93,6 +93,10 @@ _TAG = re.compile(r"([A-Za-z][\w:-]*)\s*=\s*(\S.*)")
 _FILE_NAME = re.compile(r".+\.(csv|tsv|txt|xlsx|ods|gpx|geojson|json|gpkg|shp|kml|kmz|zip)", re.I)
 
 
+class NoForm(ValueError):
+    """The text is like no form of place. It may be a bare name."""
+
+
 def parse_place(text: str) -> Form:
     """Return the form of a place. Raises `ValueError` with what follows the text in a message."""
     text = text.strip()
@@ -116,7 +120,13 @@ def parse_place(text: str) -> Form:
                 'is too long for a corner. Write two streets: "Main Street & Mill Lane".'
             )
         return Corner(text)
-    raise ValueError(f"is not a place. {_remedy(text)}")
+    if remedy := _remedy(text):
+        raise ValueError(f"is not a place. {remedy}")
+    other = f"node:{text or 123}" if " " not in text else f'address:{text}" or "street:{text}'
+    raise NoForm(
+        'is not a place. Write latitude, longitude ("35.8989, 14.5146"), a corner '
+        f'("Main Street & Mill Lane"), a tag ("amenity=bank"), "file:banks.csv" or "{other}".'
+    )
 
 
 def _file(text: str) -> File:
@@ -166,7 +176,7 @@ _PREFIXES: dict[str, Callable[[str], Form]] = {
 }
 
 
-def _remedy(text: str) -> str:
+def _remedy(text: str) -> str | None:
     if _FILE_NAME.fullmatch(text):
         return f'For a file, write "file:{text}".'
     if text.lower() == "exit":
@@ -176,8 +186,4 @@ def _remedy(text: str) -> str:
         return f'Did you mean "{near[0]}:{start[2]}"?'
     if len(streets := re.split(r" (?:and|at|[@/x]) ", text)) == 2:
         return f'For a corner, write "{streets[0]} & {streets[1]}".'
-    other = f"node:{text or 123}" if " " not in text else f'address:{text}" or "street:{text}'
-    return (
-        'Write latitude, longitude ("35.8989, 14.5146"), a corner ("Main Street & Mill Lane"), '
-        f'a tag ("amenity=bank"), "file:banks.csv" or "{other}".'
-    )
+    return None

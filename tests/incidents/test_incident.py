@@ -332,3 +332,43 @@ def test_an_incident_runs_under_any_standing_scenario(ask, keys):
     assert posts(first) and posts(incident.orders(now="00:00:06")) == posts(first)
     assert not state(incident.seen(**WEST))["questioned"]
     assert state(incident.close("out", now="00:15"))["escaped_probability"] > 0.95
+
+
+def test_the_news_is_read_back_before_the_orders_and_only_once(first, ask):
+    lines = ask("seen", "node:209", "--now=00:00:40").out.splitlines()
+    assert [number for number, line in enumerate(lines) if line.startswith("Logged:")] == [0]
+    assert ask("undo", "--now=00:00:45").out.startswith("Struck out: Seen at")
+
+
+def test_a_warning_about_the_streets_is_printed_only_at_the_start(ask):
+    streets = Path("town.osm")
+    streets.write_text(streets.read_text().replace("maxspeed", "note"))
+    assert "Speeds were assumed" in ask("start", *START, *QUICK).err
+    later = ask("orders", "--now=00:00:20", "--json")
+    assert "Speeds were assumed" not in later.err
+    assert "Speeds were assumed" in " ".join(later.json["warnings"])
+
+
+@pytest.mark.parametrize("street", ["Row 9", "street:Row 9"])
+def test_a_street_is_refused_with_spots_that_are_taken(first, ask, street):
+    told = ask("not-seen", street, "--now=00:00:20").err
+    assert "is not one spot" in told
+    spot_on_it = told.splitlines()[-1].split('"')[1]
+    assert "Not seen at Row 9" in ask("not-seen", spot_on_it, "--now=00:00:20").out
+
+
+def test_a_car_that_has_arrived_is_not_told_to_drive(ask):
+    first = ask("start", *START, *QUICK, "--set=response.setup=10 s", "--json").json
+    incident = roadblock.Incident("a.log")
+    post = max(first["roadblocks"], key=lambda post: post["ready_s"])
+    car, place = post["station"], f"{post['lat']}, {post['lon']}"
+
+    def order(plan):
+        return next(line for line in plan.orders if line.startswith(car))
+
+    arrived = order(incident.car(car, position=place, now="00:00:06"))
+    assert arrived.startswith(f"{car}: set up at") and "a drive of" not in arrived
+    incident.car(car, on_post=True, now="00:00:10")
+    incident.car(car, off=True, now="00:00:20")
+    back = order(incident.undo(now="00:00:21"))
+    assert back.startswith(f"{car}: NEW ORDER, stay at or go back to") and "Be ready" not in back

@@ -113,3 +113,17 @@ def test_a_saved_camera_beside_roadblocks_has_not_changed(run):
     scored = run("evaluate", "town.toml", "out/plan.json", "--no-stress", *flags).json
     assert scored["sighting_probability"] == pytest.approx(plan["sighting_probability"])
     assert not [text for text in scored["warnings"] if "efficiency" in text]
+
+
+def test_a_flag_is_offered_only_if_it_would_seal(run):
+    late = 'response.stations=[{at="node:1", cars=1}]', "response.delay=10 min"
+    flags = "--budget=3", "--out=out", *(f"--set={key}" for key in late)
+    told = " ".join(run("cordon", "town.toml", *flags).out.split())
+    assert "That alone would not seal it" in told and "use `roadblock plan`" in told
+    assert "Rings further out" in told and "--outside" not in told and "--budget" not in told
+    assert "No driving time" not in told
+
+
+def test_a_cordon_with_a_delay_and_no_cars_says_that_nobody_drives(run):
+    told = run("cordon", "town.toml", "--set=response.delay=1 s", "--out=out").out
+    assert "Sealed" in told and "No driving time is counted" in told

@@ -56,3 +56,9 @@ def test_no_corner_gives_the_nearest_names():
     network = town(*block(), *cross("Main Street", "Mill Lane"))
     assert 'nearest names are "Mill Lane"' in refusal(network, "Main Street & Mil Lane")
     assert 'do not meet. Mill Lane meets "Main Street"' in refusal(network, "Mill Lane & Row 2")
+
+
+def test_a_name_with_other_small_words_and_no_end_is_offered_first():
+    bridge = cross("Ponte Infante Dom Henrique", "Ponte do Instante")
+    message = refusal(town(*block(), *bridge), "Ponte do Infante & Row 2")
+    assert 'nearest names are "Ponte Infante Dom Henrique", "Ponte do Instante"' in message

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from roadblock.network import Labels
+from roadblock.network import Labels, road_name_in
 from roadblock.places import exit_nodes
 from tests.network.town import block, position, road, town
 
@@ -93,3 +93,17 @@ def test_an_island_is_left_by_ferry_alone():
 )
 def test_a_label_can_be_read_over_a_radio(roads, landmarks, label):
     assert Labels(town(*roads), landmarks).street(0) == label
+
+
+@pytest.mark.parametrize(
+    ("name", "highway", "read"),
+    [
+        ("Road to the Isles", "primary", "Road to the Isles"),
+        ("", "primary_link", ""),
+        ("", "service", ""),
+    ],
+)
+def test_a_label_gives_back_its_road_s_name(name, highway, read):
+    roads = road([("a", 0, 0), ("b", 0, 900)], name, highway), road(["a", ("c", 50, 0)], "A 6")
+    for one_direction in (False, True):
+        assert road_name_in(Labels(town(*roads)).street(0, one_direction=one_direction)) == read

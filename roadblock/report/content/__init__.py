@@ -20,7 +20,14 @@ if TYPE_CHECKING:
         street_flows,
         street_points,
     )
-    from roadblock.report.content._informed import advice, gap_text, if_he_knows, ring_rows, verdict
+    from roadblock.report.content._informed import (
+        advice,
+        gap_text,
+        if_he_knows,
+        ring_advice,
+        ring_rows,
+        verdict,
+    )
     from roadblock.report.content._json import (
         installed_version,
         json_text,

@@ -34,7 +34,10 @@ def if_he_knows(result: Result) -> list[str]:
         return [told, "The posts close whole pockets of streets. No bound says how good that is."]
     if informed and not result.cordon.sealed:
         told += " That is if he keeps to his own source and haven. By an open way, he gets out."
-    return [told, *(_sealed if result.cordon.sealed else _remedies)(result, result.cordon)]
+    lines = [told, *(_sealed if result.cordon.sealed else _remedies)(result, result.cordon)]
+    if (response := result.scenario.response) and not response.stations:
+        lines.append("No driving time is counted, because response.stations lists no cars.")
+    return lines
 
 
 def advice(result: Result) -> str | None:
@@ -66,6 +69,16 @@ def ring_rows(cordon: Cordon) -> list[dict[str, str]]:
             row["To spare"] = duration(spare_s) if spare_s >= 0 else f"{duration(-spare_s)} late"
         rows.append(row)
     return rows
+
+
+def ring_advice(result: Result, cordon: Cordon) -> str:
+    """Return how to get the nearest ring that is in time and within the budget, if one is."""
+    budget = result.scenario.budget
+    for ring in cordon.rings:
+        if (ring.spare_s or 0) >= 0 and (budget is None or ring.cost <= budget + _SAME):
+            distance = written_distance(ring.outside_m)
+            return f'To try one, give its distance: --outside "{distance}".'
+    return "Each would be late" + (" or over the budget." if budget is not None else ".")
 
 
 def _sealed(result: Result, cordon: Cordon) -> Iterator[str]:
@@ -108,4 +121,9 @@ def _remedies(result: Result, cordon: Cordon) -> Iterator[str]:
         listed = first_few([f"{more} at {name}" for name, more in cars.items()], 6, clauses=True)
         yield f"It needs {counted(sum(cars.values()), 'more car')}: {listed}."
     if budget is not None and budget < cost - _SAME:
-        yield f"It needs a budget of {cost:g}, and has {budget:g}: add --budget {cost:g}."
+        is_enough = not count and all(gap.cause == "budget" for gap in cordon.gaps)
+        remedy = f": add --budget {cost:g}." if is_enough else ". That alone would not seal it."
+        yield f"It needs a budget of {cost:g}, and has {budget:g}{remedy}"
+    if any(gap.cause != "budget" for gap in cordon.gaps):
+        yield "The plan has only the posts that a car can reach in time, so a car may have none."
+    yield "If you cannot seal the area, use `roadblock plan`: a cordon with gaps is a poor plan."

@@ -1,12 +1,15 @@
 """A plan as orders, in words that can be read over a radio."""
 
+import math
 from collections.abc import Iterator
 
 from roadblock.analysis import Change, Drive, Result, Roadblock
 from roadblock.common import compass_point, counted, duration, percent, time_of_day
+from roadblock.network import road_name_in
 from roadblock.report.content._wording import how_sure, verbs, without_reaction
 
 _PROBABLY = 0.5
+_MOMENT_S = 0.5
 
 
 def orders(result: Result) -> list[str]:
@@ -27,18 +30,30 @@ def order(result: Result, post: Roadblock, drive: Drive) -> str:
     if result.incident and result.incident.is_closed:
         return "stand down. The incident is closed."
     is_kept = result.changed is not None and drive.station not in result.changed
-    is_there = is_kept and result.situation and (post.ready_s or 0) <= result.situation.now_s
-    verb = "carry on to" if is_kept else "go to" if result.changed is None else "NEW ORDER, go to"
+    until_s = (post.ready_s or 0) - result.situation.now_s if result.situation else math.inf
+    # A new order for a post that is ready already follows `undo`, and the car may have left it.
+    is_there, has_arrived = (
+        until_s <= 0 if is_kept else until_s < -_MOMENT_S,
+        drive.seconds < _MOMENT_S,
+    )
+    if is_there:
+        verb = "stay at" if is_kept else "stay at or go back to"
+    else:
+        verb = "set up at" if has_arrived else "carry on to" if is_kept else "go to"
+    news = "" if is_kept or result.changed is None else "NEW ORDER, "
     by = post.ready_at or f"{duration(post.ready_s or 0)} from the start"
     chance, change = post.on_time_probability, _change(result, drive.station)
     way = [
-        f"Be ready by {by}, a drive of {duration(drive.seconds)}"
+        f"Be ready by {by}"
+        + ("" if has_arrived else f", a drive of {duration(drive.seconds)}")
         + ("." if chance is None else f"; {percent(chance, 0)} chance of being in time."),
         *([f"Take {', then '.join(drive.via)}."] if drive.via else []),
         *(f"Turn round at {junction}." for junction in drive.turns_round),
     ]
+    is_nameless = post.lat is not None and not road_name_in(post.label)
     parts = [
-        f"{'stay at' if is_there else verb} {post.label}.",
+        f"{news}{verb} {post.label}.",
+        *([f"Position: {post.lat:.5f}, {post.lon:.5f}."] if is_nameless else []),
         *([f"Use: {post.device}."] if post.device else []),
         *([f"Face {post.heading}."] if post.heading else []),
         *([] if is_there else way),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from roadblock.analysis import Result, Roadblock, Stress, TurnOff
 from roadblock.common import NOISE, counted, percent, written_distance
+from roadblock.network import road_name_in
 
 _COARSE = 15  # points; the ends of a wider range are given to the nearest 5
 
@@ -43,10 +44,13 @@ def likely(share: float, ends: Sequence[float] | None) -> str | None:
 def how_sure(result: Result) -> str | None:
     """Return a plan's range in words, and the posts that rest most on a guess."""
     told = likely(result.capture_probability, result.likely_range)
-    if not (ranks := [str(post.rank) for post in result.roadblocks if post.rests_on_guess]):
+    if not (guessed := [post for post in result.roadblocks if post.rests_on_guess]):
         return told
-    *others, last = ranks
-    posts = f"Posts {', '.join(others)} and {last} rest" if others else f"Post {last} rests"
+    # Orders are read out by call sign, and show no ranks.
+    by_car = result.situation and result.idle is not None and all(p.station for p in guessed)
+    *others, last = (str(post.station if by_car else post.rank) for post in guessed)
+    one, many = ("The post of", "The posts of") if by_car else ("Post", "Posts")
+    posts = f"{many} {', '.join(others)} and {last} rest" if others else f"{one} {last} rests"
     return f"{told} {posts} most on a guess of the roads that he takes."
 
 
@@ -101,13 +105,16 @@ def wary_trials(stress: Stress) -> list[tuple[str, float]]:
     return [(text, figure) for text, figure in trials.items() if figure is not None]
 
 
-def turning(spot: TurnOff) -> str:
+def turning(spot: TurnOff, post: Roadblock) -> str:
     """Return what drivers do at a spot, after their share: "turn off into Mill Lane"."""
     if spot.turns_round:
         return "turn round"
     if spot.onto is None:
         return "turn off, with no other way to the haven"
-    return f"turn off into {spot.onto}" if spot.onto else "turn off"
+    if not spot.onto:
+        return "turn off"
+    is_same = spot.onto == road_name_in(post.label)
+    return f"turn off into {'another part of ' * is_same}{spot.onto}"
 
 
 def only_sees(post: Roadblock) -> bool:

@@ -160,7 +160,7 @@ def _posts(result: Result) -> list[dict[str, Any]]:
                     "share": percent(spot.share, 0 if spot.share >= 0.01 else 1),
                     "isMinor": spot.share < _MINOR_TURN,
                     "text": printable(
-                        f"{percent(spot.share)} see post {post.rank} and {turning(spot)}"
+                        f"{percent(spot.share)} see post {post.rank} and {turning(spot, post)}"
                     ),
                 }
                 for spot in result.turn_offs
