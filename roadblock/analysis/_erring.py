@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
-from roadblock.common import InputError, Progress, StepCache
+from roadblock.common import InputError, Progress, StepCache, probability, release_memory
 from roadblock.evasion import ModelledEvader, NoTrip, build_getaways
 from roadblock.evasion.drivers import ChainDriver, Trips, drivers_for
 from roadblock.model import Problem
@@ -32,9 +32,10 @@ def against_erring(
             with suppress(NoTrip):
                 found = _against(problem, chosen, trips, doing, progress)
                 capture, detour = capture + found[0], detour + found[1]
+            release_memory()
     except InputError:  # without `invert`, these havens need more chains than the limit
         return None, sum(each.weight * each.driving.detour for each in model.evaders) + _MORE_DETOUR
-    return min(capture, 1.0), detour
+    return probability(capture), detour
 
 
 def _against(
@@ -45,7 +46,7 @@ def _against(
     getaways = build_getaways(
         model.scenario, model.places, trips, cache, lambda step: progress(f"{doing}. {step}")
     )
-    capture = problem.capture(chosen, model.threat_of(getaways, cache))
+    capture = model.threat_of(getaways, cache).capture_once(problem.candidates, chosen)
     return capture, sum(each.weight * each.driving.detour for each in getaways.evaders)
 
 

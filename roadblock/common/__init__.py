@@ -42,6 +42,7 @@ if TYPE_CHECKING:
         MAX_TRIPS_MB,
         MAX_WAITING_PLACES,
     )
+    from roadblock.common._memory import release_memory
     from roadblock.common._steps import StepCache
     from roadblock.common._threads import in_threads
     from roadblock.common._types import BoolArray, FloatArray, IntArray, Progress, silent

@@ -1,6 +1,7 @@
 """The paper's threat: Markov chains, solved exactly."""
 
 from functools import cached_property
+from operator import methodcaller
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -34,6 +35,11 @@ class ChainThreat:
 
     def score(self, candidates: Candidates, chosen: Chosen) -> "ChainScore":
         return ChainScore(self, self.objective(candidates), chosen)
+
+    def capture_once(self, candidates: Candidates, chosen: Chosen) -> float:
+        """Only one chain's solver is in memory at a time."""
+        alone = (ChainObjective(ChainSet([chain]), candidates) for chain in self.chains)
+        return sum(map(methodcaller("capture", chosen), alone))
 
     def improved(
         self, objective: Objective, feasible: FeasibleSet, chosen: Chosen, kept: Chosen

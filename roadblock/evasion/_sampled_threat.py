@@ -39,6 +39,9 @@ class SampledThreat:
     def score(self, candidates: Candidates, chosen: Chosen) -> "SampleScore":
         return SampleScore(self, candidates, chosen)
 
+    def capture_once(self, candidates: Candidates, chosen: Chosen) -> float:
+        return self.score(candidates, chosen).capture(chosen)
+
     def improved(
         self, objective: Objective, feasible: FeasibleSet, chosen: Chosen, kept: Chosen
     ) -> list[int]:

@@ -95,6 +95,9 @@ class Threat(Protocol):
     def score(self, candidates: Candidates, chosen: Chosen) -> Score:
         """Return the figures to report for a plan."""
 
+    def capture_once(self, candidates: Candidates, chosen: Chosen) -> float:
+        """Return the figure of `score`, where nothing else will be asked of this threat."""
+
     def improved(
         self, objective: Objective, feasible: FeasibleSet, chosen: Chosen, kept: Chosen
     ) -> list[int]:

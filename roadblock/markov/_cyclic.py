@@ -38,12 +38,14 @@ class CyclicBatch(ChainBatch):
             (chain.probability[self._on_arc], (self._move_arc, chain.tail[self._on_arc])),
             shape=(len(arcs), chain.size),
         )
-        self._entering = np.array([chain.entering([start]) for start in chain.starts])
+        entering = np.array([chain.entering([start]) for start in chain.starts])
+        self._setting_out = entering.sum(axis=1, keepdims=True)
         self._escaped = np.zeros(chain.size)
         self._escaped[chain.targets] = 1
         self._open_escape = self._factors.solve(self._escaped)[self._end]
-        self._open_visits = self._factors.solve(self._entering.T, trans="T").T
-        self._open = self._observed(self._open_visits.T).T.copy()
+        visits = self._factors.solve(entering.T, trans="T")
+        self._is_used = _UNUSED * self._setting_out < visits.T
+        self._open = self._observed(visits).T.copy()
         self._rank = min(_RANK_A_PART * len(chain.starts), _MOST_RANK)
         # Held weakly, so that the factors are freed with the batch, and not by a later collection.
         self._after = lru_cache(self._rank + 2)(partial(CyclicBatch._seen_after, proxy(self)))
@@ -60,7 +62,7 @@ class CyclicBatch(ChainBatch):
         on the captures that this loses.
         """
         flow = self._open[:, : self._arcs]
-        idle = flow <= least * self._entering.sum(axis=1, keepdims=True)
+        idle = flow <= least * self._setting_out
         self.entry_arc[idle.ravel()] = NO_ARC
         return float(flow[idle].clip(min=0).sum())
 
@@ -104,8 +106,7 @@ class CyclicBatch(ChainBatch):
 
     def _visits_afresh(self, part: int, arcs: IntArray, share: FloatArray) -> FloatArray:
         """Solve one part on the states that its evaders use, far fewer than the chain's."""
-        entering = self._entering[part]
-        used = self._open_visits[part] > _UNUSED * entering.sum()
+        entering, used = self._chain.entering([self._chain.starts[part]]), self._is_used[part]
         return visits_within(self._chain, used, self._passing(arcs, share), entering)
 
     def _closed_flow(self, arcs: IntArray, share: FloatArray) -> FloatArray:
